@@ -35,8 +35,14 @@ pub enum DeclarationKind {
     Data(Data),
     /// Its members are fields, and each is in scope in the types of the later ones.
     Record(Data),
-    Import { path: Vec<Name>, node: NodeId },
-    Directive { directive: Directive, term: NodeId },
+    Import {
+        path: Vec<Name>,
+        node: NodeId,
+    },
+    Directive {
+        directive: Directive,
+        term: NodeId,
+    },
     /// Text in which no declaration could be recognised.
     Unreadable,
 }
@@ -167,33 +173,79 @@ pub enum Expr {
     Literal(Literal),
     TypeOf(Ident),
     /// `f a b` is `(f a) b`, and `f a` has a node and a range of its own.
-    Apply { function: NodeId, argument: Argument },
-    Lambda { params: Vec<Param>, body: NodeId },
+    Apply {
+        function: NodeId,
+        argument: Argument,
+    },
+    Lambda {
+        params: Vec<Param>,
+        body: NodeId,
+    },
     /// `A → B` has one parameter whose pattern is a [`Pattern::Wildcard`] with an empty range.
-    Pi { params: Vec<Param>, body: NodeId },
+    Pi {
+        params: Vec<Param>,
+        body: NodeId,
+    },
     /// `A × B` or `(x : A) × B`, with parameters as in [`Expr::Pi`].
-    Sigma { params: Vec<Param>, body: NodeId },
-    Let { bindings: Vec<Binding>, body: NodeId },
-    LetRec { definitions: Vec<Definition>, body: NodeId },
-    Annotated { term: NodeId, ty: NodeId },
-    Binary { operator: Operator, left: NodeId, right: NodeId },
+    Sigma {
+        params: Vec<Param>,
+        body: NodeId,
+    },
+    Let {
+        bindings: Vec<Binding>,
+        body: NodeId,
+    },
+    LetRec {
+        definitions: Vec<Definition>,
+        body: NodeId,
+    },
+    Annotated {
+        term: NodeId,
+        ty: NodeId,
+    },
+    Binary {
+        operator: Operator,
+        left: NodeId,
+        right: NodeId,
+    },
     /// `(+)`, `(1 +)` or `(+ 1)`.
-    Section { operator: Operator, left: Option<NodeId>, right: Option<NodeId> },
+    Section {
+        operator: Operator,
+        left: Option<NodeId>,
+        right: Option<NodeId>,
+    },
     Negate(NodeId),
-    If { condition: NodeId, then: NodeId, otherwise: NodeId },
+    If {
+        condition: NodeId,
+        then: NodeId,
+        otherwise: NodeId,
+    },
     /// `match e with` may have no arms at all.
-    Match { keyword: NodeId, scrutinee: NodeId, arms: Vec<Clause> },
+    Match {
+        keyword: NodeId,
+        scrutinee: NodeId,
+        arms: Vec<Clause>,
+    },
     /// `()`
     Unit,
     /// `(a, b, c)` is `(a, (b, c))`.
     Pair(NodeId, NodeId),
     List(Vec<NodeId>),
     /// `r.x`, `p.1`, and a qualified name such as `Shapes.area`.
-    Field { record: NodeId, field: Ident },
+    Field {
+        record: NodeId,
+        field: Ident,
+    },
     /// `record { x = 1 }` or `record Point { x = 1 }`. A lone `x` is `x = x`.
-    Record { name: Option<Ident>, fields: Vec<(Ident, NodeId)> },
+    Record {
+        name: Option<Ident>,
+        fields: Vec<(Ident, NodeId)>,
+    },
     /// `record { p with x = 1 }`
-    Update { record: NodeId, fields: Vec<(Ident, NodeId)> },
+    Update {
+        record: NodeId,
+        fields: Vec<(Ident, NodeId)>,
+    },
     /// Never empty.
     Do(Vec<Statement>),
 }
@@ -209,7 +261,10 @@ pub enum Binding {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Statement {
     /// `x ← action`; a plain name is a [`Pattern::Variable`].
-    Bind { pattern: NodeId, action: NodeId },
+    Bind {
+        pattern: NodeId,
+        action: NodeId,
+    },
     Let(Binding),
     Run(NodeId),
 }
@@ -223,14 +278,19 @@ pub enum Pattern {
     Variable(Name),
     /// A constructor with its arguments or, if it has none and names no constructor, a variable.
     /// The name may be qualified, as in `Shapes.circle`.
-    Name { head: Ident, arguments: Vec<Argument> },
+    Name {
+        head: Ident,
+        arguments: Vec<Argument>,
+    },
     Literal(Literal),
     Unit,
     Pair(NodeId, NodeId),
     List(Vec<NodeId>),
     Cons(NodeId, NodeId),
     /// `record { x = p, y }`
-    Record { fields: Vec<(Ident, NodeId)> },
+    Record {
+        fields: Vec<(Ident, NodeId)>,
+    },
 }
 
 impl Declaration {

@@ -1,0 +1,192 @@
+//! Text to tokens, with the errors that can be seen inside a single token.
+
+use logos::Logos;
+use rowan::TextRange;
+
+use crate::{ErrorKind, Habit, KEYWORDS, SyntaxError, SyntaxKind, literal, text_range};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lexeme {
+    pub(crate) kind: SyntaxKind,
+    pub(crate) range: TextRange,
+    /// Something is wrong with it, so the parser should not blame what follows.
+    pub(crate) is_flawed: bool,
+}
+
+/// The lexemes tile the text. A line gets at most one error, since a paste spoils many tokens.
+pub(crate) fn lex(text: &str) -> (Vec<Lexeme>, Vec<SyntaxError>) {
+    let mut lexemes = Vec::new();
+    let mut errors = Vec::new();
+    let mut line_has_error = false;
+    for (kind, span) in SyntaxKind::lexer(text).spanned() {
+        let spelling = &text[span.clone()];
+        let kind = refine(kind.unwrap_or(SyntaxKind::Unknown), spelling);
+        let range = text_range(span);
+        let flaw = flaw(kind, spelling);
+        lexemes.push(Lexeme { kind, range, is_flawed: flaw.is_some() });
+        match flaw {
+            Some(error) if !line_has_error => {
+                errors.push(error.shifted(range.start()));
+                line_has_error = true;
+            }
+            _ if line_has_error && spelling.contains(is_line_end) => line_has_error = false,
+            _ => {}
+        }
+    }
+    (lexemes, errors)
+}
+
+fn refine(kind: SyntaxKind, text: &str) -> SyntaxKind {
+    match kind {
+        SyntaxKind::Name if text == "_" => SyntaxKind::Underscore,
+        SyntaxKind::Name => KEYWORDS.iter().find(|(word, _)| *word == text).map_or(kind, |it| it.1),
+        SyntaxKind::Int if !literal::is_hexadecimal(text) && text.contains(['.', 'e', 'E']) => {
+            SyntaxKind::Float
+        }
+        _ => kind,
+    }
+}
+
+/// The range of the error is relative to the token.
+fn flaw(kind: SyntaxKind, text: &str) -> Option<SyntaxError> {
+    let first = text.chars().next()?;
+    let error = match kind {
+        SyntaxKind::Unknown => ErrorKind::UnknownCharacter(first),
+        SyntaxKind::Minus if first != '-' => ErrorKind::TypographicDash(first),
+        SyntaxKind::Equals if text == ":=" => ErrorKind::Habit(Habit::ColonEquals),
+        SyntaxKind::NotEqual if text == "/=" => ErrorKind::Habit(Habit::SlashEquals),
+        SyntaxKind::Int if !literal::is_int(text) => ErrorKind::MalformedNumber,
+        SyntaxKind::Float => match literal::float(text) {
+            None => ErrorKind::MalformedNumber,
+            Some(value) if value.is_infinite() => ErrorKind::FloatTooLarge,
+            Some(_) => return None,
+        },
+        SyntaxKind::String => match first {
+            '"' => return literal::string(text).err(),
+            '\'' => ErrorKind::Habit(Habit::SingleQuotes),
+            _ => ErrorKind::CurlyQuote(first),
+        },
+        SyntaxKind::BlockComment if block_comment_end(text, 0).is_err() => {
+            return Some(SyntaxError::new(ErrorKind::UnterminatedComment, text_range(0..2)));
+        }
+        _ => return None,
+    };
+    Some(SyntaxError::new(error, text_range(0..text.len())))
+}
+
+pub(crate) fn is_line_end(c: char) -> bool {
+    matches!(c, '\n' | '\r')
+}
+
+/// A byte-order mark or a zero-width space: a blank that takes up no column.
+pub(crate) fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{feff}' | '\u{200b}')
+}
+
+pub(crate) fn is_blank(c: char) -> bool {
+    c.is_whitespace() || is_invisible(c)
+}
+
+pub(crate) fn line_length(text: &str) -> usize {
+    text.bytes().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len())
+}
+
+/// The length of a string after its opening quote. Without a closing quote it ends with its line.
+pub(crate) fn string_length(text: &str) -> usize {
+    let mut escaped = false;
+    for (offset, byte) in text.bytes().enumerate() {
+        match byte {
+            b'\n' | b'\r' => return offset,
+            b'"' if !escaped => return offset + 1,
+            _ => escaped = byte == b'\\' && !escaped,
+        }
+    }
+    text.len()
+}
+
+/// Where the comment that opens at `start` ends or, if it never does, the offsets of all the
+/// `{-` from there on that stay open.
+pub(crate) fn block_comment_end(text: &str, start: usize) -> Result<usize, Vec<usize>> {
+    let mut open = vec![start];
+    let mut offset = start + 2;
+    while let Some(pair) = text.as_bytes().get(offset..offset + 2) {
+        match pair {
+            b"{-" => open.push(offset),
+            b"-}" if open.len() == 1 => return Ok(offset + 2),
+            b"-}" => open.truncate(open.len() - 1),
+            _ => {
+                offset += 1;
+                continue;
+            }
+        }
+        offset += 2;
+    }
+    Err(open)
+}
+
+/// Callbacks that extend a token whose start logos has matched.
+pub(crate) mod rest {
+    use super::{block_comment_end, is_blank, is_line_end, line_length, string_length};
+    use crate::{SyntaxKind, literal, name::name_length};
+
+    type Lexer<'a> = logos::Lexer<'a, SyntaxKind>;
+
+    pub(crate) fn of_blanks(lexer: &mut Lexer) {
+        let rest = lexer.remainder();
+        lexer.bump(rest.find(|c| !is_blank(c)).unwrap_or(rest.len()));
+    }
+
+    pub(crate) fn of_line(lexer: &mut Lexer) {
+        lexer.bump(line_length(lexer.remainder()));
+    }
+
+    pub(crate) fn of_block_comment(lexer: &mut Lexer) {
+        let (text, span) = (lexer.source(), lexer.span());
+        lexer.bump(block_comment_end(text, span.start).unwrap_or(text.len()) - span.end);
+    }
+
+    pub(crate) fn of_name(lexer: &mut Lexer) {
+        lexer.bump(name_length(lexer.remainder()));
+    }
+
+    pub(crate) fn of_string(lexer: &mut Lexer) {
+        lexer.bump(string_length(lexer.remainder()));
+    }
+
+    /// Takes the whole quotation, so that it is one mistake.
+    pub(crate) fn of_wrong_quotes(lexer: &mut Lexer) {
+        let closers: &[char] = match lexer.slice() {
+            "“" | "”" | "„" => &['“', '”', '"'],
+            _ => &['‘', '’', '\''],
+        };
+        let rest = lexer.remainder();
+        lexer.bump(match rest.match_indices(|c| closers.contains(&c) || is_line_end(c)).next() {
+            Some((offset, end)) if end.starts_with(is_line_end) => offset,
+            Some((offset, end)) => offset + end.len(),
+            None => rest.len(),
+        });
+    }
+
+    /// Takes any letters too, so that `12px` is one bad number and not an application.
+    pub(crate) fn of_number(lexer: &mut Lexer) {
+        of_name(lexer);
+        if literal::is_hexadecimal(lexer.slice()) {
+            return;
+        }
+        if !lexer.slice().contains(['e', 'E']) {
+            digits_after(lexer, b".");
+        }
+        if lexer.slice().ends_with(['e', 'E']) {
+            digits_after(lexer, b"+-");
+        }
+    }
+
+    fn digits_after(lexer: &mut Lexer, signs: &[u8]) {
+        if let [sign, b'0'..=b'9', ..] = lexer.remainder().as_bytes()
+            && signs.contains(sign)
+        {
+            lexer.bump(1);
+            of_name(lexer);
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Lowering declarations, and the local definitions that share their form.
+
+use rowan::TextRange;
+use rowan::ast::AstChildren;
+
+use super::{Lowering, patterns::Names, range_of};
+use crate::surface::{
+    Binding, Clause, Data, DeclarationKind, Definition, Expr, Member, Node, NodeId,
+};
+use crate::{DefinitionForm, FileKind, Parse, SyntaxToken, ast, normalize_name};
+
+/// A signature or clause, with the index of the item that holds it.
+type Part = (usize, ast::Definition);
+
+impl Lowering {
+    pub(super) fn declaration(&mut self, items: &[&Parse]) -> Option<DeclarationKind> {
+        Some(match items.first()?.declaration()? {
+            ast::Declaration::Definition(_) => {
+                let parts = items.iter().enumerate().filter_map(|(index, item)| {
+                    match item.declaration()? {
+                        ast::Declaration::Definition(part) => Some((index, part)),
+                        _ => None,
+                    }
+                });
+                DeclarationKind::Definition(self.definition(&parts.collect::<Vec<_>>())?)
+            }
+            ast::Declaration::Data(it) => {
+                let mut data = self.data_head(&it.name()?, it.params(), it.annotation());
+                data.members = it.members().filter_map(|it| self.member(&it, false)).collect();
+                DeclarationKind::Data(data)
+            }
+            ast::Declaration::Record(it) => {
+                let needs_type = self.file != FileKind::Untyped;
+                let mut data = self.data_head(&it.name()?, it.params(), it.annotation());
+                data.members = it.members().filter_map(|it| self.member(&it, needs_type)).collect();
+                DeclarationKind::Record(data)
+            }
+            ast::Declaration::Import(it) => {
+                let path = it.path()?;
+                DeclarationKind::Import { path: path.names(), node: self.path(&path).node }
+            }
+            ast::Declaration::Directive(it) => DeclarationKind::Directive {
+                directive: it.directive(),
+                term: self.required(it.term(), range_of(&it)),
+            },
+        })
+    }
+
+    fn data_head(
+        &mut self,
+        name: &SyntaxToken,
+        params: AstChildren<ast::Param>,
+        sort: Option<ast::TypeAnnotation>,
+    ) -> Data {
+        Data {
+            name: self.ident(name),
+            params: self.params(params),
+            sort: self.annotation(sort),
+            members: Vec::new(),
+        }
+    }
+
+    fn member(&mut self, member: &ast::Member, needs_type: bool) -> Option<Member> {
+        Some(Member {
+            name: self.ident(&member.name()?),
+            params: self.params(member.params()),
+            ty: (self.annotation(member.annotation()))
+                .or_else(|| needs_type.then(|| self.required(None, range_of(member)))),
+        })
+    }
+
+    pub(super) fn annotation(&mut self, annotation: Option<ast::TypeAnnotation>) -> Option<NodeId> {
+        annotation.map(|it| self.required(it.ty(), range_of(&it)))
+    }
+
+    fn definition(&mut self, parts: &[Part]) -> Option<Definition> {
+        let ((_, first), later) = parts.split_first()?;
+        let name = self.ident(&first.name()?);
+        let mut definition = Definition { name, params: vec![], result: None, clauses: vec![] };
+        if first.has_types() {
+            definition.params = self.params(first.params());
+            definition.result = self.annotation(first.annotation());
+            if first.body().is_some() {
+                let node = self.leaf(Node::Mark, left_side(first));
+                let body = self.body(first.body(), range_of(first));
+                definition.clauses.push(Clause { node, name: None, patterns: vec![], body });
+            }
+        } else {
+            definition.clauses.push(self.clause(first, false, later.is_empty()));
+        }
+        for (item, part) in later {
+            self.item = *item;
+            definition.clauses.push(self.clause(part, true, false));
+        }
+        Some(definition)
+    }
+
+    fn clause(&mut self, clause: &ast::Definition, repeats_name: bool, is_alone: bool) -> Clause {
+        let first_child = self.next_id();
+        let name = clause.name().filter(|_| repeats_name).map(|name| self.ident(&name).node);
+        let mut patterns = Vec::new();
+        if !clause.has_types() {
+            clause.params().for_each(|param| self.clause_patterns(&param, is_alone, &mut patterns));
+        }
+        let node = self.add(Node::Mark, left_side(clause), first_child);
+        let body = if clause.has_types() {
+            self.typed_clause(clause)
+        } else {
+            self.body(clause.body(), range_of(clause))
+        };
+        Clause { node, name, patterns, body }
+    }
+
+    /// Patterns carry no types, so after a signature `f (x : A) = e` is `f = λ (x : A). e`.
+    fn typed_clause(&mut self, clause: &ast::Definition) -> NodeId {
+        let (first_child, whole) = (self.next_id(), range_of(clause));
+        let params = self.params(clause.params());
+        let body = self.annotated_body(clause.annotation(), clause.body(), whole);
+        let Some(first) = clause.params().next() else { return body };
+        let range = TextRange::new(range_of(&first).start(), whole.end());
+        self.add(Node::Expr(Expr::Lambda { params, body }), range, first_child)
+    }
+
+    fn body(&mut self, body: Option<ast::Body>, owner: TextRange) -> NodeId {
+        self.required(body.and_then(|body| body.value()), owner)
+    }
+
+    fn annotated_body(
+        &mut self,
+        annotation: Option<ast::TypeAnnotation>,
+        body: Option<ast::Body>,
+        owner: TextRange,
+    ) -> NodeId {
+        let first_child = self.next_id();
+        let start = annotation.as_ref().map_or(owner, range_of).start();
+        let ty = self.annotation(annotation);
+        let term = self.body(body, owner);
+        let Some(ty) = ty else { return term };
+        let range = TextRange::new(start, owner.end());
+        self.add(Node::Expr(Expr::Annotated { term, ty }), range, first_child)
+    }
+
+    /// A signature takes the clause after it. Only in a `letrec` do further clauses join.
+    pub(super) fn bindings(
+        &mut self,
+        bindings: AstChildren<ast::Binding>,
+        is_recursive: bool,
+    ) -> Vec<Binding> {
+        let mut lowered = Vec::new();
+        let mut bindings = bindings.peekable();
+        while let Some(binding) = bindings.next() {
+            match binding {
+                ast::Binding::Pattern(_) if is_recursive => {}
+                ast::Binding::Pattern(it) => lowered.push(Binding::Pattern {
+                    pattern: self.required_pattern(it.pattern(), Names::Bind, range_of(&it)),
+                    value: self.annotated_body(it.annotation(), it.body(), range_of(&it)),
+                }),
+                ast::Binding::Definition(mut last) => {
+                    let mut parts = vec![(self.item, last.clone())];
+                    while let Some(ast::Binding::Definition(next)) =
+                        bindings.next_if(|next| continues(&last, next, is_recursive))
+                    {
+                        parts.push((self.item, next.clone()));
+                        last = next;
+                    }
+                    lowered.extend(self.local_definition(&parts).map(Binding::Definition));
+                }
+            }
+        }
+        lowered
+    }
+
+    fn local_definition(&mut self, parts: &[Part]) -> Option<Definition> {
+        let mut definition = self.definition(parts)?;
+        if definition.clauses.is_empty() {
+            let signature = range_of(&parts[0].1);
+            let (node, body) = (self.leaf(Node::Mark, signature), self.required(None, signature));
+            definition.clauses.push(Clause { node, name: None, patterns: vec![], body });
+        }
+        Some(definition)
+    }
+}
+
+fn continues(last: &ast::Definition, next: &ast::Binding, is_recursive: bool) -> bool {
+    let ast::Binding::Definition(next) = next else { return false };
+    let name = |it: &ast::Definition| it.name().map(|name| normalize_name(name.text()));
+    name(last) == name(next)
+        && match (last.form(), next.form()) {
+            (_, DefinitionForm::Signature) => false,
+            (DefinitionForm::Signature, _) => true,
+            (DefinitionForm::Clause, DefinitionForm::Clause) => is_recursive,
+            _ => false,
+        }
+}
+
+/// The name and the parameters.
+fn left_side(definition: &ast::Definition) -> TextRange {
+    let name = definition.name().map_or(range_of(definition), |name| name.text_range());
+    definition.params().last().map_or(name, |last| name.cover(range_of(&last)))
+}

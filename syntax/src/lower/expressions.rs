@@ -1,0 +1,214 @@
+//! Lowering expressions.
+
+use rowan::TextRange;
+use rowan::ast::AstChildren;
+
+use super::{Lowering, literal_value, patterns::Names, range_of};
+use crate::surface::{
+    Argument, Binding, Clause, Expr, Ident, Node, NodeId, Param, Passing, Pattern, Statement,
+};
+use crate::{SyntaxKind, ast, normalize_name, with_stack};
+
+impl Lowering {
+    /// An absent expression is [`Expr::Missing`] at the end of its `owner`.
+    pub(super) fn required(&mut self, expr: Option<ast::Expr>, owner: TextRange) -> NodeId {
+        match expr {
+            Some(expr) => self.expr(expr),
+            None => self.leaf(Node::Expr(Expr::Missing), TextRange::empty(owner.end())),
+        }
+    }
+
+    fn expr(&mut self, expr: ast::Expr) -> NodeId {
+        with_stack(|| {
+            let (first_child, range) = (self.next_id(), range_of(&expr));
+            let lowered = match &expr {
+                ast::Expr::Apply(it) => return self.application(it),
+                ast::Expr::Paren(it) => {
+                    let pair = |first, second| Node::Expr(Expr::Pair(first, second));
+                    match self.tuple(range, it.elements(), Self::expr, pair) {
+                        Some(node) => return node,
+                        None => Expr::Unit,
+                    }
+                }
+                _ => self.single_node(&expr, range).unwrap_or(Expr::Missing),
+            };
+            self.add(Node::Expr(lowered), range, first_child)
+        })
+    }
+
+    /// The forms that lower to exactly one node of their own.
+    fn single_node(&mut self, expr: &ast::Expr, range: TextRange) -> Option<Expr> {
+        Some(match expr {
+            ast::Expr::Missing(_) | ast::Expr::Apply(_) | ast::Expr::Paren(_) => return None,
+            ast::Expr::Name(it) => Expr::Name(normalize_name(it.name()?.text())),
+            ast::Expr::Universe(_) => Expr::Universe,
+            ast::Expr::Infer(_) => Expr::Infer,
+            ast::Expr::Hole(it) => Expr::Hole(normalize_name(&it.hole()?.text()[1..])),
+            ast::Expr::Literal(it) => Expr::Literal(literal_value(&it.token()?, false)?),
+            ast::Expr::TypeOf(it) => Expr::TypeOf(self.ident(&it.name()?)),
+            ast::Expr::Lambda(it) => Expr::Lambda {
+                params: self.params(it.params()),
+                body: self.required(it.body(), range),
+            },
+            ast::Expr::Pi(it) => {
+                let (params, body) = self.quantifier(it.params(), it.operands(), range);
+                Expr::Pi { params, body }
+            }
+            ast::Expr::Sigma(it) => {
+                let (params, body) = self.quantifier(it.params(), it.operands(), range);
+                Expr::Sigma { params, body }
+            }
+            ast::Expr::Let(it) => self.let_expression(it),
+            ast::Expr::Annotated(it) => Expr::Annotated {
+                term: self.required(it.term(), range),
+                ty: self.annotation(it.annotation())?,
+            },
+            ast::Expr::Binary(it) => Expr::Binary {
+                operator: it.operator()?.0,
+                left: self.required(it.left(), range),
+                right: self.required(it.right(), range),
+            },
+            ast::Expr::Section(it) => self.section(it)?,
+            ast::Expr::Negate(it) => self.negation(it.operand()?)?,
+            ast::Expr::If(it) => Expr::If {
+                condition: self.required(it.condition(), range),
+                then: self.required(it.then(), range),
+                otherwise: self.required(it.otherwise(), range),
+            },
+            ast::Expr::Match(it) => Expr::Match {
+                keyword: self.leaf(Node::Mark, it.keyword()?.text_range()),
+                scrutinee: self.required(it.scrutinee(), range),
+                arms: it.arms().map(|arm| self.arm(&arm)).collect(),
+            },
+            ast::Expr::List(it) => Expr::List(it.elements().map(|it| self.expr(it)).collect()),
+            ast::Expr::Field(it) => Expr::Field {
+                record: self.required(it.record(), range),
+                field: self.ident(&it.field()?),
+            },
+            ast::Expr::Record(it) => self.record(it),
+            ast::Expr::Do(it) => self.do_block(it)?,
+        })
+    }
+
+    fn application(&mut self, application: &ast::ApplyExpr) -> NodeId {
+        let (first_child, whole) = (self.next_id(), range_of(application));
+        let mut function = self.required(application.function(), whole);
+        for argument in application.arguments() {
+            let range = TextRange::new(whole.start(), range_of(&argument).end());
+            let argument = match argument {
+                ast::Argument::Explicit(it) => {
+                    Argument { passing: Passing::Explicit, node: self.expr(it) }
+                }
+                ast::Argument::Implicit(it) => Argument {
+                    passing: self.implicit(it.label()),
+                    node: self.required(it.value(), range),
+                },
+            };
+            function = self.add(Node::Expr(Expr::Apply { function, argument }), range, first_child);
+        }
+        function
+    }
+
+    /// The parameters and the body of a function or pair type.
+    fn quantifier(
+        &mut self,
+        params: AstChildren<ast::Param>,
+        mut operands: AstChildren<ast::Expr>,
+        range: TextRange,
+    ) -> (Vec<Param>, NodeId) {
+        let mut params = self.params(params);
+        if params.is_empty() {
+            let unnamed =
+                self.leaf(Node::Pattern(Pattern::Wildcard), TextRange::empty(range.start()));
+            let ty = Some(self.required(operands.next(), range));
+            params.push(Param { patterns: vec![unnamed], passing: Passing::Explicit, ty });
+        }
+        (params, self.required(operands.next(), range))
+    }
+
+    fn let_expression(&mut self, expr: &ast::LetExpr) -> Expr {
+        let is_recursive = expr.letrec().is_some();
+        let bindings = self.bindings(expr.bindings(), is_recursive);
+        let body = self.required(expr.body(), range_of(expr));
+        if !is_recursive {
+            return Expr::Let { bindings, body };
+        }
+        let definitions = bindings.into_iter().filter_map(|binding| match binding {
+            Binding::Definition(definition) => Some(definition),
+            Binding::Pattern { .. } => None,
+        });
+        Expr::LetRec { definitions: definitions.collect(), body }
+    }
+
+    fn section(&mut self, section: &ast::SectionExpr) -> Option<Expr> {
+        let (operator, token) = section.operator()?;
+        let (mut left, mut right) = (None, None);
+        if let Some(operand) = section.operand() {
+            let is_left = range_of(&operand).start() < token.text_range().start();
+            *(if is_left { &mut left } else { &mut right }) = Some(self.expr(operand));
+        }
+        Some(Expr::Section { operator, left, right })
+    }
+
+    fn negation(&mut self, operand: ast::Expr) -> Option<Expr> {
+        if let ast::Expr::Literal(literal) = &operand
+            && let Some(token) = literal.token().filter(|it| it.kind() != SyntaxKind::String)
+        {
+            return literal_value(&token, true).map(Expr::Literal);
+        }
+        Some(Expr::Negate(self.expr(operand)))
+    }
+
+    fn arm(&mut self, arm: &ast::Arm) -> Clause {
+        let (first_child, range) = (self.next_id(), range_of(arm));
+        let left_side = arm.pattern().map_or(range, |it| range_of(&it));
+        let pattern = self.required_pattern(arm.pattern(), Names::Match, range);
+        Clause {
+            node: self.add(Node::Mark, left_side, first_child),
+            name: None,
+            patterns: vec![Argument { node: pattern, passing: Passing::Explicit }],
+            body: self.required(arm.body(), range),
+        }
+    }
+
+    fn record(&mut self, record: &ast::RecordExpr) -> Expr {
+        let name = record.name().map(|path| self.path(&path));
+        let base = record.base().map(|base| self.expr(base));
+        let fields = record.fields().filter_map(|field| self.field_value(&field)).collect();
+        match base {
+            Some(record) => Expr::Update { record, fields },
+            None => Expr::Record { name, fields },
+        }
+    }
+
+    /// The value comes first, so that the cursor on a lone `x` finds the variable.
+    fn field_value(&mut self, field: &ast::FieldValue) -> Option<(Ident, NodeId)> {
+        let name = field.name()?;
+        let value = match field.value() {
+            Some(value) => self.expr(value),
+            None => {
+                self.leaf(Node::Expr(Expr::Name(normalize_name(name.text()))), name.text_range())
+            }
+        };
+        Some((self.ident(&name), value))
+    }
+
+    fn do_block(&mut self, block: &ast::DoExpr) -> Option<Expr> {
+        let mut statements = Vec::new();
+        for statement in block.statements() {
+            let range = range_of(&statement);
+            match statement {
+                ast::Statement::Run(action) => statements.push(Statement::Run(self.expr(action))),
+                ast::Statement::Let(it) => {
+                    let bindings = self.bindings(it.bindings(), false);
+                    statements.extend(bindings.into_iter().map(Statement::Let));
+                }
+                ast::Statement::Bind(it) => statements.push(Statement::Bind {
+                    pattern: self.required_pattern(it.pattern(), Names::Bind, range),
+                    action: self.required(it.action(), range),
+                }),
+            }
+        }
+        (!statements.is_empty()).then_some(Expr::Do(statements))
+    }
+}

@@ -1,0 +1,46 @@
+//! What a name is made of, and when two names are the same.
+
+use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
+
+use crate::{SyntaxKind, lexer, surface::Name};
+
+/// The words that cannot be names, with their tokens.
+pub const KEYWORDS: [(&str, SyntaxKind); 14] = [
+    ("let", SyntaxKind::Let),
+    ("letrec", SyntaxKind::LetRec),
+    ("in", SyntaxKind::In),
+    ("match", SyntaxKind::Match),
+    ("with", SyntaxKind::With),
+    ("if", SyntaxKind::If),
+    ("then", SyntaxKind::Then),
+    ("else", SyntaxKind::Else),
+    ("data", SyntaxKind::Data),
+    ("record", SyntaxKind::Record),
+    ("import", SyntaxKind::Import),
+    ("do", SyntaxKind::Do),
+    ("typeof", SyntaxKind::TypeOf),
+    ("Type", SyntaxKind::Type),
+];
+
+/// Whether the whole text is one name, and so neither a keyword nor `_`.
+pub fn is_name(text: &str) -> bool {
+    matches!(lexer::lex(text).0.as_slice(), [token] if token.kind == SyntaxKind::Name)
+}
+
+/// The name that a token spells, in normal form C, since editors differ in how they save accents.
+pub fn normalize_name(text: &str) -> Name {
+    if text.is_ascii() { text.into() } else { text.nfc().collect() }
+}
+
+/// The length in bytes of the run of name characters that starts the text.
+pub(crate) fn name_length(text: &str) -> usize {
+    text.find(|c| !continues_name(c)).unwrap_or(text.len())
+}
+
+fn continues_name(c: char) -> bool {
+    match c {
+        'λ' => false,
+        '_' | '\'' | '₀'..='ₜ' => true,
+        _ => c.is_alphanumeric() || (!c.is_ascii() && is_combining_mark(c)),
+    }
+}

@@ -1,0 +1,103 @@
+//! Patterns, and the parameters made of them.
+
+use super::Parser;
+use crate::{Expected, SyntaxKind::*};
+
+impl Parser<'_> {
+    /// One parameter of a definition, a λ or a function type. After `λ` a bare name cannot be
+    /// `qualified`, because the dot ends the parameters.
+    pub(super) fn param(&mut self, qualified: bool) {
+        let marker = self.start();
+        let is_group = self.at(LeftBrace) || (self.at(LeftParen) && self.at_typed_param());
+        if !is_group {
+            self.pattern_atom(qualified);
+        } else {
+            let is_list = self.at_typed_param() || self.is_binder_group(self.position);
+            self.bracketed(|p| {
+                if is_list {
+                    while p.at_pattern() {
+                        p.pattern_atom(false);
+                    }
+                } else {
+                    p.argument_name();
+                    p.pattern();
+                }
+                p.type_annotation();
+            });
+        }
+        self.finish(marker, Param);
+    }
+
+    pub(super) fn pattern(&mut self) {
+        if !self.at_pattern() {
+            self.expected(Expected::Pattern);
+            return self.empty_node(MissingPattern);
+        }
+        self.nested(MissingPattern, |p| {
+            let marker = p.start();
+            if p.at(Name) {
+                p.constructor_pattern();
+            } else {
+                p.pattern_atom(true);
+            }
+            if p.eat(ColonColon) {
+                p.pattern();
+                p.finish(marker, ConsPattern);
+            }
+        });
+    }
+
+    fn constructor_pattern(&mut self) {
+        let marker = self.start();
+        self.path(true);
+        while self.at_param() {
+            if self.at(LeftBrace) {
+                self.implicit_argument(Self::pattern);
+            } else {
+                self.pattern_atom(true);
+            }
+        }
+        self.finish(marker, NamePattern);
+    }
+
+    fn pattern_atom(&mut self, qualified: bool) {
+        let marker = self.start();
+        let kind = match self.peek(0) {
+            Name => {
+                self.path(qualified);
+                NamePattern
+            }
+            Underscore => return self.leaf(WildcardPattern),
+            LeftParen => {
+                self.bracketed(|p| {
+                    if !p.at(RightParen) {
+                        p.pattern();
+                        while p.eat(Comma) {
+                            p.pattern();
+                        }
+                    }
+                });
+                ParenPattern
+            }
+            LeftBracket => {
+                self.bracketed(|p| p.comma_separated(Self::pattern));
+                ListPattern
+            }
+            Record => {
+                self.bump();
+                if self.at(LeftBrace) {
+                    self.bracketed(|p| p.comma_separated(|p| p.field(FieldPattern, Self::pattern)));
+                } else {
+                    self.expected(Expected::Fields);
+                }
+                RecordPattern
+            }
+            _ => {
+                self.eat(Minus);
+                self.bump();
+                LiteralPattern
+            }
+        };
+        self.finish(marker, kind);
+    }
+}
