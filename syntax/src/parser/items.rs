@@ -1,6 +1,6 @@
 //! Definitions, data and record declarations, imports and directives.
 
-use super::{Layout, Parser};
+use super::{Layout, Marker, Parser};
 use crate::{ErrorKind, Expected, FileKind, Habit, SyntaxKind, SyntaxKind::*, ast, normalize_name};
 
 impl Parser<'_> {
@@ -155,8 +155,7 @@ impl Parser<'_> {
             self.expected(Expected::Equals);
             self.skip_until(|p| p.at_fence() || matches!(p.peek(0), Equals | Semicolon | In));
         }
-        let marker =
-            if self.at(Equals) { self.start() } else { super::Marker(self.children.len()) };
+        let marker = if self.at(Equals) { self.start() } else { Marker(self.children.len()) };
         if self.eat(Equals) {
             self.right_side(Expected::Expression);
         } else {
@@ -173,7 +172,6 @@ impl Parser<'_> {
         self.type_annotation();
         if self.at(Equals) {
             self.habit(Habit::DataEquals);
-            self.errors.retain(|error| error.kind != ErrorKind::Habit(Habit::ColonEquals));
             self.reinterpret(Bar);
         }
         let by_lines = self.eat(Where) && self.at(Name);

@@ -84,7 +84,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn at_bind_statement(&self) -> bool {
-        self.token(self.after_left_side(self.position)).kind == LeftArrow
+        self.at_pattern() && self.token(self.after_left_side(self.position)).kind == LeftArrow
     }
 
     fn after_names(&self, mut index: usize) -> usize {

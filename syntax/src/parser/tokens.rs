@@ -47,11 +47,10 @@ pub(super) fn prepare(text: &str, lexemes: &[Lexeme], file: FileKind) -> Vec<Tok
         partner: None,
     });
     pair_brackets(&mut tokens);
-    if file != FileKind::Lazuli {
-        demote_unanswered(&mut tokens, If, Then);
-    }
-    if file == FileKind::Smalltt {
-        demote_smalltt_names(&mut tokens);
+    match file {
+        FileKind::Lazuli => {}
+        FileKind::Smalltt => demote_smalltt_names(&mut tokens),
+        FileKind::Untyped => demote_unanswered(&mut tokens, If, Then),
     }
     if matches!(tokens[0].kind, Data | Record)
         && let Some(token) = tokens.iter_mut().find(|token| &text[token.range] == "where")
@@ -108,6 +107,12 @@ fn demote_unanswered(tokens: &mut [Token], keyword: SyntaxKind, answer: SyntaxKi
 
 /// smalltt reserves fewer words, so the others are names where they cannot be keywords.
 fn demote_smalltt_names(tokens: &mut [Token]) {
+    if matches!(tokens[0].kind, If | Match)
+        && matches!(tokens[1].kind, Colon | Equals | LeftBracket)
+    {
+        tokens[0].kind = Name;
+    }
+    demote_unanswered(tokens, If, Then);
     demote_unanswered(tokens, Match, With);
     let has = |kind| tokens.iter().any(|token| token.kind == kind);
     let (has_if, has_with_owner) = (has(If), has(Match) || has(Record));

@@ -1,0 +1,27 @@
+//! Tests of the public interface. `UPDATE_EXPECT=1 cargo test` rewrites the expected answers.
+
+mod errors;
+mod items;
+mod limits;
+mod lowering;
+mod mentions;
+mod properties;
+mod render;
+mod source_map;
+mod trees;
+
+use lazuli_syntax::surface::Declaration;
+use lazuli_syntax::{FileKind, Parse, SourceMap, group, lower, parse_item, split};
+
+fn parse_items(text: &str, kind: FileKind) -> Vec<Parse> {
+    split(text).into_iter().map(|range| parse_item(&text[range], kind)).collect()
+}
+
+fn lower_file(text: &str, kind: FileKind) -> Vec<(Declaration, SourceMap)> {
+    let items = parse_items(text, kind);
+    let outlines: Vec<_> = items.iter().map(Parse::outline).collect();
+    let lower_group = |indices: Vec<usize>| {
+        lower(&indices.into_iter().map(|index| &items[index]).collect::<Vec<_>>(), kind)
+    };
+    group(&outlines).into_iter().map(lower_group).collect()
+}
