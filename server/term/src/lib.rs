@@ -1,0 +1,35 @@
+//! Core terms, their stack form, and printing. Internal to Lazuli: the API may change.
+//!
+//! A [`Term`] is the usual syntax tree. [`wind`] turns it into a [`Stack`], the form in which
+//! Rogers' evaluator works, and [`Stack::unwind`] turns it back.
+
+pub mod builtin;
+mod constant;
+mod equality;
+#[cfg(feature = "generate")]
+pub mod generate;
+pub mod graph;
+mod invariants;
+mod prim;
+pub mod print;
+mod stack;
+mod substitute;
+mod term;
+mod type_of;
+mod unwind;
+mod wind;
+
+pub use constant::{
+    Constructor, ConstructorInfo, Ctor, Field, Free, Global, Hole, Literal, ModuleId, Name, Origin,
+};
+pub use invariants::Violation;
+pub use prim::Prim;
+pub use stack::{Binding, Dtor, Head, Pending, Rhs, Spine, Stack, Sub, Use, Uses};
+pub use term::{Arm, Binder, Index, Kind, Mark, Match, MatchStyle, MetaId, Pattern, Plicity, Term};
+pub use wind::wind;
+
+/// Runs `recurse` on a fresh segment of native stack if the current one is nearly used up.
+/// Every function that recurses over a term that a user wrote goes through this.
+pub fn with_stack<T>(recurse: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, recurse)
+}

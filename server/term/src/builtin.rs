@@ -1,0 +1,103 @@
+//! The constructors and functions that have syntax of their own, or that primitives return.
+//!
+//! The prelude declares the same types; untyped files, which have no prelude, use these directly.
+
+use std::sync::{Arc, LazyLock};
+
+use crate::{
+    Arm, Binder, Constructor, ConstructorInfo, Ctor, Field, Global, MatchStyle, ModuleId, Name,
+    Pattern, Plicity, Prim, Term,
+};
+
+macro_rules! constructors {
+    ($($static:ident: $family:literal $tag:literal $name:literal $fields:expr, $record:literal;)*) => {
+        $(pub static $static: LazyLock<Constructor> =
+            LazyLock::new(|| constructor($family, $tag, $name, &$fields, $record));)*
+
+        pub fn constructors() -> Vec<&'static Constructor> {
+            vec![$(&*$static),*]
+        }
+    };
+}
+
+constructors! {
+    FALSE: "Bool" 0 "false" [], false;
+    TRUE: "Bool" 1 "true" [], false;
+    ZERO: "Nat" 0 "zero" [], false;
+    SUC: "Nat" 1 "suc" ["n"], false;
+    NIL: "List" 0 "nil" [], false;
+    CONS: "List" 1 "cons" ["x", "xs"], false;
+    NOTHING: "Maybe" 0 "nothing" [], false;
+    JUST: "Maybe" 1 "just" ["x"], false;
+    UNIT: "Unit" 0 "Unit" [], true;
+    PAIR: "Sigma" 0 "Sigma" ["fst", "snd"], true;
+}
+
+fn constructor(
+    family: &'static str,
+    tag: u32,
+    name: &str,
+    fields: &[&str],
+    is_record: bool,
+) -> Constructor {
+    let field = |name: &&str| Field { name: (*name).into(), plicity: Plicity::Explicit };
+    let fields = fields.iter().map(field).collect();
+    Arc::new(ConstructorInfo {
+        family: Global::prelude(family),
+        tag,
+        name: name.into(),
+        fields,
+        is_record,
+    })
+}
+
+pub fn boolean(value: bool) -> &'static Constructor {
+    if value { &TRUE } else { &FALSE }
+}
+
+/// A type that the prelude declares, such as `Int`.
+pub fn named_type(name: &'static str) -> Term {
+    Term::ctor(Ctor::Type(Global::prelude(name)))
+}
+
+pub fn list(elements: impl DoubleEndedIterator<Item = Term>) -> Term {
+    let cons = Term::data(&CONS);
+    elements.rfold(Term::data(&NIL), |tail, head| cons.clone().apply([head, tail]))
+}
+
+/// `++`, which is lazy on lists and falls back on the primitive for anything else.
+pub const APPEND: Global =
+    Global { module: ModuleId::BUILTIN, name: Name::new_static("++"), occurrence: 0 };
+
+/// The body of a global of [`ModuleId::BUILTIN`]. Each is recursive.
+pub fn definition(global: &Global) -> Option<Term> {
+    (*global == APPEND).then(|| {
+        let arm = |pattern, names: &[&str], body| Arm {
+            pattern,
+            names: names.iter().map(|name| Name::from(*name)).collect(),
+            body,
+        };
+        let rest = Term::global(APPEND).apply([Term::var(0), Term::var(2)]);
+        let longer = Term::data(&CONS).apply([Term::var(1), rest]);
+        let arms = vec![
+            arm(Pattern::Data(CONS.clone()), &["x", "rest"], longer),
+            arm(Pattern::Data(NIL.clone()), &[], Term::var(0)),
+            arm(
+                Pattern::Default,
+                &[],
+                Term::prim(Prim::Concat).apply([Term::var(1), Term::var(0)]),
+            ),
+        ];
+        let body = Term::matching(MatchStyle::Match, Term::var(1), arms);
+        Term::lambda(Binder::plain("xs"), Term::lambda(Binder::plain("ys"), body))
+    })
+}
+
+/// The prelude's functions that operators on `Nat` stand for.
+pub const NAT_OPERATORS: [(Prim, &str); 5] = [
+    (Prim::Add, "natAdd"),
+    (Prim::Subtract, "natSubtract"),
+    (Prim::Multiply, "natMultiply"),
+    (Prim::Divide, "natDivide"),
+    (Prim::Remainder, "natRemainder"),
+];

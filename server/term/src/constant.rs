@@ -1,0 +1,110 @@
+//! The leaves of a term that mean the same in every scope.
+
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use smol_str::SmolStr;
+
+use crate::Plicity;
+
+pub type Name = SmolStr;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ModuleId(pub u32);
+
+impl ModuleId {
+    pub const PRELUDE: Self = Self(0);
+    /// The definitions of [`crate::builtin::definition`], which untyped files can use too.
+    pub const BUILTIN: Self = Self(u32::MAX);
+}
+
+/// A top-level item. It keeps its identity when the item moves or its text changes.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Global {
+    pub module: ModuleId,
+    pub name: Name,
+    /// How many earlier items of the module have the same name.
+    pub occurrence: u32,
+}
+
+impl Global {
+    pub const fn prelude(name: &'static str) -> Self {
+        Self { module: ModuleId::PRELUDE, name: Name::new_static(name), occurrence: 0 }
+    }
+
+    pub fn is_prelude(&self, name: &str) -> bool {
+        self.module == ModuleId::PRELUDE && self.name == name
+    }
+}
+
+/// The node of an item that a term came from, for errors at run time.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Origin {
+    pub item: Global,
+    pub node: u32,
+}
+
+/// A variable that nothing binds: a constant of an untyped file, or a parameter around a selection.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Free {
+    pub name: Name,
+    /// Tells apart parameters of the same name.
+    pub id: u32,
+}
+
+/// The paper's `Ctor`: a head at which evaluation is done.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Ctor {
+    Universe,
+    /// A data type, a record type or a primitive type.
+    Type(Global),
+    /// Takes the constructor's fields only, not the parameters of its family.
+    Data(Constructor),
+    Literal(Literal),
+    Hole(Hole),
+    /// Stands for an ill-formed part of a program, and acts like a hole.
+    Error,
+    /// Stands for a part of a result that was left out.
+    Elided,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Hole {
+    /// Without the `?`.
+    pub name: Name,
+    pub origin: Option<Arc<Origin>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Literal {
+    Int(BigInt),
+    /// The bits of an `f64`.
+    Float(u64),
+    String(Arc<str>),
+    Bytes(Arc<[u8]>),
+}
+
+pub type Constructor = Arc<ConstructorInfo>;
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct ConstructorInfo {
+    pub family: Global,
+    /// Its place among the constructors of the family.
+    pub tag: u32,
+    pub name: Name,
+    pub fields: Vec<Field>,
+    /// The only constructor of a record, which has η.
+    pub is_record: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub name: Name,
+    pub plicity: Plicity,
+}
+
+impl ConstructorInfo {
+    pub fn same(&self, other: &Self) -> bool {
+        self.tag == other.tag && self.family == other.family
+    }
+}

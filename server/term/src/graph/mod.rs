@@ -1,0 +1,82 @@
+//! From a machine's heap, with its sharing and cycles, to one term with `let` and `letrec`.
+//!
+//! A machine describes each heap object as a [`Node`]: a small term whose loose variables point
+//! at other nodes. `plan` decides which nodes get a binder and where; `emit` builds the term.
+
+mod emit;
+mod plan;
+
+use smallvec::SmallVec;
+
+use crate::{Name, Term, Use};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Node {
+    /// The variable that one [`Edge::binds`].
+    Variable,
+    Template {
+        term: Term,
+        edges: SmallVec<[Edge; 2]>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    /// The loose variable of the template that stands for `target`.
+    pub from: Use,
+    pub target: NodeId,
+    /// What the program called the target, for when it needs a `let`.
+    pub name: Option<Name>,
+    /// The variables of `target` that are the template's innermost binders at this point,
+    /// outermost first. An edge that binds any occurs once in its template.
+    pub binds: Box<[NodeId]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    /// Binds every node whose work would otherwise be repeated.
+    Keep,
+    /// Binds only what cycles need, unless the term would then have more nodes than this.
+    ExpandUpTo(u64),
+}
+
+#[derive(Debug, Default)]
+pub struct Graph {
+    pub nodes: Vec<Node>,
+}
+
+impl Graph {
+    /// The term of node `root`. Without `implicits`, implicit arguments are elided, so that
+    /// nothing is bound for their sake.
+    pub fn to_term(&self, root: NodeId, sharing: Sharing, implicits: bool) -> Term {
+        let plan = plan::plan(self, root, sharing, implicits);
+        emit::emit(self, &plan, root, implicits)
+    }
+
+    fn edges(&self, node: NodeId) -> &[Edge] {
+        match &self.nodes[node.index()] {
+            Node::Variable => &[],
+            Node::Template { edges, .. } => edges,
+        }
+    }
+
+    fn edge(&self, node: NodeId, from: Use) -> &Edge {
+        let found = self.edges(node).iter().find(|edge| edge.from == from);
+        found.expect("each loose variable of a template has an edge")
+    }
+}
+
+fn is_hidden(parent: &Term, part: &Term, implicits: bool) -> bool {
+    use crate::{Kind, Plicity};
+    !implicits
+        && matches!(parent.kind(), Kind::App(_, it, Plicity::Implicit) if std::ptr::eq(it, part))
+}

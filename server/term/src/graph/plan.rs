@@ -1,0 +1,198 @@
+//! Which nodes need a binder, and under which variable each binder goes.
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Edge, Graph, Node, NodeId, Sharing, is_hidden};
+use crate::{Ctor, Kind, Literal, Mark, Name, Use};
+
+/// One `let`, or one `letrec`.
+pub(super) struct Group {
+    pub(super) members: Vec<(NodeId, Name)>,
+    pub(super) is_recursive: bool,
+}
+
+/// The groups to put just inside each variable, or at the top for `None`, outermost first.
+pub(super) type Plan = FxHashMap<Option<NodeId>, Vec<Group>>;
+
+struct Occurrence<'a> {
+    edge: &'a Edge,
+    is_under_lambda: bool,
+}
+
+/// What a depth-first walk from the root finds.
+struct Walk<'a> {
+    occurrences: Vec<SmallVec<[Occurrence<'a>; 2]>>,
+    postorder: Vec<NodeId>,
+    closes_cycle: Vec<bool>,
+    /// Of two variables that are in scope together, the inner has the higher number.
+    variable_order: FxHashMap<NodeId, usize>,
+}
+
+pub(super) fn plan(graph: &Graph, root: NodeId, sharing: Sharing, implicits: bool) -> Plan {
+    let walk = walk(graph, root, implicits);
+    let mut is_bound = walk.closes_cycle.clone();
+    let mut names: Vec<Option<&Name>> = vec![None; graph.nodes.len()];
+    let expands =
+        matches!(sharing, Sharing::ExpandUpTo(most) if expanded_size(graph, &walk) <= most);
+    let mut is_referenced = vec![false; graph.nodes.len()];
+    for Occurrence { edge, is_under_lambda } in walk.occurrences.iter().flatten() {
+        let target = edge.target.index();
+        let is_repeated = std::mem::replace(&mut is_referenced[target], true);
+        names[target] = names[target].or(edge.name.as_ref().filter(|name| *name != "_"));
+        is_bound[target] |= !expands
+            && match weight(&graph.nodes[target]) {
+                Weight::Atom => false,
+                Weight::Function => is_repeated,
+                Weight::Work => is_repeated || *is_under_lambda,
+            };
+    }
+
+    let mut plan = Plan::default();
+    if !is_bound.contains(&true) {
+        return plan;
+    }
+    let homes = homes(graph, &walk);
+    for component in components(&walk) {
+        let is_recursive = component.iter().any(|node| walk.closes_cycle[node.index()]);
+        let mut groups = FxHashMap::<_, Vec<_>>::default();
+        for node in component.into_iter().filter(|node| is_bound[node.index()]) {
+            let name = names[node.index()].cloned().unwrap_or(Name::new_static("x"));
+            groups.entry(homes[node.index()]).or_default().push((node, name));
+        }
+        for (home, members) in groups {
+            plan.entry(home).or_default().push(Group { members, is_recursive });
+        }
+    }
+    plan
+}
+
+enum Weight {
+    Atom,
+    Function,
+    Work,
+}
+
+fn weight(node: &Node) -> Weight {
+    const SHORT: usize = 40;
+    let Node::Template { term, .. } = node else { return Weight::Atom };
+    match term.kind() {
+        Kind::Ctor(Ctor::Literal(Literal::String(text))) if text.len() > SHORT => Weight::Function,
+        Kind::Bind(Mark::Lambda, ..) => Weight::Function,
+        _ if term.size() == 1 && term.loose() == 0 => Weight::Atom,
+        _ => Weight::Work,
+    }
+}
+
+fn walk(graph: &Graph, root: NodeId, implicits: bool) -> Walk<'_> {
+    #[derive(Clone, Copy, PartialEq)]
+    enum State {
+        New,
+        Active,
+        Done,
+    }
+    let count = graph.nodes.len();
+    let mut walk = Walk {
+        occurrences: (0..count).map(|_| SmallVec::new()).collect(),
+        postorder: Vec::new(),
+        closes_cycle: vec![false; count],
+        variable_order: FxHashMap::default(),
+    };
+    let mut states = vec![State::New; count];
+    let mut path = vec![(root, 0)];
+    while let Some((node, next)) = path.pop() {
+        if next == 0 {
+            states[node.index()] = State::Active;
+            walk.occurrences[node.index()] = occurrences(graph, node, implicits);
+        }
+        let Some(Occurrence { edge, .. }) = walk.occurrences[node.index()].get(next) else {
+            states[node.index()] = State::Done;
+            walk.postorder.push(node);
+            continue;
+        };
+        for variable in &edge.binds {
+            walk.variable_order.insert(*variable, walk.variable_order.len());
+        }
+        path.push((node, next + 1));
+        match states[edge.target.index()] {
+            State::New => path.push((edge.target, 0)),
+            State::Active => walk.closes_cycle[edge.target.index()] = true,
+            State::Done => {}
+        }
+    }
+    walk
+}
+
+fn occurrences(graph: &Graph, node: NodeId, implicits: bool) -> SmallVec<[Occurrence<'_>; 2]> {
+    let mut found = SmallVec::new();
+    let Node::Template { term, .. } = &graph.nodes[node.index()] else { return found };
+    let mut todo = SmallVec::<[_; 8]>::from_elem((term, 0, false), 1);
+    while let Some((term, depth, is_under_lambda)) = todo.pop() {
+        if term.loose() <= depth {
+            continue;
+        }
+        if let Some(used) = Use::of(term.kind()) {
+            let edge = graph.edge(node, used.outside(depth));
+            // A body that the machine opened belongs under its binder.
+            found.push(Occurrence {
+                edge,
+                is_under_lambda: is_under_lambda && edge.binds.is_empty(),
+            });
+        }
+        let is_function = matches!(term.kind(), Kind::Bind(..));
+        term.kind().for_each_part(|part, bound| {
+            if !is_hidden(term, part, implicits) {
+                todo.push((part, depth + bound, is_under_lambda || (is_function && bound > 0)));
+            }
+        });
+    }
+    found.reverse();
+    found
+}
+
+fn expanded_size(graph: &Graph, walk: &Walk<'_>) -> u64 {
+    let mut sizes = vec![1u64; graph.nodes.len()];
+    for node in &walk.postorder {
+        let parts = walk.occurrences[node.index()].iter().map(|it| sizes[it.edge.target.index()]);
+        sizes[node.index()] = parts.fold(1, u64::saturating_add);
+    }
+    walk.postorder.last().map_or(0, |root| sizes[root.index()])
+}
+
+/// The innermost variable that each node depends on.
+fn homes(graph: &Graph, walk: &Walk<'_>) -> Vec<Option<NodeId>> {
+    let mut free = vec![Vec::new(); graph.nodes.len()];
+    walk.variable_order.keys().for_each(|variable| free[variable.index()].push(*variable));
+    let mut changed = !walk.variable_order.is_empty();
+    while std::mem::take(&mut changed) {
+        for node in &walk.postorder {
+            let mut all = free[node.index()].clone();
+            for Occurrence { edge, .. } in &walk.occurrences[node.index()] {
+                all.extend(free[edge.target.index()].iter().filter(|it| !edge.binds.contains(it)));
+            }
+            all.sort_unstable();
+            all.dedup();
+            changed |= all.len() > free[node.index()].len();
+            free[node.index()] = all;
+        }
+    }
+    free.into_iter().map(|all| all.into_iter().max_by_key(|it| walk.variable_order[it])).collect()
+}
+
+/// The strongly connected components, each after those that it refers to.
+fn components(walk: &Walk<'_>) -> Vec<Vec<NodeId>> {
+    if !walk.closes_cycle.contains(&true) {
+        return walk.postorder.iter().map(|node| vec![*node]).collect();
+    }
+    let mut references = DiGraph::<(), ()>::new();
+    walk.occurrences.iter().for_each(|_| _ = references.add_node(()));
+    for (node, occurrences) in walk.occurrences.iter().enumerate() {
+        for it in occurrences {
+            references.add_edge(NodeIndex::new(node), NodeIndex::new(it.edge.target.index()), ());
+        }
+    }
+    let ids =
+        |component: Vec<NodeIndex>| component.iter().map(|it| NodeId(it.index() as u32)).collect();
+    petgraph::algo::kosaraju_scc(&references).into_iter().map(ids).collect()
+}

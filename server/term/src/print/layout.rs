@@ -1,0 +1,372 @@
+//! Binders, brackets and matches. Applications and their sugar are in `notation`.
+
+use std::borrow::Cow;
+
+use super::{BinderId, Layout, Options, Token, literal};
+use crate::{
+    Arm, Binder, Ctor, Index, Kind, Literal, Mark, Match, MatchStyle, Name, Pattern, Plicity, Term,
+    builtin,
+};
+
+/// How tightly a form binds; it is bracketed where a higher level is needed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Level {
+    /// Only here may a `match` stand bare: no `|` of an outer one follows.
+    Match,
+    Binder,
+    Product,
+    Or,
+    And,
+    Compare,
+    Cons,
+    Sum,
+    Factor,
+    Negation,
+    Application,
+    Atom,
+}
+
+pub(super) enum Task<'a> {
+    Term(&'a Term, Level),
+    Emit(Token<'a>),
+}
+
+pub(super) struct Printer<'a> {
+    pub(super) options: Options,
+    binders: Vec<&'a str>,
+    scope: Vec<BinderId>,
+    /// What the current node consists of, in reading order.
+    plan: Vec<Task<'a>>,
+}
+
+pub(super) fn lay_out<'a>(term: &'a Term, scope: &'a [Name], options: Options) -> Layout<'a> {
+    let mut printer = Printer { options, binders: Vec::new(), scope: Vec::new(), plan: Vec::new() };
+    for name in scope {
+        let binder = printer.binder(name);
+        printer.open(binder);
+    }
+    printer.term(term, Level::Match);
+
+    let (mut tokens, mut tasks, mut length) = (Vec::new(), Vec::new(), 0);
+    while options.limit.is_none_or(|limit| length <= limit) {
+        tasks.extend(printer.plan.drain(..).rev());
+        match tasks.pop() {
+            None => break,
+            Some(Task::Term(term, level)) => printer.plan_term(term, level),
+            Some(Task::Emit(token)) => {
+                match &token {
+                    Token::Open(binder) => printer.scope.push(*binder),
+                    Token::Close => drop(printer.scope.pop()),
+                    Token::Text(text) => length += text.chars().count(),
+                    _ => length += 1,
+                }
+                tokens.push(token);
+            }
+        }
+    }
+    Layout { tokens, binders: printer.binders }
+}
+
+impl<'a> Printer<'a> {
+    pub(super) fn text(&mut self, text: impl Into<Cow<'a, str>>) {
+        self.emit(Token::Text(text.into()));
+    }
+
+    pub(super) fn emit(&mut self, token: Token<'a>) {
+        self.plan.push(Task::Emit(token));
+    }
+
+    pub(super) fn term(&mut self, term: &'a Term, level: Level) {
+        self.plan.push(Task::Term(term, level));
+    }
+
+    pub(super) fn binder(&mut self, name: &'a str) -> BinderId {
+        self.binders.push(name);
+        BinderId(self.binders.len() - 1)
+    }
+
+    pub(super) fn open(&mut self, binder: BinderId) {
+        self.emit(Token::Open(binder));
+    }
+
+    pub(super) fn close(&mut self, count: usize) {
+        (0..count).for_each(|_| self.emit(Token::Close));
+    }
+
+    /// Plans a form of level `own` where `needed` is asked for. `form` is given the level that
+    /// its last part needs if that part extends as far right as it can.
+    pub(super) fn form(&mut self, own: Level, needed: Level, form: impl FnOnce(&mut Self, Level)) {
+        if own < needed {
+            self.text("(");
+            form(self, Level::Match);
+            self.text(")");
+        } else {
+            form(self, needed);
+        }
+    }
+
+    fn plan_term(&mut self, term: &'a Term, level: Level) {
+        match term.kind() {
+            Kind::Var(index) => self.variable(*index),
+            Kind::TypeOf(index) => self.form(Level::Application, level, |this, _| {
+                this.text("typeof ");
+                this.variable(*index);
+            }),
+            Kind::Shared(inner) => self.term(inner, level),
+            Kind::Meta(meta) => self.text(format!("_{}", meta.0)),
+            Kind::Free(free) => self.emit(Token::Constant(&free.name)),
+            Kind::Ctor(Ctor::Universe) => self.text("Type"),
+            Kind::Ctor(Ctor::Literal(literal)) => self.literal(literal, level),
+            Kind::Ctor(Ctor::Hole(hole)) => self.text(format!("?{}", hole.name)),
+            Kind::Ctor(Ctor::Error) => self.text("?error"),
+            Kind::Ctor(Ctor::Elided) => self.text("…"),
+            Kind::Global(_) | Kind::Ctor(_) | Kind::Prim(..) | Kind::App(..) => {
+                self.application(term, level);
+            }
+            Kind::Bind(Mark::Lambda, ..) => self.lambda(term, level),
+            Kind::Bind(Mark::Pi, ..) => {
+                self.form(Level::Binder, level, |this, last| this.function_type(term, last));
+            }
+            Kind::Let(..) => self.form(Level::Binder, level, |this, last| this.lets(term, last)),
+            Kind::LetRec(group, body) => {
+                self.form(Level::Binder, level, |this, last| this.letrec(group, body, last));
+            }
+            Kind::Match(cases) => self.cases(cases, level),
+        }
+    }
+
+    fn variable(&mut self, index: Index) {
+        match self.scope.iter().rev().nth(index.0 as usize) {
+            Some(binder) => self.emit(Token::Refer(*binder)),
+            None => self.text(format!("#{}", index.0 as usize - self.scope.len())),
+        }
+    }
+
+    fn literal(&mut self, value: &Literal, level: Level) {
+        let limit = self.options.limit;
+        let text = match value {
+            Literal::Int(value) => literal::integer(value, limit),
+            Literal::Float(bits) => literal::float(f64::from_bits(*bits)),
+            Literal::String(text) => {
+                let end = limit.and_then(|limit| text.char_indices().nth(limit));
+                literal::quoted(end.map_or(text, |(end, _)| &text[..end]))
+            }
+            Literal::Bytes(bytes) => {
+                let shown = &bytes[..bytes.len().min(limit.unwrap_or(usize::MAX))];
+                return self.form(Level::Application, level, |this, _| {
+                    this.emit(Token::Constant("pack"));
+                    this.text(format!(" {shown:?}"));
+                });
+            }
+        };
+        let own = if text.starts_with('-') { Level::Negation } else { Level::Atom };
+        self.form(own, level, |this, _| this.text(text));
+    }
+
+    fn lambda(&mut self, term: &'a Term, level: Level) {
+        let options = self.options;
+        let (mut parameters, mut body) = (Vec::new(), term);
+        while let Kind::Bind(Mark::Lambda, binder, inner) = body.kind() {
+            parameters.push((binder, inner));
+            body = inner;
+        }
+        // An implicit binder is shown if it is needed, or keeps a needed one in its place.
+        let mut shown = vec![true; parameters.len()];
+        let mut next_is_needed = false;
+        for ((binder, scope), shown) in parameters.iter().zip(&mut shown).rev() {
+            let is_implicit = binder.plicity == Plicity::Implicit;
+            *shown = !is_implicit
+                || options.implicits
+                || next_is_needed
+                || scope.mentions_where(Index(0), |parent, part| options.shows(parent, part));
+            next_is_needed = is_implicit && *shown;
+        }
+
+        let any_shown = shown.contains(&true);
+        self.form(if any_shown { Level::Binder } else { Level::Atom }, level, |this, last| {
+            if any_shown {
+                this.text("λ");
+            }
+            for ((binder, scope), shown) in parameters.iter().zip(shown) {
+                let id = this.binder(if shown { &binder.name } else { "_" });
+                if shown {
+                    this.text(" ");
+                    let ty = binder.ty.as_ref().filter(|_| options.annotates(scope));
+                    this.parameters(&[id], binder.plicity, ty);
+                }
+                this.open(id);
+            }
+            if any_shown {
+                this.text(". ");
+            }
+            this.term(body, last);
+            this.close(parameters.len());
+        });
+    }
+
+    pub(super) fn parameters(&mut self, ids: &[BinderId], plicity: Plicity, ty: Option<&'a Term>) {
+        let (open, close) = match (plicity, ty) {
+            (Plicity::Implicit, _) => ("{", "}"),
+            (Plicity::Explicit, Some(_)) => ("(", ")"),
+            (Plicity::Explicit, None) => ("", ""),
+        };
+        for (place, id) in ids.iter().enumerate() {
+            self.text(if place == 0 { open } else { " " });
+            self.emit(Token::Declare(*id));
+        }
+        self.annotation(ty);
+        self.text(close);
+    }
+
+    fn annotation(&mut self, ty: Option<&'a Term>) {
+        if let Some(ty) = ty {
+            self.text(" : ");
+            self.term(ty, Level::Match);
+        }
+    }
+
+    /// One arrow, with all the named parameters that stand before it.
+    fn function_type(&mut self, term: &'a Term, last: Level) {
+        let named = |term: &'a Term| match term.kind() {
+            Kind::Bind(Mark::Pi, binder, body)
+                if binder.plicity == Plicity::Implicit || body.mentions(Index(0)) =>
+            {
+                Some((binder, body))
+            }
+            _ => None,
+        };
+        let (mut rest, mut bound) = (term, 0);
+        let mut next = named(term);
+        while let Some((first, body)) = next {
+            let mut ids = vec![self.binder(&first.name)];
+            (rest, next) = (body, named(body));
+            while let Some((binder, body)) = next.filter(|(it, _)| groups(first, it, ids.len())) {
+                ids.push(self.binder(&binder.name));
+                (rest, next) = (body, named(body));
+            }
+            if bound > 0 {
+                self.text(" ");
+            }
+            self.parameters(&ids, first.plicity, first.ty.as_ref());
+            ids.iter().for_each(|id| self.open(*id));
+            bound += ids.len();
+        }
+        if let (0, Kind::Bind(_, Binder { ty: Some(domain), .. }, body)) = (bound, term.kind()) {
+            self.term(domain, Level::Product);
+            let id = self.binder("_");
+            self.open(id);
+            (rest, bound) = (body, 1);
+        }
+        self.text(" → ");
+        self.term(rest, last);
+        self.close(bound);
+    }
+
+    fn lets(&mut self, term: &'a Term, last: Level) {
+        let (mut rest, mut bound) = (term, 0);
+        while let Kind::Let(binder, value, body) = rest.kind() {
+            self.text(if bound == 0 { "let " } else { "; " });
+            let id = self.binder(&binder.name);
+            self.binding(id, binder.ty.as_ref().filter(|_| self.options.annotates(body)), value);
+            self.open(id);
+            (rest, bound) = (body, bound + 1);
+        }
+        self.text(" in ");
+        self.term(rest, last);
+        self.close(bound);
+    }
+
+    fn letrec(&mut self, group: &'a [(Binder, Term)], body: &'a Term, last: Level) {
+        let ids: Vec<_> = group.iter().map(|(binder, _)| self.binder(&binder.name)).collect();
+        ids.iter().for_each(|id| self.open(*id));
+        for (place, (binder, value)) in group.iter().enumerate() {
+            self.text(if place == 0 { "letrec " } else { "; " });
+            // The names of a group must differ even where one of them is never used.
+            self.emit(Token::Refer(ids[place]));
+            self.annotation(binder.ty.as_ref());
+            self.text(" = ");
+            self.term(value, Level::Match);
+        }
+        self.text(" in ");
+        self.term(body, last);
+        self.close(ids.len());
+    }
+
+    fn binding(&mut self, id: BinderId, ty: Option<&'a Term>, value: &'a Term) {
+        self.emit(Token::Declare(id));
+        self.annotation(ty);
+        self.text(" = ");
+        self.term(value, Level::Match);
+    }
+
+    fn cases(&mut self, cases: &'a Match<Term>, level: Level) {
+        let scrutinee = &cases.scrutinee;
+        let is = |arm: &Arm<Term>, value| matches!(arm.body.kind(), Kind::Ctor(Ctor::Data(it)) if it.same(builtin::boolean(value)));
+        match (cases.style, &*cases.arms) {
+            (MatchStyle::And, [then, otherwise]) if is(otherwise, false) => {
+                self.infix(level, scrutinee, "&&", &then.body);
+            }
+            (MatchStyle::Or, [then, otherwise]) if is(then, true) => {
+                self.infix(level, scrutinee, "||", &otherwise.body);
+            }
+            (MatchStyle::If | MatchStyle::And | MatchStyle::Or, [then, otherwise]) => {
+                self.form(Level::Binder, level, |this, last| {
+                    this.text("if ");
+                    this.term(scrutinee, Level::Match);
+                    this.text(" then ");
+                    this.term(&then.body, Level::Match);
+                    this.text(" else ");
+                    this.term(&otherwise.body, last);
+                });
+            }
+            (MatchStyle::Field(field), [Arm { pattern: Pattern::Data(record), .. }]) => {
+                self.term(scrutinee, Level::Atom);
+                self.text(format!(".{}", record.fields[field as usize].name));
+            }
+            _ => self.form(Level::Match, level, |this, _| {
+                this.text("match ");
+                this.term(scrutinee, Level::Binder);
+                this.text(" with");
+                for (place, arm) in cases.arms.iter().enumerate() {
+                    let ids: Vec<_> = arm.names.iter().map(|name| this.binder(name)).collect();
+                    this.text(" | ");
+                    this.pattern(arm, &ids);
+                    this.text(" => ");
+                    ids.iter().for_each(|id| this.open(*id));
+                    let is_last = place + 1 == cases.arms.len();
+                    this.term(&arm.body, if is_last { Level::Match } else { Level::Binder });
+                    this.close(ids.len());
+                }
+            }),
+        }
+    }
+
+    fn pattern(&mut self, arm: &'a Arm<Term>, ids: &[BinderId]) {
+        let constructor = match &arm.pattern {
+            Pattern::Default => return self.text("_"),
+            Pattern::Literal(literal) => return self.literal(literal, Level::Match),
+            Pattern::Data(constructor) => constructor,
+        };
+        let options = self.options;
+        let is_needed = |place: usize| {
+            let index = Index((ids.len() - 1 - place) as u32);
+            arm.body.mentions_where(index, |parent, part| options.shows(parent, part))
+        };
+        let implicits = options.implicits
+            || (constructor.fields.iter().enumerate())
+                .any(|(place, field)| field.plicity == Plicity::Implicit && is_needed(place));
+        self.constructed(constructor, implicits, |this, place, _| {
+            this.emit(Token::Declare(ids[place]));
+        });
+    }
+}
+
+/// Whether `later`, `distance` binders after `first`, can share its brackets.
+fn groups(first: &Binder, later: &Binder, distance: usize) -> bool {
+    const WORTH_COMPARING: u32 = 256;
+    let same_type = |(a, b): (&Term, &Term)| {
+        a.size() == b.size() && a.size() < WORTH_COMPARING && a.shift(distance as u32).alpha_eq(b)
+    };
+    first.plicity == later.plicity
+        && first.ty.as_ref().zip(later.ty.as_ref()).is_some_and(same_type)
+}

@@ -1,0 +1,105 @@
+//! Picks the name of each binder: the programmer's own, unless it would capture something.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use super::{BinderId, Layout, Token};
+
+pub(super) fn spell(layout: &Layout<'_>) -> String {
+    let names = Namer::new(layout).name_all();
+    let mut text = String::new();
+    for token in &layout.tokens {
+        text.push_str(match token {
+            Token::Text(piece) => piece,
+            Token::Constant(name) => name,
+            Token::Declare(binder) | Token::Refer(binder) => &names[binder.0],
+            Token::Open(_) | Token::Close => "",
+        });
+    }
+    text
+}
+
+/// Places are indices of tokens.
+struct Namer<'a> {
+    layout: &'a Layout<'a>,
+    references: Vec<Vec<usize>>,
+    constants: FxHashMap<&'a str, Vec<usize>>,
+    scope_ends: Vec<usize>,
+    /// The binders in scope that have each name, innermost last.
+    visible: FxHashMap<Cow<'a, str>, Vec<BinderId>>,
+    /// Where the search for a free suffix stopped, so that thousands of `x` take linear time.
+    next_suffix: FxHashMap<&'a str, u32>,
+}
+
+impl<'a> Namer<'a> {
+    fn new(layout: &'a Layout<'a>) -> Self {
+        let count = layout.binders.len();
+        let mut references = vec![Vec::new(); count];
+        let mut constants = FxHashMap::<_, Vec<_>>::default();
+        let mut scope_ends = vec![layout.tokens.len(); count];
+        let mut open = Vec::new();
+        for (place, token) in layout.tokens.iter().enumerate() {
+            match token {
+                Token::Refer(binder) => references[binder.0].push(place),
+                Token::Constant(name) => constants.entry(*name).or_default().push(place),
+                Token::Open(binder) => open.push(binder.0),
+                Token::Close => open.pop().into_iter().for_each(|it| scope_ends[it] = place),
+                Token::Text(_) | Token::Declare(_) => {}
+            }
+        }
+        let (visible, next_suffix) = Default::default();
+        Self { layout, references, constants, scope_ends, visible, next_suffix }
+    }
+
+    fn name_all(mut self) -> Vec<Cow<'a, str>> {
+        let mut names: Vec<_> = self.layout.binders.iter().map(|it| Cow::Borrowed(*it)).collect();
+        let mut open = Vec::new();
+        for (place, token) in self.layout.tokens.iter().enumerate() {
+            match token {
+                Token::Open(binder) => {
+                    names[binder.0] = self.pick(*binder, place);
+                    self.visible.entry(names[binder.0].clone()).or_default().push(*binder);
+                    open.push(binder.0);
+                }
+                Token::Close => {
+                    let same_name = open.pop().and_then(|it| self.visible.get_mut(&names[it]));
+                    same_name.and_then(Vec::pop);
+                }
+                _ => {}
+            }
+        }
+        names
+    }
+
+    fn pick(&mut self, binder: BinderId, start: usize) -> Cow<'a, str> {
+        let wanted = match self.layout.binders[binder.0] {
+            "_" if self.references[binder.0].is_empty() => return "_".into(),
+            "_" => "x",
+            name => name,
+        };
+        let end = self.scope_ends[binder.0];
+        if !self.captures(wanted, start, end) {
+            return wanted.into();
+        }
+        const RETRIED: u32 = 8;
+        let stem = wanted.trim_end_matches(|it: char| it.is_ascii_digit());
+        let resume = self.next_suffix.get(stem).copied().unwrap_or(RETRIED);
+        let (suffix, name) = (1..RETRIED)
+            .chain(resume..)
+            .map(|suffix| (suffix, format!("{stem}{suffix}")))
+            .find(|(_, name)| !self.captures(name, start, end))
+            .expect("finitely many names are taken");
+        self.next_suffix.insert(stem, resume.max(suffix + 1));
+        name.into()
+    }
+
+    fn captures(&self, name: &str, start: usize, end: usize) -> bool {
+        let within = |places: &Vec<usize>| {
+            places.get(places.partition_point(|&it| it < start)).is_some_and(|&it| it < end)
+        };
+        let shadowed = self.visible.get(name).and_then(|binders| binders.last());
+        shadowed.is_some_and(|binder| within(&self.references[binder.0]))
+            || self.constants.get(name).is_some_and(within)
+    }
+}

@@ -1,0 +1,369 @@
+//! Terms as immutable, shared syntax trees with de Bruijn indices.
+
+use std::fmt;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use crate::print::{Options, print};
+use crate::{Constructor, Ctor, Free, Global, Literal, Name, Origin, Prim, builtin};
+
+/// Counts binders outwards from a variable, from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Index(pub u32);
+
+/// An unknown of the item being checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct MetaId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Plicity {
+    Explicit,
+    Implicit,
+}
+
+/// Π is a mark on a λ binder: applying a function type gives its result type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Lambda,
+    Pi,
+}
+
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub name: Name,
+    pub plicity: Plicity,
+    /// Always present on a Π. In a `letrec` the whole group is in scope in it.
+    pub ty: Option<Term>,
+}
+
+impl Binder {
+    pub fn new(name: impl Into<Name>, plicity: Plicity, ty: Option<Term>) -> Self {
+        Self { name: name.into(), plicity, ty }
+    }
+
+    pub fn plain(name: impl Into<Name>) -> Self {
+        Self::new(name, Plicity::Explicit, None)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Var(Index),
+    /// The annotation on a variable's binder: the paper's `VarT`.
+    TypeOf(Index),
+    Global(Global),
+    /// A closed term that is evaluated once and stays folded, like a global with no name.
+    Shared(Term),
+    Meta(MetaId),
+    Free(Free),
+    Ctor(Ctor),
+    Prim(Prim, Option<Arc<Origin>>),
+    App(Term, Term, Plicity),
+    Bind(Mark, Binder, Term),
+    Let(Binder, Term, Term),
+    /// The last binding has index 0.
+    LetRec(Box<[(Binder, Term)]>, Term),
+    Match(Match<Term>),
+}
+
+/// One level of a case tree: the paper's `Dtor`.
+#[derive(Clone, Debug)]
+pub struct Match<T> {
+    pub style: MatchStyle,
+    pub scrutinee: T,
+    pub arms: Box<[Arm<T>]>,
+    pub origin: Option<Arc<Origin>>,
+}
+
+/// How a match was written. It affects printing only.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MatchStyle {
+    Match,
+    /// These three have an arm for `true`, then one for `false`.
+    If,
+    And,
+    Or,
+    /// One arm, which returns this field.
+    Field(u32),
+}
+
+#[derive(Clone, Debug)]
+pub struct Arm<T> {
+    pub pattern: Pattern,
+    /// One for each field of the constructor; the last has index 0.
+    pub names: Box<[Name]>,
+    pub body: T,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    Data(Constructor),
+    Literal(Literal),
+    /// Anything else, once it is evaluated. Comes last.
+    Default,
+}
+
+impl<T> Match<T> {
+    /// `part` is also given the number of variables that the match binds around it.
+    pub fn map<U>(&self, mut part: impl FnMut(&T, u32) -> U) -> Match<U> {
+        let scrutinee = part(&self.scrutinee, 0);
+        let arms = self.arms.iter().map(|arm| Arm {
+            pattern: arm.pattern.clone(),
+            names: arm.names.clone(),
+            body: part(&arm.body, arm.names.len() as u32),
+        });
+        Match { style: self.style, scrutinee, arms: arms.collect(), origin: self.origin.clone() }
+    }
+}
+
+#[derive(Clone)]
+pub struct Term(Arc<Node>);
+
+struct Node {
+    kind: Kind,
+    loose: u32,
+    size: u32,
+    has_meta: bool,
+    has_type_of: bool,
+}
+
+impl Term {
+    pub fn new(kind: Kind) -> Self {
+        let mut loose = match kind {
+            Kind::Var(index) | Kind::TypeOf(index) => index.0 + 1,
+            _ => 0,
+        };
+        let mut size = 1u32;
+        let mut has_meta = matches!(kind, Kind::Meta(_));
+        let mut has_type_of = matches!(kind, Kind::TypeOf(_));
+        kind.for_each_part(|part, bound| {
+            loose = loose.max(part.0.loose.saturating_sub(bound));
+            size = size.saturating_add(part.0.size);
+            has_meta |= part.0.has_meta;
+            has_type_of |= part.0.has_type_of;
+        });
+        Self(Arc::new(Node { kind, loose, size, has_meta, has_type_of }))
+    }
+
+    pub fn kind(&self) -> &Kind {
+        &self.0.kind
+    }
+
+    /// How many enclosing binders it needs; 0 for a closed term.
+    pub fn loose(&self) -> u32 {
+        self.0.loose
+    }
+
+    /// The number of nodes, with a [`Kind::Shared`] as one.
+    pub fn size(&self) -> u32 {
+        self.0.size
+    }
+
+    pub fn has_meta(&self) -> bool {
+        self.0.has_meta
+    }
+
+    pub fn has_type_of(&self) -> bool {
+        self.0.has_type_of
+    }
+
+    /// Identifies this allocation for as long as a clone of it is held.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+
+    pub fn var(index: u32) -> Self {
+        Self::new(Kind::Var(Index(index)))
+    }
+
+    pub fn global(global: Global) -> Self {
+        Self::new(Kind::Global(global))
+    }
+
+    pub fn ctor(ctor: Ctor) -> Self {
+        Self::new(Kind::Ctor(ctor))
+    }
+
+    pub fn data(constructor: &Constructor) -> Self {
+        Self::ctor(Ctor::Data(constructor.clone()))
+    }
+
+    pub fn int(value: impl Into<num_bigint::BigInt>) -> Self {
+        Self::ctor(Ctor::Literal(Literal::Int(value.into())))
+    }
+
+    pub fn string(text: &str) -> Self {
+        Self::ctor(Ctor::Literal(Literal::String(text.into())))
+    }
+
+    pub fn prim(prim: Prim) -> Self {
+        Self::new(Kind::Prim(prim, None))
+    }
+
+    pub fn lambda(binder: Binder, body: Self) -> Self {
+        Self::new(Kind::Bind(Mark::Lambda, binder, body))
+    }
+
+    pub fn pi(name: impl Into<Name>, plicity: Plicity, domain: Self, codomain: Self) -> Self {
+        Self::new(Kind::Bind(Mark::Pi, Binder::new(name, plicity, Some(domain)), codomain))
+    }
+
+    pub fn app(self, argument: Self, plicity: Plicity) -> Self {
+        Self::new(Kind::App(self, argument, plicity))
+    }
+
+    pub fn apply(self, arguments: impl IntoIterator<Item = Self>) -> Self {
+        arguments.into_iter().fold(self, |function, arg| function.app(arg, Plicity::Explicit))
+    }
+
+    pub fn matching(style: MatchStyle, scrutinee: Self, arms: Vec<Arm<Self>>) -> Self {
+        Self::new(Kind::Match(Match { style, scrutinee, arms: arms.into(), origin: None }))
+    }
+
+    pub fn branch(style: MatchStyle, condition: Self, then: Self, otherwise: Self) -> Self {
+        let arm = |value, body| Arm {
+            pattern: Pattern::Data(builtin::boolean(value).clone()),
+            names: Box::default(),
+            body,
+        };
+        Self::matching(style, condition, vec![arm(true, then), arm(false, otherwise)])
+    }
+
+    /// Field number `field` of a record built by `constructor`.
+    pub fn project(self, constructor: &Constructor, field: u32) -> Self {
+        let names: Box<[Name]> = constructor.fields.iter().map(|it| it.name.clone()).collect();
+        let body = Self::var(names.len() as u32 - 1 - field);
+        let arm = Arm { pattern: Pattern::Data(constructor.clone()), names, body };
+        Self::matching(MatchStyle::Field(field), self, vec![arm])
+    }
+
+    /// The function at the bottom of an application, and its arguments in order.
+    pub fn spine(&self) -> (&Self, SmallVec<[(&Self, Plicity); 4]>) {
+        let (mut head, mut arguments) = (self, SmallVec::new());
+        while let Kind::App(function, argument, plicity) = head.kind() {
+            arguments.push((argument, *plicity));
+            head = function;
+        }
+        arguments.reverse();
+        (head, arguments)
+    }
+
+    /// The same node with each direct part replaced, in the order of [`Kind::for_each_part`].
+    pub fn map_parts(&self, mut part: impl FnMut(&Self, u32) -> Self) -> Self {
+        fn annotation(
+            it: &Binder,
+            bound: u32,
+            part: &mut impl FnMut(&Term, u32) -> Term,
+        ) -> Binder {
+            Binder::new(it.name.clone(), it.plicity, it.ty.as_ref().map(|ty| part(ty, bound)))
+        }
+        Self::new(match self.kind() {
+            Kind::App(function, argument, plicity) => {
+                Kind::App(part(function, 0), part(argument, 0), *plicity)
+            }
+            Kind::Bind(mark, binder, body) => {
+                Kind::Bind(*mark, annotation(binder, 0, &mut part), part(body, 1))
+            }
+            Kind::Let(binder, value, body) => {
+                Kind::Let(annotation(binder, 0, &mut part), part(value, 0), part(body, 1))
+            }
+            Kind::LetRec(group, body) => {
+                let bound = group.len() as u32;
+                let group = group.iter().map(|(binder, value)| {
+                    (annotation(binder, bound, &mut part), part(value, bound))
+                });
+                Kind::LetRec(group.collect(), part(body, bound))
+            }
+            Kind::Match(cases) => Kind::Match(cases.map(part)),
+            _ => return self.clone(),
+        })
+    }
+}
+
+impl Kind {
+    /// Visits each direct part with the number of variables that this node binds around it.
+    /// The inside of a [`Kind::Shared`] is not a part.
+    pub fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Term, u32)) {
+        match self {
+            Self::App(function, argument, _) => {
+                visit(function, 0);
+                visit(argument, 0);
+            }
+            Self::Bind(_, binder, body) => {
+                binder.ty.iter().for_each(|ty| visit(ty, 0));
+                visit(body, 1);
+            }
+            Self::Let(binder, value, body) => {
+                binder.ty.iter().for_each(|ty| visit(ty, 0));
+                visit(value, 0);
+                visit(body, 1);
+            }
+            Self::LetRec(group, body) => {
+                let bound = group.len() as u32;
+                for (binder, value) in group {
+                    binder.ty.iter().for_each(|ty| visit(ty, bound));
+                    visit(value, bound);
+                }
+                visit(body, bound);
+            }
+            Self::Match(cases) => {
+                visit(&cases.scrutinee, 0);
+                cases.arms.iter().for_each(|arm| visit(&arm.body, arm.names.len() as u32));
+            }
+            _ => {}
+        }
+    }
+
+    fn into_parts(self, parts: &mut Vec<Term>) {
+        match self {
+            Self::Shared(term) => parts.push(term),
+            Self::App(function, argument, _) => parts.extend([function, argument]),
+            Self::Bind(_, binder, body) => parts.extend(binder.ty.into_iter().chain([body])),
+            Self::Let(binder, value, body) => {
+                parts.extend(binder.ty.into_iter().chain([value, body]));
+            }
+            Self::LetRec(group, body) => {
+                parts.push(body);
+                for (binder, value) in group {
+                    parts.extend(binder.ty.into_iter().chain([value]));
+                }
+            }
+            Self::Match(cases) => {
+                parts.push(cases.scrutinee);
+                parts.extend(cases.arms.into_iter().map(|arm| arm.body));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// A term can be millions of nodes deep, so large ones are taken apart in a loop.
+impl Drop for Node {
+    fn drop(&mut self) {
+        const SHALLOW: u32 = 64;
+        if self.size <= SHALLOW && !matches!(self.kind, Kind::Shared(_)) {
+            return;
+        }
+        let take = |node: &mut Self| std::mem::replace(&mut node.kind, Kind::Var(Index(0)));
+        let mut parts = Vec::new();
+        take(self).into_parts(&mut parts);
+        while let Some(part) = parts.pop() {
+            if let Some(mut node) = Arc::into_inner(part.0) {
+                take(&mut node).into_parts(&mut parts);
+            }
+        }
+    }
+}
+
+impl fmt::Display for Term {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&print(self, &[], Options::default()))
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&print(self, &[], Options::EXACT))
+    }
+}
