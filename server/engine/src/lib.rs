@@ -1,0 +1,33 @@
+//! The call-by-need machine. Internal to Lazuli: the API may change.
+//!
+//! A wound stack is immutable code: `compile` turns each one into a few instructions the first
+//! time it is entered, and `execute` runs them in a frame that holds its context. The machine can
+//! stop at any step, and `read_back` then gives its state as a term.
+//!
+//! [`Evaluation`] computes a result to show. The checker drives a [`Machine`] directly.
+
+mod code;
+mod collect;
+mod compile;
+mod evaluation;
+mod execute;
+mod halt;
+mod heap;
+mod host;
+mod inspect;
+mod link;
+mod machine;
+mod normalise;
+mod primitives;
+mod read_back;
+mod stuck;
+mod value;
+
+pub use evaluation::{Evaluation, Form, Progress, Settings, Stats};
+pub use halt::{Failure, Halt, RuntimeError};
+pub use heap::Watermark;
+pub use host::{Definition, Host, Limits};
+pub use inspect::{Arguments, Env, Neutral, NeutralHead, View};
+pub use machine::Machine;
+pub use stuck::Blocker;
+pub use value::{Level, Value};

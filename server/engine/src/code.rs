@@ -1,0 +1,393 @@
+//! The instructions that stacks are compiled to, and what is kept to read them back.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use lazuli_term::{Binding, Constructor, Dtor, Global, Name, Plicity, Prim, Stack, Term, Use};
+use smallvec::SmallVec;
+
+use crate::value::{Header, Value};
+
+/// A place in the current frame.
+pub(crate) type Slot = u32;
+
+/// A slot, or with the top bit set one of the program's constants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Operand(u32);
+
+impl Operand {
+    const CONSTANT: u32 = 1 << 31;
+
+    pub(crate) fn slot(slot: Slot) -> Self {
+        Self(slot)
+    }
+
+    pub(crate) const fn constant(index: usize) -> Self {
+        Self(index as u32 | Self::CONSTANT)
+    }
+
+    pub(crate) fn as_slot(self) -> Option<Slot> {
+        (self.0 & Self::CONSTANT == 0).then_some(self.0)
+    }
+
+    pub(crate) fn constant_index(self) -> usize {
+        (self.0 & !Self::CONSTANT) as usize
+    }
+}
+
+/// A run of the program's operands.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Operands {
+    pub(crate) start: u32,
+    pub(crate) count: u32,
+}
+
+impl Operands {
+    pub(crate) fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..(self.start + self.count) as usize
+    }
+}
+
+/// One call takes at most this many arguments, so that a mask can say which are implicit.
+pub(crate) const MOST_ARGUMENTS: usize = 30;
+
+/// Operations on small integers that the instruction loop does itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl Arithmetic {
+    pub(crate) fn of(prim: Prim) -> Option<Self> {
+        Some(match prim {
+            Prim::Add => Self::Add,
+            Prim::Subtract => Self::Subtract,
+            Prim::Multiply => Self::Multiply,
+            Prim::Divide => Self::Divide,
+            Prim::Remainder => Self::Remainder,
+            _ => return None,
+        })
+    }
+}
+
+/// The outcomes for which a comparison holds: bit 0 for less, 1 for equal, 2 for greater.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Comparison(u8);
+
+impl Comparison {
+    pub(crate) fn of(prim: Prim) -> Option<Self> {
+        Some(Self(match prim {
+            Prim::Less => 0b001,
+            Prim::Equal => 0b010,
+            Prim::LessEqual => 0b011,
+            Prim::Greater => 0b100,
+            Prim::NotEqual => 0b101,
+            Prim::GreaterEqual => 0b110,
+            _ => return None,
+        }))
+    }
+
+    pub(crate) fn holds(self, ordering: std::cmp::Ordering) -> bool {
+        self.0 >> (ordering as i8 + 1) & 1 == 1
+    }
+}
+
+/// A callee's frame begins at slot `at` of its caller's, and leaves its result there.
+/// `site` is the [`Layer`] that describes what the frame is waiting to do.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Op {
+    Move {
+        to: Slot,
+        from: Operand,
+    },
+    Allocate {
+        to: Slot,
+        header: Header,
+        fields: u32,
+    },
+    /// Gives an object of a `letrec` its fields, once the whole group is allocated.
+    Fill {
+        object: Slot,
+        fields: Operands,
+    },
+    CountBetas(u32),
+    Jump(u32),
+    /// The operand is known to be evaluated.
+    Return(Operand),
+    /// Evaluates the operand and returns it.
+    Enter(Operand),
+    Force {
+        value: Operand,
+        at: Slot,
+        site: u32,
+    },
+    Call {
+        function: Operand,
+        arguments: u32,
+        count: u8,
+        implicit: u32,
+        at: Slot,
+        site: u32,
+    },
+    /// `folds` if the caller is recursive and should stay folded when the callee gets stuck.
+    TailCall {
+        function: Operand,
+        arguments: u32,
+        count: u8,
+        implicit: u32,
+        folds: bool,
+        unit: u32,
+    },
+    /// Copies the constructor's fields to the slots from `free` on, and jumps to its arm.
+    Match {
+        scrutinee: Slot,
+        targets: Operands,
+        free: Slot,
+        cases: u32,
+    },
+    /// Evaluates its operands, and performs the primitive.
+    Prim {
+        call: u32,
+    },
+    /// The next three are short cuts for small integers. Each is followed by the general case.
+    /// On success this one jumps to `done`, and otherwise to `general`.
+    Compute {
+        operation: Arithmetic,
+        to: Slot,
+        left: Operand,
+        right: Operand,
+        done: u32,
+        general: u32,
+    },
+    Compare {
+        comparison: Comparison,
+        to: Slot,
+        left: Operand,
+        right: Operand,
+    },
+    Branch {
+        comparison: Comparison,
+        left: Operand,
+        right: Operand,
+        then: u32,
+        otherwise: u32,
+    },
+    /// A `VarT` whose binder has no annotation.
+    NoAnnotation {
+        name: u32,
+    },
+}
+
+/// A variable as compiled code knows it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Variable {
+    pub(crate) slot: Slot,
+    /// An index into the program's names.
+    pub(crate) name: u32,
+    /// Whether this code is part of the `letrec` that binds it.
+    pub(crate) is_recursive: bool,
+    /// The unit of the local function that it is bound to.
+    pub(crate) function: Option<u32>,
+}
+
+/// Sorted by use.
+pub(crate) type Captures = SmallVec<[(Use, Variable); 3]>;
+
+/// The body of a function or thunk: the part of a stack from one binder on.
+/// Its frame holds the arguments, then the captures, then the rest of its context.
+pub(crate) struct Unit {
+    pub(crate) stack: Stack,
+    pub(crate) start: u32,
+    pub(crate) captures: Captures,
+    /// The global, constructor or primitive that it is the code of.
+    pub(crate) label: Option<Term>,
+    pub(crate) name: Option<u32>,
+    pub(crate) recursion: Recursion,
+    /// The globals that the enclosing definition is recursive with.
+    pub(crate) cycle: Option<Arc<[Global]>>,
+    /// Bit `n` if the function is sure to need argument `n`.
+    pub(crate) strictness: Option<u32>,
+}
+
+/// How a recursive function finds itself, to stay folded.
+#[derive(Clone)]
+pub(crate) enum Recursion {
+    None,
+    Global(Operand),
+    /// It captures its whole group, in which it has this index.
+    Local {
+        group: Rc<[Binding]>,
+        index: u32,
+    },
+}
+
+/// What the instruction loop needs of a [`Unit`].
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub(crate) pc: u32,
+    pub(crate) arity: u32,
+    /// The size of its frame. Until the unit is compiled no stack is this large.
+    pub(crate) frame: u32,
+}
+
+impl Entry {
+    pub(crate) const UNCOMPILED: u32 = u32::MAX;
+}
+
+/// One level of the term that a frame has yet to finish: `head` applied to `arguments`.
+pub(crate) struct Layer {
+    pub(crate) unit: u32,
+    /// The layer whose [`Piece::Awaited`] this one is.
+    pub(crate) outer: Option<u32>,
+    pub(crate) head: Piece,
+    pub(crate) arguments: Vec<(Piece, Plicity)>,
+    /// The slots that it and the outer layers use, without and with those needed for folding.
+    pub(crate) live: [OnceCell<Box<[Slot]>>; 2],
+}
+
+#[derive(Clone)]
+pub(crate) enum Piece {
+    /// The result of the inner layer, or of the next frame.
+    Awaited,
+    Operand(Operand, Option<u32>),
+    Leaf(Term),
+    /// The part of a stack from a binder on. With `awaits`, its variable 0 is what is awaited.
+    Source {
+        stack: Stack,
+        start: u32,
+        captures: Captures,
+        awaits: bool,
+    },
+    /// The arms of a match, as a function of the scrutinee.
+    Arms(u32),
+}
+
+pub(crate) struct Cases {
+    pub(crate) dtor: Arc<Dtor>,
+    /// What the arms use.
+    pub(crate) captures: Captures,
+    pub(crate) unit: u32,
+    /// The layer in which the scrutinee is an operand.
+    pub(crate) site: u32,
+    pub(crate) arms: Vec<u32>,
+    /// Where the result goes and the code goes on, unless the match ends its unit.
+    pub(crate) join: Option<(Slot, u32)>,
+    /// The whole match, with the scrutinee as the variable after all that the arms use.
+    pub(crate) whole: OnceCell<(Stack, Use)>,
+    pub(crate) is_recursive: OnceCell<bool>,
+}
+
+/// One arm of a [`Op::Match`]: a small integer or a constructor, or [`Value::NONE`] for the default.
+#[derive(Clone, Copy)]
+pub(crate) struct Target {
+    pub(crate) key: Value,
+    pub(crate) pc: u32,
+}
+
+pub(crate) struct PrimCall {
+    /// A `Kind::Prim`.
+    pub(crate) term: Term,
+    pub(crate) operands: Operands,
+    pub(crate) to: Slot,
+    /// Where to go on once an operand is evaluated: at the short cut, if there is one.
+    pub(crate) retry: u32,
+    /// The first slot above the operands.
+    pub(crate) free: Slot,
+    /// The layer that holds the operands, and the one around it.
+    pub(crate) site: u32,
+    pub(crate) outer: u32,
+}
+
+/// All the code of one machine.
+#[derive(Default)]
+pub(crate) struct Program {
+    pub(crate) ops: Vec<Op>,
+    pub(crate) operands: Vec<Operand>,
+    pub(crate) targets: Vec<Target>,
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) units: Vec<Unit>,
+    pub(crate) layers: Vec<Layer>,
+    pub(crate) cases: Vec<Cases>,
+    pub(crate) prim_calls: Vec<PrimCall>,
+    pub(crate) constants: Vec<Value>,
+    pub(crate) constructors: Vec<Constructor>,
+    /// Leaves that evaluation cannot take apart, and the names of `Tag::NAMED` objects.
+    pub(crate) atoms: Vec<Term>,
+    pub(crate) names: Vec<Name>,
+}
+
+impl Unit {
+    pub(crate) fn new(stack: Stack, start: u32, captures: Captures) -> Self {
+        let (label, name, cycle, strictness) = (None, None, None, None);
+        Self { stack, start, captures, label, name, recursion: Recursion::None, cycle, strictness }
+    }
+
+    pub(crate) fn parameter(&self, place: usize) -> &Binding {
+        &self.stack.context[self.start as usize + place]
+    }
+
+    /// The place among the captures of a local recursive function's pointer to itself.
+    pub(crate) fn own_capture(&self) -> Option<usize> {
+        let Recursion::Local { index, .. } = self.recursion else { return None };
+        let own = Use::value(lazuli_term::Index(index));
+        self.captures.iter().position(|(used, _)| *used == own)
+    }
+}
+
+impl Program {
+    pub(crate) fn add_unit(&mut self, unit: Unit, arity: u32) -> u32 {
+        self.entries.push(Entry { pc: 0, arity, frame: Entry::UNCOMPILED });
+        self.units.push(unit);
+        self.units.len() as u32 - 1
+    }
+
+    pub(crate) fn add_constant(&mut self, value: Value) -> Operand {
+        self.constants.push(value);
+        Operand::constant(self.constants.len() - 1)
+    }
+
+    pub(crate) fn add_name(&mut self, name: &Name) -> u32 {
+        self.names.push(name.clone());
+        self.names.len() as u32 - 1
+    }
+
+    /// The slots, in order, that a frame waiting at `site` still needs. With `may_fold` they
+    /// include what it takes to rebuild the frame's own call.
+    pub(crate) fn live_slots(&self, site: u32, may_fold: bool) -> &[Slot] {
+        let innermost = &self.layers[site as usize];
+        innermost.live[usize::from(may_fold)].get_or_init(|| {
+            let mut live = Vec::new();
+            let slots =
+                |captures: &Captures| captures.iter().map(|it| it.1.slot).collect::<Vec<_>>();
+            for layer in self.layers_from(site) {
+                for piece in layer.arguments.iter().map(|it| &it.0).chain([&layer.head]) {
+                    match piece {
+                        Piece::Operand(operand, _) => live.extend(operand.as_slot()),
+                        Piece::Source { captures, .. } => live.extend(slots(captures)),
+                        Piece::Arms(id) => live.extend(slots(&self.cases[*id as usize].captures)),
+                        Piece::Awaited | Piece::Leaf(_) => {}
+                    }
+                }
+            }
+            let unit = &self.units[innermost.unit as usize];
+            if may_fold && !matches!(unit.recursion, Recursion::None) {
+                let arity = self.entries[innermost.unit as usize].arity;
+                live.extend((0..arity).chain(unit.own_capture().map(|it| arity + it as u32)));
+            }
+            live.sort_unstable();
+            live.dedup();
+            live.into()
+        })
+    }
+
+    /// Innermost first.
+    pub(crate) fn layers_from(&self, site: u32) -> impl Iterator<Item = &Layer> {
+        let layer = |id: u32| &self.layers[id as usize];
+        std::iter::successors(Some(layer(site)), move |it| it.outer.map(layer))
+    }
+}

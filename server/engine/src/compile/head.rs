@@ -1,0 +1,340 @@
+//! A stack's head with its pending applications: the rules of the paper's Figure 1.
+
+use std::sync::Arc;
+
+use lazuli_term::{
+    Dtor, Head, Kind, Literal, Pattern, Pending, Plicity, Stack, Sub, Term, Use, builtin,
+    with_stack,
+};
+use smallvec::SmallVec;
+
+use super::delay::{binary, is_work, saturated};
+use super::{Compiler, Destination, Local, Scope, implicit_mask};
+use crate::code::{
+    Arithmetic, Cases, Comparison, MOST_ARGUMENTS, Op, Operand, Operands, Piece, PrimCall,
+    Recursion, Slot, Target, Variable,
+};
+use crate::value::Value;
+
+type Arguments = SmallVec<[Operand; 6]>;
+
+impl Compiler<'_, '_> {
+    pub(super) fn head(&mut self, stack: &Stack, scope: Scope, destination: Destination) {
+        let (head, pending) = (&stack.head, &stack.pending[..]);
+        if let Some(constructor) = saturated(head, pending) {
+            let value = self.construct_now(constructor, pending, scope, None);
+            return self.deliver(value, destination);
+        }
+        let taken = match head {
+            Head::Dtor(_) => Some(0),
+            Head::Prim(leaf) => Some(prim_of(leaf).arity()).filter(|arity| *arity <= pending.len()),
+            _ => None,
+        };
+        let Some(taken) = taken else {
+            let function = self.leaf(head, self.locals.len()).expect("only a match needs code");
+            return self.call(function, Some(head), pending, scope, destination);
+        };
+
+        let (operands, rest) = pending.split_at(taken);
+        let slot = self.free;
+        let inner = match rest {
+            [] => destination,
+            _ => Destination::Slot { slot, site: self.awaiting_function(rest, scope, destination) },
+        };
+        match head {
+            Head::Dtor(dtor) => self.cases(dtor, scope, inner),
+            Head::Prim(leaf) => _ = self.primitive(leaf, operands, scope, inner, false),
+            _ => {}
+        }
+        if !rest.is_empty() {
+            self.free = slot;
+            let function = Operand::slot(self.take_slot());
+            self.call(function, None, rest, scope, destination);
+        }
+    }
+
+    fn source(&self, sub: &Sub, scope: Scope) -> Piece {
+        let captures = self.captures(&sub.stack.uses, scope.visible(sub.end));
+        Piece::Source { stack: sub.stack.clone(), start: 0, captures, awaits: false }
+    }
+
+    fn awaiting_function(&mut self, rest: &[Pending], scope: Scope, outer: Destination) -> u32 {
+        let arguments = rest.iter().map(|it| (self.source(&it.argument, scope), it.plicity));
+        self.layer(outer, Piece::Awaited, arguments.collect())
+    }
+
+    /// Evaluates in this frame the arguments whose bit is set in `strict`, and delays the others.
+    fn arguments(
+        &mut self,
+        head: &Piece,
+        pending: &[Pending],
+        strict: u32,
+        scope: Scope,
+        destination: Destination,
+    ) -> Arguments {
+        let mut operands = Arguments::new();
+        for (place, Pending { argument, .. }) in pending.iter().enumerate() {
+            if strict >> place & 1 == 0 || !is_work(argument) {
+                operands.push(self.delay(argument, scope));
+                continue;
+            }
+            let done = operands.iter().map(|operand| Piece::Operand(*operand, None));
+            let later = pending[place + 1..].iter().map(|it| self.source(&it.argument, scope));
+            let pieces = done.chain([Piece::Awaited]).chain(later);
+            let pieces = pieces.zip(pending.iter().map(|it| it.plicity)).collect();
+            let site = self.layer(destination, head.clone(), pieces);
+            operands.push(Operand::slot(self.evaluate(argument, scope, site)));
+        }
+        operands
+    }
+
+    fn call(
+        &mut self,
+        mut function: Operand,
+        mut head: Option<&Head>,
+        mut pending: &[Pending],
+        scope: Scope,
+        destination: Destination,
+    ) {
+        while pending.len() > MOST_ARGUMENTS {
+            let (first, rest) = pending.split_at(MOST_ARGUMENTS);
+            let slot = self.free;
+            let site = self.awaiting_function(rest, scope, destination);
+            self.call(function, head.take(), first, scope, Destination::Slot { slot, site });
+            self.free = slot;
+            (function, pending) = (Operand::slot(self.take_slot()), rest);
+        }
+        if pending.is_empty() {
+            self.emit(match destination {
+                Destination::Caller => Op::Enter(function),
+                Destination::Slot { slot, site } => Op::Force { value: function, at: slot, site },
+            });
+            return;
+        }
+
+        let variable = match head {
+            Some(Head::Var(index)) => Some(self.variable(Use::value(*index), self.locals.len())),
+            _ => None,
+        };
+        let implicit = implicit_mask(pending.iter().map(|it| it.plicity));
+        let strict = self.strict_arguments(function, variable, pending.len()) & !implicit;
+        let piece = Piece::Operand(function, variable.map(|it| it.name));
+        let operands = self.arguments(&piece, pending, strict, scope, destination);
+        let (arguments, count) = (self.operands(operands).start, pending.len() as u8);
+        // The arguments are gathered above the frame before they overwrite it.
+        self.frame = self.frame.max(self.free + u32::from(count));
+        let op = match destination {
+            Destination::Slot { slot, site } => {
+                Op::Call { function, arguments, count, implicit, at: slot, site }
+            }
+            Destination::Caller => {
+                let folds = self.may_fold_call(head, variable);
+                Op::TailCall { function, arguments, count, implicit, folds, unit: self.unit }
+            }
+        };
+        self.emit(op);
+    }
+
+    /// Whether this is a recursive function handing over to a helper, whose match may get stuck.
+    fn may_fold_call(&self, head: Option<&Head>, variable: Option<Variable>) -> bool {
+        let unit = &self.machine.program.units[self.unit as usize];
+        let recurs = match head {
+            Some(Head::Top(leaf)) => matches!(
+                (leaf.kind(), &unit.cycle),
+                (Kind::Global(global), Some(cycle)) if cycle.contains(global)
+            ),
+            _ => variable.is_some_and(|it| it.is_recursive),
+        };
+        !recurs && !self.machine.is_glued && !matches!(unit.recursion, Recursion::None)
+    }
+
+    /// With `branches`, a comparison leaves a [`Op::Branch`] for the caller to aim; its place is returned.
+    fn primitive(
+        &mut self,
+        leaf: &Term,
+        pending: &[Pending],
+        scope: Scope,
+        destination: Destination,
+        branches: bool,
+    ) -> Option<usize> {
+        let to = match destination {
+            Destination::Caller => self.free,
+            Destination::Slot { slot, .. } => slot,
+        };
+        let head = Piece::Leaf(leaf.clone());
+        let mut operands = self.arguments(&head, pending, u32::MAX, scope, destination);
+        if self.machine.is_glued {
+            // A global is unfolded step by step, and only a slot can keep the place reached.
+            operands.iter_mut().for_each(|it| *it = Operand::slot(self.slot_of(*it)));
+        }
+        let pieces = operands.iter().zip(pending).map(|(operand, pending)| {
+            (Piece::Operand(*operand, self.name_of(&pending.argument, scope)), Plicity::Explicit)
+        });
+        let site = self.layer(destination, head, pieces.collect());
+
+        let (prim, general) = (prim_of(leaf), self.here() + 1);
+        let shortcut = match (Arithmetic::of(prim), Comparison::of(prim), &operands[..]) {
+            (Some(operation), _, &[left, right]) => {
+                Some(Op::Compute { operation, to, left, right, done: general + 1, general })
+            }
+            (_, Some(comparison), &[left, right]) if branches => {
+                Some(Op::Branch { comparison, left, right, then: 0, otherwise: 0 })
+            }
+            (_, Some(comparison), &[left, right]) => {
+                Some(Op::Compare { comparison, to, left, right })
+            }
+            _ => None,
+        };
+        let shortcut = shortcut.map(|op| self.emit(op));
+        let (operands, outer) = (self.operands(operands), self.site(destination));
+        let calls = &mut self.machine.program.prim_calls;
+        calls.push(PrimCall {
+            term: leaf.clone(),
+            operands,
+            to,
+            retry: general - 1,
+            free: self.free,
+            site,
+            outer,
+        });
+        let call = calls.len() as u32 - 1;
+        self.emit(Op::Prim { call });
+        self.deliver(Operand::slot(to), destination);
+        shortcut
+    }
+
+    fn name_of(&self, sub: &Sub, scope: Scope) -> Option<u32> {
+        match (&sub.stack.context[..], &sub.stack.head, &sub.stack.pending[..]) {
+            ([], Head::Var(index), []) => {
+                Some(self.variable(Use::value(*index), scope.visible(sub.end)).name)
+            }
+            _ => None,
+        }
+    }
+
+    fn cases(&mut self, dtor: &Arc<Dtor>, scope: Scope, destination: Destination) {
+        let mut uses = Vec::new();
+        for arm in &dtor.arms {
+            let bound = arm.names.len() as u32;
+            let outer = arm.body.stack.uses.iter().filter(|used| used.index().0 >= bound);
+            uses.extend(outer.map(|used| used.outside(bound)));
+        }
+        uses.sort_unstable();
+        uses.dedup();
+        let id = self.machine.program.cases.len();
+        let cases = Cases {
+            dtor: dtor.clone(),
+            captures: self.captures(&uses, self.locals.len()),
+            unit: self.unit,
+            site: 0,
+            arms: Vec::new(),
+            join: None,
+            whole: Default::default(),
+            is_recursive: Default::default(),
+        };
+        self.machine.program.cases.push(cases);
+
+        let (scrutinee, branch) = self.scrutinee(dtor, id as u32, scope, destination);
+        let operand =
+            Piece::Operand(Operand::slot(scrutinee), self.name_of(&dtor.scrutinee, scope));
+        let site =
+            self.layer(destination, Piece::Arms(id as u32), vec![(operand, Plicity::Explicit)]);
+        let dispatch = self.emit(Op::Jump(0));
+        let (free, arms) = (self.free, self.arms(dtor, destination));
+
+        let mut targets = Vec::new();
+        for (arm, &pc) in dtor.arms.iter().zip(&arms) {
+            let key = match &arm.pattern {
+                Pattern::Data(it) => Some(Value::constructor(self.machine.constructor_id(it))),
+                Pattern::Literal(Literal::Int(it)) => {
+                    i64::try_from(it).ok().and_then(Value::try_small)
+                }
+                Pattern::Literal(_) => None,
+                Pattern::Default => Some(Value::NONE),
+            };
+            targets.extend(key.map(|key| Target { key, pc }));
+        }
+        let end = self.here();
+        let program = &mut self.machine.program;
+        let span = Operands { start: program.targets.len() as u32, count: targets.len() as u32 };
+        program.targets.extend(targets);
+        program.ops[dispatch] = Op::Match { scrutinee, targets: span, free, cases: id as u32 };
+        if let Some(Op::Branch { then, otherwise, .. }) = branch.map(|it| &mut program.ops[it]) {
+            (*then, *otherwise) = (arms[0], arms[1]);
+        }
+        let join = match destination {
+            Destination::Caller => None,
+            Destination::Slot { slot, .. } => Some((slot, end)),
+        };
+        let cases = &mut program.cases[id];
+        (cases.site, cases.arms, cases.join) = (site, arms, join);
+    }
+
+    /// The slot that will hold the scrutinee, and the branch that can go straight to an arm.
+    fn scrutinee(
+        &mut self,
+        dtor: &Dtor,
+        cases: u32,
+        scope: Scope,
+        destination: Destination,
+    ) -> (Slot, Option<usize>) {
+        let sub = &dtor.scrutinee;
+        if let Some(atom) = self.atom(sub, scope) {
+            return (self.slot_of(atom), None);
+        }
+        let awaited = vec![(Piece::Awaited, Plicity::Explicit)];
+        let site = self.layer(destination, Piece::Arms(cases), awaited);
+        let is_choice = dtor
+            .arms
+            .iter()
+            .map(|arm| &arm.pattern)
+            .eq(&[true, false].map(|value| Pattern::Data(builtin::boolean(value).clone())));
+        match (binary(sub), &sub.stack.head) {
+            (Some((prim, ..)), Head::Prim(leaf)) if is_choice && prim.is_comparison() => {
+                let (slot, inner) = (self.free, Scope(self.locals.len() as isize));
+                let destination = Destination::Slot { slot, site };
+                let branch = self.primitive(leaf, &sub.stack.pending, inner, destination, true);
+                self.free = slot;
+                (self.take_slot(), branch)
+            }
+            _ => (self.evaluate(sub, scope, site), None),
+        }
+    }
+
+    /// Compiles each arm, and gives where each starts.
+    fn arms(&mut self, dtor: &Dtor, destination: Destination) -> Vec<u32> {
+        let (free, outer) = (self.free, self.locals.len());
+        let (mut starts, mut jumps) = (Vec::new(), Vec::new());
+        for arm in &dtor.arms {
+            starts.push(self.here());
+            for name in &arm.names {
+                let name = self.machine.program.add_name(name);
+                let value =
+                    Variable { slot: self.take_slot(), name, is_recursive: false, function: None };
+                self.locals.push(Local { value, annotation: None });
+            }
+            let types = arm.body.stack.uses.iter().filter(|used| used.is_annotation());
+            for used in types.filter(|used| (used.index().0 as usize) < arm.names.len()) {
+                let place = self.locals.len() - 1 - used.index().0 as usize;
+                let failing = self.missing_annotation(self.locals[place].value.name);
+                self.locals[place].annotation = Some(self.slot_of(failing));
+            }
+            with_stack(|| self.stack(&arm.body.stack, 0, destination));
+            if matches!(destination, Destination::Slot { .. }) {
+                jumps.push(self.emit(Op::Jump(0)));
+            }
+            self.locals.truncate(outer);
+            self.free = free;
+        }
+        let end = self.here();
+        jumps.into_iter().for_each(|jump| self.machine.program.ops[jump] = Op::Jump(end));
+        starts
+    }
+}
+
+fn prim_of(leaf: &Term) -> lazuli_term::Prim {
+    match leaf.kind() {
+        Kind::Prim(prim, _) => *prim,
+        _ => unreachable!("a primitive head holds a primitive"),
+    }
+}

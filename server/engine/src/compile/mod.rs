@@ -1,0 +1,356 @@
+//! Turns one unit into instructions, the first time it is entered.
+//!
+//! This file walks a stack's context; `head` does its head and pending applications, and
+//! `delay` its arguments.
+
+mod delay;
+mod head;
+mod strictness;
+
+use std::rc::Rc;
+
+use lazuli_term::{Binding, Index, Mark, Plicity, Rhs, Stack, Sub, Use, with_stack};
+
+use crate::code::{
+    Captures, Entry, Layer, MOST_ARGUMENTS, Op, Operand, Operands, Piece, Recursion, Slot, Unit,
+    Variable,
+};
+use crate::link::lambda_arity;
+use crate::machine::Machine;
+use crate::value::{Header, Tag};
+
+/// Where the value of the code being compiled goes.
+#[derive(Clone, Copy)]
+enum Destination {
+    Caller,
+    /// Into a slot, above which nothing is needed afterwards. `site` says what waits for it.
+    Slot {
+        slot: Slot,
+        site: u32,
+    },
+}
+
+#[derive(Clone, Copy)]
+struct Local {
+    value: Variable,
+    annotation: Option<Slot>,
+}
+
+struct Compiler<'m, 'h> {
+    machine: &'m mut Machine<'h>,
+    unit: u32,
+    captured: Captures,
+    /// The binders in scope that are inside the unit, outermost first.
+    locals: Vec<Local>,
+    /// The first slot not in use, and the most that were.
+    free: Slot,
+    frame: u32,
+    /// The layer of the unit as a whole, made when first needed.
+    root: Option<u32>,
+}
+
+/// Turns the end pointers of one stack into numbers of visible locals.
+#[derive(Clone, Copy)]
+struct Scope(isize);
+
+impl Scope {
+    fn visible(self, end: u32) -> usize {
+        self.0.saturating_add(end as isize) as usize
+    }
+}
+
+impl Machine<'_> {
+    pub(crate) fn compile(&mut self, id: u32) {
+        let arity = self.program.entries[id as usize].arity;
+        let unit = &self.program.units[id as usize];
+        let (stack, start, mut captured) = (unit.stack.clone(), unit.start, unit.captures.clone());
+        (arity..).zip(&mut captured).for_each(|(slot, (_, variable))| variable.slot = slot);
+        // A thunk without captures has one unused field, which is copied like a capture.
+        let free = arity + captured.len().max(1) as u32;
+        let pc = self.program.ops.len() as u32;
+
+        let locals = Vec::new();
+        let mut compiler =
+            Compiler { machine: self, unit: id, captured, locals, free, frame: free, root: None };
+        let scope = Scope(-(start as isize));
+        for (slot, binding) in (0..arity).zip(&stack.context[start as usize..]) {
+            compiler.bind(binding, slot, scope);
+        }
+        compiler.stack(&stack, start + arity, Destination::Caller);
+        // A result is left in the slot after the last one in use.
+        let frame = compiler.frame + 1;
+        self.program.entries[id as usize] = Entry { pc, arity, frame };
+    }
+}
+
+impl Compiler<'_, '_> {
+    fn emit(&mut self, op: Op) -> usize {
+        self.machine.program.ops.push(op);
+        self.machine.program.ops.len() - 1
+    }
+
+    fn here(&self) -> u32 {
+        self.machine.program.ops.len() as u32
+    }
+
+    fn take_slot(&mut self) -> Slot {
+        self.free += 1;
+        self.frame = self.frame.max(self.free);
+        self.free - 1
+    }
+
+    fn operands(&mut self, operands: impl IntoIterator<Item = Operand>) -> Operands {
+        let all = &mut self.machine.program.operands;
+        let start = all.len();
+        all.extend(operands);
+        Operands { start: start as u32, count: (all.len() - start) as u32 }
+    }
+
+    fn slot_of(&mut self, operand: Operand) -> Slot {
+        operand.as_slot().unwrap_or_else(|| {
+            let to = self.take_slot();
+            self.emit(Op::Move { to, from: operand });
+            to
+        })
+    }
+
+    /// `used` is as seen with only the first `visible` locals in scope.
+    fn variable(&self, used: Use, visible: usize) -> Variable {
+        match visible.checked_sub(used.index().0 as usize + 1).map(|place| self.locals[place]) {
+            Some(Local { value, annotation: Some(slot) }) if used.is_annotation() => {
+                Variable { slot, is_recursive: false, function: None, ..value }
+            }
+            Some(local) => local.value,
+            None => {
+                let outer = used.outside(visible as u32);
+                let found = self.captured.binary_search_by_key(&outer, |(used, _)| *used);
+                self.captured[found.expect("a unit captures all that it uses")].1
+            }
+        }
+    }
+
+    fn captures(&self, uses: &[Use], visible: usize) -> Captures {
+        uses.iter().map(|used| (*used, self.variable(*used, visible))).collect()
+    }
+
+    fn layer(&mut self, outer: Destination, head: Piece, arguments: Vec<(Piece, Plicity)>) -> u32 {
+        let outer = Some(self.site(outer));
+        self.add_layer(outer, head, arguments)
+    }
+
+    fn site(&mut self, destination: Destination) -> u32 {
+        match (destination, self.root) {
+            (Destination::Slot { site, .. }, _) | (Destination::Caller, Some(site)) => site,
+            (Destination::Caller, None) => {
+                let root = self.add_layer(None, Piece::Awaited, Vec::new());
+                *self.root.insert(root)
+            }
+        }
+    }
+
+    fn add_layer(
+        &mut self,
+        outer: Option<u32>,
+        head: Piece,
+        arguments: Vec<(Piece, Plicity)>,
+    ) -> u32 {
+        let layers = &mut self.machine.program.layers;
+        layers.push(Layer { unit: self.unit, outer, head, arguments, live: Default::default() });
+        layers.len() as u32 - 1
+    }
+
+    /// Delivers an operand that is known to be evaluated.
+    fn deliver(&mut self, value: Operand, destination: Destination) {
+        match destination {
+            Destination::Caller => _ = self.emit(Op::Return(value)),
+            Destination::Slot { slot, .. } if value.as_slot() == Some(slot) => {}
+            Destination::Slot { slot, .. } => _ = self.emit(Op::Move { to: slot, from: value }),
+        }
+    }
+
+    /// Evaluates a sub-stack in this frame, into a new slot, while `site` waits.
+    fn evaluate(&mut self, sub: &Sub, scope: Scope, site: u32) -> Slot {
+        let slot = self.free;
+        let hidden = self.locals.split_off(scope.visible(sub.end));
+        with_stack(|| self.stack(&sub.stack, 0, Destination::Slot { slot, site }));
+        self.locals.extend(hidden);
+        self.free = slot;
+        self.take_slot()
+    }
+
+    /// Compiles a stack from binder `start` on. All the locals are in its scope.
+    fn stack(&mut self, stack: &Stack, start: u32, destination: Destination) {
+        let outer = self.locals.len();
+        let scope = Scope(outer as isize - start as isize);
+        let strict = self.strict_binders(stack, start);
+        let mut place = start;
+        while let Some(binding) = stack.context.get(place as usize) {
+            match &binding.rhs {
+                Rhs::Open(_) => {
+                    let function = self.abstraction(stack, place, scope, None);
+                    self.deliver(function, destination);
+                    return self.locals.truncate(outer);
+                }
+                Rhs::Recursive { value, .. } => {
+                    self.letrec(&stack.context[place as usize..value.end as usize], scope);
+                    place = value.end;
+                    continue;
+                }
+                Rhs::Let(value) if strict.contains(&place) && delay::is_work(value) => {
+                    let site = self.rest_of(stack, place, destination);
+                    let slot = self.evaluate(value, scope, site);
+                    self.bind(binding, slot, scope);
+                }
+                Rhs::Let(value) => self.define(binding, value, scope),
+                Rhs::Paired(pending) => {
+                    self.emit(Op::CountBetas(1));
+                    self.define(binding, &pending.argument, scope);
+                }
+            }
+            place += 1;
+        }
+        self.head(stack, scope, destination);
+        self.locals.truncate(outer);
+    }
+
+    /// The layer for what follows the `let` at `place`, while its value is awaited.
+    fn rest_of(&mut self, stack: &Stack, place: u32, destination: Destination) -> u32 {
+        let rest = lazuli_term::wind(&stack.unwind_needed(place + 1));
+        let outer = rest.uses.iter().filter(|used| used.index() > Index(0));
+        let visible = self.locals.len();
+        let captures = outer.map(|used| (*used, self.variable(used.outside(1), visible))).collect();
+        let head = Piece::Source { stack: stack.clone(), start: place + 1, captures, awaits: true };
+        self.layer(destination, head, Vec::new())
+    }
+
+    fn define(&mut self, binding: &Binding, value: &Sub, scope: Scope) {
+        let units = self.machine.program.units.len();
+        let operand = self.delay(value, scope);
+        let slot = self.slot_of(operand);
+        self.bind(binding, slot, scope);
+        if let (Some(local), Some(unit)) =
+            (self.locals.last_mut(), self.machine.program.units.get_mut(units))
+            && unit.stack.address() == value.stack.address()
+        {
+            unit.name = Some(local.value.name);
+            local.value.function = Some(units as u32);
+        }
+    }
+
+    fn bind(&mut self, binding: &Binding, slot: Slot, scope: Scope) {
+        let name = self.machine.program.add_name(&binding.name);
+        let annotation = binding.is_type_used.then(|| {
+            let operand = match &binding.ty {
+                Some(ty) => self.delay(ty, scope),
+                None => self.missing_annotation(name),
+            };
+            self.slot_of(operand)
+        });
+        let value = Variable { slot, name, is_recursive: false, function: None };
+        self.locals.push(Local { value, annotation });
+    }
+
+    /// Allocates the whole group first, since each member may point at any other.
+    fn letrec(&mut self, group: &[Binding], scope: Scope) {
+        let first = self.locals.len();
+        // What each object is: a member's value or annotation, and the member's place.
+        let mut objects: Vec<(&Sub, Slot, Option<usize>)> = Vec::new();
+        for (place, binding) in group.iter().enumerate() {
+            let name = self.machine.program.add_name(&binding.name);
+            let slot = self.take_slot();
+            let value = Variable { slot, name, is_recursive: true, function: None };
+            objects.extend(binding.rhs.value().map(|sub| (sub, value.slot, Some(place))));
+            let ty = binding.ty.as_ref().filter(|_| binding.is_type_used);
+            let annotation = binding.is_type_used.then(|| {
+                let operand = self.missing_annotation(name);
+                self.slot_of(operand)
+            });
+            objects.extend(ty.zip(annotation).map(|(ty, slot)| (ty, slot, None)));
+            self.locals.push(Local { value, annotation });
+        }
+        for (unit, (.., member)) in (self.machine.program.units.len() as u32..).zip(&objects) {
+            member.iter().for_each(|place| self.locals[first + place].value.function = Some(unit));
+        }
+        // Functions capture the group's whole scope, so that any one of them can be read back as it.
+        let members = (0..group.len() as u32).map(|index| Use::value(Index(index)));
+        let mut shared: Vec<Use> = members.collect();
+        shared.extend(objects.iter().flat_map(|(sub, ..)| sub.stack.uses.iter().copied()));
+        shared.sort_unstable();
+        shared.dedup();
+
+        let source: Rc<[Binding]> = group.into();
+        let mut fills = Vec::new();
+        for (sub, slot, member) in objects {
+            let arity = lambda_arity(&sub.stack, 0);
+            let uses = if arity > 0 { &shared[..] } else { &sub.stack.uses[..] };
+            let mut unit =
+                self.inner_unit(&sub.stack, 0, self.captures(uses, scope.visible(sub.end)));
+            if let Some(place) = member {
+                unit.name = Some(self.locals[first + place].value.name);
+                if arity > 0 {
+                    let index = (group.len() - 1 - place) as u32;
+                    unit.recursion = Recursion::Local { group: source.clone(), index };
+                }
+            }
+            let (header, fields) = self.closure(unit, arity);
+            // The slots of the group may still hold anything, and `Fill` overwrites these copies.
+            self.emit(Op::Allocate { to: slot, header, fields: fields.start });
+            fills.push(Op::Fill { object: slot, fields });
+        }
+        fills.into_iter().for_each(|fill| _ = self.emit(fill));
+        self.locals[first..].iter_mut().for_each(|local| local.value.is_recursive = false);
+    }
+
+    fn inner_unit(&self, stack: &Stack, start: u32, captures: Captures) -> Unit {
+        let cycle = self.machine.program.units[self.unit as usize].cycle.clone();
+        Unit { cycle, ..Unit::new(stack.clone(), start, captures) }
+    }
+
+    /// Registers a unit, and gives the header and fields of its function or thunk.
+    fn closure(&mut self, unit: Unit, arity: u32) -> (Header, Operands) {
+        let mut fields = self.operands(unit.captures.iter().map(|it| Operand::slot(it.1.slot)));
+        if arity == 0 && fields.count == 0 {
+            fields = self.operands([Machine::NO_VALUE]);
+        }
+        let id = self.machine.program.add_unit(unit, arity);
+        let tag = if arity == 0 { Tag::THUNK } else { Tag::FUNCTION };
+        (Header::new(tag, id, fields.count as usize), fields)
+    }
+
+    fn allocate(&mut self, (header, fields): (Header, Operands), to: Option<Slot>) -> Operand {
+        let to = to.unwrap_or_else(|| self.take_slot());
+        self.emit(Op::Allocate { to, header, fields: fields.start });
+        Operand::slot(to)
+    }
+
+    /// The λ or Π that begins at the open binder `place`.
+    fn abstraction(
+        &mut self,
+        stack: &Stack,
+        place: u32,
+        scope: Scope,
+        to: Option<Slot>,
+    ) -> Operand {
+        let binding = &stack.context[place as usize];
+        let Rhs::Open(uses) = &binding.rhs else { unreachable!("the binder is open") };
+        let unit = self.inner_unit(stack, place, self.captures(uses, scope.visible(place)));
+        let Some(domain) = binding.ty.as_ref().filter(|_| binding.mark == Mark::Pi) else {
+            let function = self.closure(unit, lambda_arity(stack, place).max(1));
+            return self.allocate(function, to);
+        };
+        let codomain = self.closure(unit, 1);
+        let parts = [self.delay(domain, scope), self.allocate(codomain, None)];
+        let fields = self.operands(parts);
+        self.allocate((Header::new(Tag::PI, 0, 2), fields), to)
+    }
+}
+
+/// Bit `n` says whether argument `n` is implicit.
+pub(crate) fn implicit_mask(plicities: impl Iterator<Item = Plicity>) -> u32 {
+    let bits = plicities.take(MOST_ARGUMENTS).enumerate();
+    bits.map(|(place, plicity)| u32::from(plicity == Plicity::Implicit) << place).sum()
+}
+
+pub(crate) fn plicity_in(mask: u32, place: usize) -> Plicity {
+    if mask >> place & 1 == 1 { Plicity::Implicit } else { Plicity::Explicit }
+}

@@ -1,0 +1,175 @@
+//! Which arguments and `let`s are sure to be needed, so that they can do without a thunk.
+//!
+//! That holds only if no match gets stuck, so it is not used once a machine has met an unknown.
+
+use lazuli_term::{Head, Kind, Rhs, Stack, Sub, with_stack};
+use smallvec::SmallVec;
+
+use super::Compiler;
+use crate::code::{MOST_ARGUMENTS, Operand, Recursion, Variable};
+use crate::machine::Machine;
+use crate::value::Tag;
+
+/// Bit `n` stands for the variable with index `n`. Those further out count as not needed.
+type Needed = u128;
+
+/// How many calls deep the analysis follows other functions.
+const REACH: u32 = 8;
+
+/// Evaluating in place keeps the rest of the stack for reading back, so long chains stay lazy.
+const MOST_STRICT_LETS: usize = 32;
+
+#[derive(Clone, Copy)]
+struct Analysis {
+    /// The local recursive function being analysed, and its index from the current place.
+    own: Option<(u32, u32)>,
+    reach: u32,
+}
+
+impl Compiler<'_, '_> {
+    pub(super) fn strict_arguments(
+        &mut self,
+        function: Operand,
+        variable: Option<Variable>,
+        count: usize,
+    ) -> u32 {
+        if !self.machine.uses_strictness() {
+            return 0;
+        }
+        let unit = match variable {
+            Some(variable) => variable.function,
+            None => self.machine.constant_function(function),
+        };
+        unit.map_or(0, |unit| self.machine.strictness(unit, count, REACH))
+    }
+
+    /// The places of the `let`s that can be evaluated at once.
+    pub(super) fn strict_binders(&mut self, stack: &Stack, start: u32) -> SmallVec<[u32; 4]> {
+        let binders = &stack.context[start as usize..];
+        let size = stack.context.len() as u32;
+        let is_plain = (1..=MOST_STRICT_LETS).contains(&binders.len())
+            && binders.iter().all(|it| matches!(it.rhs, Rhs::Let(_)) && !it.is_type_used)
+            && stack.pending.iter().all(|it| it.argument.end == size);
+        let mut places = SmallVec::new();
+        if is_plain && self.machine.uses_strictness() {
+            let analysis = Analysis { own: None, reach: REACH };
+            self.machine.needed(stack, start, analysis, &mut |place| places.push(place));
+        }
+        places
+    }
+}
+
+impl Machine<'_> {
+    fn uses_strictness(&self) -> bool {
+        self.optimises && !self.is_open
+    }
+
+    fn constant_function(&self, operand: Operand) -> Option<u32> {
+        let value = operand.as_slot().is_none().then(|| self.constant(operand))?;
+        (self.heap.tag(value)? == Tag::FUNCTION).then(|| self.heap.header(value).info())
+    }
+
+    /// The strict arguments of a call of `unit` with `count` arguments.
+    fn strictness(&mut self, unit: u32, count: usize, reach: u32) -> u32 {
+        let arity = self.program.entries[unit as usize].arity;
+        if arity == 0 || arity as usize > count.min(MOST_ARGUMENTS) {
+            return 0;
+        }
+        let info = &self.program.units[unit as usize];
+        if info.strictness.is_some() || reach == 0 {
+            return info.strictness.unwrap_or(0);
+        }
+        let own = match info.recursion {
+            Recursion::Local { index, .. } => Some((unit, index)),
+            _ => None,
+        };
+        let (stack, start) = (info.stack.clone(), info.start);
+        let analysis =
+            Analysis { own: own.map(|(unit, index)| (unit, index + arity)), reach: reach - 1 };
+
+        // Assume that every argument is needed, and weaken that until it holds. What was learnt
+        // of other functions under an assumption that fell is forgotten.
+        let mut assumed = (1 << arity) - 1;
+        let learnt = self.analysed.len();
+        loop {
+            self.program.units[unit as usize].strictness = Some(assumed);
+            let needed = self.needed(&stack, start + arity, analysis, &mut |_| {});
+            let found = (0..arity).map(|place| (needed >> (arity - 1 - place) & 1) << place);
+            let found = found.sum::<Needed>() as u32 & assumed;
+            if found == assumed {
+                self.analysed.push(unit);
+                return found;
+            }
+            assumed = found;
+            let cycle = self.program.units[unit as usize].cycle.clone();
+            for other in self.analysed.split_off(learnt) {
+                let other_unit = &mut self.program.units[other as usize];
+                if cycle.is_some() && other_unit.cycle == cycle {
+                    // Left lazy rather than analysed again, which could take exponential time.
+                    other_unit.strictness = Some(0);
+                }
+                self.analysed.push(other);
+            }
+        }
+    }
+
+    /// The variables outside binder `start` that evaluating the rest of `stack` is sure to evaluate.
+    fn needed(
+        &mut self,
+        stack: &Stack,
+        start: u32,
+        analysis: Analysis,
+        on_needed_binder: &mut dyn FnMut(u32),
+    ) -> Needed {
+        let size = stack.context.len() as u32;
+        if stack.context[start as usize..].iter().any(|binding| binding.is_open()) {
+            return 0;
+        }
+        // What `sub` needs, as seen from binder `place`.
+        let of = |this: &mut Self, sub: &Sub, bound: u32, place: u32| {
+            let own = analysis.own.map(|(unit, index)| (unit, index + sub.end - start + bound));
+            let inner = Analysis { own, ..analysis };
+            let needed = with_stack(|| this.needed(&sub.stack, 0, inner, &mut |_| {}));
+            needed.unbounded_shr(bound).unbounded_shl(place - sub.end)
+        };
+        let count = stack.pending.len();
+        let (mut needed, strict) = match &stack.head {
+            Head::Var(index) => {
+                let own = analysis.own.filter(|own| own.1 + size - start == index.0);
+                let strict = own.map_or(0, |own| self.strictness(own.0, count, analysis.reach));
+                (Needed::from(true).unbounded_shl(index.0), strict)
+            }
+            Head::Top(leaf) if count > 0 && matches!(leaf.kind(), Kind::Global(_)) => {
+                let operand = self.link(leaf);
+                let unit = self.constant_function(operand);
+                (0, unit.map_or(0, |unit| self.strictness(unit, count, analysis.reach)))
+            }
+            Head::Prim(leaf) => match leaf.kind() {
+                Kind::Prim(prim, _) if prim.arity() <= count => (0, (1 << prim.arity()) - 1),
+                _ => (0, 0),
+            },
+            Head::Dtor(dtor) => {
+                let arms =
+                    dtor.arms.iter().map(|arm| of(self, &arm.body, arm.names.len() as u32, size));
+                let in_every_arm = arms.reduce(|a, b| a & b).unwrap_or(0);
+                (in_every_arm | of(self, &dtor.scrutinee, 0, size), 0)
+            }
+            _ => (0, 0),
+        };
+        for (place, pending) in (0..).zip(&stack.pending) {
+            if u32::unbounded_shr(strict, place) & 1 == 1 {
+                needed |= of(self, &pending.argument, 0, size);
+            }
+        }
+        for place in (start..size).rev() {
+            let is_needed = needed & 1 == 1;
+            needed >>= 1;
+            let rhs = &stack.context[place as usize].rhs;
+            if let Some(value) = rhs.value().filter(|value| is_needed && value.end <= place) {
+                on_needed_binder(place);
+                needed |= of(self, value, 0, place);
+            }
+        }
+        needed
+    }
+}

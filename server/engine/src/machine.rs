@@ -1,0 +1,407 @@
+//! The machine's state, and the transitions that the instruction loop leaves to it.
+
+use lazuli_term::{Ctor, Term, Use, wind};
+use smallvec::SmallVec;
+
+use crate::code::{Captures, Entry, Op, Operand, Program, Unit, Variable};
+use crate::execute::{Exit, Start};
+use crate::halt::{Failure, Halt};
+use crate::heap::{Heap, SMALLEST_ALLOWANCE};
+use crate::host::{Host, Limits};
+use crate::link::Links;
+use crate::value::{Header, NO_UNIT, Tag, Value};
+
+/// What the machine does next. Its result goes to the innermost continuation.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Control {
+    Enter(Value),
+    /// The arguments are on the stack, from `base` on.
+    Apply {
+        function: Value,
+        count: usize,
+        implicit: u32,
+    },
+    Return(Value),
+}
+
+/// A frame that waits for a value. It ends where the next begins.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Continuation {
+    pub(crate) pc: u32,
+    pub(crate) base: u32,
+    /// A layer, for a frame of compiled code. The implicit mask, for [`Self::APPLY`].
+    pub(crate) site: u32,
+}
+
+impl Continuation {
+    /// The frame is empty.
+    pub(crate) const HALT: u32 = 0;
+    /// The frame holds the thunk to overwrite.
+    pub(crate) const UPDATE: u32 = 1;
+    /// The frame holds arguments for the value.
+    pub(crate) const APPLY: u32 = 2;
+    /// The frame holds a neutral value whose unfolding this is.
+    pub(crate) const UNFOLD: u32 = 3;
+    /// The frame holds a recursive function and its arguments, in case the callee gets stuck.
+    pub(crate) const FOLD: u32 = 4;
+    pub(crate) const FIRST_PC: u32 = 5;
+}
+
+/// Steps between looks at the limits and at cancellation.
+const POLL_INTERVAL: u64 = 1 << 14;
+
+pub struct Machine<'h> {
+    pub(crate) host: &'h dyn Host,
+    pub(crate) limits: Limits,
+    pub(crate) program: Program,
+    pub(crate) links: Links,
+    pub(crate) heap: Heap,
+    pub(crate) stack: Vec<Value>,
+    pub(crate) base: usize,
+    pub(crate) continuations: Vec<Continuation>,
+    /// Where the machine was when it last halted.
+    pub(crate) paused: Option<Control>,
+    /// Values that its driver needs kept.
+    pub(crate) roots: Vec<Value>,
+    /// The terms of `Tag::DEFERRED` objects.
+    pub(crate) deferred: Vec<Term>,
+    /// The units whose strictness is known, in the order in which it became so.
+    pub(crate) analysed: Vec<u32>,
+
+    /// Whether globals stay folded until something has to look inside.
+    pub(crate) is_glued: bool,
+    /// Whether it may evaluate things early where no result could tell.
+    pub(crate) optimises: bool,
+    /// Whether it has met a hole or a free variable.
+    pub(crate) is_open: bool,
+
+    pub(crate) steps: u64,
+    pub(crate) next_poll: u64,
+    pub(crate) betas: u64,
+    pub(crate) peak_bytes: usize,
+}
+
+impl<'h> Machine<'h> {
+    /// The constant that holds [`Value::NONE`].
+    pub(crate) const NO_VALUE: Operand = Operand::constant(0);
+
+    pub(crate) fn new(host: &'h dyn Host, limits: Limits) -> Self {
+        let mut program = Program::default();
+        program.add_constant(Value::NONE);
+        program.ops.resize(Continuation::FIRST_PC as usize, Op::Jump(0));
+        let mut heap = Heap::default();
+        heap.floor = heap.watermark(SMALLEST_ALLOWANCE);
+        Self {
+            host,
+            limits,
+            program,
+            links: Links::default(),
+            heap,
+            stack: vec![Value::NONE; 64],
+            base: 0,
+            continuations: Vec::new(),
+            paused: None,
+            roots: Vec::new(),
+            deferred: Vec::new(),
+            analysed: Vec::new(),
+            is_glued: false,
+            optimises: false,
+            is_open: false,
+            steps: 0,
+            next_poll: 0,
+            betas: 0,
+            peak_bytes: 0,
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.heap.bytes()
+            + self.base * size_of::<Value>()
+            + self.continuations.len() * size_of::<Continuation>()
+    }
+
+    /// The one place that looks at fuel, memory and cancellation.
+    pub(crate) fn check_limits(&mut self) -> Result<(), Halt> {
+        self.peak_bytes = self.peak_bytes.max(self.bytes());
+        if self.steps >= self.limits.steps {
+            return Err(Halt::OutOfSteps);
+        }
+        // Frames are addressed in 32 bits.
+        if self.bytes() > self.limits.bytes || self.base > i32::MAX as usize {
+            return Err(Halt::OutOfMemory);
+        }
+        if self.host.is_cancelled() {
+            return Err(Halt::Cancelled);
+        }
+        self.next_poll = self.limits.steps.min(self.steps + POLL_INTERVAL);
+        Ok(())
+    }
+
+    /// Collects if that is due, which may move the values in `control`, and checks the limits.
+    fn poll(&mut self, control: &mut Control) -> Result<(), Halt> {
+        let mut floor = self.heap.floor;
+        if self.heap.is_due(&floor) || self.bytes() > self.limits.bytes {
+            let (value, count) = match control {
+                Control::Enter(value) | Control::Return(value) => (value, 0),
+                Control::Apply { function, count, .. } => (function, *count),
+            };
+            let arguments = self.base..self.base + count;
+            let mut roots = SmallVec::<[Value; 8]>::from_slice(&self.stack[arguments.clone()]);
+            roots.push(*value);
+            self.collect(&mut floor, &mut roots);
+            self.heap.floor = floor;
+            self.stack[arguments].copy_from_slice(&roots[..count]);
+            *value = roots[count];
+        }
+        self.check_limits()
+    }
+
+    /// Starts a run on an idle machine.
+    pub(crate) fn begin(&mut self) {
+        self.base = 0;
+        self.continuations.clear();
+        self.push_frame(Continuation::HALT, 0, &[]);
+    }
+
+    /// Runs until the outermost continuation has its value. After a halt that is not an error,
+    /// `paused` holds the control to go on with.
+    pub(crate) fn run(&mut self, mut control: Control) -> Result<Value, Halt> {
+        loop {
+            let next = match control {
+                Control::Return(value) if self.top_pc() == Continuation::HALT => return Ok(value),
+                Control::Enter(value) if self.heap.is_evaluated(self.heap.follow(value)) => {
+                    Ok(Control::Return(self.heap.follow(value)))
+                }
+                _ if self.steps >= self.next_poll => self.poll(&mut control).map(|()| control),
+                Control::Enter(value) => self.enter(self.heap.follow(value)),
+                Control::Apply { function, count, implicit } => {
+                    self.apply_to_stack(self.heap.follow(function), count, implicit)
+                }
+                Control::Return(value) => self.deliver(value),
+            };
+            match next {
+                Ok(next) => control = next,
+                Err(halt) => {
+                    self.paused = Some(control);
+                    return Err(halt);
+                }
+            }
+        }
+    }
+
+    /// The unit of a function or thunk.
+    pub(crate) fn unit_of(&self, closure: Value) -> &Unit {
+        &self.program.units[self.heap.header(closure).info() as usize]
+    }
+
+    pub(crate) fn top_pc(&self) -> u32 {
+        self.continuations.last().map_or(Continuation::HALT, |top| top.pc)
+    }
+
+    pub(crate) fn reserve_stack(&mut self, slots: usize) {
+        if self.base + slots > self.stack.len() {
+            let length = self.base + slots;
+            self.stack.resize(length + length / 8 + 64, Value::NONE);
+        }
+    }
+
+    pub(crate) fn push_frame(&mut self, pc: u32, site: u32, values: &[Value]) {
+        self.reserve_stack(values.len() + 1);
+        self.stack[self.base..][..values.len()].copy_from_slice(values);
+        self.wait(pc, site, values.len() as u32);
+    }
+
+    /// Makes the first `size` slots a waiting frame.
+    pub(crate) fn wait(&mut self, pc: u32, site: u32, size: u32) {
+        self.continuations.push(Continuation { pc, base: self.base as u32, site });
+        self.base += size as usize;
+    }
+
+    pub(crate) fn call(&mut self, function: Value, arguments: &[Value], implicit: u32) -> Control {
+        self.reserve_stack(arguments.len());
+        self.stack[self.base..][..arguments.len()].copy_from_slice(arguments);
+        Control::Apply { function, count: arguments.len(), implicit }
+    }
+
+    /// Compiles `unit` if need be, and makes room for its frame above an update frame.
+    fn prepare(&mut self, unit: u32) {
+        if self.program.entries[unit as usize].frame == Entry::UNCOMPILED {
+            self.compile(unit);
+        }
+        self.reserve_stack(self.program.entries[unit as usize].frame as usize + 1);
+    }
+
+    fn enter(&mut self, thunk: Value) -> Result<Control, Halt> {
+        let header = self.heap.header(thunk);
+        if header.tag() == Tag::THUNK {
+            self.prepare(header.info());
+            return self.run_code(Start::Thunk(thunk));
+        }
+        if header.tag() == Tag::BLACKHOLE {
+            let name = self.program.units.get(header.info() as usize).and_then(|unit| unit.name);
+            return Err(
+                Failure::Loop(name.map(|it| self.program.names[it as usize].clone())).at(None)
+            );
+        }
+        let fields = SmallVec::<[Value; 4]>::from_slice(self.heap.fields(thunk));
+        self.heap.set_header(thunk, Header::new(Tag::BLACKHOLE, NO_UNIT, 1));
+        self.push_frame(Continuation::UPDATE, 0, &[thunk]);
+        Ok(match header.tag() {
+            Tag::APPLIED => self.call(fields[0], &fields[1..], header.info()),
+            _ => Control::Enter(self.wind_deferred(header.info(), fields[0])),
+        })
+    }
+
+    fn wind_deferred(&mut self, term: u32, mut env: Value) -> Value {
+        let stack = wind(&self.deferred[term as usize]);
+        let mut skipped = 0;
+        let lookup = |used: &Use| {
+            (skipped..used.index().0).for_each(|_| env = self.heap.field(env, 1));
+            skipped = used.index().0;
+            self.heap.field(env, 0)
+        };
+        let values: SmallVec<[Value; 8]> = stack.uses.iter().map(lookup).collect();
+        let captures = self.nameless(&stack.uses);
+        self.instance(Unit::new(stack, 0, captures), &values)
+    }
+
+    pub(crate) fn nameless(&mut self, uses: &[Use]) -> Captures {
+        let name = self.program.add_name(&"x".into());
+        let variable = Variable { slot: 0, name, is_recursive: false, function: None };
+        uses.iter().map(|used| (*used, variable)).collect()
+    }
+
+    fn apply_to_stack(
+        &mut self,
+        function: Value,
+        count: usize,
+        implicit: u32,
+    ) -> Result<Control, Halt> {
+        let arguments = self.base..self.base + count;
+        let (code, held) = match (self.heap.as_function(function), self.heap.tag(function)) {
+            (Some((code, held)), _) => (code, held.len()),
+            (_, Some(Tag::PI)) => {
+                return Ok(Control::Apply {
+                    function: self.heap.field(function, 1),
+                    count,
+                    implicit,
+                });
+            }
+            _ if !self.heap.is_evaluated(function) => {
+                self.wait(Continuation::APPLY, implicit, count as u32);
+                self.reserve_stack(1);
+                return Ok(Control::Enter(function));
+            }
+            _ => {
+                let Some(blocker) = self.blocker(function) else {
+                    return Err(Failure::NotAFunction(self.describe(function)).at(None));
+                };
+                let parts = [&[blocker.word(), Value::NONE, function], &self.stack[arguments]];
+                return Ok(Control::Return(self.heap.allocate(Tag::STUCK_CALL, implicit, &parts)));
+            }
+        };
+
+        let unit = self.heap.header(code).info();
+        let wanted = self.program.entries[unit as usize].arity as usize - held;
+        self.betas += count.min(wanted) as u64;
+        if count > wanted {
+            self.stack[arguments].rotate_left(wanted);
+            self.wait(Continuation::APPLY, implicit >> wanted, (count - wanted) as u32);
+        }
+        let count = count.min(wanted);
+        if held > 0 {
+            self.reserve_stack(held + count);
+            let frame = &mut self.stack[self.base..][..held + count];
+            frame.copy_within(..count, held);
+            frame[..held].copy_from_slice(&self.heap.fields(function)[1..]);
+        }
+        if count < wanted {
+            let arguments = &self.stack[self.base..][..held + count];
+            return Ok(Control::Return(self.heap.allocate(Tag::PARTIAL, 0, &[&[code], arguments])));
+        }
+        self.prepare(unit);
+        self.charge_for_recursion(unit);
+        self.run_code(Start::Function(code))
+    }
+
+    fn deliver(&mut self, value: Value) -> Result<Control, Halt> {
+        let Some(top) = self.continuations.pop_if(|top| top.pc < Continuation::FIRST_PC) else {
+            self.reserve_stack(1);
+            return self.run_code(Start::Return(value));
+        };
+        let count = self.base - top.base as usize;
+        self.base = top.base as usize;
+        match top.pc {
+            Continuation::APPLY => {
+                return Ok(Control::Apply { function: value, count, implicit: top.site });
+            }
+            Continuation::UPDATE => self.heap.update(self.stack[self.base], value),
+            Continuation::UNFOLD => self.set_unfolding(self.stack[self.base], value),
+            _ => {}
+        }
+        Ok(Control::Return(value))
+    }
+
+    /// Runs compiled code, and does for it what it cannot do itself, until it needs a transition.
+    fn run_code(&mut self, mut start: Start) -> Result<Control, Halt> {
+        loop {
+            start = match self.execute(start) {
+                Exit::Control(control) => return Ok(control),
+                Exit::HeapFull { pc, words } => {
+                    self.heap.reserve(words);
+                    if self.heap.is_due(&self.heap.floor) {
+                        self.next_poll = 0;
+                    }
+                    Start::At(pc)
+                }
+                Exit::Unusual(pc) => match self.unusual(pc)? {
+                    Ok(pc) => Start::At(pc),
+                    Err(control) => {
+                        if self.heap.is_due(&self.heap.floor) {
+                            self.next_poll = 0;
+                        }
+                        return Ok(control);
+                    }
+                },
+            };
+        }
+    }
+
+    /// Performs the general case of the instruction at `pc`. Gives where its frame goes on, or
+    /// the transition to make.
+    fn unusual(&mut self, pc: u32) -> Result<Result<u32, Control>, Halt> {
+        match self.program.ops[pc as usize] {
+            Op::Match { scrutinee, free, cases, .. } => self.dispatch(pc, scrutinee, free, cases),
+            Op::Prim { call } => self.perform(pc, call).map(Err),
+            Op::TailCall { function, arguments, count, implicit, unit, .. } => {
+                let operands = &self.program.operands[arguments as usize..][..count.into()];
+                let arguments: Vec<Value> = operands.iter().map(|it| self.read(*it)).collect();
+                let function = self.read(function);
+                self.remember_call(unit);
+                Ok(Err(self.call(function, &arguments, implicit)))
+            }
+            Op::NoAnnotation { name } => {
+                Err(Failure::NoAnnotation(self.program.names[name as usize].clone()).at(None))
+            }
+            op => unreachable!("{op:?} has no general case"),
+        }
+    }
+
+    pub(crate) fn read(&self, operand: Operand) -> Value {
+        match operand.as_slot() {
+            Some(slot) => self.stack[self.base + slot as usize],
+            None => self.constant(operand),
+        }
+    }
+
+    /// After a halt that will not be resumed: what was under evaluation becomes an error term.
+    pub(crate) fn abandon(&mut self) {
+        let error = self.leaf_value(&Term::ctor(Ctor::Error));
+        for frame in std::mem::take(&mut self.continuations) {
+            if frame.pc == Continuation::UPDATE {
+                self.heap.update(self.stack[frame.base as usize], error);
+            }
+        }
+        (self.base, self.paused) = (0, None);
+    }
+}

@@ -1,0 +1,168 @@
+//! The paper's δ rule: a primitive evaluates its operands, and gets stuck if one is neutral.
+
+mod numbers;
+mod packed;
+mod structural;
+mod text;
+
+use lazuli_term::{Kind, Literal, Prim};
+use smallvec::SmallVec;
+
+use crate::halt::{Failure, Halt};
+use crate::link::known;
+use crate::machine::{Control, Machine};
+use crate::stuck::Blocker;
+use crate::value::{Tag, Value};
+
+/// Why a primitive has no result.
+enum Refusal {
+    /// The operands are not of the types that it takes.
+    Operands,
+    Failure(Failure),
+}
+
+impl From<Failure> for Refusal {
+    fn from(failure: Failure) -> Self {
+        Self::Failure(failure)
+    }
+}
+
+type Outcome<T = Value> = Result<T, Refusal>;
+
+/// How many bytes of a string or number take about as long to process as one step.
+const BYTES_A_STEP: usize = 16;
+
+impl Machine<'_> {
+    /// The general case of the primitive at `pc`. Its frame waits for the result like a caller,
+    /// so that the limits are polled after expensive work.
+    pub(crate) fn perform(&mut self, pc: u32, id: u32) -> Result<Control, Halt> {
+        let call = &self.program.prim_calls[id as usize];
+        let (to, retry, free, site, outer) =
+            (call.to, call.retry, call.free, call.site, call.outer);
+        let Kind::Prim(prim, _) = *call.term.kind() else { unreachable!("a call of a primitive") };
+        let mut operands = SmallVec::<[Value; 3]>::new();
+        for place in call.operands.range() {
+            match self.demand(self.program.operands[place], retry, site, free) {
+                Ok(value) => operands.push(value),
+                Err(control) => return Ok(control),
+            }
+        }
+        self.wait(pc + 1, outer, to);
+
+        let blockers = operands.iter().filter_map(|operand| self.blocker(*operand));
+        let blocker = blockers.min_by_key(|blocker| match blocker {
+            Blocker::Hole => 0,
+            Blocker::Meta(_) => 1,
+            Blocker::Rigid | Blocker::Folded => 2,
+        });
+        if let Some(blocker) = blocker {
+            return Ok(Control::Return(self.neutral(Tag::STUCK_PRIM, id, blocker, &operands, &[])));
+        }
+        let blobs = self.heap.blob_bytes;
+        let outcome = match self.structural(prim, &operands) {
+            Some(control) => Ok(control),
+            None => self.compute(prim, &operands).map(Control::Enter),
+        };
+        self.charge(self.heap.blob_bytes - blobs);
+        outcome.map_err(|refusal| {
+            let failure = match refusal {
+                Refusal::Failure(failure) => failure,
+                Refusal::Operands => Failure::WrongOperands {
+                    operation: prim.name(),
+                    operands: operands.iter().map(|operand| self.describe(*operand)).collect(),
+                },
+            };
+            match self.program.prim_calls[id as usize].term.kind() {
+                Kind::Prim(_, origin) => failure.at(origin.clone()),
+                _ => failure.at(None),
+            }
+        })
+    }
+
+    fn compute(&mut self, prim: Prim, operands: &[Value]) -> Outcome {
+        use Prim::*;
+        let blobs = operands.iter().filter_map(|operand| self.heap.blob(*operand));
+        if !matches!(prim, BytesLength | ByteAt | BytesSlice) {
+            self.charge(blobs.map(crate::heap::blob_size).sum());
+        }
+        match prim {
+            Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual => {
+                self.compare(prim, operands[0], operands[1])
+            }
+            Add | Subtract | Multiply | Divide | Remainder | Negate | Power | IntToNat
+            | ToFloat | Floor | Sqrt | Exp | Log | Sin | Cos | Atan2 | FloatPower | ShowFixed => {
+                self.numeric(prim, operands)
+            }
+            Encode | Decode | Pack | BytesLength | ByteAt | BytesSlice | ArrayFromList
+            | ArrayLength | ArrayAt | ArraySet => self.packed(prim, operands),
+            Force => Ok(Value::constructor(known::UNIT)),
+            _ => self.textual(prim, operands),
+        }
+    }
+
+    fn charge(&mut self, bytes: usize) {
+        self.steps += (bytes / BYTES_A_STEP) as u64;
+    }
+
+    fn compare(&mut self, prim: Prim, left: Value, right: Value) -> Outcome {
+        let ordering = match (self.heap.as_literal(left), self.heap.as_literal(right)) {
+            (Some(Literal::Int(a)), Some(Literal::Int(b))) => Some(a.cmp(&b)),
+            (Some(Literal::String(a)), Some(Literal::String(b))) => Some(a.cmp(&b)),
+            (Some(Literal::Bytes(a)), Some(Literal::Bytes(b))) => Some(a.cmp(&b)),
+            (Some(Literal::Float(a)), Some(Literal::Float(b))) => {
+                f64::from_bits(a).partial_cmp(&f64::from_bits(b))
+            }
+            _ => {
+                let constructor = |value| self.heap.as_data(value).map(|it| self.constructor(it.0));
+                let both = constructor(left).zip(constructor(right));
+                let (a, b) = both.filter(|(a, b)| a.family == b.family).ok_or(Refusal::Operands)?;
+                Some(a.tag.cmp(&b.tag))
+            }
+        };
+        let comparison = crate::code::Comparison::of(prim).ok_or(Refusal::Operands)?;
+        Ok(boolean(ordering.map_or(prim == Prim::NotEqual, |it| comparison.holds(it))))
+    }
+
+    fn list(&mut self, elements: &[Value]) -> Value {
+        self.charge(size_of_val(elements));
+        let cons = |tail, head: &Value| self.heap.data(known::CONS, &[*head, tail]);
+        elements.iter().rfold(Value::constructor(known::NIL), cons)
+    }
+
+    /// The elements of a list whose cells are all evaluated.
+    fn elements(&mut self, list: Value) -> Outcome<Vec<Value>> {
+        let (mut elements, mut rest) = (Vec::new(), list);
+        while elements.len() < crate::value::Header::MOST_FIELDS {
+            match self.heap.as_data(self.unfolded(rest)) {
+                Some((known::CONS, &[head, tail])) => {
+                    elements.push(head);
+                    rest = tail;
+                }
+                Some((known::NIL, _)) => {
+                    self.charge(size_of_val(&elements[..]));
+                    return Ok(elements);
+                }
+                _ => break,
+            }
+        }
+        Err(Refusal::Operands)
+    }
+
+    /// What a value that was demanded before turned out to be.
+    pub(crate) fn unfolded(&self, value: Value) -> Value {
+        let mut value = self.heap.follow(value);
+        while let Some(next) = self.can_unfold(value).then(|| self.known_unfolding(value)).flatten()
+        {
+            value = next;
+        }
+        value
+    }
+
+    fn maybe(&mut self, value: Option<Value>) -> Value {
+        value.map_or(Value::constructor(known::NOTHING), |it| self.heap.data(known::JUST, &[it]))
+    }
+}
+
+fn boolean(value: bool) -> Value {
+    Value::constructor(if value { known::TRUE } else { known::FALSE })
+}

@@ -1,0 +1,86 @@
+//! Primitives on byte strings and on arrays, which are indexed in constant time.
+
+use std::sync::Arc;
+
+use lazuli_term::{Literal, Prim};
+
+use super::{Outcome, Refusal};
+use crate::halt::Failure;
+use crate::machine::Machine;
+use crate::value::{Tag, Value};
+
+impl Machine<'_> {
+    pub(super) fn packed(&mut self, prim: Prim, operands: &[Value]) -> Outcome {
+        Ok(match (prim, operands) {
+            (Prim::Encode, &[text]) => {
+                let bytes = self.text(text)?.as_bytes().into();
+                self.heap.literal(Literal::Bytes(bytes))
+            }
+            (Prim::Decode, &[bytes]) => {
+                let text = str::from_utf8(&self.bytes_of(bytes)?).ok().map(|it| self.string(it));
+                self.maybe(text)
+            }
+            (Prim::Pack, &[list]) => {
+                let bytes = self.elements(list)?.into_iter().map(|element| {
+                    let element = self.unfolded(element);
+                    let byte = u8::try_from(element.as_small()).ok().filter(|_| element.is_small());
+                    let message =
+                        || format!("{} is not a byte, from 0 to 255", self.describe(element));
+                    byte.ok_or_else(|| Failure::Raised(message()))
+                });
+                let bytes = bytes.collect::<Result<_, _>>()?;
+                self.heap.literal(Literal::Bytes(bytes))
+            }
+            (Prim::BytesLength, &[bytes]) => Value::small(self.bytes_of(bytes)?.len() as i64),
+            (Prim::ByteAt, &[bytes, index]) => {
+                let bytes = self.bytes_of(bytes)?;
+                Value::small(bytes[self.index(index, bytes.len(), 0)?].into())
+            }
+            (Prim::BytesSlice, &[bytes, start, end]) => {
+                let bytes = self.bytes_of(bytes)?;
+                let (start, end) =
+                    (self.index(start, bytes.len(), 1)?, self.index(end, bytes.len(), 1)?);
+                self.heap.literal(Literal::Bytes(bytes[start..end.max(start)].into()))
+            }
+            // The length comes first because counting evaluates the cells.
+            (Prim::ArrayFromList, &[_, list]) => {
+                let elements = self.elements(list)?;
+                self.heap.allocate(Tag::ARRAY, 0, &[&elements])
+            }
+            (Prim::ArrayLength, &[array]) => Value::small(self.array(array)?.len() as i64),
+            (Prim::ArrayAt, &[array, index]) => {
+                let elements = self.array(array)?;
+                elements[self.index(index, elements.len(), 0)?]
+            }
+            (Prim::ArraySet, &[array, index, element]) => {
+                let mut elements = self.array(array)?.to_vec();
+                let index = self.index(index, elements.len(), 0)?;
+                elements[index] = element;
+                self.charge(size_of_val(&elements[..]));
+                self.heap.allocate(Tag::ARRAY, 0, &[&elements])
+            }
+            _ => return Err(Refusal::Operands),
+        })
+    }
+
+    fn bytes_of(&self, value: Value) -> Outcome<Arc<[u8]>> {
+        match self.heap.blob(value) {
+            Some(Literal::Bytes(bytes)) => Ok(bytes.clone()),
+            _ => Err(Refusal::Operands),
+        }
+    }
+
+    pub(super) fn array(&self, value: Value) -> Outcome<&[Value]> {
+        let is_array = self.heap.tag(value) == Some(Tag::ARRAY);
+        if is_array { Ok(self.heap.fields(value)) } else { Err(Refusal::Operands) }
+    }
+
+    /// An index below `length + beyond`.
+    fn index(&self, index: Value, length: usize, beyond: usize) -> Outcome<usize> {
+        let Some(Literal::Int(value)) = self.heap.as_literal(index) else {
+            return Err(Refusal::Operands);
+        };
+        let place = usize::try_from(&value).ok().filter(|place| *place < length + beyond);
+        place.ok_or_else(|| Failure::OutOfRange { index: self.describe(index), length }.into())
+    }
+}

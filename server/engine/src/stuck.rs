@@ -1,0 +1,313 @@
+//! Evaluation that meets an unknown: building neutral values, and going on when one unblocks.
+
+use lazuli_term::{Ctor, Index, Kind, Match, MatchStyle, MetaId, Pattern, Stack, Term, Use, wind};
+use smallvec::SmallVec;
+
+use crate::code::{Cases, Operand, Recursion, Slot, Unit};
+use crate::halt::{Failure, Halt};
+use crate::machine::{Continuation, Control, Machine};
+use crate::value::{Tag, Value};
+
+/// Why a neutral value is not reduced further.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blocker {
+    /// A variable, a constant or a type: nothing will change it.
+    Rigid,
+    /// A hole or an error, which could stand for anything.
+    Hole,
+    /// A definition that has not been unfolded.
+    Folded,
+    Meta(MetaId),
+}
+
+impl Blocker {
+    pub(crate) fn word(self) -> Value {
+        Value::small(match self {
+            Self::Rigid => -1,
+            Self::Hole => -2,
+            Self::Folded => -3,
+            Self::Meta(meta) => meta.0.into(),
+        })
+    }
+
+    fn from_word(word: Value) -> Self {
+        match word.as_small() {
+            -1 => Self::Rigid,
+            -2 => Self::Hole,
+            -3 => Self::Folded,
+            meta => Self::Meta(MetaId(meta as u32)),
+        }
+    }
+}
+
+/// Where the fields of a neutral object begin, after its blocker and its unfolding.
+pub(crate) const PARTS: usize = 2;
+
+/// Unfolding a recursive definition counts as this many steps, so that an endless type is given
+/// up on well before the budget that large Church numerals need is spent.
+const RECURSION_COST: u64 = 100;
+
+impl Machine<'_> {
+    /// `None` if the evaluated `value` is not neutral.
+    pub fn blocker(&self, value: Value) -> Option<Blocker> {
+        if value.is_atom() {
+            let leaf = self.program.atoms[value.index()].kind();
+            let is_hole = matches!(leaf, Kind::Ctor(Ctor::Hole(_) | Ctor::Error | Ctor::Elided));
+            return Some(if is_hole { Blocker::Hole } else { Blocker::Rigid });
+        }
+        match self.heap.tag(value) {
+            None => value.as_variable().map(|_| Blocker::Rigid),
+            Some(tag) => tag.is_neutral().then(|| Blocker::from_word(self.heap.field(value, 0))),
+        }
+    }
+
+    pub(crate) fn neutral(
+        &mut self,
+        tag: Tag,
+        info: u32,
+        blocker: Blocker,
+        first: &[Value],
+        rest: &[Value],
+    ) -> Value {
+        self.heap.allocate(tag, info, &[&[blocker.word(), Value::NONE], first, rest])
+    }
+
+    pub(crate) fn parts(&self, neutral: Value) -> &[Value] {
+        &self.heap.fields(neutral)[PARTS..]
+    }
+
+    pub(crate) fn can_unfold(&self, value: Value) -> bool {
+        match self.blocker(value) {
+            Some(Blocker::Folded) => true,
+            Some(Blocker::Meta(meta)) => self.links.metas[meta.0 as usize].1.is_some(),
+            _ => false,
+        }
+    }
+
+    pub(crate) fn set_unfolding(&mut self, neutral: Value, unfolding: Value) {
+        self.heap.set_field(neutral, 1, unfolding);
+    }
+
+    pub(crate) fn known_unfolding(&self, neutral: Value) -> Option<Value> {
+        Some(self.heap.field(neutral, 1)).filter(|it| *it != Value::NONE)
+    }
+
+    /// Starts one step of unfolding a value for which [`Self::can_unfold`] holds.
+    pub(crate) fn start_unfolding(&mut self, mut neutral: Value) -> Control {
+        loop {
+            self.steps += 1;
+            if let Some(unfolding) = self.known_unfolding(neutral) {
+                return Control::Return(unfolding);
+            }
+            let header = self.heap.header(neutral);
+            let parts = SmallVec::<[Value; 8]>::from_slice(self.parts(neutral));
+            self.push_frame(Continuation::UNFOLD, 0, &[neutral]);
+            return match header.tag() {
+                Tag::STUCK_CALL => {
+                    self.push_frame(Continuation::APPLY, header.info(), &parts[1..]);
+                    neutral = parts[0];
+                    continue;
+                }
+                Tag::NAMED => Control::Enter(self.body_of(header.info())),
+                Tag::STUCK_MATCH => {
+                    let (whole, _) = self.whole_match(header.info()).clone();
+                    let values = [&parts[1..], &parts[..1]].concat();
+                    Control::Enter(self.in_cases(header.info(), whole, &values))
+                }
+                Tag::STUCK_PRIM => {
+                    let leaf = self.program.prim_calls[header.info() as usize].term.clone();
+                    let function = self.leaf_value(&leaf);
+                    self.call(function, &parts, 0)
+                }
+                _ => self.call(parts[1], &parts[2..], 0),
+            };
+        }
+    }
+
+    fn body_of(&mut self, atom: u32) -> Value {
+        let leaf = self.program.atoms[atom as usize].clone();
+        match leaf.kind() {
+            Kind::Shared(term) => self.closed(wind(term)),
+            Kind::Meta(meta) => {
+                let solution = self.links.metas[meta.0 as usize].1.as_ref();
+                self.closed(wind(solution.expect("only a solved meta is unfolded")))
+            }
+            _ => {
+                let own = self.program.add_constant(Value::NONE);
+                let body = self.load(&leaf, own);
+                self.program.constants[own.constant_index()] = body;
+                body
+            }
+        }
+    }
+
+    /// A closure for `stack`, a part of match `cases`, whose uses have `values`.
+    pub(crate) fn in_cases(&mut self, cases: u32, stack: Stack, values: &[Value]) -> Value {
+        let cases = &self.program.cases[cases as usize];
+        let cycle = self.program.units[cases.unit as usize].cycle.clone();
+        let captures = self.nameless(&stack.uses);
+        self.instance(Unit { cycle, ..Unit::new(stack, 0, captures) }, values)
+    }
+
+    pub(crate) fn whole_match(&self, cases: u32) -> &(Stack, Use) {
+        let Cases { dtor, captures, whole, .. } = &self.program.cases[cases as usize];
+        whole.get_or_init(|| {
+            let index = Index(captures.last().map_or(0, |(used, _)| used.index().0 + 1));
+            let arms = dtor.map(|part, _| part.stack.unwind_needed(0));
+            let term = Term::new(Kind::Match(Match { scrutinee: Term::var(index.0), ..arms }));
+            (wind(&term), Use::value(index))
+        })
+    }
+
+    /// Whether an arm of the match calls the definition that it is in.
+    pub(crate) fn has_recursive_arms(&self, id: u32) -> bool {
+        let cases = &self.program.cases[id as usize];
+        *cases.is_recursive.get_or_init(|| {
+            let cycle = self.program.units[cases.unit as usize].cycle.as_deref().unwrap_or(&[]);
+            let recurs = |kind: &Kind| matches!(kind, Kind::Global(it) if cycle.contains(it));
+            cases.captures.iter().any(|(_, variable)| variable.is_recursive)
+                || (!cycle.is_empty() && self.whole_match(id).0.unwind().any(recurs))
+        })
+    }
+
+    /// The operand, ready for something strict. If it needs more work first, the first `size`
+    /// slots wait to `retry` at `site`, and the transition to make is given instead.
+    pub(crate) fn demand(
+        &mut self,
+        operand: Operand,
+        retry: u32,
+        site: u32,
+        size: Slot,
+    ) -> Result<Value, Control> {
+        let mut value = self.heap.follow(self.read(operand));
+        // `a = a` unfolds to itself, so following unfoldings must use up steps.
+        while self.can_unfold(value) && self.steps < self.next_poll {
+            let Some(unfolding) = self.known_unfolding(value) else { break };
+            (value, self.steps) = (unfolding, self.steps + 1);
+        }
+        // With the slot overwritten, a long chain of unfoldings is walked only once.
+        if let Some(slot) = operand.as_slot().filter(|_| self.is_glued) {
+            self.stack[self.base + slot as usize] = value;
+        }
+        if self.heap.is_evaluated(value) && !self.can_unfold(value) {
+            return Ok(value);
+        }
+        self.wait(retry, site, size);
+        Err(if self.can_unfold(value) {
+            self.start_unfolding(value)
+        } else {
+            Control::Enter(value)
+        })
+    }
+
+    /// The general case of a match.
+    pub(crate) fn dispatch(
+        &mut self,
+        pc: u32,
+        scrutinee: Slot,
+        free: Slot,
+        id: u32,
+    ) -> Result<Result<u32, Control>, Halt> {
+        let site = self.program.cases[id as usize].site;
+        let value = match self.demand(Operand::slot(scrutinee), pc, site, free) {
+            Ok(value) => value,
+            Err(control) => return Ok(Err(control)),
+        };
+        if let Some(blocker) = self.blocker(value) {
+            return Ok(self.get_stuck(id, value, blocker));
+        }
+        let data = self.heap.as_data(value).map(|(id, fields)| (self.constructor(id), fields));
+        let literal = self.heap.as_literal(value);
+        let cases = &self.program.cases[id as usize];
+        for (arm, pc) in cases.dtor.arms.iter().zip(&cases.arms) {
+            match (&arm.pattern, &data) {
+                (Pattern::Data(wanted), Some((found, fields))) if wanted.same(found) => {
+                    self.stack[self.base + free as usize..][..fields.len()].copy_from_slice(fields);
+                }
+                (Pattern::Literal(wanted), _) if Some(wanted) == literal.as_ref() => {}
+                (Pattern::Default, _) => {}
+                _ => continue,
+            }
+            return Ok(Ok(*pc));
+        }
+        let is_choice =
+            matches!(cases.dtor.style, MatchStyle::If | MatchStyle::And | MatchStyle::Or);
+        let failure = if is_choice { Failure::NotABoolean } else { Failure::NoArm };
+        Err(failure(self.describe(value)).at(cases.dtor.origin.clone()))
+    }
+
+    fn get_stuck(&mut self, id: u32, scrutinee: Value, blocker: Blocker) -> Result<u32, Control> {
+        let Cases { captures, unit, join, .. } = &self.program.cases[id as usize];
+        let (unit, join) = (*unit, *join);
+        let captures: Vec<Value> =
+            captures.iter().map(|(_, it)| self.stack[self.base + it.slot as usize]).collect();
+        let stuck = self.neutral(Tag::STUCK_MATCH, id, blocker, &[scrutinee], &captures);
+        let (call, unfolding) = match join {
+            None => (self.own_call(unit).or_else(|| self.remembered_call()), stuck),
+            Some(_) if self.has_recursive_arms(id) => (self.own_call(unit), Value::NONE),
+            Some(_) => (None, stuck),
+        };
+        match (call, join) {
+            (Some(call), _) => {
+                Err(Control::Return(self.neutral(Tag::FOLDED, 0, blocker, &[unfolding], &call)))
+            }
+            (None, None) => Err(Control::Return(stuck)),
+            (None, Some((slot, pc))) => {
+                self.stack[self.base + slot as usize] = stuck;
+                Ok(pc)
+            }
+        }
+    }
+
+    /// The function and arguments of the current frame, if it is recursive and still has them.
+    fn own_call(&self, id: u32) -> Option<Vec<Value>> {
+        let unit = &self.program.units[id as usize];
+        let arity = self.program.entries[id as usize].arity as usize;
+        let frame = &self.stack[self.base..];
+        let function = match unit.recursion {
+            Recursion::None => return None,
+            Recursion::Global(own) => self.constant(own),
+            Recursion::Local { .. } => self.heap.follow(frame[arity + unit.own_capture()?]),
+        };
+        Some([&[function], &frame[..arity]].concat()).filter(|call| !call.contains(&Value::NONE))
+    }
+
+    /// Before a recursive function hands its frame to a helper, keeps its call for folding.
+    pub(crate) fn remember_call(&mut self, unit: u32) {
+        if let Some(call) = self.own_call(unit) {
+            if let Some(older) = self.continuations.pop_if(|top| top.pc == Continuation::FOLD) {
+                self.base = older.base as usize;
+            }
+            self.push_frame(Continuation::FOLD, 0, &call);
+        }
+    }
+
+    fn remembered_call(&self) -> Option<Vec<Value>> {
+        let top = self.continuations.last().filter(|top| top.pc == Continuation::FOLD)?;
+        Some(self.stack[top.base as usize..self.base].to_vec())
+    }
+
+    /// In the checker, a call that unfolds a recursive definition costs more than one step.
+    pub(crate) fn charge_for_recursion(&mut self, unit: u32) {
+        if self.is_glued && self.program.units[unit as usize].cycle.is_some() {
+            self.steps += RECURSION_COST;
+        }
+    }
+
+    /// The body of arm `arm` of a stuck match, with its pattern's variables bound to `fields`.
+    pub fn open_arm(&mut self, stuck: Value, arm: usize, fields: &[Value]) -> Value {
+        let id = self.heap.header(stuck).info();
+        let cases = &self.program.cases[id as usize];
+        let body = cases.dtor.arms[arm].body.stack.clone();
+        let bound = fields.len() as u32;
+        let value = |used: &Use| match bound.checked_sub(used.index().0 + 1) {
+            Some(place) => fields[place as usize],
+            None => {
+                let place = cases.captures.iter().position(|it| it.0 == used.outside(bound));
+                self.parts(stuck)[1 + place.expect("a match captures what its arms use")]
+            }
+        };
+        let values: Vec<Value> = body.uses.iter().map(value).collect();
+        self.in_cases(id, body, &values)
+    }
+}

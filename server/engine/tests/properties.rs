@@ -1,0 +1,130 @@
+mod naive;
+
+use std::sync::Arc;
+
+use lazuli_engine::*;
+use lazuli_term::generate::{any_term, typed_term};
+use lazuli_term::*;
+use proptest::prelude::*;
+
+struct NoGlobals;
+
+impl Host for NoGlobals {
+    fn definition(&self, _: &Global) -> Option<Arc<Definition>> {
+        None
+    }
+}
+
+const ENOUGH: u64 = 3000;
+
+fn start(term: &Term, form: Form) -> Evaluation<'static> {
+    Evaluation::new(&NoGlobals, term, Settings { form, implicits: true, most_parts: 2000 })
+}
+
+fn run(evaluation: &mut Evaluation<'_>, steps: u64) -> Result<Progress, Halt> {
+    evaluation.run(Limits { steps, bytes: 1 << 26 })
+}
+
+fn normal_form(term: &Term, steps: u64) -> Option<Term> {
+    let mut evaluation = start(term, Form::Normal);
+    (run(&mut evaluation, steps) == Ok(Progress::Done)).then(|| plain(&evaluation.term()))
+}
+
+/// Without annotations on λ, which normal forms do not keep.
+fn plain(term: &Term) -> Term {
+    let term = term.map_parts(|part, _| with_stack(|| plain(part)));
+    match term.kind() {
+        Kind::Bind(Mark::Lambda, binder, body) => {
+            Term::lambda(Binder { ty: None, ..binder.clone() }, body.clone())
+        }
+        _ => term,
+    }
+}
+
+/// A result with `letrec` in it is one of many ways to fold an infinite normal form.
+fn is_finite(term: &Term) -> bool {
+    !term.any(|kind| matches!(kind, Kind::LetRec(..)))
+}
+
+fn stops_anywhere(term: &Term, form: Form, steps: u64) -> Result<(), TestCaseError> {
+    let mut evaluation = start(term, form);
+    if let Err(Halt::Error(_)) = run(&mut evaluation, steps) {
+        return Ok(());
+    }
+    let state = evaluation.term();
+    prop_assert_eq!(wind(&state).check_invariants(0), Ok(()), "{:?}", state);
+    if let Some(expected) = normal_form(term, ENOUGH).filter(is_finite) {
+        let found = normal_form(&state, 10 * ENOUGH);
+        prop_assert!(
+            found.as_ref().is_some_and(|it| it.alpha_eq(&expected)),
+            "{:?} gives {:?}, not {:?}",
+            state,
+            found,
+            expected
+        );
+    }
+    Ok(())
+}
+
+fn form() -> impl Strategy<Value = Form> {
+    prop_oneof![Just(Form::Weak), Just(Form::Normal)]
+}
+
+fn leaf_type(leaf: &Term) -> Option<Term> {
+    use generate::Type::{Bool, Function, Int, List};
+    let binary =
+        |a, b, result| Function(Box::new(a), Function(Box::new(b), Box::new(result)).into());
+    let ty = match leaf.kind() {
+        Kind::Prim(prim, _) => binary(Int, Int, if prim.is_comparison() { Bool } else { Int }),
+        Kind::Ctor(Ctor::Data(it)) if it.same(&builtin::CONS) => binary(Int, List, List),
+        Kind::Ctor(Ctor::Data(it)) if it.same(&builtin::NIL) => List,
+        Kind::Ctor(Ctor::Data(_)) => Bool,
+        _ => return None,
+    };
+    Some(ty.term())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(4000))]
+
+    #[test]
+    fn it_agrees_with_normal_order_reduction((term, _) in any::<bool>().prop_flat_map(typed_term)) {
+        if let Some(expected) = naive::normalise(&term) {
+            let found = normal_form(&term, 100 * ENOUGH);
+            prop_assert!(found.is_some(), "no normal form, but {:?} is one", expected);
+            // The naive reducer unfolds the calls that the engine keeps folded.
+            let found = naive::normalise(&found.unwrap()).unwrap();
+            prop_assert!(plain(&found).alpha_eq(&plain(&expected)), "{:?}, not {:?}", found, expected);
+        }
+    }
+
+    #[test]
+    fn a_typed_term_can_stop_at_any_step(
+        (term, _) in any::<bool>().prop_flat_map(typed_term), form in form(), steps in 0..12u64,
+    ) {
+        stops_anywhere(&term, form, steps)?;
+    }
+
+    #[test]
+    fn an_untyped_term_can_stop_at_any_step(term in any_term(), form in form(), steps in 0..12u64) {
+        stops_anywhere(&term, form, steps)?;
+    }
+
+    #[test]
+    fn stopping_and_going_on_changes_nothing((term, _) in typed_term(true)) {
+        let (mut whole, mut stepped) = (start(&term, Form::Normal), start(&term, Form::Normal));
+        let outcome = run(&mut whole, 60);
+        (0..60).for_each(|steps| _ = run(&mut stepped, steps));
+        prop_assert_eq!(run(&mut stepped, 60), outcome);
+        prop_assert_eq!(stepped.term(), whole.term());
+    }
+
+    #[test]
+    fn the_type_fold_gives_the_type((term, ty) in typed_term(false)) {
+        let folded = wind(&term).type_of(&leaf_type).and_then(|it| normal_form(&it, ENOUGH));
+        // Under a λ the type may still make a choice between equal types.
+        if let Some(found) = folded.filter(|it| !it.any(|kind| matches!(kind, Kind::Match(_)))) {
+            prop_assert!(found.alpha_eq(&ty.term()), "{:?}, not {:?}", found, ty);
+        }
+    }
+}
