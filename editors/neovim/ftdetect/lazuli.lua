@@ -1,0 +1,1 @@
+vim.filetype.add({ extension = { lzl = 'lazuli', stt = 'lazuli', lam = 'lazuli' } })

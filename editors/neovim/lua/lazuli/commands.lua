@@ -1,0 +1,50 @@
+--- The subcommands of `:Lazuli`.
+local evaluation = require('lazuli.evaluation')
+local holes = require('lazuli.holes')
+
+local M = {}
+
+---@type table<string, fun(call: vim.api.keyset.create_user_command.command_args)>
+local subcommands = {
+  eval = function(call)
+    evaluation.command('nf', call)
+  end,
+  whnf = function(call)
+    evaluation.command('whnf', call)
+  end,
+  continue = evaluation.continue,
+  cancel = evaluation.cancel,
+  clear = evaluation.clear,
+  result = require('lazuli.tooltip').show,
+  goals = require('lazuli.goals.window').toggle,
+  ['next-hole'] = function()
+    holes.jump(1)
+  end,
+  ['previous-hole'] = function()
+    holes.jump(-1)
+  end,
+  restart = require('lazuli.server').restart,
+}
+
+---@param prefix string
+---@return string[]
+function M.complete(prefix)
+  local names = vim.tbl_filter(function(name)
+    return vim.startswith(name, prefix)
+  end, vim.tbl_keys(subcommands))
+  table.sort(names)
+  return names
+end
+
+---@param call vim.api.keyset.create_user_command.command_args
+function M.run(call)
+  local name = vim.trim(call.args)
+  if subcommands[name] then
+    subcommands[name](call)
+  else
+    local known = table.concat(M.complete(''), ', ')
+    vim.notify(('Lazuli: no subcommand `%s`. There are: %s.'):format(name, known), vim.log.levels.ERROR)
+  end
+end
+
+return M

@@ -1,0 +1,95 @@
+--- Lays out the server's answer to `lazuli.goals` as lines of text.
+local M = {}
+
+---@class lazuli.Binding
+---@field name string
+---@field type? string
+---@field value? string
+
+---@class lazuli.Hole
+---@field name string With its `?`.
+---@field type? string
+---@field range lsp.Range
+
+---@class lazuli.Goal: lazuli.Hole
+---@field scope lazuli.Binding[]
+
+---@class lazuli.Term
+---@field text string
+---@field type? string
+---@field status 'value'|'paused'|'error'
+---@field value? string
+
+---@class lazuli.Goals
+---@field goal? lazuli.Goal
+---@field scope lazuli.Binding[]
+---@field term? lazuli.Term
+---@field holes lazuli.Hole[]
+
+---@class lazuli.Line
+---@field text string
+---@field highlight? string Replaces the syntax colours of the line.
+---@field hole? lazuli.Hole Where the line leads.
+
+local status_marks = { value = '=', paused = '⏸', error = '✗' }
+
+--- Untyped files have no types, and most variables have no value.
+---@param subject string
+---@param type_text? string
+---@param value? string
+---@return string
+local function judgement(subject, type_text, value)
+  local typed = type_text and type_text ~= '' and ' : ' .. type_text or ''
+  return subject .. typed .. (value and ' = ' .. value or '')
+end
+
+---@param goals lazuli.Goals
+---@return lazuli.Line[]
+function M.lay_out(goals)
+  local lines = {} ---@type lazuli.Line[]
+  local function heading(text)
+    if #lines > 0 then
+      table.insert(lines, { text = '' })
+    end
+    table.insert(lines, { text = text, highlight = 'LazuliHeading' })
+  end
+  local function entry(text, hole)
+    for part in vim.gsplit(text, '\n') do
+      table.insert(lines, { text = '  ' .. part, hole = hole })
+    end
+  end
+
+  local goal, term = goals.goal, goals.term
+  if goal then
+    heading('Goal')
+    entry(judgement(goal.name, goal.type))
+  elseif term then
+    heading('At the cursor')
+    entry(judgement(term.text, term.type))
+    if term.value and term.value ~= term.text then
+      entry(status_marks[term.status] .. ' ' .. term.value)
+    end
+  end
+
+  local scope = goal and goal.scope or goals.scope
+  if #scope > 0 then
+    heading('In scope')
+    for _, binding in ipairs(scope) do
+      entry(judgement(binding.name, binding.type, binding.value))
+    end
+  end
+
+  heading(#goals.holes == 0 and 'No holes' or ('Holes (%d)'):format(#goals.holes))
+  for _, hole in ipairs(goals.holes) do
+    entry(judgement(hole.name, hole.type), hole)
+  end
+  return lines
+end
+
+---@param text string
+---@return lazuli.Line[]
+function M.notice(text)
+  return { { text = text:gsub('\n', ' '), highlight = 'Comment' } }
+end
+
+return M

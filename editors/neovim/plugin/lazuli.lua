@@ -1,0 +1,48 @@
+if vim.g.loaded_lazuli then
+  return
+end
+vim.g.loaded_lazuli = true
+
+if vim.fn.has('nvim-0.11') == 0 then
+  vim.notify('Lazuli needs Neovim 0.11 or later.', vim.log.levels.WARN)
+  return
+end
+
+vim.lsp.enable('lazuli')
+
+vim.api.nvim_create_autocmd('LspAttach', {
+  group = vim.api.nvim_create_augroup('lazuli', {}),
+  desc = 'Show the results and hole types of Lazuli files',
+  callback = function(event)
+    local client = vim.lsp.get_client_by_id(event.data.client_id)
+    if client and client.name == 'lazuli' and require('lazuli.options').get('hints') then
+      vim.lsp.inlay_hint.enable(true, { bufnr = event.buf })
+    end
+  end,
+})
+
+vim.api.nvim_create_user_command('Lazuli', function(call)
+  require('lazuli.commands').run(call)
+end, {
+  nargs = 1,
+  range = true,
+  bar = true,
+  desc = 'Evaluate, show goals and move between holes',
+  complete = function(prefix)
+    return require('lazuli.commands').complete(prefix)
+  end,
+})
+
+for name, mode in pairs({ eval = 'nf', whnf = 'whnf' }) do
+  vim.keymap.set({ 'n', 'x' }, ('<Plug>(lazuli-%s)'):format(name), function()
+    return require('lazuli.evaluation').operator(mode)
+  end, { expr = true, desc = 'Lazuli: ' .. name })
+end
+
+for _, name in ipairs({ 'result', 'continue', 'cancel', 'clear', 'goals', 'next-hole', 'previous-hole' }) do
+  local plug = ('<Plug>(lazuli-%s)'):format(name)
+  vim.keymap.set('n', plug, ('<Cmd>Lazuli %s<CR>'):format(name), { desc = 'Lazuli: ' .. name })
+end
+
+vim.api.nvim_set_hl(0, 'LazuliHint', { default = true, link = 'DiagnosticHint' })
+vim.api.nvim_set_hl(0, 'LazuliHeading', { default = true, link = 'Title' })
