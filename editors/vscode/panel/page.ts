@@ -1,0 +1,75 @@
+// The page inside the goals panel. Strings only ever become text nodes.
+
+import type { FromPage, ToPage } from "../src/goals/messages";
+import type { Binding, Goals, Hole } from "../src/protocol";
+
+const host = acquireVsCodeApi();
+const statusMarks = { value: "=", paused: "⏸", error: "✗" };
+
+function send(message: FromPage): void {
+  host.postMessage(message);
+}
+
+function element(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
+  const created = document.createElement(tag);
+  created.className = className;
+  created.append(...children);
+  return created;
+}
+
+function section(title: string, rows: HTMLElement[]): HTMLElement {
+  return element("section", "", element("h2", "", title), ...rows);
+}
+
+function judgement(subject: Node | string, { type, value }: Partial<Binding>): HTMLElement {
+  const row = element("p", "code", subject);
+  if (type) row.append(" : ", element("span", "type", type));
+  if (value) row.append(" = ", value);
+  return row;
+}
+
+function holeLink(uri: string, { name, range }: Hole): HTMLElement {
+  const link = element("button", "link", name);
+  link.title = `Go to line ${range.start.line + 1}`;
+  link.addEventListener("click", () => send({ kind: "reveal", uri, range }));
+  return link;
+}
+
+function* sections({ goal, term, scope, holes }: Goals, uri: string): Iterable<HTMLElement> {
+  if (goal) {
+    const row = judgement(element("span", "name", goal.name), goal);
+    yield section("Goal", [element("div", "focus", row)]);
+  } else if (term) {
+    const rows = [judgement(term.text, { type: term.type })];
+    if (term.value && term.value !== term.text) {
+      rows.push(element("p", `code ${term.status}`, `${statusMarks[term.status]} ${term.value}`));
+    }
+    yield section("At the cursor", [element("div", "focus", ...rows)]);
+  }
+
+  const bindings = goal?.scope ?? scope;
+  if (bindings.length > 0) {
+    const rows = bindings.map((each) => judgement(element("span", "name", each.name), each));
+    yield section("In scope", rows);
+  }
+
+  const links = holes.map((hole) => judgement(holeLink(uri, hole), hole));
+  yield section(holes.length > 0 ? `Holes (${holes.length})` : "No holes", links);
+}
+
+let shown = "";
+
+window.addEventListener("message", ({ data }: MessageEvent<ToPage>) => {
+  // Clicking in the panel causes a refresh, and redrawing then would lose the click.
+  const incoming = JSON.stringify(data);
+  if (incoming === shown) return;
+  shown = incoming;
+
+  const content =
+    data.kind === "notice"
+      ? [element("p", "quiet", data.text)]
+      : [element("p", "quiet", data.place), ...sections(data.goals, data.uri)];
+  document.body.replaceChildren(element("main", "", ...content));
+});
+
+send({ kind: "ready" });

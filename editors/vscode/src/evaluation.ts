@@ -1,0 +1,37 @@
+// Evaluating parts of a file. The server keeps each result as an inlay hint.
+
+import * as vscode from "vscode";
+import { warn } from "./messages";
+import type { Mode } from "./protocol";
+import { cursorOf, type Server, toPosition } from "./server";
+
+export async function evaluateSelections(
+  server: Server,
+  editor: vscode.TextEditor,
+  mode: Mode,
+): Promise<void> {
+  const uri = editor.document.uri.toString();
+  const evaluations = editor.selections.map(async ({ start, end }) => {
+    const range = { start: toPosition(start), end: toPosition(end) };
+    const result = await server.execute("lazuli.evaluate", { uri, range, mode });
+    if (result.status === "error") warn(result.value);
+  });
+  await showingProgress(Promise.all(evaluations));
+}
+
+export async function continueAtCursor(server: Server, editor: vscode.TextEditor): Promise<void> {
+  await showingProgress(server.execute("lazuli.continue", cursorOf(editor)));
+}
+
+export async function cancel(server: Server): Promise<void> {
+  await server.execute("lazuli.cancel", {});
+}
+
+export async function clear(server: Server, editor: vscode.TextEditor): Promise<void> {
+  await server.execute("lazuli.clear", { uri: editor.document.uri.toString() });
+}
+
+async function showingProgress(work: Promise<unknown>): Promise<void> {
+  const options = { location: vscode.ProgressLocation.Window, title: "Evaluating" };
+  await vscode.window.withProgress(options, () => work);
+}

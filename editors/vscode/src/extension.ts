@@ -1,0 +1,60 @@
+import * as vscode from "vscode";
+import { cancel, clear, continueAtCursor, evaluateSelections } from "./evaluation";
+import { GoalsPanel } from "./goals/panel";
+import { jumpToHole } from "./holes";
+import { reasonOf, warn } from "./messages";
+import { isLazuli, Server } from "./server";
+import { enableUnicodeInput } from "./unicode";
+
+let running: Server | undefined;
+
+export async function activate(context: vscode.ExtensionContext): Promise<void> {
+  const server = new Server(context.extensionUri);
+  const goals = new GoalsPanel(context.extensionUri, server);
+  running = server;
+
+  const inEditor = (action: (editor: vscode.TextEditor) => Promise<void>) => async () => {
+    const editor = vscode.window.activeTextEditor;
+    if (editor && isLazuli(editor.document)) await action(editor);
+  };
+  // The language client registers the server's own commands, so these names differ from those.
+  const commands: Record<string, () => unknown> = {
+    evaluateSelection: inEditor((editor) => evaluateSelections(server, editor, "nf")),
+    evaluateSelectionToWhnf: inEditor((editor) => evaluateSelections(server, editor, "whnf")),
+    continueEvaluation: inEditor((editor) => continueAtCursor(server, editor)),
+    cancelEvaluations: () => cancel(server),
+    clearResults: inEditor((editor) => clear(server, editor)),
+    nextHole: inEditor((editor) => jumpToHole(server, editor, "next")),
+    previousHole: inEditor((editor) => jumpToHole(server, editor, "previous")),
+    toggleGoals: () => goals.toggle(),
+    restartServer: () => server.restart(),
+    showLog: () => server.showLog(),
+  };
+
+  context.subscriptions.push(
+    goals,
+    enableUnicodeInput(),
+    ...Object.entries(commands).map(([name, run]) =>
+      vscode.commands.registerCommand(`lazuli.${name}`, () => reportingFailure(run)),
+    ),
+    vscode.workspace.onDidChangeConfiguration(async (change) => {
+      if (change.affectsConfiguration("lazuli.server.path")) await server.restart();
+      else if (change.affectsConfiguration("lazuli")) await server.sendSettings();
+    }),
+  );
+  await server.restart();
+}
+
+export async function deactivate(): Promise<void> {
+  await running?.dispose();
+}
+
+/** Left alone, a failed command raises a modal dialog. */
+async function reportingFailure(run: () => unknown): Promise<void> {
+  try {
+    await run();
+  } catch (failure) {
+    if (failure instanceof vscode.CancellationError) return;
+    warn(reasonOf(failure));
+  }
+}

@@ -1,0 +1,153 @@
+import { randomUUID } from "node:crypto";
+import * as path from "node:path";
+import * as vscode from "vscode";
+import { selectHole } from "../holes";
+import { reasonOf } from "../messages";
+import { cursorOf, fromRange, isLazuli, type Server } from "../server";
+import type { FromPage, ToPage } from "./messages";
+
+const viewType = "lazuli.goalsPanel";
+const settleMilliseconds = 60;
+
+/** The panel beside the editor, which follows the cursor of the last active Lazuli file. */
+export class GoalsPanel implements vscode.Disposable {
+  private panel?: vscode.WebviewPanel;
+  private editor?: vscode.TextEditor;
+  private timer?: NodeJS.Timeout;
+  /** Counts refreshes, so that a late answer is dropped. */
+  private turn = 0;
+  private hasOpened = false;
+  private readonly subscriptions: vscode.Disposable[];
+
+  constructor(
+    private readonly extension: vscode.Uri,
+    private readonly server: Server,
+  ) {
+    this.subscriptions = [
+      vscode.window.onDidChangeActiveTextEditor((editor) => this.follow(editor)),
+      vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
+        if (textEditor === this.editor) this.refreshSoon();
+      }),
+      vscode.workspace.onDidChangeTextDocument(({ document }) => {
+        if (isLazuli(document)) this.refreshSoon();
+      }),
+      // Choosing a language closes and opens the document in the same editor.
+      vscode.workspace.onDidOpenTextDocument(() => this.follow(vscode.window.activeTextEditor)),
+      server.onDidChangeState(() => this.refreshSoon()),
+      vscode.window.registerWebviewPanelSerializer(viewType, {
+        deserializeWebviewPanel: (panel) => {
+          this.adopt(panel);
+          return Promise.resolve();
+        },
+      }),
+    ];
+    // A panel from the last session is a tab at once, but is handed over only when it is shown.
+    this.hasOpened = vscode.window.tabGroups.all
+      .flatMap((group) => group.tabs)
+      .some(
+        ({ input }) => input instanceof vscode.TabInputWebview && input.viewType.endsWith(viewType),
+      );
+    this.follow(vscode.window.activeTextEditor);
+  }
+
+  toggle(): void {
+    if (this.panel?.visible) this.panel.dispose();
+    else if (this.panel) this.panel.reveal(vscode.ViewColumn.Beside, true);
+    else this.open();
+  }
+
+  dispose(): void {
+    clearTimeout(this.timer);
+    for (const subscription of this.subscriptions) subscription.dispose();
+  }
+
+  private follow(editor: vscode.TextEditor | undefined): void {
+    if (editor && isLazuli(editor.document)) {
+      this.editor = editor;
+      const settings = vscode.workspace.getConfiguration("lazuli");
+      if (!this.hasOpened && settings.get("goals.openAutomatically")) this.open();
+    }
+    this.refreshSoon();
+  }
+
+  private open(): void {
+    const placement = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+    this.adopt(vscode.window.createWebviewPanel(viewType, "Goals", placement));
+  }
+
+  private adopt(panel: vscode.WebviewPanel): void {
+    this.panel?.dispose();
+    this.panel = panel;
+    this.hasOpened = true;
+    const assets = vscode.Uri.joinPath(this.extension, "dist");
+    panel.webview.options = {
+      enableScripts: true,
+      enableForms: false,
+      localResourceRoots: [assets],
+    };
+    panel.webview.onDidReceiveMessage((message: FromPage) => this.receive(message));
+    panel.webview.html = emptyPage(panel.webview, assets);
+    panel.onDidDispose(() => (this.panel = undefined));
+  }
+
+  private async receive(message: FromPage): Promise<void> {
+    if (message.kind === "ready") {
+      this.refreshSoon();
+    } else {
+      const options = { viewColumn: this.editor?.viewColumn };
+      const editor = await vscode.window.showTextDocument(vscode.Uri.parse(message.uri), options);
+      selectHole(editor, fromRange(message.range));
+    }
+  }
+
+  private refreshSoon(): void {
+    const turn = ++this.turn;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => void this.refresh(turn), settleMilliseconds);
+  }
+
+  private async refresh(turn: number): Promise<void> {
+    if (!this.panel?.visible) return;
+    const message = await this.ask();
+    if (message && turn === this.turn) await this.post(message);
+  }
+
+  private async post(message: ToPage): Promise<void> {
+    await this.panel?.webview.postMessage(message);
+  }
+
+  private async ask(): Promise<ToPage | undefined> {
+    const { editor } = this;
+    if (!editor || editor.document.isClosed) {
+      return { kind: "notice", text: "Open a Lazuli file to see its goals." };
+    }
+    const cursor = cursorOf(editor);
+    const place = `${path.basename(editor.document.fileName)}:${cursor.position.line + 1}`;
+    try {
+      const goals = await this.server.execute("lazuli.goals", cursor);
+      return { kind: "goals", goals, uri: cursor.uri, place };
+    } catch (failure) {
+      // An edit overtook the request, and brings a refresh of its own.
+      if (failure instanceof vscode.CancellationError) return undefined;
+      return { kind: "notice", text: reasonOf(failure) };
+    }
+  }
+}
+
+/** Holds nothing of the user's program: that arrives in messages, and is only ever made text. */
+function emptyPage(webview: vscode.Webview, assets: vscode.Uri): string {
+  const asset = (name: string) =>
+    webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();
+  const nonce = randomUUID();
+  const policy = `default-src 'none'; base-uri 'none'; form-action 'none'; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'`;
+  return `<!DOCTYPE html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8">
+        <meta http-equiv="Content-Security-Policy" content="${policy}">
+        <link rel="stylesheet" nonce="${nonce}" href="${asset("page.css")}">
+        <title>Goals</title>
+      </head>
+      <body><script nonce="${nonce}" src="${asset("page.js")}"></script></body>
+    </html>`;
+}

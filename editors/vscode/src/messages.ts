@@ -1,0 +1,27 @@
+import * as vscode from "vscode";
+
+/**
+ * A notification turns `[label](command:…)` into a live link and has no way to escape it, so the
+ * brackets are parted by a character of no width.
+ */
+function asPlainText(text: string): string {
+  return text.replaceAll("](", "]\u200b(");
+}
+
+export function warn(text: string): void {
+  void vscode.window.showWarningMessage(`Lazuli: ${asPlainText(text)}`);
+}
+
+/** Shows an error with a button for each remedy. */
+export async function offerRemedies(
+  text: string,
+  remedies: Record<string, () => unknown>,
+): Promise<void> {
+  const labels = Object.keys(remedies);
+  const chosen = await vscode.window.showErrorMessage(`Lazuli: ${asPlainText(text)}`, ...labels);
+  if (chosen) await remedies[chosen]?.();
+}
+
+export function reasonOf(failure: unknown): string {
+  return failure instanceof Error ? failure.message : String(failure);
+}

@@ -1,0 +1,127 @@
+import { homedir } from "node:os";
+import * as vscode from "vscode";
+import {
+  DidChangeConfigurationNotification,
+  ExecuteCommandRequest,
+  LanguageClient,
+  LSPErrorCodes,
+  ResponseError,
+} from "vscode-languageclient/node";
+import { assertRuns, chooseExecutable } from "./executable";
+import { offerRemedies, reasonOf } from "./messages";
+import type { Commands, Place, Position, Range } from "./protocol";
+
+const schemes = ["file", "untitled"];
+
+export function isLazuli(document: vscode.TextDocument): boolean {
+  return document.languageId === "lazuli" && schemes.includes(document.uri.scheme);
+}
+
+export function toPosition({ line, character }: vscode.Position): Position {
+  return { line, character };
+}
+
+export function fromRange({ start, end }: Range): vscode.Range {
+  return new vscode.Range(start.line, start.character, end.line, end.character);
+}
+
+export function cursorOf(editor: vscode.TextEditor): Place {
+  return { uri: editor.document.uri.toString(), position: toPosition(editor.selection.active) };
+}
+
+function currentSettings(): unknown {
+  return vscode.workspace.getConfiguration().get("lazuli");
+}
+
+/** The server process: starting it, stopping it and running its commands. */
+export class Server {
+  private readonly log = vscode.window.createOutputChannel("Lazuli");
+  private readonly stateChanges = new vscode.EventEmitter<void>();
+  readonly onDidChangeState = this.stateChanges.event;
+  /** Each restart waits for the one before it, so there is never a second server. */
+  private client = Promise.resolve<LanguageClient | undefined>(undefined);
+
+  constructor(private readonly extension: vscode.Uri) {}
+
+  async restart(): Promise<void> {
+    this.client = this.stop().then(() => this.start());
+    await this.client;
+    this.stateChanges.fire();
+  }
+
+  /** Throws a `CancellationError` if an edit or the user overtook the command. */
+  async execute<Name extends keyof Commands>(
+    command: Name,
+    argument: Commands[Name]["argument"],
+  ): Promise<Commands[Name]["answer"]> {
+    const client = await this.client;
+    if (!client?.isRunning()) throw new Error("The server is not running.");
+    try {
+      const params = { command, arguments: [argument] };
+      const answer: unknown = await client.sendRequest(ExecuteCommandRequest.type, params);
+      return answer;
+    } catch (failure) {
+      const overtaken: number[] = [LSPErrorCodes.ContentModified, LSPErrorCodes.RequestCancelled];
+      const wasOvertaken = failure instanceof ResponseError && overtaken.includes(failure.code);
+      throw wasOvertaken ? new vscode.CancellationError() : failure;
+    }
+  }
+
+  async sendSettings(): Promise<void> {
+    const client = await this.client;
+    if (!client?.isRunning()) return;
+    const settings = { lazuli: currentSettings() };
+    await client.sendNotification(DidChangeConfigurationNotification.type, { settings });
+  }
+
+  showLog(): void {
+    this.log.show(true);
+  }
+
+  async dispose(): Promise<void> {
+    await this.stop();
+    this.stateChanges.dispose();
+    this.log.dispose();
+  }
+
+  private async start(): Promise<LanguageClient | undefined> {
+    const command = chooseExecutable(this.extension);
+    try {
+      await assertRuns(command);
+      this.log.appendLine(`Starting ${command}`);
+      const client = new LanguageClient(
+        "lazuli",
+        "Lazuli",
+        { command, args: ["lsp"], options: { cwd: homedir() } },
+        {
+          documentSelector: schemes.map((scheme) => ({ scheme, language: "lazuli" })),
+          initializationOptions: currentSettings,
+          markdown: { isTrusted: false, supportHtml: false },
+          outputChannel: this.log,
+        },
+      );
+      client.onDidChangeState(() => this.stateChanges.fire());
+      await client.start();
+      return client;
+    } catch (failure) {
+      const problem = `Cannot start the server "${command}": ${reasonOf(failure)}.`;
+      const advice = 'Build one with "cargo build --release" and name it in lazuli.server.path.';
+      this.log.appendLine(problem);
+      void offerRemedies(`${problem} ${advice}`, {
+        "Open Settings": () =>
+          vscode.commands.executeCommand("workbench.action.openSettings", "lazuli.server.path"),
+        "Try Again": () => this.restart(),
+      });
+      return undefined;
+    }
+  }
+
+  private async stop(): Promise<void> {
+    try {
+      await (await this.client)?.dispose();
+    } catch (failure) {
+      // The client kills a server that does not answer `shutdown`.
+      this.log.appendLine(reasonOf(failure));
+    }
+  }
+}
