@@ -1,0 +1,58 @@
+import assert from "node:assert/strict";
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import * as path from "node:path";
+import { promisify } from "node:util";
+import { eventually } from "../until";
+import { fromSetup } from "./editor";
+
+export interface CodeServer {
+  url: string;
+  stop: () => Promise<void>;
+}
+
+/** Installs the built extension into a profile under `home`, and serves VS Code from it. */
+export async function startCodeServer(home: string, flags: string[]): Promise<CodeServer> {
+  const command = [
+    fromSetup("LAZULI_TEST_CODE_SERVER"),
+    ...["--config", path.join(home, "config.yaml")],
+    ...["--user-data-dir", path.join(home, "data")],
+    ...["--extensions-dir", path.join(home, "extensions")],
+  ];
+  // A bare environment keeps it from any VS Code that runs these tests; an empty gallery keeps it
+  // from looking for a marketplace.
+  const env = { PATH: process.env.PATH, HOME: home, EXTENSIONS_GALLERY: "{}" };
+  const install = ["--install-extension", fromSetup("LAZULI_TEST_VSIX")];
+  await promisify(execFile)(process.execPath, [...command, ...install], { env });
+
+  const serve = ["--auth", "none", "--bind-addr", "127.0.0.1:0", "--disable-proxy"];
+  const quiet = ["--disable-telemetry", "--disable-update-check"];
+  // In a process group of its own, which its extension hosts and their servers join.
+  const server = spawn(process.execPath, [...command, ...serve, ...quiet, ...flags], {
+    env,
+    detached: true,
+  });
+  const exited = once(server, "exit");
+  const kill = () => {
+    const isRunning = server.exitCode === null && server.signalCode === null;
+    if (isRunning && server.pid) process.kill(-server.pid, "SIGKILL");
+  };
+  process.prependOnceListener("exit", kill);
+
+  let log = "";
+  for (const output of [server.stdout, server.stderr]) {
+    output.setEncoding("utf8").on("data", (text: string) => (log += text));
+  }
+  const url = await eventually(() => {
+    const address = /listening on (http:\S+)/.exec(log)?.[1];
+    assert(address, `code-server did not start:\n${log}`);
+    return Promise.resolve(address);
+  });
+  return {
+    url,
+    stop: async () => {
+      kill();
+      await exited;
+    },
+  };
+}

@@ -1,0 +1,65 @@
+import assert from "node:assert/strict";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import * as path from "node:path";
+
+export const repository = path.resolve(import.meta.dirname, "../../..");
+
+/** What each editor has a default key for. */
+export type Action =
+  | "evaluate"
+  | "evaluateToWhnf"
+  | "continue"
+  | "cancel"
+  | "clear"
+  | "nextHole"
+  | "previousHole"
+  | "restart";
+
+/** An editor as its user meets it: keys go in, and what is drawn comes out. */
+export interface Editor {
+  /** Replaces the text of the open file. */
+  show: (text: string) => Promise<void>;
+  /** Puts the cursor at the start of the first occurrence in the text last shown. */
+  moveTo: (needle: string) => Promise<void>;
+  select: (needle: string) => Promise<void>;
+  /** Types before the cursor, key by key. */
+  type: (text: string) => Promise<void>;
+  act: (action: Action) => Promise<void>;
+  /** Picks the code action whose title matches from the menu at the cursor. */
+  chooseCodeAction: (title: RegExp) => Promise<void>;
+  /** The file as drawn, with its inline hints. */
+  code: () => Promise<string>;
+  /** Asks for the hover at the cursor, and reads it. */
+  hover: () => Promise<string>;
+  /** Reads the goals, opening them if need be. */
+  goals: () => Promise<string>;
+  /** Follows a hole's link in the goals. */
+  followGoal: (hole: string) => Promise<void>;
+  close: () => Promise<void>;
+}
+
+/** Lines and characters from 0. */
+export function locate(text: string, needle: string): { line: number; character: number } {
+  assert(text.includes(needle), `the file does not hold ${needle}`);
+  const lines = text.slice(0, text.indexOf(needle)).split("\n");
+  return { line: lines.length - 1, character: lengthOf(lines.at(-1) ?? "") };
+}
+
+/** In presses of an arrow key. */
+export function lengthOf(text: string): number {
+  return Array.from(text).length;
+}
+
+export function fromSetup(variable: string): string {
+  const value = process.env[variable];
+  assert(value, `${variable} is not set. Start the tests with tests/run.`);
+  return value;
+}
+
+/** A folder that lasts until this process ends. */
+export function scratchFolder(): string {
+  const folder = mkdtempSync(path.join(tmpdir(), "lazuli-"));
+  process.once("exit", () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  return folder;
+}

@@ -1,0 +1,130 @@
+import assert from "node:assert/strict";
+import * as path from "node:path";
+import { eventually, readPopup, sees } from "../until";
+import { type Action, type Editor, lengthOf, locate, repository, scratchFolder } from "./editor";
+import { EmbeddedNeovim } from "./neovim-rpc";
+import type { Area, Screen } from "./neovim-screen";
+
+export const plugin = path.join(repository, "editors/neovim");
+
+const keys: Record<Action, string> = {
+  evaluate: "\\e",
+  evaluateToWhnf: "\\w",
+  continue: "\\c",
+  cancel: "\\s",
+  clear: "\\x",
+  nextHole: "]?",
+  previousHole: "[?",
+  restart: ":Lazuli restart<CR>",
+};
+
+interface Options {
+  /** Command-line arguments that load the plugin. */
+  load: string[];
+  file?: string;
+  columns?: number;
+  rows?: number;
+  env?: NodeJS.ProcessEnv;
+}
+
+export class Neovim implements Editor {
+  private text = "";
+
+  private constructor(private readonly process: EmbeddedNeovim) {}
+
+  static async start(options: Options): Promise<Neovim> {
+    const { load, file = "Main.lzl", columns = 160, rows = 40 } = options;
+    const home = scratchFolder();
+    const env = { ...process.env, XDG_STATE_HOME: home, XDG_CACHE_HOME: home, ...options.env };
+    const embedded = new EmbeddedNeovim(["--clean", "-n", ...load, file], home, env);
+    await embedded.request("nvim_ui_attach", columns, rows, { ext_linegrid: true });
+    return new Neovim(embedded);
+  }
+
+  get screen(): Screen {
+    return this.process.screen;
+  }
+
+  everything = (): Promise<string> => Promise.resolve(this.screen.text());
+
+  /** Keys as Vim writes them, such as `<Esc>`. */
+  async press(keys: string): Promise<void> {
+    await this.process.request("nvim_input", keys);
+  }
+
+  /** Runs once the keys pressed so far have been handled. */
+  lua(code: string, ...args: unknown[]): Promise<unknown> {
+    return this.process.request("nvim_exec_lua", code, args);
+  }
+
+  attached(): Promise<void> {
+    return eventually(async () => {
+      const clients = await this.lua("return #vim.lsp.get_clients({ bufnr = 0 })");
+      assert.equal(clients, 1, "the server did not attach");
+    });
+  }
+
+  show = async (text: string): Promise<void> => {
+    this.text = text;
+    await this.press("<Esc><Esc>:fclose! | 1wincmd w | only<CR>");
+    await this.lua("vim.api.nvim_buf_set_lines(0, 0, -1, true, ...)", text.split("\n"));
+    await this.press("gg0<C-l>");
+  };
+
+  moveTo = async (needle: string): Promise<void> => {
+    const { line, character } = locate(this.text, needle);
+    await this.press(`<Esc>1<C-w>w${line + 1}G0${"l".repeat(character)}`);
+  };
+
+  select = async (needle: string): Promise<void> => {
+    await this.moveTo(needle);
+    await this.press(`v${"l".repeat(lengthOf(needle) - 1)}`);
+  };
+
+  type = (text: string): Promise<void> =>
+    this.press(`i${text.replaceAll("<", "<lt>").replaceAll("\n", "<CR>")}<Esc>`);
+
+  act = (action: Action): Promise<void> => this.press(keys[action]);
+
+  chooseCodeAction = async (title: RegExp): Promise<void> => {
+    await this.press("gra");
+    await sees(this.everything, "Type number", title);
+    const choices = this.screen.text().match(/^\d+: .*/gm) ?? [];
+    const choice = choices.find((each) => title.test(each));
+    assert(choice, `no ${String(title)} among: ${choices.join(", ")}`);
+    await this.press(`${parseInt(choice)}<CR>`);
+  };
+
+  code = async (): Promise<string> => (await this.windowOf("lazuli")) ?? "";
+
+  hover = (): Promise<string> =>
+    readPopup(
+      () => this.windowOf("markdown"),
+      () => this.press("K"),
+    );
+
+  goals = (): Promise<string> =>
+    readPopup(
+      () => this.windowOf("lazuligoals"),
+      () => this.press("\\g"),
+    );
+
+  followGoal = (hole: string): Promise<void> => this.press(`<C-w>lG0/${hole}<CR><CR>`);
+
+  close = (): Promise<void> => this.process.close();
+
+  /** What is drawn in the window that has this file type. */
+  private async windowOf(filetype: string): Promise<string | undefined> {
+    const area = (await this.lua(
+      `for _, window in ipairs(vim.fn.getwininfo()) do
+         if vim.bo[window.bufnr].filetype == ... then
+           local corner = vim.fn.screenpos(window.winid, window.topline, 1)
+           local width = window.width - window.textoff
+           return { top = corner.row - 1, left = corner.col - 1, height = window.height, width = width }
+         end
+       end`,
+      filetype,
+    )) as Area | null;
+    return area ? this.screen.text(area) : undefined;
+  }
+}

@@ -1,0 +1,103 @@
+import assert from "node:assert/strict";
+import { symlinkSync } from "node:fs";
+import * as path from "node:path";
+import { after, before, describe, it } from "node:test";
+import { fromSetup, scratchFolder } from "./drivers/editor";
+import { Neovim, plugin } from "./drivers/neovim";
+import { cancelAnEndlessEvaluation, steps } from "./steps";
+import { sees } from "./until";
+
+/** As installed by a user: the plugin on the runtime path and the server on the PATH. */
+function start(configuration = ""): Promise<Neovim> {
+  const bin = scratchFolder();
+  symlinkSync(fromSetup("LAZULI"), path.join(bin, "lazuli"));
+  return Neovim.start({
+    load: ["--cmd", `lua vim.opt.runtimepath:prepend([[${plugin}]]) ${configuration}`],
+    env: { PATH: [bin, process.env.PATH].join(path.delimiter) },
+  });
+}
+
+describe("Neovim with no configuration", () => {
+  let editor: Neovim;
+  before(async () => {
+    editor = await start();
+    await editor.attached();
+  });
+  after(() => editor.close());
+
+  for (const [name, step] of Object.entries(steps)) it(name, () => step(editor));
+
+  it("evaluates a motion, an Ex range and the term under the cursor", async () => {
+    await editor.show("a = 1 + (30 * 31)\nb =\n  40 * 41\nc = 50 * 51\nd = c + 1\n#eval a");
+    await sees(editor.code, "= 931");
+    await editor.moveTo("30");
+    await editor.press("\\ei(:3Lazuli eval<CR>");
+    await editor.moveTo("c + 1");
+    await editor.press(":Lazuli eval<CR>");
+    await sees(editor.code, "930", "1640", "2550");
+  });
+
+  it("shows the rest of a result that was cut", async () => {
+    await editor.show(`text = "${"long ".repeat(20)}"\n#eval text ++ "ending"`);
+    await sees(editor.code, /= "long long .*…/);
+    await editor.moveTo("#eval");
+    await editor.press("\\r");
+    await sees(editor.everything, 'long ending"');
+  });
+
+  it("tells comments, strings, holes and keywords apart", async () => {
+    await editor.show('f = λx. if ?h then "--" else 1 {- a {- b -} c -} + x -- d');
+    const groups = await editor.lua(
+      `return vim.tbl_map(function(needle)
+         local column = vim.fn.getline(1):find(needle, 1, true)
+         return (vim.fn.synIDattr(vim.fn.synID(1, column, 1), 'name'):gsub('^lazuli', ''))
+       end, ...)`,
+      ["f", "λ", "if", "?h", '--"', "c -}", "+", "-- d"],
+    );
+    const expected = "Definition Lambda Conditional Hole String BlockComment Operator Comment";
+    assert.deepEqual(groups, expected.split(" "));
+  });
+
+  it("knows the three file endings", async () => {
+    for (const filename of ["a.lzl", "a.stt", "a.lam"]) {
+      assert.equal(await editor.lua("return (vim.filetype.match(...))", { filename }), "lazuli");
+    }
+  });
+
+  it("has help for every subcommand", async () => {
+    const names = (await editor.lua(
+      "return vim.fn.getcompletion('Lazuli ', 'cmdline')",
+    )) as string[];
+    const help = await editor.lua(
+      "return vim.fn.readblob(...)",
+      path.join(plugin, "doc/lazuli.txt"),
+    );
+    assert(names.includes("goals"));
+    for (const name of names) assert(String(help).includes(`*:Lazuli-${name}*`), name);
+  });
+
+  it("passes its health check", async () => {
+    await editor.press(":checkhealth lazuli<CR>");
+    await sees(editor.everything, /OK lazuli \d+\.\d+/, "Servers running: 1");
+  });
+});
+
+describe("Neovim with a configuration", () => {
+  it("passes settings on, and cancels an endless evaluation", async (test) => {
+    const settings = "{ lazuli = { budget = { inline = 10000000000000 } } }";
+    const editor = await start(`vim.lsp.config('lazuli', { settings = ${settings} })`);
+    test.after(editor.close);
+    await editor.attached();
+    await cancelAnEndlessEvaluation(editor);
+  });
+
+  it("explains a missing server and a mistyped option", async (test) => {
+    const editor = await start(
+      "vim.lsp.config('lazuli', { cmd = { './absent', 'lsp' } }) vim.g.lazuli = { key = false }",
+    );
+    test.after(editor.close);
+    await sees(editor.everything, "cannot run `./absent`", ":help lazuli-server");
+    await editor.press(":checkhealth lazuli<CR>");
+    await sees(editor.everything, "ERROR Cannot run", "vim.g.lazuli.key is not an option");
+  });
+});

@@ -1,0 +1,147 @@
+// What a user does in either editor. A step added here runs in both.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import * as path from "node:path";
+import { type Editor, repository } from "./drivers/editor";
+import { eventually, sees, seesNoMore } from "./until";
+
+export const tour = readFileSync(path.join(repository, "examples/tour.lzl"), "utf8");
+export const hostileString = '"<script>x</script> `a` ``` [go](command:lazuli.showLog) **b**"';
+
+const double = "double (n : Int) : Int = n + n\n";
+const countFrom = "countFrom (n : Int) : Int = countFrom (n + 1)\n";
+const twoHoles = `apply (step : Int → String) (seed : Int) : String = step ?goal
+flag : Bool = ?other`;
+
+export const steps: Record<string, (editor: Editor) => Promise<void>> = {
+  "an inline result follows an edit": async (editor) => {
+    await editor.show(`${double}#eval double 617`);
+    await sees(editor.code, /double 617 += 1234/);
+    await editor.moveTo("n + n");
+    await editor.type("9 * ");
+    await sees(editor.code, /double 617 += 6170/);
+  },
+
+  "a hole shows its type, below an error too": async (editor) => {
+    await editor.show(`broken : Int = "text"\n${twoHoles}`);
+    await sees(editor.code, /\?goal *: Int/, /\?other *: Bool/);
+  },
+
+  "a hover shows a type and a value": async (editor) => {
+    await editor.show(`${double}big = double 4444\n#check big`);
+    await sees(editor.code, /#check big *: Int/);
+    await editor.moveTo("big");
+    await sees(editor.hover, "Int", "8888");
+  },
+
+  "a selection under a binder is evaluated, and cleared": async (editor) => {
+    // Characters of several bytes, and of two UTF-16 units, come before and end the selection.
+    await editor.show(`${double}f (𝕏 : Int) : Int = let κ = 2100 in 𝕏 + double κ\n#eval f 1`);
+    await sees(editor.code, "= 4201");
+    await editor.select("double κ");
+    await editor.act("evaluate");
+    await sees(editor.code, /double κ.* 4200/);
+    await editor.act("clear");
+    await seesNoMore(editor.code, "4200");
+  },
+
+  "a selection is evaluated to weak head normal form": async (editor) => {
+    await editor.show("constant (a b : Int) : Int = a\nf = constant (600 + 66)\n#eval f 0");
+    await sees(editor.code, "= 666");
+    await editor.select("constant (600 + 66)");
+    await editor.act("evaluateToWhnf");
+    await sees(editor.code, /constant \(600 \+ 66\) .*λ b\./);
+    assert.doesNotMatch(await editor.code(), /λ b\. 666/);
+  },
+
+  "a paused evaluation goes on, by key and by code action": async (editor) => {
+    await editor.show(`${countFrom}#eval countFrom 0`);
+    const pauseOtherThan = (earlier?: string) =>
+      eventually(async () => {
+        const code = await editor.code();
+        const pause = /#eval countFrom 0 +(⏸.*\d.*)/.exec(code)?.[1]?.trim();
+        assert(pause && pause !== earlier, `no new pause in:\n${code}`);
+        return pause;
+      });
+    const first = await pauseOtherThan();
+    await editor.moveTo("countFrom 0");
+    await editor.act("continue");
+    const second = await pauseOtherThan(first);
+    await editor.chooseCodeAction(/continue|go on/i);
+    await pauseOtherThan(second);
+  },
+
+  "the goals follow the cursor": async (editor) => {
+    await editor.show(`${twoHoles}\nseconds = 60 * 61`);
+    await editor.moveTo("?goal");
+    await sees(editor.goals, /Goal\s+\?goal : Int/i, "step : Int → String", "?other : Bool");
+    await editor.moveTo("* 61");
+    await sees(editor.goals, "60 * 61 : Int", "= 3660");
+    await editor.followGoal("?other");
+    await sees(editor.goals, /Goal\s+\?other : Bool/i);
+  },
+
+  "keys move between holes, round the ends of the file": async (editor) => {
+    await editor.show(`${twoHoles}\nname : String = ?last`);
+    await sees(editor.goals, "?last : String");
+    for (const [action, hole] of [
+      ["nextHole", "goal"],
+      ["nextHole", "other"],
+      ["previousHole", "goal"],
+      ["previousHole", "last"],
+      ["nextHole", "goal"],
+    ] as const) {
+      await editor.act(action);
+      await sees(editor.goals, new RegExp(`Goal\\s+\\?${hole}`, "i"));
+    }
+  },
+
+  "a program's text stays text": async (editor) => {
+    await editor.show(`text = ${hostileString}\n#eval text`);
+    await sees(editor.code, /#eval text += "<script>x<\/script> `a`/);
+    await editor.moveTo("text");
+    await sees(editor.hover, hostileString);
+    await editor.moveTo("text");
+    await sees(editor.goals, "[go](command:lazuli.showLog)", "<script>x</script>");
+  },
+
+  "abbreviations become symbols, but not in binders or strings": async (editor) => {
+    await editor.show("");
+    await editor.type(String.raw`f : A \to \Gamma\_1 = \lambda a. \x. \alpha. g "\to " to end`);
+    await sees(editor.code, String.raw`f : A → Γ₁ = λ a. \x. \alpha. g "\to " to end`);
+  },
+
+  "a new line is indented inside an item": async (editor) => {
+    await editor.show("");
+    await editor.type("answer =\n6 * 7");
+    await sees(editor.code, /^answer =.*\n {2}6 \* 7/);
+  },
+
+  "the tour shows what it promises": async (editor) => {
+    await editor.show(tour);
+    await sees(editor.code, "= 2432902008176640000", /\?casual *: String/, "= ?more + 24");
+    await editor.moveTo("#eval countFrom");
+    await sees(editor.code, '= "never needed"', /#eval countFrom 0 +⏸/);
+  },
+
+  "a restarted server takes the file up again": async (editor) => {
+    await editor.show(`${double}kept = double 505\n#eval double 7`);
+    await sees(editor.code, "= 14");
+    await editor.select("double 505");
+    await editor.act("evaluate");
+    await sees(editor.code, "1010");
+    await editor.act("restart");
+    // Only the old server knew of the selection.
+    await seesNoMore(editor.code, "1010");
+    await sees(editor.code, "= 14");
+  },
+};
+
+/** For an editor whose inline budget is too large to run out. */
+export async function cancelAnEndlessEvaluation(editor: Editor): Promise<void> {
+  await editor.show(`${countFrom}#eval countFrom 0`);
+  await sees(editor.code, /#eval countFrom 0 +…/);
+  await editor.act("cancel");
+  await sees(editor.code, /#eval countFrom 0 +⏸/);
+}

@@ -1,0 +1,76 @@
+import assert from "node:assert/strict";
+import { after, before, describe, it } from "node:test";
+import { VsCode } from "./drivers/vscode";
+import { cancelAnEndlessEvaluation, hostileString, steps } from "./steps";
+import { eventually, sees } from "./until";
+
+describe("VS Code with the built extension", () => {
+  let editor: VsCode;
+  before(async () => (editor = await VsCode.start()));
+  after(() => editor.close());
+
+  for (const [name, step] of Object.entries(steps)) it(name, () => step(editor));
+
+  it("makes no link or markup of a program's text", async () => {
+    await editor.show(
+      `-- | Notes: [run](command:lazuli.showLog) <img src="x">\nmarkup = ${hostileString}`,
+    );
+    await editor.moveTo("markup");
+    await sees(editor.hover, "Notes:", hostileString);
+    const live = '.monaco-hover :is(a[data-href^="command:"], a[href^="command:"], img, script)';
+    assert.equal(await editor.page.locator(live).count(), 0);
+    await sees(editor.goals, "markup", hostileString);
+    assert.equal(await editor.panel.locator("main :is(a, img, script)").count(), 0);
+  });
+
+  it("runs no script in the goals panel but its own", async () => {
+    const ran = await editor.panel.locator("body").evaluate((body) => {
+      const script = document.createElement("script");
+      script.textContent = "document.body.dataset.ran = 'yes'";
+      body.append(script);
+      return body.dataset.ran;
+    });
+    assert.equal(ran, undefined);
+  });
+
+  it("closes and opens the goals panel", async () => {
+    await editor.show("again : Int = ?reopened");
+    await editor.press("Control+Shift+Enter");
+    await editor.page.locator("iframe.webview").waitFor({ state: "detached" });
+    await editor.press("Control+Shift+Enter");
+    await sees(editor.goals, "?reopened : Int");
+  });
+
+  it("tells comments, strings, holes and keywords apart", async () => {
+    await editor.show('f = if ?h then "--text" else 1 {- a {- b -} nested -} -- line');
+    const colourOf = (text: string) =>
+      editor.page
+        .locator(".editor-instance .view-line span span", { hasText: text })
+        .first()
+        .evaluate((token) => getComputedStyle(token).color);
+    await eventually(async () => {
+      const colours = await Promise.all(["then", "?h", "--text", "line"].map(colourOf));
+      assert.equal(new Set(colours).size, 4, colours.join(" "));
+      assert.equal(await colourOf("nested"), await colourOf("line"));
+    });
+  });
+});
+
+describe("VS Code with settings", () => {
+  const workspaceSettings = { "lazuli.server.path": "./absent" };
+
+  it("explains a missing server", async (test) => {
+    const editor = await VsCode.start({ workspaceSettings });
+    test.after(editor.close);
+    await sees(editor.goals, "The server is not running.");
+    await sees(editor.notifications, "absent", "lazuli.server.path", "Open Settings");
+  });
+
+  it("ignores an untrusted workspace's server, and cancels an endless evaluation", async (test) => {
+    const userSettings = { "lazuli.budget.inline": 1e13 };
+    const editor = await VsCode.start({ userSettings, workspaceSettings, isTrusted: false });
+    test.after(editor.close);
+    await sees(() => editor.read(".statusbar"), "Restricted Mode");
+    await cancelAnEndlessEvaluation(editor);
+  });
+});
