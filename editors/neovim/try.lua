@@ -9,5 +9,4 @@ vim.o.swapfile = false
 vim.o.winborder = 'rounded'
 vim.o.statusline = [[ %t%m%=%<K hover   \e evaluate   \c continue   \g goals   ]? next hole ]]
 vim.api.nvim_set_hl(0, 'LazuliHint', { link = 'DiagnosticWarn' })
-vim.diagnostic.config({ virtual_text = { severity = { min = vim.api.nvim_set_hl(0, 'LazuliHint', { link = 'DiagnosticWarn' })
-vim.diagnostic.severity.WARN } } })
+vim.diagnostic.config({ virtual_text = { severity = { min = vim.diagnostic.severity.WARN } } })
