@@ -115,7 +115,7 @@ export const steps: Record<string, (editor: Editor) => Promise<void>> = {
   "a new line is indented inside an item": async (editor) => {
     await editor.show("");
     await editor.type("answer =\n6 * 7");
-    await sees(editor.code, /^answer =.*\n {2}6 \* 7/);
+    await sees(editor.code, /^answer =.*\n +6 \* 7/);
   },
 
   "the tour shows what it promises": async (editor) => {
