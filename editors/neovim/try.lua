@@ -4,6 +4,8 @@ vim.opt.runtimepath:prepend(plugin)
 vim.lsp.config('lazuli', { cmd = { vim.env.LAZULI, 'lsp' } })
 
 vim.o.number = true
+vim.o.linebreak = true
+vim.o.breakindent = true
 vim.o.signcolumn = 'yes'
 vim.o.swapfile = false
 vim.o.winborder = 'rounded'
