@@ -55,6 +55,23 @@ impl Parse {
         SyntaxNode::new_root(self.green().clone())
     }
 
+    /// Visits the text of each token that is no blank and no comment.
+    pub fn for_each_token(&self, mut visit: impl FnMut(&str)) {
+        let mut path: Vec<_> = self.0.green.iter().map(|green| green.children()).collect();
+        while let Some(children) = path.last_mut() {
+            match children.next() {
+                Some(NodeOrToken::Node(node)) => path.push(node.children()),
+                Some(NodeOrToken::Token(token)) => {
+                    if !<crate::Lazuli as rowan::Language>::kind_from_raw(token.kind()).is_trivia()
+                    {
+                        visit(token.text());
+                    }
+                }
+                None => drop(path.pop()),
+            }
+        }
+    }
+
     pub fn errors(&self) -> &[SyntaxError] {
         &self.0.errors
     }

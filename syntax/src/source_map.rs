@@ -35,6 +35,16 @@ impl SourceMap {
         self.entry(node).location
     }
 
+    /// An item from its first token to its last, without the blanks and comments around them.
+    pub fn extent(&self, item: usize) -> TextRange {
+        let tokens = &self.tokens[item];
+        tokens
+            .first()
+            .zip(tokens.last())
+            .map(|(first, last)| first.cover(*last))
+            .unwrap_or_default()
+    }
+
     /// The next larger node. The mark of a clause is the parent of its patterns, not of its body.
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
         self.entry(node).parent

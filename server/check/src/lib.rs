@@ -1,0 +1,25 @@
+//! Elaboration: from a declaration as written to core terms. Internal to Lazuli: the API may change.
+//!
+//! The checker never stops at an error. What is ill-typed becomes an error term, and a type that
+//! is stuck on a hole or an error agrees with every other. An untyped file goes through the same
+//! rules with every type unknown.
+
+mod checker;
+mod context;
+mod display;
+mod elaborate;
+mod environment;
+mod metas;
+mod patterns;
+mod pending;
+mod probe;
+mod problem;
+mod quote;
+mod unify;
+
+pub use elaborate::{Checked, check, declare};
+pub use environment::{
+    Environment, Family, Member, Reference, Resolution, Signature, Subject, Typing,
+};
+pub use probe::{Finding, HoleInfo, Shown, Survey, Target, Variable, survey};
+pub use problem::{Mismatch, Problem, ProblemKind, Reason, Unknown};

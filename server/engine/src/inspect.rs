@@ -98,8 +98,8 @@ impl<'h> Machine<'h> {
         if self.steps >= self.next_poll { self.check_limits() } else { Ok(()) }
     }
 
-    pub fn steps(&self) -> u64 {
-        self.steps
+    pub fn steps_left(&self) -> u64 {
+        self.limits.steps.saturating_sub(self.steps)
     }
 
     pub fn extend(&mut self, env: Env, value: Value) -> Env {

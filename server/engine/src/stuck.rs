@@ -45,7 +45,7 @@ pub(crate) const PARTS: usize = 2;
 
 /// Unfolding a recursive definition counts as this many steps, so that an endless type is given
 /// up on well before the budget that large Church numerals need is spent.
-const RECURSION_COST: u64 = 100;
+const RECURSION_COST: u64 = 250;
 
 impl Machine<'_> {
     /// `None` if the evaluated `value` is not neutral.

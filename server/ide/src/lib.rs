@@ -1,0 +1,25 @@
+//! The incremental analysis, and the editor's features. Internal to Lazuli: the API may change.
+//!
+//! `queries` go from text to checked items. Each other file is one thing that a user can ask.
+//! Everything here speaks in paths and byte offsets, and does no I/O of its own.
+
+mod analysis;
+mod answers;
+mod database;
+mod diagnostics;
+mod directives;
+mod evaluate;
+#[cfg(test)]
+mod fixture;
+mod holes;
+mod hover;
+mod queries;
+mod selection;
+mod site;
+
+pub use analysis::{Analysis, AnalysisHost};
+pub use answers::*;
+pub use database::{Interrupt, Loader, PRELUDE, ReadError};
+pub use lazuli_syntax::surface::Directive;
+pub use lazuli_syntax::{FileKind, TextRange, TextSize};
+pub use lazuli_term::print::cut;

@@ -5,8 +5,8 @@
 use std::sync::{Arc, LazyLock};
 
 use crate::{
-    Arm, Binder, Constructor, ConstructorInfo, Ctor, Field, Global, MatchStyle, ModuleId, Name,
-    Pattern, Plicity, Prim, Term,
+    Arm, Binder, Constructor, ConstructorInfo, Ctor, Field, Global, Kind, MatchStyle, ModuleId,
+    Name, Pattern, Plicity, Prim, Term,
 };
 
 macro_rules! constructors {
@@ -91,6 +91,39 @@ pub fn definition(global: &Global) -> Option<Term> {
         let body = Term::matching(MatchStyle::Match, Term::var(1), arms);
         Term::lambda(Binder::plain("xs"), Term::lambda(Binder::plain("ys"), body))
     })
+}
+
+/// Evaluates `first`, and then is `second`.
+pub fn seq(first: Term, second: Term) -> Term {
+    let arm = Arm { pattern: Pattern::Default, names: Box::default(), body: second };
+    Term::matching(MatchStyle::Seq, first, vec![arm])
+}
+
+/// A whole call of the prelude's `seq` becomes a match, which keeps its second argument a tail call.
+pub fn inline_seq(call: Term) -> Term {
+    let function = |term: &Term| match term.kind() {
+        Kind::App(function, ..) => Some(function.clone()),
+        _ => None,
+    };
+    let head = (0..4).try_fold(call.clone(), |term, _| function(&term));
+    if !head.is_some_and(|it| matches!(it.kind(), Kind::Global(global) if global.is_prelude("seq")))
+    {
+        return call;
+    }
+    let arguments = call.spine().1;
+    seq(arguments[2].0.clone(), arguments[3].0.clone())
+}
+
+/// The body of a prelude function that cannot be written in the language.
+pub fn intrinsic(name: &str) -> Option<Term> {
+    let lambda = |name: &str, plicity, body| Term::lambda(Binder::new(name, plicity, None), body);
+    let body = match name {
+        "seq" => lambda("y", Plicity::Explicit, seq(Term::var(1), Term::var(0))),
+        "primCoerce" => Term::var(0),
+        _ => return None,
+    };
+    let body = lambda("x", Plicity::Explicit, body);
+    Some(lambda("A", Plicity::Implicit, lambda("B", Plicity::Implicit, body)))
 }
 
 /// The prelude's functions that operators on `Nat` stand for.

@@ -85,7 +85,7 @@ primitives! {
     ArrayFromList "primArray" 2,
     ArrayLength "arrayLength" 1,
     ArrayAt "arrayAt" 2,
-    ArraySet "primArraySet" 3,
+    ArraySet "arraySet" 3,
 }
 
 impl Prim {

@@ -84,6 +84,8 @@ pub enum MatchStyle {
     If,
     And,
     Or,
+    /// One arm, the default.
+    Seq,
     /// One arm, which returns this field.
     Field(u32),
 }

@@ -24,6 +24,9 @@ struct Analysis {
     /// The local recursive function being analysed, and its index from the current place.
     own: Option<(u32, u32)>,
     reach: u32,
+    /// Whether a variable that is merely returned counts. Evaluating it early would turn a tail
+    /// call into one that takes stack, which only pays for the accumulator of a loop.
+    counts_result: bool,
 }
 
 impl Compiler<'_, '_> {
@@ -52,7 +55,7 @@ impl Compiler<'_, '_> {
             && stack.pending.iter().all(|it| it.argument.end == size);
         let mut places = SmallVec::new();
         if is_plain && self.machine.uses_strictness() {
-            let analysis = Analysis { own: None, reach: REACH };
+            let analysis = Analysis { own: None, reach: REACH, counts_result: false };
             self.machine.needed(stack, start, analysis, &mut |place| places.push(place));
         }
         places
@@ -83,9 +86,13 @@ impl Machine<'_> {
             Recursion::Local { index, .. } => Some((unit, index)),
             _ => None,
         };
+        let counts_result = !matches!(info.recursion, Recursion::None);
         let (stack, start) = (info.stack.clone(), info.start);
-        let analysis =
-            Analysis { own: own.map(|(unit, index)| (unit, index + arity)), reach: reach - 1 };
+        let analysis = Analysis {
+            own: own.map(|(unit, index)| (unit, index + arity)),
+            reach: reach - 1,
+            counts_result,
+        };
 
         // Assume that every argument is needed, and weaken that until it holds. What was learnt
         // of other functions under an assumption that fell is forgotten.
@@ -126,18 +133,19 @@ impl Machine<'_> {
             return 0;
         }
         // What `sub` needs, as seen from binder `place`.
-        let of = |this: &mut Self, sub: &Sub, bound: u32, place: u32| {
+        let within = |this: &mut Self, sub: &Sub, bound: u32, place: u32, counts_result| {
             let own = analysis.own.map(|(unit, index)| (unit, index + sub.end - start + bound));
-            let inner = Analysis { own, ..analysis };
+            let inner = Analysis { own, counts_result, ..analysis };
             let needed = with_stack(|| this.needed(&sub.stack, 0, inner, &mut |_| {}));
             needed.unbounded_shr(bound).unbounded_shl(place - sub.end)
         };
+        let of = |this: &mut Self, sub: &Sub, place: u32| within(this, sub, 0, place, true);
         let count = stack.pending.len();
         let (mut needed, strict) = match &stack.head {
             Head::Var(index) => {
                 let own = analysis.own.filter(|own| own.1 + size - start == index.0);
                 let strict = own.map_or(0, |own| self.strictness(own.0, count, analysis.reach));
-                (Needed::from(true).unbounded_shl(index.0), strict)
+                (Needed::from(analysis.counts_result || count > 0).unbounded_shl(index.0), strict)
             }
             Head::Top(leaf) if count > 0 && matches!(leaf.kind(), Kind::Global(_)) => {
                 let operand = self.link(leaf);
@@ -149,16 +157,23 @@ impl Machine<'_> {
                 _ => (0, 0),
             },
             Head::Dtor(dtor) => {
-                let arms =
-                    dtor.arms.iter().map(|arm| of(self, &arm.body, arm.names.len() as u32, size));
+                let arms = dtor.arms.iter().map(|arm| {
+                    within(
+                        self,
+                        &arm.body,
+                        arm.names.len() as u32,
+                        size,
+                        analysis.counts_result || count > 0,
+                    )
+                });
                 let in_every_arm = arms.reduce(|a, b| a & b).unwrap_or(0);
-                (in_every_arm | of(self, &dtor.scrutinee, 0, size), 0)
+                (in_every_arm | of(self, &dtor.scrutinee, size), 0)
             }
             _ => (0, 0),
         };
         for (place, pending) in (0..).zip(&stack.pending) {
             if u32::unbounded_shr(strict, place) & 1 == 1 {
-                needed |= of(self, &pending.argument, 0, size);
+                needed |= of(self, &pending.argument, size);
             }
         }
         for place in (start..size).rev() {
@@ -167,7 +182,7 @@ impl Machine<'_> {
             let rhs = &stack.context[place as usize].rhs;
             if let Some(value) = rhs.value().filter(|value| is_needed && value.end <= place) {
                 on_needed_binder(place);
-                needed |= of(self, value, 0, place);
+                needed |= of(self, value, place);
             }
         }
         needed

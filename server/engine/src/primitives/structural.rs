@@ -53,10 +53,7 @@ fn on_fields(prim: Prim, constructor: &Constructor) -> Term {
 
     if prim == Prim::Force {
         let force = |index| Term::prim(prim).apply([Term::var(index)]);
-        let body = indices.fold(force(last), |body, index| {
-            let arm = Arm { pattern: Pattern::Default, names: Box::default(), body };
-            Term::matching(MatchStyle::Match, force(index), vec![arm])
-        });
+        let body = indices.fold(force(last), |body, index| builtin::seq(force(index), body));
         return lambda(unpack(0, body));
     }
     let test = |prim, index| Term::prim(prim).apply([Term::var(index + count), Term::var(index)]);

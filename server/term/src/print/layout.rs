@@ -319,6 +319,13 @@ impl<'a> Printer<'a> {
                     this.term(&otherwise.body, last);
                 });
             }
+            (MatchStyle::Seq, [only]) => self.form(Level::Application, level, |this, _| {
+                this.emit(Token::Constant("seq"));
+                for part in [scrutinee, &only.body] {
+                    this.text(" ");
+                    this.term(part, Level::Atom);
+                }
+            }),
             (MatchStyle::Field(field), [Arm { pattern: Pattern::Data(record), .. }]) => {
                 self.term(scrutinee, Level::Atom);
                 self.text(format!(".{}", record.fields[field as usize].name));

@@ -1,0 +1,156 @@
+//! The variables in scope, and the names by which the program can reach them.
+
+use lazuli_engine::{Env, Level, Value};
+use lazuli_syntax::surface::NodeId;
+use lazuli_term::{Name, Plicity, Term};
+
+use crate::checker::{Checker, Pi};
+
+/// One binder of the core term being built.
+#[derive(Clone)]
+pub(crate) struct Local {
+    /// What to call it if the program gives it no name.
+    pub(crate) hint: Name,
+    pub(crate) ty: Value,
+    pub(crate) value: Value,
+    pub(crate) kind: LocalKind,
+    /// It is an implicit parameter that the checker bound, which its hint can still reach.
+    pub(crate) is_implicit: bool,
+    /// In an untyped file, the type written on it, for `typeof`.
+    pub(crate) annotation: Option<Term>,
+    /// The values of this variable and those before it.
+    pub(crate) env: Env,
+}
+
+#[derive(Clone)]
+pub(crate) enum LocalKind {
+    /// A parameter. Its value is itself.
+    Bound,
+    /// By `let`, as a term over the variables before it.
+    Defined(Term),
+    /// A parameter whose value a pattern has revealed.
+    Refined,
+}
+
+/// Names are apart from binders, since each clause may call the same argument something else.
+#[derive(Clone)]
+pub(crate) struct Alias {
+    pub(crate) name: Name,
+    pub(crate) level: Level,
+    pub(crate) node: NodeId,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Context {
+    pub(crate) locals: Vec<Local>,
+    pub(crate) aliases: Vec<Alias>,
+}
+
+/// The size of a context, to go back to.
+#[derive(Clone, Copy)]
+pub(crate) struct Depth {
+    locals: usize,
+    aliases: usize,
+}
+
+impl Context {
+    pub(crate) fn env(&self) -> Env {
+        self.locals.last().map_or(Env::EMPTY, |local| local.env)
+    }
+
+    pub(crate) fn size(&self) -> u32 {
+        self.locals.len() as u32
+    }
+
+    pub(crate) fn depth(&self) -> Depth {
+        Depth { locals: self.locals.len(), aliases: self.aliases.len() }
+    }
+
+    pub(crate) fn restore(&mut self, depth: Depth) {
+        self.locals.truncate(depth.locals);
+        self.aliases.truncate(depth.aliases);
+    }
+
+    pub(crate) fn local(&self, level: Level) -> &Local {
+        &self.locals[level.0 as usize]
+    }
+
+    pub(crate) fn is_bound(&self, level: Level) -> bool {
+        self.locals.get(level.0 as usize).is_some_and(|it| matches!(it.kind, LocalKind::Bound))
+    }
+
+    pub(crate) fn variable(&self, level: Level) -> Term {
+        Term::var(self.size() - 1 - level.0)
+    }
+
+    pub(crate) fn lookup(&self, name: &str) -> Option<&Alias> {
+        self.aliases.iter().rev().find(|alias| alias.name == name)
+    }
+
+    /// What to call each variable in a message. One that the program cannot reach gets a `✝` if
+    /// its name is taken.
+    pub(crate) fn names(&self) -> Vec<Name> {
+        let mut names: Vec<Option<Name>> = vec![None; self.locals.len()];
+        let mut taken = rustc_hash::FxHashMap::<Name, usize>::default();
+        let aliased = self.aliases.iter().rev().map(|it| (it.level.0 as usize, &it.name));
+        let hinted = self.locals.iter().enumerate().rev().map(|(level, it)| (level, &it.hint));
+        for (level, name) in aliased.chain(hinted) {
+            if names[level].is_some() {
+                continue;
+            }
+            let name = if name == "_" || name.is_empty() { "x".into() } else { name.clone() };
+            let uses = taken.entry(name.clone()).or_default();
+            names[level] = Some(match std::mem::replace(uses, *uses + 1) {
+                0 => name,
+                1 => format!("{name}✝").into(),
+                earlier => format!("{name}✝{earlier}").into(),
+            });
+        }
+        names.into_iter().flatten().collect()
+    }
+}
+
+impl Checker<'_> {
+    fn push(&mut self, hint: &Name, ty: Value, value: Value, kind: LocalKind) -> Level {
+        let env = self.machine.extend(self.context.env(), value);
+        self.context.locals.push(Local {
+            hint: hint.clone(),
+            ty,
+            value,
+            kind,
+            is_implicit: false,
+            annotation: None,
+            env,
+        });
+        Level(self.context.size() - 1)
+    }
+
+    pub(crate) fn bind(&mut self, hint: &Name, ty: Value) -> Level {
+        self.push(hint, ty, Value::variable(Level(self.context.size())), LocalKind::Bound)
+    }
+
+    /// Binds the parameter of `pi`, and gives its level and the codomain.
+    pub(crate) fn enter(&mut self, hint: &Name, pi: &Pi) -> (Level, Value) {
+        let level = self.bind(hint, pi.domain);
+        self.context.locals[level.0 as usize].is_implicit = pi.plicity == Plicity::Implicit;
+        (level, self.apply(pi.value, Value::variable(level), pi.plicity))
+    }
+
+    pub(crate) fn define(&mut self, hint: &Name, ty: Value, term: Term) -> Level {
+        let value = self.value(&term);
+        self.push(hint, ty, value, LocalKind::Defined(term))
+    }
+
+    /// Lets the program call the variable at `level` by the name that `node` declares.
+    pub(crate) fn alias(&mut self, name: &Name, level: Level, node: NodeId) {
+        self.context.aliases.push(Alias { name: name.clone(), level, node });
+        self.record_binder(node, level);
+    }
+
+    pub(crate) fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.context.depth();
+        let result = inside(self);
+        self.context.restore(depth);
+        result
+    }
+}

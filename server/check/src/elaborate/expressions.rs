@@ -1,0 +1,240 @@
+//! The two judgements, checking and inferring, and the forms too small for a file of their own.
+
+use lazuli_engine::Value;
+use lazuli_syntax::surface::{Expr, Literal, NodeId};
+use lazuli_term::{Binder, Ctor, Hole, MatchStyle, Plicity, Term, builtin, with_stack};
+
+use super::Overload;
+use crate::checker::{Checker, Expected, Head, error_term};
+use crate::problem::{Reason, Unknown};
+
+impl Checker<'_> {
+    pub(crate) fn check(&mut self, node: NodeId, expected: Expected) -> Term {
+        self.node = node;
+        let term = with_stack(|| self.check_form(node, expected));
+        self.record(node, &term, expected.ty);
+        term
+    }
+
+    /// Leaves trailing implicit parameters in the type.
+    pub(crate) fn infer(&mut self, node: NodeId) -> (Term, Value) {
+        self.node = node;
+        let (term, ty) = with_stack(|| self.infer_form(node));
+        self.record(node, &term, ty);
+        (term, ty)
+    }
+
+    /// Infers, and supplies the implicit arguments that come next.
+    pub(crate) fn infer_applied(&mut self, node: NodeId) -> (Term, Value) {
+        let inferred = self.infer(node);
+        if matches!(self.source.expr(node), Expr::Lambda { .. }) {
+            inferred
+        } else {
+            self.insert(node, inferred)
+        }
+    }
+
+    pub(crate) fn check_type(&mut self, node: NodeId) -> Term {
+        let universe = if self.is_typed() { self.universe } else { self.unknown };
+        self.check(node, Expected::new(universe, Reason::IsType))
+    }
+
+    /// The term if its type is the expected one, and otherwise an error term.
+    pub(crate) fn coerce(
+        &mut self,
+        node: NodeId,
+        (term, ty): (Term, Value),
+        expected: Expected,
+    ) -> Term {
+        self.record(node, &term, ty);
+        if self.require(node, ty, expected) { term } else { error_term() }
+    }
+
+    fn check_form(&mut self, node: NodeId, expected: Expected) -> Term {
+        let source = self.source;
+        let expr = source.expr(node);
+        // These take any type as it is, and a λ looks at it one parameter at a time.
+        match expr {
+            Expr::Missing => return self.infer_form(node).0,
+            Expr::Infer if self.is_typed() => return self.fresh(node, Unknown::Underscore).0,
+            Expr::Hole(name) => {
+                let term =
+                    Term::ctor(Ctor::Hole(Hole { name: name.clone(), origin: self.origin(node) }));
+                self.record_hole(node, name, &term, expected.ty);
+                return term;
+            }
+            Expr::Lambda { params, body } => {
+                return self
+                    .check_lambda(node, params, expected, &mut |this, it| this.check(*body, it));
+            }
+            _ => {}
+        }
+        if let Some(pi) = self.implicit_function(expected.ty) {
+            return self.scoped(|this| {
+                let (_, codomain) = this.enter(&pi.name, &pi);
+                let body = this.check(node, expected.with(codomain));
+                Term::lambda(Binder::new(pi.name, Plicity::Implicit, None), body)
+            });
+        }
+        match expr {
+            Expr::Literal(Literal::Int(value)) => {
+                let ty = self.number_type(node, Some(expected.ty));
+                let term = self.choose(node, Overload::Numeral(value.clone()), ty);
+                self.coerce(node, (term, ty), expected)
+            }
+            Expr::Let { bindings, body } => {
+                self.let_in(bindings, expected, &mut |this, it| this.check(*body, it))
+            }
+            Expr::LetRec { definitions, body } => {
+                self.letrec(definitions, |this| this.check(*body, expected))
+            }
+            Expr::If { condition, then, otherwise } => {
+                self.check_if(node, [*condition, *then, *otherwise], expected)
+            }
+            Expr::Match { keyword, scrutinee, arms } => {
+                self.check_match(*keyword, *scrutinee, arms, expected)
+            }
+            Expr::Pair(first, second) => self.check_pair(node, *first, *second, expected),
+            Expr::List(elements) => self.check_list(node, elements, expected),
+            Expr::Record { name, fields } => {
+                self.check_record(node, name.as_ref(), fields, expected)
+            }
+            Expr::Do(statements) => self.check_do(node, statements, expected),
+            Expr::Apply { .. } | Expr::Name(_) => self.application(node, Some(expected)).0,
+            Expr::Binary { operator, left, right } => {
+                let inferred = self.binary(node, *operator, *left, *right, Some(expected));
+                self.coerce(node, inferred, expected)
+            }
+            Expr::Negate(operand) => {
+                let inferred = self.negate(node, *operand, Some(expected.ty));
+                self.coerce(node, inferred, expected)
+            }
+            _ => {
+                let inferred = self.infer_applied(node);
+                self.coerce(node, inferred, expected)
+            }
+        }
+    }
+
+    /// The type as a function type, if its first parameter is implicit.
+    pub(crate) fn implicit_function(&mut self, ty: Value) -> Option<crate::checker::Pi> {
+        match self.head(ty) {
+            Head::Pi(pi) if pi.plicity == Plicity::Implicit => Some(pi),
+            _ => None,
+        }
+    }
+
+    fn infer_form(&mut self, node: NodeId) -> (Term, Value) {
+        let source = self.source;
+        let universe = if self.is_typed() { self.universe } else { self.unknown };
+        let literal = |literal| Term::ctor(Ctor::Literal(literal));
+        match source.expr(node) {
+            Expr::Missing => {
+                self.is_lenient = true;
+                (error_term(), self.unknown)
+            }
+            Expr::Infer if !self.is_typed() => {
+                (Term::ctor(Ctor::Hole(Hole { name: "_".into(), origin: None })), self.unknown)
+            }
+            Expr::Name(name) => self.name(node, name),
+            Expr::TypeOf(variable) => (self.type_of(variable), universe),
+            Expr::Universe => (Term::ctor(Ctor::Universe), universe),
+            Expr::Literal(Literal::Float(bits)) => {
+                (literal(lazuli_term::Literal::Float(*bits)), self.named_type("Float"))
+            }
+            Expr::Literal(Literal::String(text)) => (Term::string(text), self.named_type("String")),
+            Expr::Literal(Literal::Int(value)) => {
+                let ty = self.number_type(node, None);
+                (self.choose(node, Overload::Numeral(value.clone()), ty), ty)
+            }
+            Expr::Unit => (Term::data(&builtin::UNIT), self.named_type("Unit")),
+            Expr::Apply { .. } => self.application(node, None),
+            Expr::Lambda { params, body } => self.infer_lambda(node, params, *body),
+            Expr::Pi { params, body } => (self.function_type(params, *body), universe),
+            Expr::Sigma { params, body } => (self.pair_type(params, *body), universe),
+            Expr::Annotated { term, ty } => {
+                let annotation = self.check_type(*ty);
+                let value = self.as_type(&annotation);
+                (self.check(*term, Expected::new(value, Reason::Annotation(*ty))), value)
+            }
+            Expr::Binary { operator, left, right } => {
+                self.binary(node, *operator, *left, *right, None)
+            }
+            Expr::Section { operator, left, right } => self.section(node, *operator, *left, *right),
+            Expr::Negate(operand) => self.negate(node, *operand, None),
+            Expr::Field { record, field } => self.field(node, *record, field),
+            Expr::Update { record, fields } => self.update(*record, fields),
+            Expr::Let { bindings, body } if self.are_definitions(bindings) => {
+                self.infer_let(bindings, *body)
+            }
+            Expr::Infer
+            | Expr::Hole(_)
+            | Expr::Let { .. }
+            | Expr::LetRec { .. }
+            | Expr::If { .. }
+            | Expr::Match { .. }
+            | Expr::Pair(..)
+            | Expr::List(_)
+            | Expr::Record { .. }
+            | Expr::Do(_) => {
+                let (_, ty) = self.fresh_type(node, Unknown::Type);
+                (self.check(node, Expected::new(ty, Reason::Unstated)), ty)
+            }
+        }
+    }
+
+    /// What the parts after `first` must be, when nothing but `first` says so.
+    pub(crate) fn like(&mut self, expected: Expected, first: NodeId) -> Expected {
+        if expected.reason == Reason::Unstated {
+            Expected::new(expected.ty, Reason::Like(first))
+        } else {
+            expected
+        }
+    }
+
+    fn check_if(
+        &mut self,
+        node: NodeId,
+        [condition, then, otherwise]: [NodeId; 3],
+        expected: Expected,
+    ) -> Term {
+        let boolean = self.named_type("Bool");
+        let test = self.check(condition, Expected::new(boolean, Reason::Condition));
+        let later = self.like(expected, then);
+        let [then, otherwise] =
+            [(true, then, expected), (false, otherwise, later)].map(|(value, branch, expected)| {
+                self.assuming(&test, value, expected, |this, expected| this.check(branch, expected))
+            });
+        self.located(node, Term::branch(MatchStyle::If, test, then, otherwise))
+    }
+
+    /// Gives a match the place to blame if it fails, as it can in an untyped file.
+    pub(crate) fn located(&self, node: NodeId, term: Term) -> Term {
+        match term.kind() {
+            lazuli_term::Kind::Match(cases) if !self.is_typed() => {
+                let cases = lazuli_term::Match { origin: self.origin(node), ..cases.clone() };
+                Term::new(lazuli_term::Kind::Match(cases))
+            }
+            _ => term,
+        }
+    }
+
+    fn check_list(&mut self, node: NodeId, elements: &[NodeId], expected: Expected) -> Term {
+        let known = self.head(expected.ty).as_prelude("List").and_then(|it| it.first().copied());
+        let mut element = match known {
+            Some(ty) => expected.with(ty),
+            None => Expected::new(self.fresh_type(node, Unknown::Type).1, Reason::Unstated),
+        };
+        let mut terms = Vec::with_capacity(elements.len());
+        for node in elements {
+            terms.push(self.check(*node, element));
+            element = self.like(element, elements[0]);
+        }
+        let list = builtin::list(terms.into_iter());
+        if known.is_some() {
+            return list;
+        }
+        let ty = self.applied_type("List", &[element.ty]);
+        self.coerce(node, (list, ty), expected)
+    }
+}

@@ -1,0 +1,242 @@
+//! Declarations of data types and records.
+
+use std::sync::Arc;
+
+use lazuli_engine::{Definition, Env, Level, Value};
+use lazuli_syntax::surface::{self, Data, Expr, NodeId};
+use lazuli_term::{
+    Binder, Constructor, ConstructorInfo, Ctor, Field, Kind, Mark, Name, Plicity, Term, builtin,
+};
+use rustc_hash::FxHashSet;
+
+use super::Checked;
+use super::functions::Header;
+use crate::checker::{Checker, Head, error_term};
+use crate::environment::{Family, Member, Reference};
+use crate::probe::Target;
+use crate::problem::ProblemKind;
+
+/// A constructor's type may compute, but not without end.
+const MOST_FIELDS: usize = 10_000;
+
+impl Checker<'_> {
+    /// Leaves the parameters in the context.
+    pub(super) fn family_header(&mut self, data: &Data) -> Header {
+        let mut header = self.header(&data.params, data.sort);
+        header.result.get_or_insert_with(|| Term::ctor(Ctor::Universe));
+        header
+    }
+
+    pub(super) fn family(&mut self, data: &Data, is_record: bool) -> Checked {
+        self.node = data.name.node;
+        let header = self.family_header(data);
+        let sort = header.function_type().unwrap_or_else(error_term);
+        self.own_type = Some(self.machine.suspend(&sort, Env::EMPTY));
+        self.close_header();
+        if let (Some(node), Some(written), true) = (data.sort, &header.result, self.is_typed()) {
+            self.check_sort(node, written, is_record);
+        }
+        let mut seen = FxHashSet::default();
+        for member in data.members.iter().filter(|member| !seen.insert(&member.name.name)) {
+            self.report(
+                member.name.node,
+                ProblemKind::RepeatedMember { name: member.name.name.clone() },
+            );
+        }
+
+        let members: Vec<(Constructor, Term)> = if is_record {
+            vec![self.scoped(|this| this.record_constructor(data, &header))]
+        } else {
+            (0..)
+                .zip(&data.members)
+                .map(|(tag, member)| self.constructor(tag, member, &header))
+                .collect()
+        };
+        self.context = Default::default();
+        self.finish(false);
+
+        let implicit = |binder: &Binder| Binder { plicity: Plicity::Implicit, ..binder.clone() };
+        let parameters =
+            Header { binders: header.binders.iter().map(implicit).collect(), ..header };
+        let members = members.into_iter().map(|(constructor, ty)| {
+            let ty = if self.is_typed() { self.zonk(&parameters.around(ty)) } else { error_term() };
+            Member { constructor, ty: Definition::new(ty) }
+        });
+        let members: Vec<Member> = members.collect();
+        for (member, written) in members.iter().zip(&data.members).filter(|_| !is_record) {
+            let ty = self.as_type(&member.ty.term);
+            self.record(written.name.node, &Term::data(&member.constructor), ty);
+        }
+        self.record_own_name(data.name.node, &self.own_former(), &sort);
+        let parameters = if self.is_typed() { parameters.binders.len() as u32 } else { 0 };
+        Checked {
+            signature: Some(self.signature(self.own_former(), 0, &sort)),
+            family: Some(Arc::new(Family { parameters, members })),
+            ..Checked::default()
+        }
+    }
+
+    /// What follows the colon must end in `Type`, and for a record be just that.
+    fn check_sort(&mut self, node: NodeId, written: &Term, is_record: bool) {
+        let sort = self.value(written);
+        let is_sort = self.scoped(|this| {
+            let (indices, end) = this.telescope(sort);
+            matches!(this.head(end), Head::Universe | Head::Unknown)
+                && (indices.is_empty() || !is_record)
+        });
+        if !is_sort {
+            let found = self.show(sort);
+            self.report(node, ProblemKind::WrongSort { found });
+        }
+    }
+
+    /// Binds all the parameters of a type, and gives them and what is left.
+    fn telescope(&mut self, mut ty: Value) -> (Vec<Field>, Value) {
+        let mut fields = Vec::new();
+        while fields.len() < MOST_FIELDS
+            && let Head::Pi(pi) = self.head(ty)
+        {
+            ty = self.enter(&pi.name, &pi).1;
+            fields.push(Field { name: pi.name, plicity: pi.plicity });
+        }
+        (fields, ty)
+    }
+
+    /// The family applied to its parameters, which are the first variables in the context.
+    fn own_instance(&self, header: &Header) -> Term {
+        (0..).zip(&header.binders).fold(self.own_former(), |ty, (level, binder)| {
+            ty.app(self.context.variable(Level(level)), binder.plicity)
+        })
+    }
+
+    /// The engine and the printer know some of the prelude's constructors without reading it.
+    fn new_constructor(
+        &self,
+        tag: u32,
+        name: &Name,
+        fields: Vec<Field>,
+        is_record: bool,
+    ) -> Constructor {
+        let family = self.subject.global.clone();
+        let declared = ConstructorInfo { family, tag, name: name.clone(), fields, is_record };
+        let is_known =
+            |it: &&Constructor| it.same(&declared) && it.fields.len() == declared.fields.len();
+        builtin::constructors()
+            .into_iter()
+            .find(is_known)
+            .cloned()
+            .unwrap_or_else(|| Arc::new(declared))
+    }
+
+    /// Its type is under the family's parameters.
+    fn constructor(
+        &mut self,
+        tag: u32,
+        member: &surface::Member,
+        family: &Header,
+    ) -> (Constructor, Term) {
+        let own = self.subject.global;
+        self.node = member.name.node;
+        self.record_name(member.name.node, || {
+            Target::Top(Reference::Constructor(own.clone(), tag))
+        });
+        let ty = self.scoped(|this| {
+            let header = this.header(&member.params, member.ty);
+            header.function_type().unwrap_or_else(|| header.around(this.own_instance(family)))
+        });
+        let fields = if self.is_typed() {
+            let value = self.value(&ty);
+            let (fields, is_sound) = self.scoped(|this| {
+                let (fields, result) = this.telescope(value);
+                (fields, this.check_result(member, family, result))
+            });
+            if !is_sound {
+                return (
+                    self.new_constructor(tag, &member.name.name, fields, false),
+                    with_result(&ty, error_term()),
+                );
+            }
+            fields
+        } else {
+            written_fields(&ty)
+        };
+        (self.new_constructor(tag, &member.name.name, fields, false), ty)
+    }
+
+    /// A constructor must build its own family, at the parameters as they were declared.
+    fn check_result(&mut self, member: &surface::Member, family: &Header, result: Value) -> bool {
+        let mut node = member.ty.unwrap_or(member.name.node);
+        while member.ty.is_some()
+            && let Expr::Pi { body, .. } = self.source.expr(node)
+        {
+            node = *body;
+        }
+        let fits = match self.head(result) {
+            Head::Family(found, arguments) if found == *self.subject.global => {
+                if member.ty.is_none() {
+                    let sort = family.result.clone().unwrap_or_else(error_term);
+                    !matches!(sort.kind(), Kind::Bind(Mark::Pi, ..))
+                } else {
+                    let mut parameters = (0..family.binders.len() as u32).zip(arguments);
+                    parameters
+                        .all(|(level, it)| self.convertible(Value::variable(Level(level)), it))
+                }
+            }
+            head => matches!(head, Head::Unknown),
+        };
+        if !fits {
+            let expected = self.value(&self.own_instance(family));
+            let (family, found) = (self.show(expected).into(), self.show(result));
+            self.report(node, ProblemKind::WrongResult { family, found });
+        }
+        fits
+    }
+
+    fn record_constructor(&mut self, record: &Data, family: &Header) -> (Constructor, Term) {
+        let own = self.subject.global;
+        let mut binders = Vec::new();
+        for (place, member) in (0..).zip(&record.members) {
+            let name = &member.name;
+            let ty = self.scoped(|this| {
+                let header = this.header(&member.params, member.ty);
+                let unknown = crate::problem::Unknown::BinderType { name: name.name.clone() };
+                header
+                    .function_type()
+                    .unwrap_or_else(|| header.around(this.fresh_type(name.node, unknown).0))
+            });
+            let value = self.as_type(&ty);
+            let level = self.bind(&name.name, value);
+            self.record_name(name.node, || Target::Field(own.clone(), place));
+            self.alias(&name.name, level, name.node);
+            binders.push(Binder::new(name.name.clone(), Plicity::Explicit, Some(ty)));
+        }
+        let fields =
+            binders.iter().map(|it| Field { name: it.name.clone(), plicity: it.plicity }).collect();
+        let ty = Header { binders, patterns: Vec::new(), result: None }
+            .around(self.own_instance(family));
+        (self.new_constructor(0, &record.name.name, fields, true), ty)
+    }
+}
+
+/// In an untyped file nothing is evaluated, and nothing would supply an implicit field.
+fn written_fields(mut ty: &Term) -> Vec<Field> {
+    let mut fields = Vec::new();
+    while let Kind::Bind(Mark::Pi, binder, body) = ty.kind() {
+        if binder.plicity == Plicity::Explicit {
+            fields.push(Field { name: binder.name.clone(), plicity: binder.plicity });
+        }
+        ty = body;
+    }
+    fields
+}
+
+fn with_result(ty: &Term, result: Term) -> Term {
+    match ty.kind() {
+        Kind::Bind(Mark::Pi, binder, body) => Term::new(Kind::Bind(
+            Mark::Pi,
+            binder.clone(),
+            lazuli_term::with_stack(|| with_result(body, result)),
+        )),
+        _ => result,
+    }
+}

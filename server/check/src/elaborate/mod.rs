@@ -1,0 +1,172 @@
+//! The typing rules, one file for each group of forms. This one has whole declarations.
+
+mod applications;
+mod bindings;
+mod effects;
+mod expressions;
+mod families;
+mod functions;
+pub(crate) mod names;
+mod operators;
+mod records;
+
+use std::sync::Arc;
+
+use lazuli_engine::Definition;
+use lazuli_syntax::surface::{self, DeclarationKind, Directive, NodeId};
+use lazuli_term::{Ctor, Kind, Mark, ModuleId, Plicity, Prim, Term};
+
+pub(crate) use operators::Overload;
+
+use crate::checker::{BUDGET, Checker, Expected, error_term};
+use crate::environment::{Environment, Family, Reference, Signature, Subject};
+use crate::probe::{HoleInfo, Shown, Target};
+use crate::problem::{Problem, ProblemKind, Reason};
+
+/// A directive's type is part of its result, so it is cut only where it could not be printed.
+const DIRECTIVE_TYPE_NODES: usize = 1_000_000;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Checked {
+    pub signature: Option<Arc<Signature>>,
+    /// The body of a definition, or the term of a directive.
+    pub definition: Option<Arc<Definition>>,
+    pub family: Option<Arc<Family>>,
+    /// The type of a directive's term.
+    pub shown_type: Option<Shown>,
+    pub problems: Vec<Problem>,
+    pub holes: Vec<HoleInfo>,
+}
+
+pub fn check(environment: &dyn Environment, subject: Subject<'_>) -> Checked {
+    let mut checker = Checker::new(environment, subject, BUDGET);
+    let checked = checker.declaration();
+    let holes = checker.holes();
+    // What the parser skipped could explain any of them.
+    let problems =
+        if subject.declaration.has_syntax_errors { Vec::new() } else { checker.problems };
+    Checked { problems, holes, ..checked }
+}
+
+/// The signature from the header alone, for the other members of a cycle.
+/// `None` if the header does not give the whole type.
+pub fn declare(environment: &dyn Environment, subject: Subject<'_>) -> Option<Arc<Signature>> {
+    let mut checker = Checker::new(environment, subject, BUDGET);
+    let (head, ty) = match &subject.declaration.kind {
+        DeclarationKind::Definition(definition) => {
+            let header = checker.header(&definition.params, Some(definition.result?));
+            (Term::global(subject.global.clone()), header.function_type()?)
+        }
+        DeclarationKind::Data(data) | DeclarationKind::Record(data) => {
+            (checker.own_former(), checker.family_header(data).function_type()?)
+        }
+        _ => return None,
+    };
+    checker.settle();
+    Some(checker.signature(head, 0, &ty))
+}
+
+impl Checker<'_> {
+    pub(crate) fn declaration(&mut self) -> Checked {
+        match &self.source.kind {
+            DeclarationKind::Definition(definition) => self.top_definition(definition),
+            DeclarationKind::Data(data) => self.family(data, false),
+            DeclarationKind::Record(record) => self.family(record, true),
+            DeclarationKind::Directive { directive, term } => self.directive(*directive, *term),
+            DeclarationKind::Import { .. } | DeclarationKind::Unreadable => Checked::default(),
+        }
+    }
+
+    fn signature(&mut self, head: Term, erased: u32, ty: &Term) -> Arc<Signature> {
+        let ty = if self.is_typed() { self.zonk(ty) } else { error_term() };
+        Arc::new(Signature { head, erased, ty: Definition::new(ty) })
+    }
+
+    /// Others in the cycle see the header alone, so it must leave nothing for the body to decide.
+    fn close_header(&mut self) {
+        if self.subject.cycle.len() > 1 {
+            self.settle();
+            self.report_unsolved(false);
+        }
+    }
+
+    fn finish(&mut self, allow_types: bool) {
+        self.settle();
+        self.report_unsolved(allow_types);
+    }
+
+    fn record_own_name(&mut self, node: NodeId, head: &Term, ty: &Term) {
+        let own = self.subject.global;
+        self.record_name(node, || Target::Top(Reference::Item(own.clone())));
+        if self.is_wanted(node) {
+            let ty = self.as_type(ty);
+            self.record(node, head, ty);
+        }
+    }
+
+    fn top_definition(&mut self, definition: &surface::Definition) -> Checked {
+        let name = &definition.name;
+        self.node = name.node;
+        let (body, ty) = self.definition(definition, |this, ty| {
+            this.own_type = Some(this.machine.suspend(ty, lazuli_engine::Env::EMPTY));
+            this.close_header();
+        });
+        let is_primitive =
+            definition.clauses.is_empty() && self.subject.global.module == ModuleId::PRELUDE;
+        if definition.clauses.is_empty() && !is_primitive {
+            self.report(name.node, ProblemKind::NoDefinition { name: name.name.clone() });
+        }
+        self.finish(false);
+
+        let own = Term::global(self.subject.global.clone());
+        let (head, erased) = match Prim::named(&name.name).filter(|_| is_primitive) {
+            Some(prim) => (Term::prim(prim), leading_implicits(&ty)),
+            None if is_primitive && name.name.starts_with(char::is_uppercase) => {
+                (self.own_former(), 0)
+            }
+            None => (own, 0),
+        };
+        for node in definition.clauses.iter().filter_map(|clause| clause.name).chain([name.node]) {
+            self.record_own_name(node, &head, &ty);
+        }
+        let cycle = self.subject.cycle.clone();
+        Checked {
+            signature: Some(self.signature(head, erased, &ty)),
+            definition: (!definition.clauses.is_empty())
+                .then(|| Definition::recursive(self.zonk(&body), cycle)),
+            ..Checked::default()
+        }
+    }
+
+    fn own_former(&self) -> Term {
+        Term::ctor(Ctor::Type(self.subject.global.clone()))
+    }
+
+    fn directive(&mut self, directive: Directive, node: NodeId) -> Checked {
+        let (term, ty) = match directive {
+            Directive::Assert => {
+                let boolean = self.named_type("Bool");
+                (self.check(node, Expected::new(boolean, Reason::Assertion)), boolean)
+            }
+            _ => self.infer(node),
+        };
+        self.finish(true);
+        let shown =
+            self.is_typed().then(|| self.shown(ty, 0, DIRECTIVE_TYPE_NODES, false)).flatten();
+        Checked {
+            definition: Some(Definition::new(self.zonk(&term))),
+            shown_type: shown.map(|term| Shown { term, names: Arc::default() }),
+            ..Checked::default()
+        }
+    }
+}
+
+fn leading_implicits(mut ty: &Term) -> u32 {
+    let mut count = 0;
+    while let Kind::Bind(Mark::Pi, binder, body) = ty.kind()
+        && binder.plicity == Plicity::Implicit
+    {
+        (ty, count) = (body, count + 1);
+    }
+    count
+}

@@ -1,0 +1,171 @@
+//! What a name means: a variable, an item, a constructor, or a constant.
+
+use lazuli_engine::{Level, Value};
+use lazuli_syntax::surface::{Expr, Ident, NodeId};
+use lazuli_term::{
+    Binder, Constructor, Ctor, Free, Global, Index, Kind, Name, Plicity, Term, builtin,
+};
+
+use crate::checker::{Checker, error_term};
+use crate::environment::{Reference, Resolution};
+use crate::probe::Target;
+use crate::problem::ProblemKind;
+
+/// A module path has at most this many parts.
+const LONGEST_PATH: usize = 64;
+
+impl Checker<'_> {
+    pub(crate) fn name(&mut self, node: NodeId, name: &Name) -> (Term, Value) {
+        if let Some(alias) = self.context.lookup(name) {
+            let (level, binder) = (alias.level, alias.node);
+            self.record_name(node, || Target::Local(binder));
+            return self.variable(level);
+        }
+        match self.environment.resolve(name) {
+            Resolution::Unknown => self.undeclared(node, name),
+            resolution => self.resolved(node, name, resolution),
+        }
+    }
+
+    fn variable(&self, level: Level) -> (Term, Value) {
+        (self.context.variable(level), self.context.local(level).ty)
+    }
+
+    pub(crate) fn resolved(
+        &mut self,
+        node: NodeId,
+        name: &Name,
+        resolution: Resolution,
+    ) -> (Term, Value) {
+        match resolution {
+            Resolution::Found(reference) => {
+                self.record_name(node, || Target::Top(reference.clone()));
+                self.reference(node, &reference)
+            }
+            Resolution::Ambiguous(modules) => {
+                self.fail(node, ProblemKind::Ambiguous { name: name.clone(), modules })
+            }
+            Resolution::Unknown | Resolution::Unavailable => {
+                self.is_lenient = true;
+                (error_term(), self.unknown)
+            }
+        }
+    }
+
+    fn undeclared(&mut self, node: NodeId, name: &Name) -> (Term, Value) {
+        if !self.is_typed() {
+            let term = match (untyped_constructor(name), name.as_str()) {
+                (Some(constructor), _) => Term::data(constructor),
+                (None, "⋆") => Term::ctor(Ctor::Universe),
+                _ => Term::new(Kind::Free(Free { name: name.clone(), id: u32::MAX })),
+            };
+            return (term, self.unknown);
+        }
+        // An implicit parameter of the signature can be used without binding it again.
+        if let Some(level) =
+            self.context.locals.iter().rposition(|local| local.hint == *name && local.is_implicit)
+        {
+            return self.variable(Level(level as u32));
+        }
+        if name == "U" || name == "⋆" {
+            return (Term::ctor(Ctor::Universe), self.universe);
+        }
+        let locals = self.context.aliases.iter().map(|alias| alias.name.clone()).collect();
+        self.fail(node, ProblemKind::UnknownName { name: name.clone(), locals })
+    }
+
+    pub(crate) fn reference(&mut self, node: NodeId, reference: &Reference) -> (Term, Value) {
+        let (head, erased, ty) = match reference {
+            Reference::Item(item) if item == self.subject.global => return self.own_name(node),
+            Reference::Item(item) => match self.environment.signature(item) {
+                Some(signature) => (signature.head.clone(), signature.erased, signature.ty.clone()),
+                None => {
+                    return self.fail(node, ProblemKind::NeedsSignature { name: item.name.clone() });
+                }
+            },
+            Reference::Constructor(item, tag) => {
+                let family = self.environment.family(item);
+                let member = family
+                    .as_ref()
+                    .and_then(|it| Some((it.members.get(*tag as usize)?, it.parameters)));
+                let Some((member, parameters)) = member else {
+                    return self
+                        .fail(node, ProblemKind::FamilyNotReady { name: item.name.clone() });
+                };
+                (Term::data(&member.constructor), parameters, member.ty.clone())
+            }
+        };
+        let head = match head.kind() {
+            Kind::Prim(prim, _) => Term::new(Kind::Prim(*prim, self.origin(node))),
+            _ => head,
+        };
+        if !self.is_typed() {
+            return (head, self.unknown);
+        }
+        let ty = self.machine.suspend_shared(&ty);
+        match head.kind() {
+            Kind::Global(global) if super::effects::is_overloaded(global) => {
+                self.overloaded(node, global, ty)
+            }
+            _ => ((0..erased).fold(head, ignoring_implicit), ty),
+        }
+    }
+
+    pub(crate) fn prelude(&mut self, node: NodeId, name: &'static str) -> (Term, Value) {
+        self.reference(node, &Reference::Item(Global::prelude(name)))
+    }
+
+    fn own_name(&mut self, node: NodeId) -> (Term, Value) {
+        use lazuli_syntax::surface::DeclarationKind::Definition;
+        let own = self.subject.global;
+        let head = match self.source.kind {
+            Definition(_) => Term::global(own.clone()),
+            _ => self.own_former(),
+        };
+        match self.own_type {
+            _ if !self.is_typed() => (head, self.unknown),
+            Some(ty) => (head, ty),
+            None => self.fail(node, ProblemKind::NeedsSignature { name: own.name.clone() }),
+        }
+    }
+
+    /// `node` as a dotted name, if it is one whose first part is not a variable.
+    pub(crate) fn qualified_name(&self, mut node: NodeId) -> Option<Name> {
+        let mut parts = Vec::new();
+        while parts.len() < LONGEST_PATH {
+            match self.source.expr(node) {
+                Expr::Field { record, field } => {
+                    parts.push(field.name.as_str());
+                    node = *record;
+                }
+                Expr::Name(first) if self.context.lookup(first).is_none() => {
+                    parts.push(first);
+                    parts.reverse();
+                    return Some(parts.join(".").into());
+                }
+                _ => break,
+            }
+        }
+        None
+    }
+
+    pub(crate) fn type_of(&mut self, Ident { name, node }: &Ident) -> Term {
+        let (term, ty) = self.name(*node, name);
+        self.record(*node, &term, ty);
+        match *term.kind() {
+            _ if self.is_typed() => self.quote(ty),
+            Kind::Var(Index(index)) => Term::new(Kind::TypeOf(Index(index))),
+            _ => self.fail(*node, ProblemKind::TypeOfGlobal { name: name.clone() }).0,
+        }
+    }
+}
+
+/// The constructors that an untyped file has by name.
+pub(crate) fn untyped_constructor(name: &str) -> Option<&'static Constructor> {
+    [true, false].map(builtin::boolean).into_iter().find(|constructor| constructor.name == name)
+}
+
+/// Applying this to an implicit argument gives `head` back at once; see `pass`.
+pub(super) fn ignoring_implicit(head: Term, _: u32) -> Term {
+    Term::lambda(Binder::new("_", Plicity::Implicit, None), head)
+}

@@ -1,0 +1,309 @@
+//! Numerals and operators, whose meaning depends on a type.
+
+use lazuli_engine::Value;
+use lazuli_syntax::surface::{NodeId, Operator};
+use lazuli_term::{
+    Binder, Ctor, Global, Kind, Literal, MatchStyle, ModuleId, Name, Plicity, Prim, Term, builtin,
+};
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive};
+
+use crate::checker::{Checker, Expected, Head, error_term};
+use crate::problem::{ProblemKind, Reason, Unknown};
+
+/// A `Nat` up to this is written out in constructors; a larger one unfolds as it is looked at.
+const LARGEST_UNARY: u32 = 32;
+
+/// How deep the parameters of a type are searched for something that cannot be compared.
+const COMPARED_DEPTH: u32 = 8;
+
+#[derive(Clone)]
+pub(crate) enum Overload {
+    Numeral(BigInt),
+    /// Any operator but `::`, `&&` and `||`.
+    Operator(Operator),
+    Negate,
+    /// `pure` or `bind`. The type is a monad without its last argument.
+    Monadic(Name),
+}
+
+impl Overload {
+    pub(crate) fn default_type(&self) -> &'static str {
+        match self {
+            Self::Operator(Operator::Append) => "String",
+            Self::Monadic(_) => "IO",
+            _ => "Int",
+        }
+    }
+
+    pub(crate) fn provisional(&self) -> Term {
+        match self {
+            Self::Numeral(value) => Term::int(value.clone()),
+            Self::Operator(operator) => Term::prim(prim_of(*operator)),
+            Self::Negate => Term::prim(Prim::Negate),
+            Self::Monadic(name) => {
+                Term::global(Global { name: name.clone(), ..Global::prelude("") })
+            }
+        }
+    }
+}
+
+fn prim_of(operator: Operator) -> Prim {
+    Prim::named(operator.symbol()).expect("an overloaded operator is a primitive")
+}
+
+/// An operand, which a section may leave to a parameter.
+#[derive(Clone, Copy)]
+enum Operand {
+    Written(NodeId),
+    Parameter,
+}
+
+impl Checker<'_> {
+    /// The type that a numeral or arithmetic has where `expected` is wanted.
+    pub(super) fn number_type(&mut self, node: NodeId, expected: Option<Value>) -> Value {
+        match expected.map(|ty| (ty, self.head(ty))) {
+            _ if !self.is_typed() => self.unknown,
+            Some((ty, head)) if head.is_numeric() => ty,
+            Some((ty, Head::Flexible(meta))) if self.metas[meta].is_numeric => ty,
+            _ => self.fresh_number_type(node),
+        }
+    }
+
+    /// The term for `overload` at the type `ty`, whose head is known.
+    pub(crate) fn meaning(
+        &mut self,
+        node: NodeId,
+        overload: &Overload,
+        head: &Head,
+        ty: Value,
+        names: Option<&[Name]>,
+    ) -> Term {
+        let prim = |this: &Self, prim| Term::new(Kind::Prim(prim, this.origin(node)));
+        let show = |this: &mut Self| match names {
+            Some(names) => this.show_among(ty, names, false),
+            None => this.show(ty),
+        };
+        let operator = match overload {
+            Overload::Numeral(value) => return self.numeral(node, value, head),
+            Overload::Negate if head.is("Nat") => {
+                return self.fail(node, ProblemKind::NegativeNat).0;
+            }
+            Overload::Negate => return prim(self, Prim::Negate),
+            Overload::Monadic(_) if matches!(head, Head::Unknown) => return error_term(),
+            Overload::Monadic(name) => {
+                return super::effects::instance(name, head).unwrap_or_else(|| {
+                    let ty = show(self);
+                    self.fail(node, ProblemKind::NotAMonad { ty }).0
+                });
+            }
+            Overload::Operator(operator) => *operator,
+        };
+        let own = prim_of(operator);
+        let on_nat =
+            builtin::NAT_OPERATORS.iter().find(|it| it.0 == own).filter(|_| head.is("Nat"));
+        match operator {
+            Operator::Append if head.is("List") || matches!(head, Head::Unknown) => {
+                return Term::global(builtin::APPEND);
+            }
+            Operator::Append if head.is("String") || head.is("Bytes") => return prim(self, own),
+            Operator::Append => {}
+            _ if !operator.is_comparison() => {
+                return on_nat
+                    .map_or_else(|| prim(self, own), |it| Term::global(Global::prelude(it.1)));
+            }
+            _ if self.is_comparable(ty, COMPARED_DEPTH) => return prim(self, own),
+            _ => {}
+        }
+        let is_variable = matches!(head, Head::Variable);
+        let ty = show(self);
+        self.fail(node, ProblemKind::NoOperator { operator, ty, is_variable }).0
+    }
+
+    fn numeral(&mut self, node: NodeId, value: &BigInt, head: &Head) -> Term {
+        if head.is("Float") {
+            return Term::ctor(Ctor::Literal(Literal::Float(
+                value.to_f64().unwrap_or(f64::NAN).to_bits(),
+            )));
+        }
+        if !head.is("Nat") {
+            return Term::int(value.clone());
+        }
+        match value.to_u32().filter(|count| *count <= LARGEST_UNARY) {
+            _ if value.is_negative() => self.fail(node, ProblemKind::NegativeNat).0,
+            Some(count) => (0..count)
+                .fold(Term::data(&builtin::ZERO), |it, _| Term::data(&builtin::SUC).apply([it])),
+            None => Term::prim(Prim::IntToNat).apply([Term::int(value.clone())]),
+        }
+    }
+
+    /// Data is compared by its constructors and fields; functions, types and actions are not.
+    fn is_comparable(&mut self, ty: Value, depth: u32) -> bool {
+        match self.head(ty) {
+            Head::Family(family, _) if family.is_prelude("IO") || family.is_prelude("ST") => false,
+            Head::Family(family, mut arguments) => {
+                if let (true, [_, second]) = (family.is_prelude("Sigma"), &mut arguments[..]) {
+                    *second = self.apply(*second, self.unknown, Plicity::Explicit);
+                }
+                let mut are_types = self.parameter_sorts(&family, &arguments).into_iter();
+                arguments
+                    .retain(|_| family.is_prelude("Sigma") || are_types.next().unwrap_or(false));
+                depth == 0 || arguments.into_iter().all(|it| self.is_comparable(it, depth - 1))
+            }
+            Head::Flexible(_) | Head::Unknown => true,
+            // This is how the prelude defines `equal` and `compare`.
+            Head::Variable => self.subject.global.module == ModuleId::PRELUDE,
+            _ => false,
+        }
+    }
+
+    /// Which arguments of a family are types.
+    fn parameter_sorts(&mut self, family: &Global, arguments: &[Value]) -> Vec<bool> {
+        let signature =
+            (!arguments.is_empty()).then(|| self.environment.signature(family)).flatten();
+        let mut ty = signature.map_or(self.unknown, |it| self.machine.suspend_shared(&it.ty));
+        let sort = |argument: &Value| {
+            let Head::Pi(pi) = self.head(ty) else { return false };
+            ty = self.apply(pi.value, *argument, pi.plicity);
+            matches!(self.head(pi.domain), Head::Universe)
+        };
+        arguments.iter().map(sort).collect()
+    }
+
+    pub(super) fn negate(
+        &mut self,
+        node: NodeId,
+        operand: NodeId,
+        expected: Option<Value>,
+    ) -> (Term, Value) {
+        let ty = self.number_type(node, expected);
+        let operand = self.check(operand, Expected::new(ty, Reason::Operand(Operator::Subtract)));
+        (self.choose(node, Overload::Negate, ty).apply([operand]), ty)
+    }
+
+    pub(super) fn binary(
+        &mut self,
+        node: NodeId,
+        operator: Operator,
+        left: NodeId,
+        right: NodeId,
+        expected: Option<Expected>,
+    ) -> (Term, Value) {
+        let operands = [left, right].map(Operand::Written);
+        let (operands, types, result) = self.operands(node, operator, operands, expected);
+        (
+            self.operation(
+                node,
+                operator,
+                operands.map(|it| it.unwrap_or_else(error_term)),
+                types[0],
+            ),
+            result,
+        )
+    }
+
+    /// `(+ 1)` is `λ x. x + 1`.
+    pub(super) fn section(
+        &mut self,
+        node: NodeId,
+        operator: Operator,
+        left: Option<NodeId>,
+        right: Option<NodeId>,
+    ) -> (Term, Value) {
+        let operands = [left, right].map(|it| it.map_or(Operand::Parameter, Operand::Written));
+        let (operands, types, result) = self.operands(node, operator, operands, None);
+        let count = operands.iter().filter(|it| it.is_none()).count() as u32;
+        let mut ty = self.quote(result);
+        for (_, parameter) in operands.iter().zip(types).rev().filter(|it| it.0.is_none()) {
+            ty = Term::pi("_", Plicity::Explicit, self.quote(parameter), ty.shift(1));
+        }
+        let mut indices = (0..count).rev();
+        let operands = operands.map(|it| {
+            it.map_or_else(|| Term::var(indices.next().unwrap_or(0)), |it| it.shift(count))
+        });
+        let body = self.operation(node, operator, operands, types[0]);
+        let names = ["x", "y"].into_iter().take(count as usize);
+        (names.rfold(body, |body, name| Term::lambda(Binder::plain(name), body)), self.as_type(&ty))
+    }
+
+    /// The operands that are written, the types of both, and the type of the result.
+    fn operands(
+        &mut self,
+        node: NodeId,
+        operator: Operator,
+        operands: [Operand; 2],
+        expected: Option<Expected>,
+    ) -> ([Option<Term>; 2], [Value; 2], Value) {
+        let mut reason = Reason::Operand(operator);
+        let head = expected.map(|it| self.head(it.ty));
+        let fits =
+            |names: &[&str]| head.as_ref().is_some_and(|head| names.iter().any(|it| head.is(it)));
+        let (mut types, result) = match (operator, expected) {
+            (Operator::And | Operator::Or, _) => {
+                ([self.named_type("Bool"); 2], self.named_type("Bool"))
+            }
+            (Operator::Cons, _) => {
+                let known = head.as_ref().and_then(|it| it.as_prelude("List")?.first().copied());
+                let element = known.unwrap_or_else(|| self.fresh_type(node, Unknown::Type).1);
+                let list = self.applied_type("List", &[element]);
+                ([element, list], list)
+            }
+            (Operator::Append, Some(expected)) if fits(&["String", "List", "Bytes"]) => {
+                ([expected.ty; 2], expected.ty)
+            }
+            (Operator::Append, _) => {
+                let ty = self.fresh_type(node, Unknown::Type).1;
+                ([ty; 2], ty)
+            }
+            _ if operator.is_comparison() => {
+                ([self.fresh_type(node, Unknown::Type).1; 2], self.named_type("Bool"))
+            }
+            _ => {
+                let ty = self.number_type(node, expected.map(|it| it.ty));
+                ([ty; 2], ty)
+            }
+        };
+        let (mut terms, problems) = ([None, None], self.problems.len());
+        for (place, operand) in operands.into_iter().enumerate() {
+            let Operand::Written(operand) = operand else { continue };
+            // `"a" + "b"` is one mistake.
+            let is_excused = self.problems.len() > problems
+                && matches!(self.problems.last(), Some(it) if matches!(it.kind, ProblemKind::Mismatch(_)));
+            terms[place] = Some(self.check(
+                operand,
+                Expected::new(if is_excused { self.unknown } else { types[place] }, reason),
+            ));
+            if operator.is_comparison() {
+                reason = Reason::Like(operand);
+            }
+        }
+        if self.problems.len() > problems && operator != Operator::Cons {
+            let is_open = matches!(self.head(types[0]), Head::Flexible(_));
+            if is_open && operator != Operator::Append && !operator.is_comparison() {
+                return (terms, types, self.unknown);
+            }
+            types[0] = if operator.is_comparison() { self.unknown } else { types[0] };
+        }
+        (terms, types, result)
+    }
+
+    fn operation(
+        &mut self,
+        node: NodeId,
+        operator: Operator,
+        [left, right]: [Term; 2],
+        ty: Value,
+    ) -> Term {
+        let constant = |value| Term::data(builtin::boolean(value));
+        match operator {
+            Operator::And => {
+                self.located(node, Term::branch(MatchStyle::And, left, right, constant(false)))
+            }
+            Operator::Or => {
+                self.located(node, Term::branch(MatchStyle::Or, left, constant(true), right))
+            }
+            Operator::Cons => Term::data(&builtin::CONS).apply([left, right]),
+            _ => self.choose(node, Overload::Operator(operator), ty).apply([left, right]),
+        }
+    }
+}

@@ -1,0 +1,397 @@
+//! Building the case tree.
+
+use lazuli_engine::{Level, Value};
+use lazuli_syntax::surface::{Argument, NodeId, Passing, Pattern as Written};
+use lazuli_term::{
+    Arm, Binder, Constructor, Ctor, Literal, MatchStyle, Name, Pattern, Plicity, Term, builtin,
+    with_stack,
+};
+use rustc_hash::FxHashSet;
+
+use super::Leaf;
+use super::shapes::{Part, Shape, take_argument};
+use crate::checker::{Checker, Expected, Head, Pi, error_term};
+use crate::problem::ProblemKind;
+
+/// A leaf counts as this many steps, which bounds a tree that grows exponentially.
+const LEAF_COST: u64 = 5_000;
+
+/// A clause, as far as it has been matched on the way to a node of the tree.
+#[derive(Clone)]
+pub(super) struct Row<'p> {
+    pub(super) clause: usize,
+    pub(super) node: NodeId,
+    pub(super) tests: Vec<(Level, Part)>,
+    /// Patterns for parameters that are not bound yet.
+    pub(super) arguments: &'p [Argument],
+    pub(super) variables: Vec<(Name, NodeId, Level)>,
+    /// The variables of patterns that had a mistake.
+    pub(super) strays: Vec<(Name, NodeId)>,
+    pub(super) is_broken: bool,
+}
+
+pub(super) struct Tree {
+    pub(super) node: NodeId,
+    pub(super) function: Option<Name>,
+    /// The variables that are written as patterns; for a match, the parts of one tuple.
+    pub(super) roots: Vec<Level>,
+    pub(super) is_tuple: bool,
+    /// What each variable was found to be on the way here. A constructor's fields are the
+    /// variables from that level on.
+    pub(super) splits: Vec<(Level, Pattern, Level)>,
+    pub(super) missing: Vec<Vec<Term>>,
+    pub(super) reached: FxHashSet<usize>,
+    pub(super) clauses: usize,
+    /// After a mistake in a pattern, what is missing or unreachable cannot be told.
+    pub(super) is_damaged: bool,
+}
+
+impl Tree {
+    pub(super) fn new(node: NodeId, function: Option<Name>, roots: Vec<Level>) -> Self {
+        let (splits, missing, reached) = Default::default();
+        Self {
+            node,
+            function,
+            roots,
+            is_tuple: false,
+            splits,
+            missing,
+            reached,
+            clauses: 0,
+            is_damaged: false,
+        }
+    }
+}
+
+/// A row whose test of the variable being split has been taken out.
+struct Candidate<'p> {
+    row: Row<'p>,
+    /// Where the test stood, so that its parts are matched in the order written.
+    place: usize,
+    shape: Shape,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn case_tree(
+        &mut self,
+        mut tree: Tree,
+        rows: Vec<Row<'_>>,
+        expected: Expected,
+        leaf: Leaf<'_, 'a>,
+    ) -> Term {
+        tree.clauses = rows.len();
+        let term = self.scoped(|this| this.branch(&mut tree, rows.clone(), expected, leaf));
+        self.report_missing(&mut tree);
+        for mut row in rows.into_iter().filter(|row| !tree.reached.contains(&row.clause)) {
+            if !tree.is_damaged {
+                self.report(row.node, ProblemKind::Unreachable);
+            }
+            // Its holes and names are still of interest.
+            self.abandon(&mut row);
+            self.leaf(&row, expected.with(self.unknown), leaf);
+        }
+        term
+    }
+
+    /// Gives up on the patterns that a row has left. Their variables get no types.
+    fn abandon(&mut self, row: &mut Row<'_>) {
+        let arguments = std::mem::take(&mut row.arguments).iter().map(|it| Part::Node(it.node));
+        for part in row.tests.drain(..).map(|it| it.1).chain(arguments) {
+            self.variables_of(part, &mut row.strays);
+        }
+    }
+
+    fn branch(
+        &mut self,
+        tree: &mut Tree,
+        mut rows: Vec<Row<'_>>,
+        expected: Expected,
+        leaf: Leaf<'_, 'a>,
+    ) -> Term {
+        // Binding every parameter before the first match lets a stuck recursive call stay folded.
+        let wants_parameter = !rows.is_empty() && rows.iter().all(|row| !row.arguments.is_empty());
+        if wants_parameter && let Some(term) = self.parameter(tree, &mut rows, expected, leaf) {
+            return term;
+        }
+        while let Some(first) = rows.first_mut() {
+            if let Some(level) = self.first_test(first, tree.clauses == 1) {
+                return with_stack(|| self.split(tree, rows, level, expected, leaf));
+            }
+            if let Some(extra) = first.arguments.first() {
+                if let Some(term) = self.parameter(tree, &mut rows, expected, leaf) {
+                    return term;
+                }
+                let problem = match &extra.passing {
+                    Passing::Explicit => ProblemKind::TooManyParameters {
+                        ty: self.show(expected.ty),
+                        reason: expected.reason,
+                    },
+                    Passing::Implicit => {
+                        ProblemKind::NoImplicitParameter { name: None, ty: self.show(expected.ty) }
+                    }
+                    Passing::Named(it) => ProblemKind::NoImplicitParameter {
+                        name: Some(it.name.clone()),
+                        ty: self.show(expected.ty),
+                    },
+                };
+                self.report(extra.node, problem);
+                self.abandon(&mut rows[0]);
+                rows[0].is_broken = true;
+            }
+            let row = rows.remove(0);
+            let is_new = tree.reached.insert(row.clause);
+            if !row.is_broken {
+                return self.leaf(&row, expected, leaf);
+            }
+            tree.is_damaged = true;
+            if is_new {
+                self.leaf(&row, expected.with(self.unknown), leaf);
+            }
+        }
+        self.uncovered(tree, expected)
+    }
+
+    /// Binds the next parameter and goes on, if the type has one that the first row can take.
+    fn parameter(
+        &mut self,
+        tree: &mut Tree,
+        rows: &mut Vec<Row<'_>>,
+        expected: Expected,
+        leaf: Leaf<'_, 'a>,
+    ) -> Option<Term> {
+        let wanted = rows.first()?.arguments.first()?;
+        let plicity =
+            if wanted.passing == Passing::Explicit { Plicity::Explicit } else { Plicity::Implicit };
+        let pi = match self.as_function(wanted.node, expected.ty, plicity, false) {
+            Head::Pi(pi) if pi.plicity == Plicity::Implicit || plicity == Plicity::Explicit => pi,
+            Head::Unknown => {
+                let name = if let Passing::Named(it) = &wanted.passing {
+                    it.name.clone()
+                } else {
+                    "_".into()
+                };
+                Pi { value: self.unknown, name, plicity, domain: self.unknown, is_dependent: false }
+            }
+            _ => return None,
+        };
+        let level = Level(self.context.size());
+        let mut rows = std::mem::take(rows);
+        let mut hint = None;
+        rows.retain_mut(|row| match take_argument(&mut row.arguments, &pi.name, pi.plicity) {
+            Some(pattern) => {
+                hint = hint.take().or_else(|| self.hint(Part::Node(pattern)));
+                row.tests.push((level, Part::Node(pattern)));
+                true
+            }
+            None => pi.plicity == Plicity::Implicit,
+        });
+        let name =
+            hint.filter(|_| pi.plicity == Plicity::Explicit).unwrap_or_else(|| pi.name.clone());
+        let entered = self.machine.spend(100).map(|()| self.enter(&name, &pi).1);
+        let codomain = self.or_unknown(entered);
+        let roots = tree.roots.len();
+        tree.roots.extend((pi.plicity == Plicity::Explicit).then_some(level));
+        let body = with_stack(|| self.branch(tree, rows, expected.with(codomain), leaf));
+        tree.roots.truncate(roots);
+        Some(Term::lambda(Binder::new(name, pi.plicity, None), body))
+    }
+
+    /// The name that a pattern gives to the whole of what it matches.
+    fn hint(&self, part: Part) -> Option<Name> {
+        let Part::Node(node) = part else { return None };
+        match self.source.pattern(node) {
+            Written::Variable(name) => Some(name.clone()),
+            Written::Name { head, arguments }
+                if arguments.is_empty() && !self.is_constructor(&head.name) =>
+            {
+                Some(head.name.clone())
+            }
+            _ => None,
+        }
+    }
+
+    /// Takes one test out of a row. What is a variable or a mistake is dealt with, and is `Any`.
+    fn take_test(&mut self, row: &mut Row<'_>, place: usize, is_alone: bool) -> Shape {
+        let (level, part) = row.tests.remove(place);
+        let ty = self.context.local(level).ty;
+        if let Part::Node(node) = part {
+            self.node = node;
+        }
+        match self.shape(part, ty, is_alone) {
+            Shape::Variable(name, node) => row.variables.push((name, node, level)),
+            Shape::Broken => {
+                self.variables_of(part, &mut row.strays);
+                row.is_broken = true;
+            }
+            shape => {
+                if let Part::Node(node) = part {
+                    self.record(node, &self.context.variable(level), ty);
+                }
+                return shape;
+            }
+        }
+        Shape::Any
+    }
+
+    /// The first variable that the row has to look at.
+    fn first_test(&mut self, row: &mut Row<'_>, is_alone: bool) -> Option<Level> {
+        while let Some(&test) = row.tests.first() {
+            if !matches!(self.take_test(row, 0, is_alone), Shape::Any) {
+                row.tests.insert(0, test);
+                return Some(test.0);
+            }
+        }
+        None
+    }
+
+    fn leaf(&mut self, row: &Row<'_>, expected: Expected, leaf: Leaf<'_, 'a>) -> Term {
+        if let Err(halt) = self.machine.spend(LEAF_COST) {
+            self.halted(halt);
+            return error_term();
+        }
+        self.scoped(|this| {
+            let mut seen = FxHashSet::default();
+            for (name, node, level) in &row.variables {
+                if !seen.insert(name) && this.is_typed() {
+                    this.report(*node, ProblemKind::RepeatedVariable { name: name.clone() });
+                }
+                this.alias(name, *level, *node);
+            }
+            for (name, node) in &row.strays {
+                let level = this.define(name, this.unknown, error_term());
+                this.alias(name, level, *node);
+            }
+            leaf(this, row.clause, expected)
+        })
+    }
+
+    fn split<'p>(
+        &mut self,
+        tree: &mut Tree,
+        rows: Vec<Row<'p>>,
+        level: Level,
+        expected: Expected,
+        leaf: Leaf<'_, 'a>,
+    ) -> Term {
+        let candidate = |mut row: Row<'p>| match row.tests.iter().position(|test| test.0 == level) {
+            Some(place) => {
+                Candidate { shape: self.take_test(&mut row, place, tree.clauses == 1), place, row }
+            }
+            None => Candidate { row, place: 0, shape: Shape::Any },
+        };
+        let candidates: Vec<Candidate<'p>> = rows.into_iter().map(candidate).collect();
+        let mut arms = Vec::new();
+        for pattern in self.alternatives(&candidates, level, expected.ty) {
+            let saved = self.context.clone();
+            arms.extend(self.arm(tree, &candidates, level, pattern, expected, leaf));
+            self.context = saved;
+        }
+        self.located(tree.node, choice(self.context.variable(level), arms))
+    }
+
+    /// The patterns of the arms that a split needs.
+    fn alternatives(
+        &mut self,
+        candidates: &[Candidate<'_>],
+        level: Level,
+        goal: Value,
+    ) -> Vec<Pattern> {
+        let mut written: Vec<Pattern> = Vec::new();
+        let mut literals = FxHashSet::default();
+        for candidate in candidates {
+            match &candidate.shape {
+                Shape::Data(it, _) if !written.iter().any(|old| builds(old, it)) => {
+                    written.push(Pattern::Data(it.clone()))
+                }
+                Shape::Literal(it) if literals.insert(it) => {
+                    written.push(Pattern::Literal(it.clone()))
+                }
+                _ => {}
+            }
+        }
+        let has_default = candidates.iter().any(|it| matches!(it.shape, Shape::Any));
+        let family = match (self.head(self.context.local(level).ty), written.first()) {
+            (Head::Family(family, arguments), Some(Pattern::Data(_))) => {
+                self.environment.family(&family).map(|it| (it, arguments.len()))
+            }
+            _ => None,
+        };
+        let Some((family, arguments)) = family else {
+            let needs_default = has_default || (self.is_typed() && !literals.is_empty());
+            written.extend(needs_default.then_some(Pattern::Default));
+            return written;
+        };
+        // The constructors that no row names share one arm, unless the types tell them apart.
+        let shares = has_default
+            && family.members.len() > written.len() + 1
+            && arguments == family.parameters as usize
+            && !self.is_depended_on(level, goal);
+        let all = family.members.iter().map(|member| &member.constructor);
+        let own = all.filter(|it| !shares || written.iter().any(|old| builds(old, it)));
+        own.map(|it| Pattern::Data(it.clone())).chain(shares.then_some(Pattern::Default)).collect()
+    }
+
+    /// `None` if the case is impossible.
+    fn arm(
+        &mut self,
+        tree: &mut Tree,
+        candidates: &[Candidate<'_>],
+        level: Level,
+        pattern: Pattern,
+        expected: Expected,
+        leaf: Leaf<'_, 'a>,
+    ) -> Option<Arm<Term>> {
+        let first = self.context.size();
+        let (mut rows, mut hints) = (Vec::new(), Vec::<Option<Name>>::new());
+        for Candidate { row, place, shape } in candidates {
+            let parts = match (shape, &pattern) {
+                (Shape::Any, _) => &[][..],
+                (Shape::Data(constructor, parts), _) if builds(&pattern, constructor) => parts,
+                (Shape::Literal(literal), Pattern::Literal(wanted)) if literal == wanted => &[],
+                _ => continue,
+            };
+            hints.resize(hints.len().max(parts.len()), None);
+            for (hint, part) in hints.iter_mut().zip(parts) {
+                *hint = hint.take().or_else(|| self.hint(*part));
+            }
+            let mut row = row.clone();
+            row.tests.splice(*place..*place, (first..).map(Level).zip(parts.iter().copied()));
+            rows.push(row);
+        }
+        let (mut goal, mut names) = (expected.ty, Vec::new());
+        match &pattern {
+            Pattern::Data(constructor) => {
+                hints.resize(constructor.fields.len(), None);
+                let fields = constructor.fields.iter().zip(hints);
+                names
+                    .extend(fields.map(|(field, hint)| hint.unwrap_or_else(|| field.name.clone())));
+                self.assume_constructor(level, constructor, &names, &mut goal).ok()?;
+            }
+            Pattern::Literal(literal) => {
+                let value = self.value(&Term::ctor(Ctor::Literal(Literal::clone(literal))));
+                self.assume(level, value, Vec::new(), &mut goal).ok()?;
+            }
+            Pattern::Default => {}
+        }
+        tree.splits.push((level, pattern.clone(), Level(first)));
+        let body = self.branch(tree, rows, expected.with(goal), leaf);
+        tree.splits.pop();
+        Some(Arm { pattern, names: names.into(), body })
+    }
+}
+
+fn builds(pattern: &Pattern, constructor: &Constructor) -> bool {
+    matches!(pattern, Pattern::Data(it) if it.same(constructor))
+}
+
+/// A match on a `Bool` is an `if`, however it was written, so that the two are convertible.
+fn choice(scrutinee: Term, mut arms: Vec<Arm<Term>>) -> Term {
+    if let [first, second] = &mut arms[..]
+        && builds(&first.pattern, &builtin::FALSE)
+        && builds(&second.pattern, &builtin::TRUE)
+    {
+        std::mem::swap(first, second);
+        return Term::matching(MatchStyle::If, scrutinee, arms);
+    }
+    Term::matching(MatchStyle::Match, scrutinee, arms)
+}

@@ -1,0 +1,176 @@
+//! What can be wrong with a declaration. Types in it are already printed in their scope.
+
+use lazuli_engine::Halt;
+use lazuli_syntax::surface::{NodeId, Operator};
+use lazuli_term::{Name, Term};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Problem {
+    pub node: NodeId,
+    pub kind: ProblemKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ProblemKind {
+    /// `locals` are the local names in scope, for suggestions.
+    UnknownName {
+        name: Name,
+        locals: Vec<Name>,
+    },
+    Ambiguous {
+        name: Name,
+        modules: Vec<Name>,
+    },
+    NeedsSignature {
+        name: Name,
+    },
+    /// A family is used by something that its own constructors depend on.
+    FamilyNotReady {
+        name: Name,
+    },
+    NoDefinition {
+        name: Name,
+    },
+    Mismatch(Box<Mismatch>),
+    /// The node is an argument that `function`, given `taken` others already, cannot take.
+    NotAFunction {
+        function: NodeId,
+        ty: String,
+        taken: usize,
+    },
+    /// A λ, or a pattern of a clause, where the type has no parameter left.
+    TooManyParameters {
+        ty: String,
+        reason: Reason,
+    },
+    NoImplicitParameter {
+        name: Option<Name>,
+        ty: String,
+    },
+    CannotInfer(Unknown),
+    /// Checking gave up on a type.
+    Halted(Halt),
+    NoOperator {
+        operator: Operator,
+        ty: String,
+        is_variable: bool,
+    },
+    NotAMonad {
+        ty: String,
+    },
+    NegativeNat,
+    EndsInBinding,
+    TypeOfGlobal {
+        name: Name,
+    },
+
+    UnknownConstructor {
+        name: Name,
+        candidates: Vec<Name>,
+    },
+    WrongPattern {
+        pattern_type: String,
+        expected: String,
+    },
+    PatternArity {
+        constructor: Name,
+        expected: usize,
+        found: usize,
+    },
+    RepeatedVariable {
+        name: Name,
+    },
+    LargeNatPattern {
+        most: u32,
+    },
+    /// Each row has the patterns of one missing clause. Its variables are free constants.
+    MissingCases {
+        function: Option<Name>,
+        rows: Vec<Vec<Term>>,
+        more: usize,
+    },
+    /// A warning.
+    Unreachable,
+
+    WrongResult {
+        family: Name,
+        found: String,
+    },
+    WrongSort {
+        found: String,
+    },
+    RepeatedMember {
+        name: Name,
+    },
+    NotARecord {
+        ty: String,
+    },
+    UnknownRecord,
+    NoField {
+        field: Name,
+        ty: String,
+        fields: Vec<Name>,
+    },
+    MissingFields {
+        record: Name,
+        fields: Vec<Name>,
+    },
+    StaleField {
+        field: Name,
+    },
+}
+
+/// What a meta stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Unknown {
+    Underscore,
+    Argument {
+        name: Name,
+    },
+    BinderType {
+        name: Name,
+    },
+    /// The type of the expression itself.
+    Type,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mismatch {
+    pub expected: String,
+    pub found: String,
+    /// The parts that differ, if they are not the whole.
+    pub difference: Option<(String, String)>,
+    pub reason: Reason,
+    /// How many more arguments would give the found type the expected shape.
+    pub missing_arguments: usize,
+    pub is_infinite: bool,
+    /// The types might be equal, but unknowns in them were never settled.
+    pub is_undecided: bool,
+}
+
+/// Where an expected type came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    Unstated,
+    Annotation(NodeId),
+    /// Explicit argument number `place`, from 0.
+    Argument {
+        function: NodeId,
+        place: usize,
+    },
+    Operand(Operator),
+    /// The field with this name.
+    Field(NodeId),
+    Condition,
+    Assertion,
+    /// An earlier branch or element fixed it.
+    Like(NodeId),
+    IsType,
+    Statement,
+}
+
+impl ProblemKind {
+    pub fn is_error(&self) -> bool {
+        *self != Self::Unreachable
+    }
+}

@@ -1,0 +1,306 @@
+//! From values back to terms: plainly, for display, or as the solution of a meta.
+
+use lazuli_engine::{Blocker, Halt, Level, Neutral, NeutralHead, Value, View};
+use lazuli_term::{
+    Arm, Binder, Ctor, Global, Kind, Match, MetaId, Plicity, Term, builtin, with_stack,
+};
+
+use crate::checker::{Checker, error_term};
+use crate::metas::lambdas;
+
+/// Building a node takes memory too, so it counts as this many steps.
+const NODE_COST: u64 = 50;
+
+pub(crate) enum Obstacle {
+    /// The term mentions a variable that the meta cannot see.
+    Scope,
+    Occurs,
+    /// It might work once other metas are solved.
+    Undecided,
+    Halt(Halt),
+}
+
+impl From<Halt> for Obstacle {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
+}
+
+pub(crate) enum Purpose<'r> {
+    /// Keeps globals and solved metas folded.
+    Plain,
+    /// Unfolds metas, and elides what comes after `nodes` nodes. With `simplify`, also unfolds a
+    /// definition by cases wherever one of its cases applies.
+    Display { nodes: usize, simplify: bool },
+    /// `parameters` gives the place among the meta's `count` parameters of each outer variable.
+    Solve { meta: MetaId, parameters: &'r [Option<u32>], count: u32, may_prune: bool },
+}
+
+pub(crate) struct Quotation<'r> {
+    pub(crate) purpose: Purpose<'r>,
+    /// How many variables are in scope outside the value.
+    pub(crate) outer: u32,
+}
+
+type Quoted = Result<Term, Obstacle>;
+
+impl Checker<'_> {
+    /// The value as a term in the current context.
+    pub(crate) fn quote(&mut self, value: Value) -> Term {
+        let mut quotation = Quotation { purpose: Purpose::Plain, outer: self.context.size() };
+        self.quote_with(value, &mut quotation, 0).unwrap_or_else(|obstacle| {
+            if let Obstacle::Halt(halt) = obstacle {
+                self.halted(halt);
+            }
+            error_term()
+        })
+    }
+
+    /// `inner` counts the binders passed inside the value.
+    pub(crate) fn quote_with(
+        &mut self,
+        value: Value,
+        how: &mut Quotation<'_>,
+        inner: u32,
+    ) -> Quoted {
+        if let Some(level) = value.as_variable() {
+            return variable(level, how, inner);
+        }
+        self.machine.spend(NODE_COST)?;
+        let value = match &mut how.purpose {
+            Purpose::Display { nodes: 0, .. } => return Ok(Term::ctor(Ctor::Elided)),
+            Purpose::Display { nodes, simplify } => {
+                *nodes -= 1;
+                let value = self.machine.resolve(value)?;
+                if *simplify { self.simplified(value)? } else { value }
+            }
+            _ => self.machine.evaluate(value)?,
+        };
+        with_stack(|| self.quote_view(value, how, inner))
+    }
+
+    fn quote_view(&mut self, value: Value, how: &mut Quotation<'_>, inner: u32) -> Quoted {
+        let body = |this: &mut Self, plicity, how: &mut Quotation<'_>| {
+            let body = this.apply(value, Value::variable(Level(how.outer + inner)), plicity);
+            this.quote_with(body, how, inner + 1)
+        };
+        Ok(match self.machine.view(value) {
+            View::Lambda { name, plicity } => {
+                Term::lambda(Binder::new(name, plicity, None), body(self, plicity, how)?)
+            }
+            View::Pi { name, plicity, domain, .. } => {
+                let domain = self.quote_with(domain, how, inner)?;
+                Term::pi(name, plicity, domain, body(self, plicity, how)?)
+            }
+            View::Data { constructor, fields } => {
+                let plicities = constructor.fields.iter().map(|field| field.plicity);
+                let fields: Vec<_> = fields.into_iter().zip(plicities).collect();
+                self.quote_arguments(Term::data(&constructor), &fields, how, inner)?
+            }
+            View::Literal(literal) => Term::ctor(Ctor::Literal(literal)),
+            View::Array(elements) => {
+                let elements = elements.into_iter().map(|it| self.quote_with(it, how, inner));
+                let list = builtin::list(elements.collect::<Result<Vec<_>, _>>()?.into_iter());
+                let function = Term::global(Global::prelude("arrayFromList"));
+                function.app(error_term(), Plicity::Implicit).apply([list])
+            }
+            View::Neutral(neutral) => return self.quote_neutral(value, &neutral, how, inner),
+        })
+    }
+
+    fn quote_arguments(
+        &mut self,
+        head: Term,
+        arguments: &[(Value, Plicity)],
+        how: &mut Quotation<'_>,
+        inner: u32,
+    ) -> Quoted {
+        arguments.iter().try_fold(head, |call, (argument, plicity)| {
+            Ok(call.app(self.quote_with(*argument, how, inner)?, *plicity))
+        })
+    }
+
+    fn quote_neutral(
+        &mut self,
+        value: Value,
+        neutral: &Neutral,
+        how: &mut Quotation<'_>,
+        inner: u32,
+    ) -> Quoted {
+        if let NeutralHead::Leaf(leaf) = &neutral.head
+            && let Kind::Meta(meta) = *leaf.kind()
+        {
+            return self.quote_meta(value, meta, &neutral.arguments, how, inner);
+        }
+        // What a solved meta blocked is no longer stuck.
+        if let Blocker::Meta(_) = neutral.blocker
+            && let Some(unfolding) = self.machine.unfold(value)?
+        {
+            return self.quote_with(unfolding, how, inner);
+        }
+        let head = match &neutral.head {
+            NeutralHead::Variable(level) => variable(*level, how, inner),
+            NeutralHead::Leaf(term) | NeutralHead::Recursive(term) => Ok(term.clone()),
+            NeutralHead::Match { stuck, scrutinee, cases } => {
+                self.quote_match(*stuck, *scrutinee, cases, how, inner)
+            }
+        };
+        let quoted =
+            head.and_then(|head| self.quote_arguments(head, &neutral.arguments, how, inner));
+        match (quoted, neutral.blocker) {
+            // The offending argument may not survive unfolding.
+            (Err(Obstacle::Scope | Obstacle::Occurs), Blocker::Folded) if may_prune(how) => {
+                let unfolding = self.machine.unfold(value)?.unwrap_or(self.unknown);
+                self.quote_with(unfolding, how, inner)
+            }
+            (Err(Obstacle::Scope | Obstacle::Occurs), Blocker::Meta(_)) => Err(Obstacle::Undecided),
+            (quoted, _) => quoted,
+        }
+    }
+
+    fn quote_match(
+        &mut self,
+        stuck: Value,
+        scrutinee: Value,
+        cases: &lazuli_term::Dtor,
+        how: &mut Quotation<'_>,
+        inner: u32,
+    ) -> Quoted {
+        let scrutinee = self.quote_with(scrutinee, how, inner)?;
+        let mut arms = Vec::new();
+        for (place, arm) in cases.arms.iter().enumerate() {
+            let bound = arm.names.len() as u32;
+            let body = self.open_arm(stuck, place, how.outer + inner, bound);
+            let body = self.quote_with(body, how, inner + bound)?;
+            arms.push(Arm { pattern: arm.pattern.clone(), names: arm.names.clone(), body });
+        }
+        let origin = cases.origin.clone();
+        Ok(Term::new(Kind::Match(Match {
+            style: cases.style,
+            scrutinee,
+            arms: arms.into(),
+            origin,
+        })))
+    }
+
+    /// An arm's body, with `count` fresh variables from level `first` for its pattern's.
+    pub(crate) fn open_arm(&mut self, stuck: Value, arm: usize, first: u32, count: u32) -> Value {
+        let fields: Vec<_> = (first..first + count).map(|it| Value::variable(Level(it))).collect();
+        self.machine.open_arm(stuck, arm, &fields)
+    }
+
+    fn quote_meta(
+        &mut self,
+        value: Value,
+        meta: MetaId,
+        arguments: &[(Value, Plicity)],
+        how: &mut Quotation<'_>,
+        inner: u32,
+    ) -> Quoted {
+        let head = Term::new(Kind::Meta(meta));
+        let solving = match how.purpose {
+            Purpose::Plain => return self.quote_arguments(head, arguments, how, inner),
+            Purpose::Display { .. } => {
+                let own = arguments.get(self.metas[meta].scope as usize..).unwrap_or(&[]);
+                return self.quote_arguments(self.display_meta(meta), own, how, inner);
+            }
+            Purpose::Solve { meta, .. } => meta,
+        };
+        if meta == solving {
+            return Err(Obstacle::Occurs);
+        }
+        let Some(solution) = self.solution(meta).cloned() else {
+            return self.quote_flexible(meta, arguments, how, inner);
+        };
+        // A large solution stays folded if it can: that is what keeps types small.
+        const SMALL: u32 = 4;
+        if solution.size() > self.metas[meta].scope + SMALL && !self.reaches(meta, solving) {
+            let could_prune = set_pruning(how, false);
+            let folded = self.quote_arguments(head, arguments, how, inner);
+            set_pruning(how, could_prune);
+            if matches!(folded, Ok(_) | Err(Obstacle::Halt(_))) {
+                return folded;
+            }
+        }
+        let unfolding = match self.machine.unfold(value)? {
+            Some(unfolding) => unfolding,
+            None => self.apply_solution(&solution, arguments),
+        };
+        self.quote_with(unfolding, how, inner)
+    }
+
+    /// For a solution on trial, which the engine must not remember.
+    pub(crate) fn apply_solution(
+        &mut self,
+        solution: &Term,
+        arguments: &[(Value, Plicity)],
+    ) -> Value {
+        let function = self.machine.suspend(solution, lazuli_engine::Env::EMPTY);
+        self.machine.apply(function, arguments)
+    }
+
+    /// An unsolved meta inside a solution. It is pruned of the variables that the solution cannot see.
+    fn quote_flexible(
+        &mut self,
+        meta: MetaId,
+        arguments: &[(Value, Plicity)],
+        how: &mut Quotation<'_>,
+        inner: u32,
+    ) -> Quoted {
+        let could_prune = set_pruning(how, false);
+        let mut kept = Vec::new();
+        let mut outcome = Ok(());
+        for (place, (argument, plicity)) in arguments.iter().enumerate() {
+            match self.quote_with(*argument, how, inner) {
+                Ok(term) => kept.push((place, term, *plicity)),
+                Err(Obstacle::Halt(halt)) => outcome = Err(Obstacle::Halt(halt)),
+                Err(Obstacle::Scope) if could_prune && !self.metas[meta].is_frozen => {}
+                Err(_) => outcome = outcome.and(Err(Obstacle::Undecided)),
+            }
+        }
+        set_pruning(how, could_prune);
+        outcome?;
+        let places: Vec<usize> = kept.iter().map(|it| it.0).collect();
+        let meta = if kept.len() < arguments.len() {
+            self.prune(meta, arguments.len(), &places)
+        } else {
+            meta
+        };
+        let head = Term::new(Kind::Meta(meta));
+        Ok(kept.into_iter().fold(head, |call, (_, argument, plicity)| call.app(argument, plicity)))
+    }
+
+    /// Solves `meta`, of `count` parameters, by a new one that takes only those at `kept`.
+    pub(crate) fn prune(&mut self, meta: MetaId, count: usize, kept: &[usize]) -> MetaId {
+        let old = self.metas[meta].clone();
+        let scope = kept.iter().filter(|place| **place < old.scope as usize).count() as u32;
+        let (new, _) = self.new_meta(old.node, old.unknown, scope);
+        (self.metas[new].ty, self.metas[new].is_numeric) = (old.ty, old.is_numeric);
+        let arguments = kept.iter().map(|place| Term::var((count - 1 - place) as u32));
+        self.assign(meta, lambdas(count as u32, Term::new(Kind::Meta(new)).apply(arguments)));
+        new
+    }
+}
+
+fn variable(level: Level, how: &Quotation<'_>, inner: u32) -> Quoted {
+    let place = match how.purpose {
+        Purpose::Solve { parameters, count, .. } if level.0 < how.outer => {
+            let parameter = parameters.get(level.0 as usize).copied().flatten();
+            return parameter.map(|it| Term::var(count + inner - 1 - it)).ok_or(Obstacle::Scope);
+        }
+        _ => (how.outer + inner).checked_sub(level.0 + 1),
+    };
+    place.map(Term::var).ok_or(Obstacle::Scope)
+}
+
+fn may_prune(how: &Quotation<'_>) -> bool {
+    matches!(how.purpose, Purpose::Solve { may_prune: true, .. })
+}
+
+/// Gives the setting that it replaces.
+fn set_pruning(how: &mut Quotation<'_>, allowed: bool) -> bool {
+    match &mut how.purpose {
+        Purpose::Solve { may_prune, .. } => std::mem::replace(may_prune, allowed),
+        _ => false,
+    }
+}

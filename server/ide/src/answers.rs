@@ -1,0 +1,178 @@
+//! What the analysis answers with. Ranges are byte offsets, and all text is plain text.
+
+use std::path::PathBuf;
+
+use lazuli_syntax::surface::Directive;
+use lazuli_syntax::{TextRange, TextSize};
+
+pub use lazuli_engine::{Form, Limits, Stats};
+
+/// A newer edit, or [`crate::Interrupt`], stopped the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cancelled;
+
+pub type Cancellable<T> = Result<T, Cancelled>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Location {
+    pub path: PathBuf,
+    pub range: TextRange,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+    Hole,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub range: TextRange,
+    pub severity: Severity,
+    /// One line that stands by itself.
+    pub message: String,
+    /// A few words to put under the range.
+    pub label: Option<String>,
+    /// Other places that explain it, such as where an expectation came from.
+    pub related: Vec<(Location, String)>,
+    /// Further detail. A note may have several lines.
+    pub notes: Vec<String>,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+/// How much to compute of a value, and how to show it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Budget {
+    pub limits: Limits,
+    /// Only this many characters are computed and shown. `None` never cuts a value short.
+    pub characters: Option<usize>,
+    pub implicits: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Value,
+    /// `value` is the term reached so far.
+    Paused(Exhausted),
+    /// `value` is the message.
+    Error,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exhausted {
+    Steps,
+    Memory,
+    /// An uncut normal form grew past what can be printed.
+    Size,
+    /// By [`crate::Interrupt::pause`].
+    Interrupted,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub status: Status,
+    /// For `#check` the type, and for an `#assert` that holds `true`.
+    pub value: String,
+    /// `None` in an untyped file.
+    pub ty: Option<String>,
+    pub stats: Stats,
+    /// Where a failure at run time arose, if that is known.
+    pub failed_at: Option<Location>,
+    /// Whether the status is `Error` because of a mistake that has its own diagnostic.
+    pub is_ill_formed: bool,
+}
+
+/// Identifies a declaration for as long as it is not edited, wherever it moves in its file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Fingerprint(pub(crate) u64);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DirectiveSite {
+    pub id: Fingerprint,
+    pub directive: Directive,
+    /// From the `#` to the end of the term.
+    pub range: TextRange,
+}
+
+/// A term inside a declaration. It survives edits to other declarations, and comments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Selection {
+    pub(crate) declaration: Fingerprint,
+    pub(crate) node: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    pub name: String,
+    /// `None` in an untyped file.
+    pub ty: Option<String>,
+    /// For a `let`, or a variable that a pattern has fixed.
+    pub value: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Goal {
+    /// With its `?`.
+    pub name: String,
+    pub range: TextRange,
+    /// `None` in an untyped file.
+    pub ty: Option<String>,
+    /// Outermost first.
+    pub scope: Vec<Variable>,
+    /// What the types around it say that the hole must be.
+    pub forced: Option<String>,
+}
+
+/// A term with its type and its weak head normal form.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Inspected {
+    /// The source on one line, cut if long.
+    pub text: String,
+    pub range: TextRange,
+    pub ty: Option<String>,
+    /// `None` if it would only repeat `text`.
+    pub value: Option<Outcome>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hover {
+    pub range: TextRange,
+    pub goal: Option<Goal>,
+    /// The term under the cursor, then the application that it is the head of.
+    pub terms: Vec<Inspected>,
+    pub docs: Option<String>,
+}
+
+/// What a goals panel shows for a cursor.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Goals {
+    pub goal: Option<Goal>,
+    pub scope: Vec<Variable>,
+    pub term: Option<Inspected>,
+    pub holes: Vec<Goal>,
+}
+
+/// What came of a term that is not in any file, such as that of `-e`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TermOutcome {
+    /// Their ranges are in the term's own text.
+    pub diagnostics: Vec<Diagnostic>,
+    pub outcome: Outcome,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counters {
+    /// Declarations elaborated since start-up.
+    pub checked: u64,
+    /// Directives and selections evaluated since start-up.
+    pub evaluated: u64,
+}
+
+/// A place in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position<'a> {
+    pub path: &'a std::path::Path,
+    pub offset: TextSize,
+}

@@ -1,0 +1,159 @@
+//! The salsa database, and its only inputs: files.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, PoisonError, RwLock};
+
+use lazuli_syntax::FileKind;
+use lazuli_term::ModuleId;
+use rustc_hash::FxHashMap;
+use salsa::Durability;
+
+pub const PRELUDE: &str = include_str!("../prelude.lzl");
+
+/// Reads the files that no editor has open.
+pub trait Loader: Send + Sync {
+    fn read(&self, path: &Path) -> Result<String, ReadError>;
+    fn exists(&self, path: &Path) -> bool;
+    /// The source files in a folder and below it.
+    fn source_files(&self, root: &Path) -> Vec<PathBuf>;
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ReadError {
+    Missing,
+    /// With the reason.
+    Unreadable(String),
+}
+
+/// Stops evaluations where they are, so that they answer with the term reached.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    pub fn pause(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_paused(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// A path that has been asked about. It is an input even if nothing is there, so that creating
+/// the file is a change like any other.
+#[salsa::input(debug)]
+pub(crate) struct File {
+    pub(crate) path: PathBuf,
+    #[returns(copy)]
+    pub(crate) module: ModuleId,
+    #[returns(copy)]
+    pub(crate) kind: FileKind,
+    pub(crate) contents: Result<Arc<str>, ReadError>,
+}
+
+#[derive(Default)]
+struct Files {
+    by_path: FxHashMap<PathBuf, File>,
+    by_module: Vec<File>,
+}
+
+/// What all snapshots share.
+pub(crate) struct Shared {
+    pub(crate) loader: Arc<dyn Loader>,
+    files: RwLock<Files>,
+    pub(crate) checked: AtomicU64,
+    pub(crate) evaluated: AtomicU64,
+}
+
+#[salsa::db]
+pub(crate) trait Db: salsa::Database {
+    fn shared(&self) -> &Shared;
+    fn interrupt(&self) -> &Interrupt;
+}
+
+#[salsa::db]
+#[derive(Clone)]
+pub(crate) struct Database {
+    storage: salsa::Storage<Self>,
+    shared: Arc<Shared>,
+    pub(crate) interrupt: Interrupt,
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn shared(&self) -> &Shared {
+        &self.shared
+    }
+
+    fn interrupt(&self) -> &Interrupt {
+        &self.interrupt
+    }
+}
+
+impl Database {
+    pub(crate) fn new(loader: Arc<dyn Loader>, prelude_path: PathBuf) -> Self {
+        let (files, checked, evaluated) = Default::default();
+        let shared = Arc::new(Shared { loader, files, checked, evaluated });
+        let db =
+            Self { storage: salsa::Storage::default(), shared, interrupt: Interrupt::default() };
+        register(&db, &prelude_path, Durability::HIGH, || Ok(PRELUDE.into()));
+        db
+    }
+}
+
+fn register(
+    db: &dyn Db,
+    path: &Path,
+    durability: Durability,
+    contents: impl FnOnce() -> Result<Arc<str>, ReadError>,
+) -> File {
+    let mut files = db.shared().files.write().unwrap_or_else(PoisonError::into_inner);
+    if let Some(file) = files.by_path.get(path) {
+        return *file;
+    }
+    let module = ModuleId(files.by_module.len() as u32);
+    let kind = FileKind::from_path(path).unwrap_or(FileKind::Lazuli);
+    let file = File::builder(path.to_owned(), module, kind, contents())
+        .durability(Durability::HIGH)
+        .contents_durability(durability)
+        .new(db);
+    files.by_path.insert(path.to_owned(), file);
+    files.by_module.push(file);
+    file
+}
+
+pub(crate) fn known_file(db: &dyn Db, path: &Path) -> Option<File> {
+    db.shared().files.read().unwrap_or_else(PoisonError::into_inner).by_path.get(path).copied()
+}
+
+/// Reads the file the first time it is asked for.
+pub(crate) fn file_at(db: &dyn Db, path: &Path) -> File {
+    file_with(db, path, || db.shared().loader.read(path).map(Arc::from))
+}
+
+pub(crate) fn file_with(
+    db: &dyn Db,
+    path: &Path,
+    contents: impl FnOnce() -> Result<Arc<str>, ReadError>,
+) -> File {
+    known_file(db, path).unwrap_or_else(|| register(db, path, Durability::LOW, contents))
+}
+
+pub(crate) fn file_of(db: &dyn Db, module: ModuleId) -> File {
+    db.shared().files.read().unwrap_or_else(PoisonError::into_inner).by_module[module.0 as usize]
+}
+
+impl File {
+    /// Empty if it cannot be read.
+    pub(crate) fn text(self, db: &dyn Db) -> &str {
+        self.contents(db).as_deref().unwrap_or("")
+    }
+
+    pub(crate) fn is_typed(self, db: &dyn Db) -> bool {
+        self.kind(db) != FileKind::Untyped
+    }
+}

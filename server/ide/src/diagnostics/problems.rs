@@ -1,0 +1,239 @@
+//! The words for each thing that the checker can find wrong.
+
+use lazuli_check::{Problem, ProblemKind, Unknown};
+use lazuli_engine::Halt;
+use lazuli_syntax::surface::Operator;
+use lazuli_term::{Free, Kind, Name, Term, with_stack};
+
+use super::Text;
+use super::suggestions::{closest, for_name, listed};
+use crate::answers::{Diagnostic, Severity};
+
+const MOST_CASES_SHOWN: usize = 4;
+
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
+impl Diagnostic {
+    fn suggest(self, names: &[Name]) -> Self {
+        if names.is_empty() {
+            self
+        } else {
+            self.help(format!("did you mean {}?", listed(names, "or")))
+        }
+    }
+}
+
+impl Text<'_> {
+    pub(super) fn explain(&self, Problem { node, kind }: &Problem) -> Diagnostic {
+        use ProblemKind::*;
+        let severity = if kind.is_error() { Severity::Error } else { Severity::Warning };
+        let say = |message: String| Diagnostic::new((self.range)(*node), severity, message);
+        let plain = |message: &str| say(message.to_owned());
+        match kind {
+            Mismatch(mismatch) => self.mismatch(*node, mismatch),
+            UnknownName { name, locals } => {
+                let unknown = say(format!("unknown name `{name}`"));
+                match &for_name(self.db, &self.viewpoint, name, locals)[..] {
+                    [] if name.chars().count() == 1 && self.is_in_header(name) => unknown.help(
+                        format!("to make it a parameter, begin the type with `{{{name}}} →`"),
+                    ),
+                    names => unknown.suggest(names),
+                }
+            }
+            Ambiguous { name, modules } => {
+                let qualified: Vec<String> =
+                    modules.iter().map(|module| format!("{module}.{name}")).collect();
+                say(format!("`{name}` is ambiguous: {} each define it", listed(modules, "and")))
+                    .help(format!("write {}", listed(&qualified, "or")))
+            }
+            NeedsSignature { name } => say(format!(
+                "the type of `{name}` is needed before it is known"
+            ))
+            .label("this makes it recursive")
+            .help(format!(
+                "give `{name}` a signature, `{name} : …`, which does not itself need `{name}`"
+            )),
+            FamilyNotReady { name } => {
+                say(format!("the constructors of `{name}` cannot be used here"))
+                    .note(format!("the declaration of `{name}` itself depends on this"))
+            }
+            NoDefinition { name } => say(format!("`{name}` has a type but no definition"))
+                .help(format!("add its clauses, or `{name} = ?` for now")),
+            NotAFunction { function, ty, taken } => {
+                let name = self.quote(*function);
+                let diagnostic = match taken {
+                    0 => say(format!("`{name}` is not a function: its type is `{ty}`"))
+                        .label("but this is given to it"),
+                    _ => say(format!(
+                        "`{name}` takes {}, but is given more",
+                        counted(*taken, "argument")
+                    ))
+                    .label("one too many")
+                    .note(format!("before this argument the type is already `{ty}`")),
+                };
+                self.with_declaration(diagnostic, *function)
+                    .help("is an operator, a comma or a pair of brackets missing?")
+            }
+            TooManyParameters { ty, reason } => {
+                let diagnostic =
+                    say(format!("one parameter too many: `{ty}` is not a function type"));
+                self.with_reason(diagnostic, *reason, ty)
+            }
+            NoImplicitParameter { name: Some(name), ty } => {
+                say(format!("`{ty}` has no implicit parameter `{name}` here"))
+            }
+            NoImplicitParameter { name: None, ty } => {
+                say(format!("`{ty}` has no implicit parameter here"))
+                    .help("only implicit ones go in `{ }`")
+            }
+            CannotInfer(Unknown::Underscore) => plain("cannot infer what `_` stands for")
+                .help("write it out, or put `?` to see what is wanted"),
+            CannotInfer(Unknown::Argument { name }) => {
+                let function = self.quote(*node);
+                say(format!("cannot infer the implicit argument `{name}` of `{function}`"))
+                    .help(format!("add a type annotation, or give it as `{{{name} = …}}`"))
+            }
+            CannotInfer(Unknown::BinderType { name }) => {
+                say(format!("cannot infer the type of `{name}`"))
+                    .help(format!("give it one, as in `{name} : Int`"))
+            }
+            CannotInfer(Unknown::Type) => {
+                say(format!("cannot infer the whole type of `{}`", self.quote(*node)))
+                    .help("add a signature or an annotation")
+            }
+            Halted(Halt::Error(error)) => {
+                say(format!("a type could not be computed: {}", error.failure))
+            }
+            Halted(halt) => {
+                let resource = if *halt == Halt::OutOfMemory { "memory" } else { "steps" };
+                say(format!("gave up computing a type: it ran out of {resource}"))
+                    .help("a function that the type calls may never finish")
+            }
+            NoOperator { operator: Operator::Append, ty, .. } => {
+                say(format!("`++` joins strings or lists, not `{ty}`"))
+                    .help("`show` turns a value into a `String`")
+            }
+            NoOperator { operator, ty, is_variable } => {
+                let diagnostic =
+                    say(format!("`{}` cannot compare values of type `{ty}`", operator.symbol()));
+                if *is_variable {
+                    diagnostic.help("take the comparison as a parameter, or use `equal` or `compare`, which work on any data")
+                } else {
+                    diagnostic.note("numbers, strings and data can be compared, but not functions, types or actions")
+                }
+            }
+            NotAMonad { ty } => say(format!("`{ty}` is not a type of actions"))
+                .note("`do`, `bind` and `pure` work for `IO`, `ST`, `Maybe`, `Either` and `List`")
+                .help("for another type, define your own `bind`"),
+            NegativeNat => plain("a `Nat` cannot be negative"),
+            EndsInBinding => plain("a `do` block must end with an action")
+                .help("end it with `pure ()` if there is nothing more to do"),
+            TypeOfGlobal { name } => {
+                say(format!("`{name}` is not a variable, so it has no annotation for `typeof`"))
+            }
+
+            UnknownConstructor { name, candidates } => {
+                let unknown = say(format!("unknown constructor `{name}`"));
+                match (closest(name, candidates), &candidates[..]) {
+                    (near, []) if near.is_empty() => {
+                        unknown.suggest(&for_name(self.db, &self.viewpoint, name, &[]))
+                    }
+                    (near, _) => unknown
+                        .note(format!("this type has {}", listed(candidates, "and")))
+                        .suggest(&near),
+                }
+            }
+            WrongPattern { pattern_type, expected } => say(format!(
+                "this pattern matches `{pattern_type}`, but the value is of type `{expected}`"
+            )),
+            PatternArity { constructor, expected, found } => {
+                let diagnostic = say(format!(
+                    "`{constructor}` has {}, but this pattern gives it {found}",
+                    counted(*expected, "field")
+                ));
+                if *found == 0 {
+                    diagnostic.help(format!("in a clause it needs brackets: `({constructor} …)`"))
+                } else {
+                    diagnostic
+                }
+            }
+            RepeatedVariable { name } => say(format!("`{name}` is bound twice in one clause"))
+                .help("use two names, and compare them with `==` if they should be equal"),
+            LargeNatPattern { most } => {
+                say(format!("a `Nat` pattern is a numeral from 0 to {most}"))
+                    .help("compare with `==` instead")
+            }
+            MissingCases { function, rows, more } => {
+                let total = rows.len() + more;
+                let shown = rows
+                    .iter()
+                    .take(MOST_CASES_SHOWN)
+                    .map(|row| case_text(function.as_ref(), row, true));
+                let mut cases: Vec<String> = shown.map(|case| format!("`{case}`")).collect();
+                cases.extend(
+                    (total > cases.len()).then(|| format!("and {} more", total - cases.len())),
+                );
+                say(format!(
+                    "missing {}: {}",
+                    if total == 1 { "case" } else { "cases" },
+                    cases.join(", ")
+                ))
+                .help("add what is missing, with `?` for the result if it is not written yet")
+            }
+            Unreachable => plain("this case is never reached")
+                .note("the cases above it, or the types, leave nothing for it to match"),
+
+            WrongResult { family, found } => {
+                say(format!("a constructor of `{family}` cannot build `{found}`"))
+                    .help(format!("its type must end in `{family}`, followed by any indices"))
+            }
+            WrongSort { found } => say(format!("`{found}` cannot be the type of this declaration"))
+                .help(
+                    "a data type ends in `Type`, as in `Nat → Type`, and a record is just `Type`",
+                ),
+            RepeatedMember { name } => say(format!("`{name}` appears twice")),
+            NotARecord { ty } => say(format!("`{ty}` is not a record, so it has no fields")),
+            UnknownRecord => plain("cannot tell which record this is")
+                .help("check the field's name, or add a type annotation"),
+            NoField { field, ty, fields } => say(format!("`{ty}` has no field `{field}`"))
+                .note(format!(
+                    "it has {}",
+                    if fields.is_empty() { "none".to_owned() } else { listed(fields, "and") }
+                ))
+                .suggest(&closest(field, fields)),
+            MissingFields { record, fields } => {
+                say(format!("this `{record}` lacks {}", listed(fields, "and")))
+            }
+            StaleField { field } => {
+                say(format!("the type of `{field}` depends on a field that is changed"))
+                    .help(format!("give `{field}` a new value too"))
+            }
+        }
+    }
+
+    fn is_in_header(&self, name: &Name) -> bool {
+        lazuli_syntax::mentions(self.declaration).header.contains(name)
+    }
+}
+
+/// A missing clause or arm. With `anonymous`, its variables are `_`.
+pub(crate) fn case_text(function: Option<&Name>, row: &[Term], anonymous: bool) -> String {
+    fn blank(term: &Term) -> Term {
+        match term.kind() {
+            Kind::Free(_) => Term::new(Kind::Free(Free { name: "_".into(), id: 0 })),
+            _ => with_stack(|| term.map_parts(|part, _| blank(part))),
+        }
+    }
+    let mut patterns =
+        row.iter().map(|pattern| if anonymous { blank(pattern) } else { pattern.clone() });
+    let head = function.map(|name| Term::new(Kind::Free(Free { name: name.clone(), id: 0 })));
+    head.or_else(|| patterns.next())
+        .map(|head| head.apply(patterns).to_string())
+        .unwrap_or_default()
+}

@@ -1,0 +1,211 @@
+//! The results of `#eval`, `#whnf`, `#check` and `#assert`, and of a term typed at a prompt.
+
+use std::path::Path;
+
+use lazuli_check::{Checked, ProblemKind};
+use lazuli_engine::Form;
+use lazuli_syntax::surface::{Declaration, DeclarationKind, Directive};
+use lazuli_syntax::{Outline, TextRange};
+use lazuli_term::{Ctor, Global, Kind, Prim, Term, builtin};
+
+use crate::Analysis;
+use crate::answers::{
+    Budget, Cancellable, Diagnostic, DirectiveSite, Exhausted, Fingerprint, Outcome, Severity,
+    Status, TermOutcome,
+};
+use crate::database::{Db, file_at};
+use crate::diagnostics::{Text, syntax_diagnostics};
+use crate::evaluate::{Evaluated, count_evaluation, evaluate, even_if_interrupted};
+use crate::queries::{Item, Lowered, Surroundings, Viewpoint, checked, layout};
+use crate::site::Site;
+
+impl Analysis {
+    pub fn directives(&self, path: &Path) -> Cancellable<Vec<DirectiveSite>> {
+        self.ask(|db| {
+            let layout = layout(db, file_at(db, path));
+            let directive = |entry| {
+                let Outline::Directive(directive) = *layout.outline(entry) else { return None };
+                let range = Site::of(db, &entry.global)?.first_range();
+                Some(DirectiveSite { id: Fingerprint(entry.fingerprint), directive, range })
+            };
+            layout.entries.iter().filter_map(directive).collect()
+        })
+    }
+
+    /// The result is kept until something that it looked at changes.
+    pub fn run(
+        &self,
+        path: &Path,
+        id: Fingerprint,
+        budget: Budget,
+    ) -> Cancellable<Option<Outcome>> {
+        self.ask(|db| {
+            let site = Site::with_fingerprint(db, file_at(db, path), id)?;
+            self.prepare([site.global()]);
+            let mut outcome =
+                even_if_interrupted(|| result(db, site.item, budget).clone())?.located(db);
+            if outcome.is_ill_formed {
+                outcome.value = first_error(crate::diagnostics::of_site(site));
+            }
+            Some(outcome)
+        })
+    }
+
+    /// Evaluates `text` as if it were a directive at the end of the file.
+    pub fn evaluate_term(
+        &self,
+        path: &Path,
+        text: &str,
+        directive: Directive,
+        budget: Budget,
+    ) -> Cancellable<TermOutcome> {
+        self.ask(|db| {
+            let (checked, diagnostics) = self.check_term(db, path, text, directive);
+            let outcome = if diagnostics.iter().any(|it| it.severity == Severity::Error) {
+                Evaluated::ill_formed(first_error(diagnostics.clone()))
+            } else {
+                perform(db, directive, &checked, budget)
+            };
+            TermOutcome { diagnostics, outcome: outcome.located(db) }
+        })
+    }
+
+    pub(crate) fn check_term(
+        &self,
+        db: &dyn Db,
+        path: &Path,
+        text: &str,
+        directive: Directive,
+    ) -> (Checked, Vec<Diagnostic>) {
+        let file = file_at(db, path);
+        let parse = lazuli_syntax::parse_term(text, file.kind(db));
+        let lowered = Lowered::new(&[&parse], file.kind(db));
+        let mut declaration: Declaration = lowered.meaning.declaration.clone();
+        if let DeclarationKind::Directive { directive: written, .. } = &mut declaration.kind {
+            *written = directive;
+        }
+        let viewpoint = Viewpoint::after_all(db, file);
+        let resolutions = viewpoint.resolutions(&lowered.meaning);
+        self.prepare(resolutions.uses.iter().map(|it| &it.item));
+        let global = Global { module: file.module(db), name: "#".into(), occurrence: 0 };
+        let around = Surroundings::apart(db, &global, &declaration, &resolutions);
+        let checked = lazuli_check::check(&around, around.subject());
+
+        let range = |node| lowered.map.location(node).range;
+        let source = Text {
+            db,
+            path: Path::new(""),
+            text,
+            range: &range,
+            viewpoint,
+            declaration: &declaration,
+        };
+        let whole = TextRange::up_to(lazuli_syntax::TextSize::of(text));
+        let mut diagnostics = syntax_diagnostics(source.path, whole, &parse);
+        diagnostics.extend(source.diagnostics(&checked));
+        (checked, diagnostics)
+    }
+}
+
+fn first_error(diagnostics: Vec<Diagnostic>) -> String {
+    let errors = diagnostics.into_iter().filter(|it| it.severity == Severity::Error);
+    errors.min_by_key(|it| it.range.start()).map(|it| it.message).unwrap_or_default()
+}
+
+#[salsa::tracked]
+fn result<'db>(db: &'db dyn Db, item: Item<'db>, budget: Budget) -> Option<Evaluated> {
+    let (directive, checked) = question(db, item).as_ref()?;
+    let Some(checked) = checked else { return Some(Evaluated::ill_formed(String::new())) };
+    count_evaluation(db);
+    Some(perform(db, *directive, checked, budget).remembered())
+}
+
+/// What a directive asks, without its checked form if that has errors. Checking it again often
+/// gives the same, and then it need not be evaluated again.
+#[salsa::tracked]
+fn question<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<(Directive, Option<Checked>)> {
+    let declaration = &Lowered::of(db, item)?.meaning.declaration;
+    let DeclarationKind::Directive { directive, .. } = declaration.kind else { return None };
+    let checked = checked(db, item);
+    let is_sound = !declaration.has_syntax_errors
+        && !checked.problems.iter().map(|it| &it.kind).any(ProblemKind::is_error);
+    Some((directive, is_sound.then(|| checked.clone())))
+}
+
+fn perform(db: &dyn Db, directive: Directive, checked: &Checked, budget: Budget) -> Evaluated {
+    let Some(term) = checked.definition.as_ref().map(|it| &it.term) else {
+        return Evaluated::ill_formed(String::new());
+    };
+    let evaluated = match (directive, &checked.shown_type) {
+        (Directive::Eval, _) => evaluate(db, term, Form::Normal, budget).0,
+        (Directive::Whnf, _) => evaluate(db, term, Form::Weak, budget).0,
+        (Directive::Assert, _) => assertion(db, term, budget),
+        (Directive::Check, Some(ty)) => {
+            Evaluated::at_once(Status::Value, ty.print(budget.options()))
+        }
+        (Directive::Check, None) => {
+            Evaluated::at_once(Status::Error, "an untyped file has no types to show".to_owned())
+        }
+    };
+    evaluated.with_type(checked.shown_type.as_ref(), budget)
+}
+
+/// Characters of each value in the message of an assertion that fails.
+const SIDE_WIDTH: usize = 200;
+
+fn assertion(db: &dyn Db, term: &Term, budget: Budget) -> Evaluated {
+    let (mut evaluated, reached) = evaluate(db, term, Form::Normal, budget);
+    let (Status::Value, Some(reached)) = (evaluated.outcome.status, reached) else {
+        return evaluated;
+    };
+    let message = match reached.kind() {
+        Kind::Ctor(Ctor::Data(it)) if it.same(&builtin::TRUE) => return evaluated,
+        Kind::Ctor(Ctor::Data(it)) if it.same(&builtin::FALSE) => {
+            let side = |side| {
+                evaluate(db, side, Form::Normal, Budget { characters: Some(SIDE_WIDTH), ..budget })
+                    .0
+                    .outcome
+                    .value
+            };
+            let (head, operands) = term.spine();
+            match (head.kind(), &operands[..]) {
+                (Kind::Prim(prim, _), [left, right]) if Prim::is_comparison(*prim) => {
+                    format!(
+                        "assertion failed: `{} {} {}` is false",
+                        side(left.0),
+                        prim.name(),
+                        side(right.0)
+                    )
+                }
+                _ => "assertion failed: it is `false`".to_owned(),
+            }
+        }
+        _ => format!(
+            "assertion is not `true`: it gets as far as `{}`",
+            crate::cut(&evaluated.outcome.value, SIDE_WIDTH)
+        ),
+    };
+    (evaluated.outcome.status, evaluated.outcome.value) = (Status::Error, message);
+    evaluated
+}
+
+impl DirectiveSite {
+    /// What to report for an evaluation that failed, or for an `#assert` that did not finish.
+    pub fn diagnostic(&self, outcome: &Outcome) -> Option<Diagnostic> {
+        let message = match (outcome.status, self.directive) {
+            (Status::Error, _) if !outcome.is_ill_formed => outcome.value.clone(),
+            (Status::Paused(Exhausted::Memory), Directive::Assert) => {
+                "assertion ran out of memory".to_owned()
+            }
+            (Status::Paused(Exhausted::Steps), Directive::Assert) => {
+                format!("assertion did not finish in {} steps", outcome.stats.steps)
+            }
+            _ => return None,
+        };
+        let related = outcome.failed_at.iter().map(|at| (at.clone(), "it failed here".to_owned()));
+        Some(Diagnostic {
+            related: related.collect(),
+            ..Diagnostic::new(self.range, Severity::Error, message)
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! Running the engine on a closed term, and putting what comes of it into words.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use lazuli_check::Shown;
+use lazuli_engine::{Evaluation, Form, Halt, Progress, Settings};
+use lazuli_term::print::{Options, print};
+use lazuli_term::{Origin, Term};
+
+use crate::answers::{Budget, Exhausted, Outcome, Status};
+use crate::database::Db;
+use crate::queries::Program;
+use crate::site::locate_origin;
+
+/// A result that is not to be cut still has at most this many parts, since printing takes far
+/// more memory than computing.
+const MOST_PARTS: usize = 3_000_000;
+
+/// How much of a state that filled the memory is read back.
+const GLIMPSE: usize = 2_000;
+
+/// An outcome without absolute positions, so that it can be kept while the file around it changes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Evaluated {
+    pub(crate) outcome: Outcome,
+    origin: Option<Arc<Origin>>,
+}
+
+impl Evaluated {
+    pub(crate) fn at_once(status: Status, value: String) -> Self {
+        let (ty, stats, failed_at, is_ill_formed) = Default::default();
+        Self {
+            outcome: Outcome { status, value, ty, stats, failed_at, is_ill_formed },
+            origin: None,
+        }
+    }
+
+    pub(crate) fn ill_formed(message: String) -> Self {
+        let mut evaluated = Self::at_once(Status::Error, message);
+        evaluated.outcome.is_ill_formed = true;
+        evaluated
+    }
+
+    pub(crate) fn with_type(mut self, ty: Option<&Shown>, budget: Budget) -> Self {
+        self.outcome.ty = ty.map(|ty| ty.print(budget.options()));
+        self
+    }
+
+    pub(crate) fn located(&self, db: &dyn Db) -> Outcome {
+        let failed_at = self.origin.as_ref().and_then(|origin| locate_origin(db, origin));
+        Outcome { failed_at, ..self.outcome.clone() }
+    }
+
+    /// To end a query with. An interrupted evaluation must not be remembered as the query's
+    /// answer, so it leaves by unwinding, to [`even_if_interrupted`].
+    pub(crate) fn remembered(self) -> Self {
+        if self.outcome.status == Status::Paused(Exhausted::Interrupted) {
+            resume_unwind(Box::new(self));
+        }
+        self
+    }
+}
+
+pub(crate) fn even_if_interrupted(query: impl FnOnce() -> Option<Evaluated>) -> Option<Evaluated> {
+    catch_unwind(AssertUnwindSafe(query)).unwrap_or_else(|payload| match payload.downcast() {
+        Ok(evaluated) => Some(*evaluated),
+        Err(other) => resume_unwind(other),
+    })
+}
+
+impl Budget {
+    pub(crate) fn options(self) -> Options {
+        Options { implicits: self.implicits, annotations: false, limit: self.characters }
+    }
+}
+
+pub(crate) fn count_evaluation(db: &dyn Db) {
+    db.shared().evaluated.fetch_add(1, Ordering::Relaxed);
+}
+
+/// Also gives the term reached, unless evaluation failed.
+pub(crate) fn evaluate(
+    db: &dyn Db,
+    term: &Term,
+    form: Form,
+    budget: Budget,
+) -> (Evaluated, Option<Term>) {
+    // Each part takes at least one character to show.
+    let most_parts = budget.characters.unwrap_or(MOST_PARTS);
+    let program = Program(db);
+    let settings = Settings { form, implicits: budget.implicits, most_parts };
+    let mut evaluation = Evaluation::new(&program, term, settings);
+    let mut most_nodes = budget.characters.map_or(3 * MOST_PARTS, |it| 4 * it + 100);
+    let mut origin = None;
+    let status = match evaluation.run(budget.limits) {
+        Ok(Progress::Cut) if budget.characters.is_none() => {
+            most_nodes = usize::MAX;
+            Ok(Status::Paused(Exhausted::Size))
+        }
+        Ok(_) => Ok(Status::Value),
+        Err(Halt::OutOfSteps) => Ok(Status::Paused(Exhausted::Steps)),
+        Err(Halt::Cancelled) => Ok(Status::Paused(Exhausted::Interrupted)),
+        Err(Halt::OutOfMemory) => {
+            most_nodes = most_nodes.min(GLIMPSE);
+            Ok(Status::Paused(Exhausted::Memory))
+        }
+        Err(Halt::Error(error)) => {
+            origin = error.origin;
+            Err(error.failure.to_string())
+        }
+    };
+    let (mut evaluated, reached) = match status {
+        Ok(status) => {
+            let reached = evaluation.read(most_nodes);
+            (Evaluated::at_once(status, print(&reached, &[], budget.options())), Some(reached))
+        }
+        Err(message) => {
+            let shown = crate::cut(&message, budget.characters.unwrap_or(usize::MAX)).into_owned();
+            (Evaluated::at_once(Status::Error, shown), None)
+        }
+    };
+    (evaluated.outcome.stats, evaluated.origin) = (evaluation.stats(), origin);
+    (evaluated, reached)
+}

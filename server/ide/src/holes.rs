@@ -1,0 +1,67 @@
+//! Holes: the type that each must have, and the variables that it can use.
+
+use std::path::Path;
+
+use lazuli_check::{HoleInfo, Shown};
+use lazuli_syntax::TextRange;
+use lazuli_term::print::Options;
+
+use crate::Analysis;
+use crate::answers::{Cancellable, Goal, Variable};
+use crate::database::file_at;
+use crate::site::Site;
+
+const TYPE_WIDTH: usize = 1_000;
+const VALUE_WIDTH: usize = 80;
+
+impl Analysis {
+    /// In the order of the file.
+    pub fn holes(&self, path: &Path) -> Cancellable<Vec<Goal>> {
+        self.ask(|db| {
+            let file = file_at(db, path);
+            let has_hole = |site: &Site<'_>| {
+                site.parses().any(|(range, _)| file.text(db)[range].contains('?'))
+            };
+            let sites: Vec<Site<'_>> = Site::all(db, file).filter(has_hole).collect();
+            self.prepare(sites.iter().map(|site| site.global()));
+            let mut goals: Vec<Goal> = sites.into_iter().flat_map(goals_of).collect();
+            goals.sort_by_key(|goal| goal.range.start());
+            goals
+        })
+    }
+}
+
+pub(crate) fn goals_of(site: Site<'_>) -> impl Iterator<Item = Goal> {
+    site.checked().holes.iter().map(move |hole| goal(hole, site.range(hole.node)))
+}
+
+pub(crate) fn goal(hole: &HoleInfo, range: TextRange) -> Goal {
+    Goal {
+        name: format!("?{}", hole.name),
+        range,
+        ty: hole.ty.as_ref().map(type_text),
+        scope: hole.scope.iter().map(variable).collect(),
+        forced: hole.forced.as_ref().map(type_text),
+    }
+}
+
+pub(crate) fn type_text(ty: &Shown) -> String {
+    ty.print(Options::cut_at(TYPE_WIDTH))
+}
+
+pub(crate) fn variable(variable: &lazuli_check::Variable) -> Variable {
+    Variable {
+        name: variable.name.to_string(),
+        ty: variable.ty.as_ref().map(type_text),
+        value: variable.value.as_ref().map(|value| value.print(Options::cut_at(VALUE_WIDTH))),
+    }
+}
+
+impl std::fmt::Display for Variable {
+    /// As `name : type = value`.
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.name)?;
+        self.ty.iter().try_for_each(|ty| write!(out, " : {ty}"))?;
+        self.value.iter().try_for_each(|value| write!(out, " = {value}"))
+    }
+}

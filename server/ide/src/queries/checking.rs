@@ -1,0 +1,176 @@
+//! Checking one item, and the parts of the result that others depend on separately.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use lazuli_check::{Checked, Environment, Family, Resolution, Signature, Subject, Typing};
+use lazuli_engine::{Definition, Host};
+use lazuli_syntax::surface::{Declaration, DeclarationKind};
+use lazuli_term::{Ctor, Global, ModuleId, Term, builtin, with_stack};
+
+use super::items::{Item, meaning};
+use super::order::{Cycle, placement};
+use super::scopes::{Resolutions, resolutions};
+use crate::database::{Db, file_of};
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn checked<'db>(db: &'db dyn Db, item: Item<'db>) -> Checked {
+    let Some(around) = Surroundings::of(db, item) else { return Checked::default() };
+    let checked = with_stack(|| lazuli_check::check(&around, around.subject()));
+    if item.global(db).module != ModuleId::PRELUDE {
+        db.shared().checked.fetch_add(1, Ordering::Relaxed);
+    }
+    checked
+}
+
+#[salsa::tracked]
+fn signature<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Arc<Signature>> {
+    checked(db, item).signature.clone()
+}
+
+#[salsa::tracked]
+fn body<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Arc<Definition>> {
+    let global = item.global(db);
+    let intrinsic =
+        || builtin::intrinsic(&global.name).filter(|_| global.module == ModuleId::PRELUDE);
+    checked(db, item).definition.clone().or_else(|| intrinsic().map(Definition::new))
+}
+
+#[salsa::tracked]
+fn family<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Arc<Family>> {
+    checked(db, item).family.clone()
+}
+
+/// The signature that the other members of the item's cycle see.
+#[salsa::tracked]
+fn declared<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Arc<Signature>> {
+    let mut around = Surroundings::of(db, item)?;
+    around.rank = around.cycle?.ranks.get(around.global)?.header?;
+    with_stack(|| lazuli_check::declare(&around, around.subject()))
+}
+
+/// In an untyped file a use needs only to know whether the name is a type.
+#[salsa::tracked]
+fn untyped_signature<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Arc<Signature>> {
+    let global = item.global(db).clone();
+    let head = match meaning(db, item).as_ref()?.declaration.kind {
+        DeclarationKind::Definition(_) => Term::global(global),
+        _ => Term::ctor(Ctor::Type(global)),
+    };
+    Some(Arc::new(Signature { head, erased: 0, ty: Definition::new(Term::ctor(Ctor::Error)) }))
+}
+
+/// All definitions, as an evaluation sees them.
+pub(crate) struct Program<'db>(pub(crate) &'db dyn Db);
+
+impl Host for Program<'_> {
+    fn definition(&self, global: &Global) -> Option<Arc<Definition>> {
+        body(self.0, Item::of(self.0, global)).clone()
+    }
+
+    /// An edit does not return from here: it unwinds to whoever asked the question.
+    fn is_cancelled(&self) -> bool {
+        self.0.unwind_if_revision_cancelled();
+        self.0.interrupt().is_paused()
+    }
+}
+
+/// The rest of the program, as the checker sees it from one declaration.
+pub(crate) struct Surroundings<'db> {
+    db: &'db dyn Db,
+    global: &'db Global,
+    declaration: &'db Declaration,
+    resolutions: &'db Resolutions,
+    cycle: Option<&'db Cycle>,
+    members: Arc<[Global]>,
+    rank: u32,
+    typing: Typing,
+}
+
+impl<'db> Surroundings<'db> {
+    /// For a declaration that nothing else can mention.
+    pub(crate) fn apart(
+        db: &'db dyn Db,
+        global: &'db Global,
+        declaration: &'db Declaration,
+        resolutions: &'db Resolutions,
+    ) -> Self {
+        let typing =
+            if file_of(db, global.module).is_typed(db) { Typing::Typed } else { Typing::Untyped };
+        Self {
+            db,
+            global,
+            declaration,
+            resolutions,
+            cycle: None,
+            members: Arc::default(),
+            rank: 0,
+            typing,
+        }
+    }
+
+    pub(crate) fn of(db: &'db dyn Db, item: Item<'db>) -> Option<Self> {
+        let declaration = &meaning(db, item).as_ref()?.declaration;
+        let apart = Self::apart(db, item.global(db), declaration, resolutions(db, item));
+        let Some(cycle) = placement(db, item).as_deref() else { return Some(apart) };
+        let (members, rank) = (cycle.members.clone(), cycle.ranks[apart.global].whole);
+        Some(Self { cycle: Some(cycle), members, rank, ..apart })
+    }
+
+    pub(crate) fn subject(&self) -> Subject<'_> {
+        Subject {
+            declaration: self.declaration,
+            global: self.global,
+            typing: self.typing,
+            cycle: &self.members,
+        }
+    }
+
+    /// The item, if all of it can be checked before this declaration.
+    fn earlier(&self, global: &Global) -> Option<Item<'db>> {
+        let ranks = self.cycle.and_then(|cycle| cycle.ranks.get(global));
+        let is_earlier = global != self.global && ranks.is_none_or(|ranks| ranks.whole < self.rank);
+        (is_earlier && global.module != ModuleId::BUILTIN).then(|| Item::of(self.db, global))
+    }
+}
+
+impl Host for Surroundings<'_> {
+    fn definition(&self, global: &Global) -> Option<Arc<Definition>> {
+        body(self.db, self.earlier(global)?).clone()
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.db.unwind_if_revision_cancelled();
+        false
+    }
+}
+
+impl Environment for Surroundings<'_> {
+    fn resolve(&self, name: &str) -> Resolution {
+        self.resolutions.terms.get(name).cloned().unwrap_or(Resolution::Unknown)
+    }
+
+    fn resolve_constructor(&self, name: &str) -> Resolution {
+        self.resolutions.constructors.get(name).cloned().unwrap_or(Resolution::Unknown)
+    }
+
+    fn signature(&self, global: &Global) -> Option<Arc<Signature>> {
+        let db = self.db;
+        if self.typing == Typing::Untyped {
+            return untyped_signature(db, Item::of(db, global)).clone();
+        }
+        match self.cycle.and_then(|cycle| cycle.ranks.get(global)?.header) {
+            Some(rank) if rank < self.rank => declared(db, Item::of(db, global)).clone(),
+            Some(_) => None,
+            None => signature(db, self.earlier(global)?).clone(),
+        }
+    }
+
+    fn family(&self, global: &Global) -> Option<Arc<Family>> {
+        family(self.db, self.earlier(global)?).clone()
+    }
+
+    fn record_with_field(&self, field: &str) -> Option<Global> {
+        self.resolutions.records.get(field).cloned()
+    }
+}

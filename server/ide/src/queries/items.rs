@@ -1,0 +1,179 @@
+//! A file as declarations, each parsed and lowered alone.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use lazuli_syntax::surface::{Declaration, Expr, Node, Pattern};
+use lazuli_syntax::{FileKind, Mentions, Outline, Parse, SourceMap, TextRange};
+use lazuli_term::{Global, Name};
+use rustc_hash::{FxHashMap, FxHasher};
+
+use crate::database::{Db, File, file_of};
+
+/// A declaration, by the name that it keeps while its text changes.
+#[salsa::interned(debug)]
+pub(crate) struct Item<'db> {
+    pub(crate) global: Global,
+}
+
+impl<'db> Item<'db> {
+    pub(crate) fn of(db: &'db dyn Db, global: &Global) -> Self {
+        Self::new(db, global.clone())
+    }
+
+    pub(crate) fn file(self, db: &dyn Db) -> File {
+        file_of(db, self.global(db).module)
+    }
+}
+
+/// The text of one item, from column 0 to the next.
+#[salsa::interned(debug)]
+pub(crate) struct Chunk<'db> {
+    #[returns(deref)]
+    text: String,
+    #[returns(copy)]
+    kind: FileKind,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Parsed {
+    pub(crate) parse: Parse,
+    pub(crate) outline: Outline,
+    /// A hash of its tokens without comments and blanks.
+    fingerprint: u64,
+}
+
+#[salsa::tracked]
+fn parsed<'db>(db: &'db dyn Db, chunk: Chunk<'db>) -> Arc<Parsed> {
+    let parse = lazuli_syntax::parse_item(chunk.text(db), chunk.kind(db));
+    let mut hasher = FxHasher::default();
+    parse.for_each_token(|text| text.hash(&mut hasher));
+    Arc::new(Parsed { outline: parse.outline(), fingerprint: hasher.finish(), parse })
+}
+
+/// One declaration: a signature and its clauses are several items of text.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Entry {
+    pub(crate) global: Global,
+    pub(crate) fingerprint: u64,
+    /// Indices into [`Layout::chunks`].
+    pub(crate) chunks: Vec<usize>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Layout {
+    /// They tile the text.
+    pub(crate) chunks: Vec<(TextRange, Arc<Parsed>)>,
+    pub(crate) entries: Vec<Entry>,
+    /// The entry that each chunk belongs to, if any.
+    pub(crate) owners: Vec<Option<usize>>,
+    places: FxHashMap<Global, usize>,
+    fingerprints: FxHashMap<u64, usize>,
+}
+
+impl Layout {
+    pub(crate) fn entry(&self, global: &Global) -> Option<&Entry> {
+        self.places.get(global).map(|place| &self.entries[*place])
+    }
+
+    pub(crate) fn with_fingerprint(&self, fingerprint: u64) -> Option<&Entry> {
+        self.fingerprints.get(&fingerprint).map(|place| &self.entries[*place])
+    }
+
+    pub(crate) fn outline(&self, entry: &Entry) -> &Outline {
+        &self.chunks[entry.chunks[0]].1.outline
+    }
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn layout(db: &dyn Db, file: File) -> Layout {
+    let (text, kind, module) = (file.text(db), file.kind(db), file.module(db));
+    let chunk = |range: TextRange| (range, parsed(db, Chunk::new(db, &text[range], kind)).clone());
+    let chunks: Vec<_> = lazuli_syntax::split(text).into_iter().map(chunk).collect();
+    let mut layout = Layout { owners: vec![None; chunks.len()], ..Layout::default() };
+    let mut occurrences = FxHashMap::<Name, u32>::default();
+    for group in lazuli_syntax::group(chunks.iter().map(|chunk| &chunk.1.outline)) {
+        let mut hasher = FxHasher::default();
+        group.iter().for_each(|chunk| chunks[*chunk].1.fingerprint.hash(&mut hasher));
+        // A directive has no name, so it is known by what it says.
+        let name = chunks[group[0]].1.outline.name().cloned();
+        let name = name.unwrap_or_else(|| format!("#{:x}", hasher.finish()).into());
+        let count = occurrences.entry(name.clone()).or_default();
+        let global = Global { module, name, occurrence: std::mem::replace(count, *count + 1) };
+        global.occurrence.hash(&mut hasher);
+        group.iter().for_each(|chunk| layout.owners[*chunk] = Some(layout.entries.len()));
+        layout.places.insert(global.clone(), layout.entries.len());
+        layout.fingerprints.insert(hasher.finish(), layout.entries.len());
+        layout.entries.push(Entry { global, fingerprint: hasher.finish(), chunks: group });
+    }
+    Layout { chunks, ..layout }
+}
+
+/// The items of text of one declaration. Unchanged text is the same allocation, so that is all
+/// that is compared.
+#[derive(Debug)]
+struct Source(Vec<Arc<Parsed>>);
+
+impl PartialEq for Source {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.iter().map(Arc::as_ptr).eq(other.0.iter().map(Arc::as_ptr))
+    }
+}
+
+#[salsa::tracked]
+fn source<'db>(db: &'db dyn Db, item: Item<'db>) -> Source {
+    let layout = layout(db, item.file(db));
+    let chunks = layout.entry(item.global(db)).into_iter().flat_map(|entry| &entry.chunks);
+    Source(chunks.map(|chunk| layout.chunks[*chunk].1.clone()).collect())
+}
+
+#[derive(Debug)]
+pub(crate) struct Lowered {
+    pub(crate) meaning: Arc<Meaning>,
+    pub(crate) map: SourceMap,
+}
+
+/// All of a declaration that does not change with its layout.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Meaning {
+    pub(crate) declaration: Declaration,
+    pub(crate) mentions: Mentions,
+    /// The field names that it uses, by which a record may have to be found.
+    pub(crate) fields: Vec<Name>,
+}
+
+impl Lowered {
+    pub(crate) fn new(parses: &[&Parse], kind: FileKind) -> Self {
+        let (declaration, map) = lazuli_syntax::lower(parses, kind);
+        let mut mentions = lazuli_syntax::mentions(&declaration);
+        let mut fields = Vec::new();
+        for node in &declaration.nodes {
+            match node {
+                Node::Expr(Expr::Field { field, .. }) => fields.push(field.name.clone()),
+                Node::Expr(Expr::Record { fields: all, .. } | Expr::Update { fields: all, .. })
+                | Node::Pattern(Pattern::Record { fields: all }) => {
+                    fields.extend(all.first().map(|(field, _)| field.name.clone()));
+                }
+                Node::Expr(Expr::Do(_)) => mentions.body.push("bind".into()),
+                _ => {}
+            }
+        }
+        Self { meaning: Arc::new(Meaning { declaration, mentions, fields }), map }
+    }
+
+    /// `None` if the item is no longer in its file.
+    pub(crate) fn of<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<&'db Self> {
+        lowered(db, item).as_ref()
+    }
+}
+
+#[salsa::tracked(no_eq)]
+fn lowered<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Lowered> {
+    let parses: Vec<&Parse> = source(db, item).0.iter().map(|chunk| &chunk.parse).collect();
+    (!parses.is_empty()).then(|| Lowered::new(&parses, item.file(db).kind(db)))
+}
+
+#[salsa::tracked]
+pub(super) fn meaning<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Arc<Meaning>> {
+    Lowered::of(db, item).map(|lowered| lowered.meaning.clone())
+}

@@ -1,0 +1,21 @@
+//! From text to checked items.
+//!
+//! ```text
+//! text → layout(file) → source(item) → declaration(item) ─┐
+//!          └→ names(file), imports(file) → resolutions(item) → checked(item) → signature(item)
+//!                                 order(file) → placement(item) ─┘             body(item), family(item)
+//! ```
+//!
+//! Each step below the file level holds no absolute offset, and most give an equal result after
+//! most edits, which is where salsa stops.
+
+mod checking;
+mod items;
+mod modules;
+mod order;
+mod scopes;
+
+pub(crate) use checking::{Program, Surroundings, checked};
+pub(crate) use items::{Entry, Item, Lowered, layout};
+pub(crate) use modules::{ImportFailure, imports};
+pub(crate) use scopes::{Viewpoint, names, resolutions};

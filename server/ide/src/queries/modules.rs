@@ -1,0 +1,130 @@
+//! Which files a file imports, and why an import fails.
+
+use std::path::{Path, PathBuf};
+
+use lazuli_syntax::{FileKind, Outline};
+use lazuli_term::{Global, Name};
+use rustc_hash::FxHashMap;
+
+use super::items::layout;
+use crate::database::{Db, File, ReadError, file_at};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Import {
+    /// The `import` itself.
+    pub(crate) item: Global,
+    /// As written, with dots.
+    pub(crate) name: Name,
+    pub(crate) target: Result<File, ImportFailure>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum ImportFailure {
+    Missing {
+        path: PathBuf,
+        root: PathBuf,
+    },
+    Unreadable {
+        path: PathBuf,
+        reason: String,
+    },
+    /// The modules on the way back to the importer, beginning with the imported one.
+    Cycle(Vec<Name>),
+}
+
+/// The nearest folder with a `lazuli.toml`, or else the file's own.
+#[salsa::tracked]
+pub(crate) fn root(db: &dyn Db, file: File) -> PathBuf {
+    let folder = file.path(db).parent().unwrap_or(Path::new(""));
+    let is_root = |folder: &&Path| {
+        *file_at(db, &folder.join("lazuli.toml")).contents(db) != Err(ReadError::Missing)
+    };
+    folder.ancestors().find(is_root).unwrap_or(folder).to_owned()
+}
+
+/// The imports, before cycles are looked for.
+#[salsa::tracked]
+fn written(db: &dyn Db, file: File) -> Vec<Import> {
+    let layout = layout(db, file);
+    let import = |entry: &super::Entry| match layout.outline(entry) {
+        Outline::Import { path } if !path.is_empty() => Some(Import {
+            item: entry.global.clone(),
+            name: path.join(".").into(),
+            target: find(db, file, path),
+        }),
+        _ => None,
+    };
+    layout.entries.iter().filter_map(import).collect()
+}
+
+fn find(db: &dyn Db, importer: File, module: &[Name]) -> Result<File, ImportFailure> {
+    let endings: &[&str] = match importer.kind(db) {
+        FileKind::Untyped => &["lam", "LAM"],
+        FileKind::Lazuli | FileKind::Smalltt => &["lzl", "LZL", "stt"],
+    };
+    let root = root(db, importer);
+    let stem = module.iter().fold(root.clone(), |path, part| path.join(part.as_str()));
+    for ending in endings {
+        let file = file_at(db, &stem.with_extension(ending));
+        match file.contents(db) {
+            Ok(_) => return Ok(file),
+            Err(ReadError::Unreadable(reason)) => {
+                return Err(ImportFailure::Unreadable {
+                    path: file.path(db).clone(),
+                    reason: reason.clone(),
+                });
+            }
+            Err(ReadError::Missing) => {}
+        }
+    }
+    Err(ImportFailure::Missing { path: stem.with_extension(endings[0]), root: root.clone() })
+}
+
+/// Whether no chain of imports from this file comes back on itself. It saves each import of a
+/// healthy project from searching all the others.
+#[salsa::tracked(returns(copy), cycle_result = never)]
+fn is_acyclic(db: &dyn Db, file: File) -> bool {
+    let targets = written(db, file).iter().filter_map(|import| import.target.as_ref().ok());
+    targets.fold(true, |all, target| lazuli_term::with_stack(|| is_acyclic(db, *target)) && all)
+}
+
+fn never(_: &dyn Db, _: salsa::Id, _: File) -> bool {
+    false
+}
+
+#[salsa::tracked]
+pub(crate) fn imports(db: &dyn Db, file: File) -> Vec<Import> {
+    let mut imports = written(db, file).clone();
+    for import in &mut imports {
+        if let Ok(target) = import.target
+            && !is_acyclic(db, target)
+            && let Some(way) = way_back(db, target, file)
+        {
+            import.target = Err(ImportFailure::Cycle([vec![import.name.clone()], way].concat()));
+        }
+    }
+    imports
+}
+
+/// The shortest chain of imports from `start` to `goal`.
+fn way_back(db: &dyn Db, start: File, goal: File) -> Option<Vec<Name>> {
+    let mut came_from = FxHashMap::<File, Option<(File, &Name)>>::from_iter([(start, None)]);
+    let mut frontier = std::collections::VecDeque::from([start]);
+    while let Some(file) = frontier.pop_front() {
+        if file == goal {
+            let steps = std::iter::successors(came_from[&goal], |(earlier, _)| came_from[earlier]);
+            let mut way: Vec<Name> = steps.map(|(_, name)| name.clone()).collect();
+            way.reverse();
+            return Some(way);
+        }
+        for import in written(db, file) {
+            if let Ok(target) = import.target {
+                came_from.entry(target).or_insert_with(|| {
+                    frontier.push_back(target);
+                    Some((file, &import.name))
+                });
+            }
+        }
+    }
+    None
+}

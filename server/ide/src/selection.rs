@@ -1,0 +1,91 @@
+//! Evaluating any term of a file where it stands: parameters stay unknown, and `let`s are known.
+
+use std::path::Path;
+
+use lazuli_engine::Form;
+use lazuli_syntax::TextRange;
+use lazuli_syntax::surface::NodeId;
+
+use crate::Analysis;
+use crate::answers::{Budget, Cancellable, Fingerprint, Outcome, Selection};
+use crate::database::{Db, file_at};
+use crate::evaluate::{Evaluated, count_evaluation, evaluate, even_if_interrupted};
+use crate::queries::{Item, Surroundings};
+use crate::site::Site;
+
+impl Analysis {
+    /// The smallest term that covers `range`, and its own range.
+    pub fn select(
+        &self,
+        path: &Path,
+        range: TextRange,
+    ) -> Cancellable<Option<(Selection, TextRange)>> {
+        self.ask(|db| {
+            let file = file_at(db, path);
+            let selected = file.text(db).get(std::ops::Range::from(range))?;
+            let blank = lazuli_syntax::TextSize::of(selected)
+                - lazuli_syntax::TextSize::of(selected.trim_start());
+            let start =
+                if selected.trim().is_empty() { range.start() } else { range.start() + blank };
+            let (site, number, offset) = Site::at(db, file, start)?;
+            let length = lazuli_syntax::TextSize::of(selected.trim());
+            let map = &site.lowered().map;
+            // A whole directive stands for its term, and the name of a definition for itself.
+            let node = map
+                .expr_covering(number, TextRange::at(offset, length))
+                .or_else(|| site.main_node())?;
+            let selection =
+                Selection { declaration: Fingerprint(site.entry.fingerprint), node: node.0 };
+            Some((selection, site.range(node)))
+        })
+    }
+
+    /// Where the selection is now; `None` once its declaration has been edited.
+    pub fn locate(&self, path: &Path, selection: Selection) -> Cancellable<Option<TextRange>> {
+        self.ask(|db| selection.find(db, path).map(|(site, node)| site.range(node)))
+    }
+
+    pub fn evaluate(
+        &self,
+        path: &Path,
+        selection: Selection,
+        form: Form,
+        budget: Budget,
+    ) -> Cancellable<Option<Outcome>> {
+        self.ask(|db| {
+            let (site, node) = selection.find(db, path)?;
+            self.prepare([site.global()]);
+            Some(
+                even_if_interrupted(|| selected(db, site.item, node.0, form, budget).clone())?
+                    .located(db),
+            )
+        })
+    }
+}
+
+impl Selection {
+    pub(crate) fn find<'db>(self, db: &'db dyn Db, path: &Path) -> Option<(Site<'db>, NodeId)> {
+        let site = Site::with_fingerprint(db, file_at(db, path), self.declaration)?;
+        ((self.node as usize) < site.declaration().nodes.len()).then_some((site, NodeId(self.node)))
+    }
+}
+
+#[salsa::tracked]
+fn selected<'db>(
+    db: &'db dyn Db,
+    item: Item<'db>,
+    node: u32,
+    form: Form,
+    budget: Budget,
+) -> Option<Evaluated> {
+    let around = Surroundings::of(db, item)?;
+    let survey = lazuli_check::survey(&around, around.subject(), &[NodeId(node)]);
+    let finding = survey.findings.get(&NodeId(node))?;
+    count_evaluation(db);
+    Some(
+        evaluate(db, &finding.term, form, budget)
+            .0
+            .with_type(finding.ty.as_ref(), budget)
+            .remembered(),
+    )
+}

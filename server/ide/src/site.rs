@@ -1,0 +1,143 @@
+//! A declaration at its present place in a file: where offsets and nodes meet.
+
+use lazuli_check::{Checked, Reference, Survey};
+use lazuli_syntax::surface::{Declaration, DeclarationKind, NodeId};
+use lazuli_syntax::{Parse, TextRange, TextSize};
+use lazuli_term::{Global, Origin};
+
+use crate::answers::{Fingerprint, Location};
+use crate::database::{Db, File, file_of};
+use crate::queries::{Entry, Item, Lowered, Surroundings, checked, layout};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Site<'db> {
+    pub(crate) db: &'db dyn Db,
+    pub(crate) file: File,
+    pub(crate) entry: &'db Entry,
+    pub(crate) item: Item<'db>,
+}
+
+impl<'db> Site<'db> {
+    fn new(db: &'db dyn Db, file: File, entry: &'db Entry) -> Self {
+        Self { db, file, entry, item: Item::of(db, &entry.global) }
+    }
+
+    /// In the order of the file.
+    pub(crate) fn all(db: &'db dyn Db, file: File) -> impl Iterator<Item = Self> {
+        layout(db, file).entries.iter().map(move |entry| Self::new(db, file, entry))
+    }
+
+    pub(crate) fn of(db: &'db dyn Db, global: &Global) -> Option<Self> {
+        let file = file_of(db, global.module);
+        Some(Self::new(db, file, layout(db, file).entry(global)?))
+    }
+
+    pub(crate) fn with_fingerprint(db: &'db dyn Db, file: File, id: Fingerprint) -> Option<Self> {
+        Some(Self::new(db, file, layout(db, file).with_fingerprint(id.0)?))
+    }
+
+    /// The declaration at an offset, with the number of its item there and the offset in that.
+    pub(crate) fn at(
+        db: &'db dyn Db,
+        file: File,
+        offset: TextSize,
+    ) -> Option<(Self, usize, TextSize)> {
+        let layout = layout(db, file);
+        let chunk =
+            layout.chunks.partition_point(|chunk| chunk.0.start() <= offset).checked_sub(1)?;
+        let entry = &layout.entries[layout.owners[chunk]?];
+        let number = entry.chunks.iter().position(|it| *it == chunk)?;
+        Some((Self::new(db, file, entry), number, offset - layout.chunks[chunk].0.start()))
+    }
+
+    pub(crate) fn node_at(db: &'db dyn Db, file: File, offset: TextSize) -> Option<(Self, NodeId)> {
+        let (site, number, offset) = Self::at(db, file, offset)?;
+        Some((site, site.lowered().map.node_at(number, offset)?))
+    }
+
+    pub(crate) fn global(self) -> &'db Global {
+        &self.entry.global
+    }
+
+    pub(crate) fn lowered(self) -> &'db Lowered {
+        Lowered::of(self.db, self.item).expect("an item in the layout has a source")
+    }
+
+    pub(crate) fn declaration(self) -> &'db Declaration {
+        &self.lowered().meaning.declaration
+    }
+
+    pub(crate) fn checked(self) -> &'db Checked {
+        checked(self.db, self.item)
+    }
+
+    pub(crate) fn survey(self, nodes: &[NodeId]) -> Survey {
+        let survey =
+            |around: Surroundings<'_>| lazuli_check::survey(&around, around.subject(), nodes);
+        Surroundings::of(self.db, self.item).map(survey).unwrap_or_default()
+    }
+
+    /// Its items of text, each with its range in the file.
+    pub(crate) fn parses(self) -> impl Iterator<Item = (TextRange, &'db Parse)> {
+        let chunks = &layout(self.db, self.file).chunks;
+        self.entry.chunks.iter().map(|chunk| (chunks[*chunk].0, &chunks[*chunk].1.parse))
+    }
+
+    pub(crate) fn range(self, node: NodeId) -> TextRange {
+        let location = self.lowered().map.location(node);
+        location.range
+            + layout(self.db, self.file).chunks[self.entry.chunks[location.item]].0.start()
+    }
+
+    /// The first item of text, without the comments and blanks around it.
+    pub(crate) fn first_range(self) -> TextRange {
+        let start = layout(self.db, self.file).chunks[self.entry.chunks[0]].0.start();
+        self.lowered().map.extent(0) + start
+    }
+
+    pub(crate) fn location(self, node: NodeId) -> Location {
+        Location { path: self.file.path(self.db).clone(), range: self.range(node) }
+    }
+
+    pub(crate) fn text(self, node: NodeId) -> &'db str {
+        &self.file.text(self.db)[self.range(node)]
+    }
+
+    /// The node that declares `reference`, which is this item or one of its constructors.
+    pub(crate) fn name_node(self, reference: &Reference) -> Option<NodeId> {
+        match (&self.declaration().kind, reference) {
+            (DeclarationKind::Definition(it), _) => Some(it.name.node),
+            (DeclarationKind::Data(it) | DeclarationKind::Record(it), Reference::Item(_)) => {
+                Some(it.name.node)
+            }
+            (
+                DeclarationKind::Data(it) | DeclarationKind::Record(it),
+                Reference::Constructor(_, place),
+            ) => Some(it.members.get(*place as usize)?.name.node),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) fn item_of(reference: &Reference) -> &Global {
+    let (Reference::Item(item) | Reference::Constructor(item, _)) = reference;
+    item
+}
+
+pub(crate) fn declared_at(db: &dyn Db, reference: &Reference) -> Option<Location> {
+    let site = Site::of(db, item_of(reference))?;
+    Some(site.location(site.name_node(reference)?))
+}
+
+pub(crate) fn locate_origin(db: &dyn Db, origin: &Origin) -> Option<Location> {
+    let site = Site::of(db, &origin.item)?;
+    ((origin.node as usize) < site.declaration().nodes.len())
+        .then(|| site.location(NodeId(origin.node)))
+}
+
+/// Source text on one line, and not too long for a heading.
+pub(crate) fn excerpt(text: &str) -> String {
+    const WIDTH: usize = 60;
+    let words: Vec<&str> = text.split_whitespace().take(WIDTH).collect();
+    crate::cut(&words.join(" "), WIDTH).into_owned()
+}
