@@ -1,1 +1,54 @@
-fn main() {}
+//! The `lazuli` command. It asks the analysis the same questions as the language server does.
+//!
+//! This crate is internal to Lazuli: its interface is the command line. Each subcommand is a file
+//! in `commands`, with its arguments and a `run` function.
+
+mod commands;
+mod exit;
+mod interrupt;
+mod limits;
+mod project;
+mod render;
+
+use std::{process, thread};
+
+use clap::Parser;
+
+use crate::commands::{check, eval, lsp};
+use crate::exit::{Exit, Finished};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// A small lazy, dependently typed language, and its language server.
+#[derive(Parser)]
+#[command(name = "lazuli", version, after_help = exit::HELP)]
+enum Command {
+    /// Check files or folders, and run their #assert directives
+    Check(check::Arguments),
+    /// Print the result of each directive in a file, or of a term in its scope
+    Eval(eval::Arguments),
+    /// Run the language server on standard input and output
+    Lsp(lsp::Arguments),
+}
+
+impl Command {
+    fn run(self) -> Finished {
+        match self {
+            Self::Check(arguments) => check::run(&arguments),
+            Self::Eval(arguments) => eval::run(&arguments),
+            Self::Lsp(_) => lsp::run(),
+        }
+    }
+}
+
+fn main() {
+    let command = Command::parse();
+    let worker = thread::Builder::new().stack_size(lazuli_lsp::STACK_BYTES).spawn(|| command.run());
+    let finished = match worker {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => Err(error.into()),
+    };
+    let exit: Exit = finished.unwrap_or_else(|stop| stop.report());
+    process::exit(exit as i32);
+}

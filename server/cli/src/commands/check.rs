@@ -1,0 +1,131 @@
+//! `lazuli check`: the errors, warnings and holes of files, and whether their assertions hold.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use lazuli_ide::{Budget, Diagnostic, Directive, Severity};
+use lazuli_lsp::{Settings, labels};
+use serde::Serialize;
+
+use crate::exit::{Exit, Finished, Stop};
+use crate::limits::LimitOptions;
+use crate::project::{self, Project, Source};
+use crate::render;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// Files, or folders to search for .lzl, .lam and .stt files
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Print each diagnostic as one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+#[derive(Serialize)]
+struct Record<'a> {
+    file: &'a str,
+    line: u32,
+    column: u32,
+    severity: &'static str,
+    message: String,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Finished {
+    let project = Project::new();
+    let mut exit = Exit::Fine;
+    let mut files = Vec::new();
+    for path in &arguments.paths {
+        match project::files_in(path) {
+            Ok(found) => files.extend(found),
+            Err(stop) => exit = stop.report(),
+        }
+    }
+    let mut seen = HashSet::new();
+    files.retain(|file| seen.insert(project::resolve(file)));
+
+    let mut summary = Summary::default();
+    for file in &files {
+        match project.open(file) {
+            Ok(source) => check(&project, &source, arguments, &mut summary)?,
+            Err(stop) => exit = stop.report(),
+        }
+    }
+    if summary.files > 0 {
+        writeln!(io::stderr(), "{summary}")?;
+    }
+    Ok(exit.max(Exit::failed_if(summary.errors > 0)))
+}
+
+fn check(
+    project: &Project,
+    source: &Source,
+    arguments: &Arguments,
+    summary: &mut Summary,
+) -> Result<(), Stop> {
+    let budget =
+        Budget { limits: arguments.limits.limits(), ..Settings::default().inline_budget() };
+    let mut diagnostics = project.analysis.diagnostics(&source.path)?;
+    for site in project.analysis.directives(&source.path)? {
+        if site.directive == Directive::Assert {
+            let outcome = project.analysis.run(&source.path, site.id, budget)?;
+            diagnostics.extend(outcome.and_then(|outcome| site.diagnostic(&outcome)));
+        }
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.range.start());
+
+    summary.add(&diagnostics);
+    for diagnostic in &diagnostics {
+        if arguments.json {
+            let (line, column) = source.line_and_column(diagnostic.range.start());
+            let severity = render::severity_name(diagnostic.severity);
+            let message = labels::message(diagnostic);
+            render::json_line(&Record { file: &source.name, line, column, severity, message })?;
+        } else {
+            writeln!(anstream::stdout(), "{}\n", render::diagnostic(project, source, diagnostic))?;
+        }
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Summary {
+    files: usize,
+    errors: usize,
+    warnings: usize,
+    holes: usize,
+}
+
+impl Summary {
+    fn add(&mut self, diagnostics: &[Diagnostic]) {
+        self.files += 1;
+        for diagnostic in diagnostics {
+            match diagnostic.severity {
+                Severity::Error => self.errors += 1,
+                Severity::Warning => self.warnings += 1,
+                Severity::Hole => self.holes += 1,
+            }
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let counted = |count: usize, noun: &str| match count {
+            0 => format!("no {noun}s"),
+            1 => format!("1 {noun}"),
+            _ => format!("{count} {noun}s"),
+        };
+        write!(out, "Checked {}: {}", counted(self.files, "file"), counted(self.errors, "error"))?;
+        for (count, noun) in [(self.warnings, "warning"), (self.holes, "hole")] {
+            if count > 0 {
+                write!(out, ", {}", counted(count, noun))?;
+            }
+        }
+        write!(out, ".")
+    }
+}

@@ -1,0 +1,200 @@
+//! `lazuli eval`: the results of a file's directives, or of terms in its scope.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use bytesize::ByteSize;
+use lazuli_ide::{
+    Budget, Diagnostic, Directive, Exhausted, Outcome, Severity, Stats, Status, TextRange,
+    TextSize, cut,
+};
+use lazuli_lsp::labels::{self, grouped};
+use serde::Serialize;
+
+use super::inline;
+use crate::exit::{Exit, Finished, Stop};
+use crate::interrupt::pausable;
+use crate::limits::LimitOptions;
+use crate::project::{Project, Source};
+use crate::render;
+
+/// How much of a paused term is printed for a person to read.
+const PAUSED_CHARACTERS: usize = 4_000;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A .lzl, .lam or .stt file
+    file: PathBuf,
+    /// Evaluate this term in the file's scope, in place of its directives; may be repeated
+    #[arg(short = 'e', long = "term", value_name = "TERM", allow_hyphen_values = true)]
+    terms: Vec<String>,
+    /// Stop each TERM at weak head normal form
+    #[arg(long, requires = "terms")]
+    whnf: bool,
+    #[command(flatten)]
+    limits: LimitOptions,
+    /// The evaluator to use
+    #[arg(long, value_name = "NAME", default_value = "stack", value_parser = ["stack"])]
+    machine: String,
+    /// Also report steps, β-reductions and peak memory
+    #[arg(long)]
+    stats: bool,
+    /// Show implicit arguments
+    #[arg(long)]
+    implicits: bool,
+    /// Print each result as one line of JSON, never cut short
+    #[arg(long)]
+    json: bool,
+    /// Print the file with its results and the types of its holes, as an editor shows it
+    #[arg(long, conflicts_with_all = ["terms", "json", "stats", "fuel", "memory", "implicits"])]
+    inline: bool,
+}
+
+#[derive(Serialize)]
+struct Record<'a> {
+    line: u32,
+    status: &'static str,
+    value: &'a str,
+    #[serde(rename = "type")]
+    ty: Option<&'a str>,
+    #[serde(flatten)]
+    cost: Option<Cost>,
+}
+
+#[derive(Serialize)]
+struct Cost {
+    steps: u64,
+    betas: u64,
+    peak_bytes: usize,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Finished {
+    let project = Project::new();
+    let source = project.open(&arguments.file)?;
+    let has_errors = print_errors(&project, &source, &project.analysis.diagnostics(&source.path)?)?;
+    let exit = if arguments.inline {
+        inline::run(&project, &source)?
+    } else if arguments.terms.is_empty() {
+        directives(&project, &source, arguments)?
+    } else {
+        terms(&project, &source, arguments)?
+    };
+    Ok(exit.max(Exit::failed_if(has_errors)))
+}
+
+fn directives(project: &Project, source: &Source, arguments: &Arguments) -> Finished {
+    let sites = project.analysis.directives(&source.path)?;
+    if sites.is_empty() {
+        let advice = "add a line such as `#eval 1 + 2`, or give a term with `-e`";
+        print_note(&format!("{} has nothing to evaluate; {advice}", source.name))?;
+    }
+    let mut exit = Exit::Fine;
+    for site in sites {
+        let run =
+            pausable(&project.analysis, |it| it.run(&source.path, site.id, arguments.budget()));
+        let Some(outcome) = run? else { continue };
+        print_errors(project, source, site.diagnostic(&outcome).as_slice())?;
+        exit = exit.max(print_outcome(source, site.range.start(), &outcome, arguments)?);
+        if outcome.status == Status::Paused(Exhausted::Interrupted) {
+            break;
+        }
+    }
+    Ok(exit)
+}
+
+fn terms(project: &Project, file: &Source, arguments: &Arguments) -> Finished {
+    let directive = if arguments.whnf { Directive::Whnf } else { Directive::Eval };
+    let mut exit = Exit::Fine;
+    for text in &arguments.terms {
+        let term = Source::new("<term>".to_owned(), PathBuf::new(), text.as_str().into());
+        let result = pausable(&project.analysis, |analysis| {
+            analysis.evaluate_term(&file.path, text, directive, arguments.budget())
+        })?;
+        let has_errors = print_errors(project, &term, &result.diagnostics)?;
+        if result.outcome.status == Status::Error && !has_errors {
+            print_errors(project, &term, &[failure(text, &result.outcome)])?;
+        }
+        let printed = print_outcome(&term, TextSize::new(0), &result.outcome, arguments)?;
+        exit = exit.max(printed).max(Exit::failed_if(has_errors));
+        if result.outcome.status == Status::Paused(Exhausted::Interrupted) {
+            break;
+        }
+    }
+    Ok(exit)
+}
+
+impl Arguments {
+    fn budget(&self) -> Budget {
+        Budget { limits: self.limits.limits(), characters: None, implicits: self.implicits }
+    }
+}
+
+fn failure(term: &str, outcome: &Outcome) -> Diagnostic {
+    let origin = outcome.failed_at.clone().map(|place| (place, "it fails here".to_owned()));
+    Diagnostic {
+        range: TextRange::up_to(TextSize::of(term)),
+        severity: Severity::Error,
+        message: outcome.value.clone(),
+        label: None,
+        related: origin.into_iter().collect(),
+        notes: Vec::new(),
+        help: None,
+    }
+}
+
+/// Returns whether there were any. Warnings and holes are left to `lazuli check`.
+pub(super) fn print_errors(
+    project: &Project,
+    source: &Source,
+    diagnostics: &[Diagnostic],
+) -> Result<bool, Stop> {
+    let mut has_errors = false;
+    for error in diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error) {
+        writeln!(anstream::stderr(), "{}\n", render::diagnostic(project, source, error))?;
+        has_errors = true;
+    }
+    Ok(has_errors)
+}
+
+fn print_outcome(
+    source: &Source,
+    at: TextSize,
+    outcome: &Outcome,
+    arguments: &Arguments,
+) -> Finished {
+    let (line, _) = source.line_and_column(at);
+    let Stats { steps, betas, peak_bytes } = outcome.stats;
+    match outcome.status {
+        status if arguments.json => render::json_line(&Record {
+            line,
+            status: labels::status(status),
+            value: &outcome.value,
+            ty: outcome.ty.as_deref(),
+            cost: arguments.stats.then_some(Cost { steps, betas, peak_bytes }),
+        })?,
+        Status::Value => writeln!(io::stdout(), "{}", outcome.value)?,
+        Status::Paused(_) => {
+            let shown = cut(&outcome.value, PAUSED_CHARACTERS);
+            writeln!(io::stdout(), "{shown}")?;
+            if shown != outcome.value {
+                print_note("that term is cut short; `--json` prints all of it")?;
+            }
+        }
+        // It was printed as a diagnostic.
+        Status::Error => {}
+    }
+    let place = format!("{}:{line}", source.name);
+    if let Status::Paused(cause) = outcome.status {
+        print_note(&format!("{place} {}", arguments.limits.advice(cause, steps)))?;
+    }
+    if arguments.stats && !arguments.json {
+        let (steps, betas) = (grouped(steps), grouped(betas));
+        let peak = ByteSize(peak_bytes as u64).display().si();
+        writeln!(io::stderr(), "{place}: {steps} steps, {betas} β-reductions, {peak} at the peak")?;
+    }
+    Ok(Exit::failed_if(outcome.status != Status::Value))
+}
+
+fn print_note(message: &str) -> io::Result<()> {
+    writeln!(anstream::stderr(), "{}", render::note(message))
+}

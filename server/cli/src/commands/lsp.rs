@@ -1,0 +1,16 @@
+//! `lazuli lsp`
+
+use lazuli_lsp::Ending;
+
+use crate::exit::{Exit, Finished};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// Changes nothing; some editors always pass it
+    #[arg(long)]
+    stdio: bool,
+}
+
+pub(crate) fn run() -> Finished {
+    Ok(Exit::failed_if(lazuli_lsp::serve()? == Ending::Abrupt))
+}

@@ -1,0 +1,72 @@
+//! How a command ends.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use lazuli_ide::{Cancelled, ReadError};
+
+use crate::render;
+
+pub(crate) const HELP: &str = "Exit status: 0 if all is well; 1 if the input has errors, or an \
+    evaluation failed or paused; 2 for wrong usage or a file that cannot be read.";
+
+/// Ordered so that the worst of several is their maximum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Exit {
+    Fine = 0,
+    Failed = 1,
+    Unusable = 2,
+}
+
+impl Exit {
+    pub(crate) fn failed_if(has_failed: bool) -> Self {
+        if has_failed { Self::Failed } else { Self::Fine }
+    }
+}
+
+/// Why a command cannot go on.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    Unreadable(PathBuf, ReadError),
+    NoSources(PathBuf),
+    Io(io::Error),
+    Interrupted,
+}
+
+pub(crate) type Finished = Result<Exit, Stop>;
+
+impl Stop {
+    pub(crate) fn report(&self) -> Exit {
+        let (exit, message) = match self {
+            // Whoever was reading has all that they want.
+            Self::Io(error) if error.kind() == io::ErrorKind::BrokenPipe => return Exit::Fine,
+            Self::Io(error) => (Exit::Unusable, error.to_string()),
+            Self::Interrupted => (Exit::Failed, "interrupted".to_owned()),
+            Self::NoSources(folder) => {
+                (Exit::Unusable, format!("{} has no .lzl, .lam or .stt file", folder.display()))
+            }
+            Self::Unreadable(path, error) => {
+                let cause = match error {
+                    ReadError::Missing => "there is no such file",
+                    ReadError::Unreadable(cause) => cause,
+                };
+                (Exit::Unusable, format!("cannot read {}: {cause}", path.display()))
+            }
+        };
+        // There is nowhere left to report a failure of this.
+        let _ = writeln!(anstream::stderr(), "{}", render::error(&message));
+        exit
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+impl From<Cancelled> for Stop {
+    fn from(_: Cancelled) -> Self {
+        Self::Interrupted
+    }
+}

@@ -1,0 +1,84 @@
+//! The files that a command works on, and the analysis of them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{env, mem};
+
+use lazuli_ide::{Analysis, AnalysisHost, Loader, TextSize};
+use lazuli_lsp::{Disk, Encoding, Lines};
+
+use crate::exit::Stop;
+
+/// No file has this path: messages quote the prelude from the binary.
+const PRELUDE: &str = "/<built in>/Prelude.lzl";
+
+pub(crate) struct Project {
+    pub(crate) analysis: Analysis,
+}
+
+pub(crate) struct Source {
+    /// As the user would write it.
+    pub(crate) name: String,
+    pub(crate) path: PathBuf,
+    pub(crate) text: Arc<str>,
+    pub(crate) lines: Lines,
+}
+
+impl Project {
+    pub(crate) fn new() -> Self {
+        let host = AnalysisHost::new(Arc::new(Disk), PathBuf::from(PRELUDE));
+        let analysis = host.analysis();
+        // The database then outlives the command. Freeing it piece by piece would only delay the exit.
+        mem::forget(host);
+        Self { analysis }
+    }
+
+    /// A file that the user has named.
+    pub(crate) fn open(&self, given: &Path) -> Result<Source, Stop> {
+        self.read(given, resolve(given))
+    }
+
+    /// A file that the analysis has named.
+    pub(crate) fn referred_to(&self, path: &Path) -> Result<Source, Stop> {
+        let here = env::current_dir().and_then(dunce::canonicalize).unwrap_or_default();
+        let base = if path == Path::new(PRELUDE) { Path::new("/") } else { &here };
+        self.read(path.strip_prefix(base).unwrap_or(path), path.to_owned())
+    }
+
+    fn read(&self, name: &Path, path: PathBuf) -> Result<Source, Stop> {
+        let text = self.analysis.text(&path)?.map_err(|why| Stop::Unreadable(name.into(), why))?;
+        Ok(Source::new(name.display().to_string(), path, text))
+    }
+}
+
+impl Source {
+    pub(crate) fn new(name: String, path: PathBuf, text: Arc<str>) -> Self {
+        Self { name, path, lines: Lines::new(&text, Encoding::Characters), text }
+    }
+
+    /// Both count from 1, and columns count characters.
+    pub(crate) fn line_and_column(&self, offset: TextSize) -> (u32, u32) {
+        let position = self.lines.position(offset);
+        (position.line + 1, position.character + 1)
+    }
+}
+
+/// The source files in a folder, or else the path itself.
+pub(crate) fn files_in(path: &Path) -> Result<Vec<PathBuf>, Stop> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let files = Disk.source_files(path);
+    if files.is_empty() {
+        return Err(Stop::NoSources(path.to_owned()));
+    }
+    Ok(files.iter().map(|file| file.strip_prefix(".").unwrap_or(file).to_owned()).collect())
+}
+
+/// Resolves `..` in the folder, so that the search for a project root goes up the real tree. The
+/// file's own name stays, since its ending picks the kind even if it is a link.
+pub(crate) fn resolve(given: &Path) -> PathBuf {
+    let absolute = std::path::absolute(given).unwrap_or_else(|_| given.to_owned());
+    let folder = absolute.parent().and_then(|folder| dunce::canonicalize(folder).ok());
+    folder.zip(absolute.file_name()).map(|(folder, name)| folder.join(name)).unwrap_or(absolute)
+}

@@ -1,0 +1,81 @@
+//! Messages for people, with the source quoted. The streams of `anstream` drop the colours where
+//! they are not wanted.
+
+use std::io::{self, Write};
+
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use lazuli_ide::{Diagnostic, Severity, TextRange};
+use serde::Serialize;
+
+use crate::project::{Project, Source};
+
+pub(crate) fn severity_name(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Hole => "hole",
+    }
+}
+
+pub(crate) fn diagnostic(project: &Project, source: &Source, diagnostic: &Diagnostic) -> String {
+    let level = match diagnostic.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Hole => Level::INFO.with_name(severity_name(Severity::Hole)),
+    };
+    let mut marks = vec![(AnnotationKind::Primary, diagnostic.range, diagnostic.label.as_deref())];
+    let mut elsewhere = Vec::new();
+    for (location, label) in &diagnostic.related {
+        let mark = (AnnotationKind::Context, location.range, Some(label.as_str()));
+        if location.path == source.path {
+            marks.push(mark);
+        } else if let Ok(other) = project.referred_to(&location.path) {
+            elsewhere.push(snippet(&other, &[mark]));
+        }
+    }
+    let report = level
+        .primary_title(&diagnostic.message)
+        .element(snippet(source, &marks))
+        .elements(elsewhere)
+        .elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(note)))
+        .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
+    Renderer::styled().render(&[report])
+}
+
+pub(crate) fn error(message: &str) -> String {
+    Renderer::styled().render(&[Group::with_title(Level::ERROR.primary_title(message))])
+}
+
+pub(crate) fn note(message: &str) -> String {
+    Renderer::styled().render(&[Group::with_title(Level::NOTE.primary_title(message))])
+}
+
+pub(crate) fn json_line(record: &impl Serialize) -> io::Result<()> {
+    writeln!(io::stdout(), "{}", serde_json::to_string(record)?)
+}
+
+/// Holds only the lines with marks and those between, as the renderer reads all that it is given.
+fn snippet<'a>(
+    source: &Source,
+    marks: &[(AnnotationKind, TextRange, Option<&'a str>)],
+) -> Snippet<'a, Annotation<'a>> {
+    let marked =
+        marks.iter().map(|&(_, range, _)| range).reduce(TextRange::cover).unwrap_or_default();
+    let shown = TextRange::new(
+        source.lines.line_start(marked.start()),
+        source.lines.line_end(marked.end()),
+    );
+    let annotations = marks.iter().map(|&(kind, range, label)| {
+        let within = |offset| usize::from(shown.end().min(offset) - shown.start());
+        kind.span(within(range.start())..within(range.end())).label(label)
+    });
+    Snippet::source(without_lone_cr(&source.text[shown]))
+        .path(source.name.clone())
+        .line_start(source.line_and_column(shown.start()).0 as usize)
+        .annotations(annotations)
+}
+
+/// The renderer does not take a CR alone for a line break. No offset moves.
+fn without_lone_cr(text: &str) -> String {
+    text.split("\r\n").map(|part| part.replace('\r', "\n")).collect::<Vec<_>>().join("\r\n")
+}

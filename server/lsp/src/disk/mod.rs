@@ -1,0 +1,59 @@
+//! The only place where source files are read.
+
+mod decode;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use lazuli_ide::{FileKind, Loader, ReadError};
+use walkdir::{DirEntry, WalkDir};
+
+const MOST_MEGABYTES: u64 = 64;
+
+pub struct Disk;
+
+impl Loader for Disk {
+    fn read(&self, path: &Path) -> Result<String, ReadError> {
+        let most_bytes = MOST_MEGABYTES << 20;
+        let mut bytes = Vec::new();
+        // A pipe has no size to ask for, so the limit is on the reading.
+        let read =
+            File::open(path).and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes));
+        let cause = match read {
+            Ok(size) if size as u64 <= most_bytes => {
+                return decode::decode(bytes).map_err(|why| ReadError::Unreadable(why.to_string()));
+            }
+            Ok(_) => {
+                format!("it is larger than the limit of {MOST_MEGABYTES} MB; split it into modules")
+            }
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                return Err(ReadError::Missing);
+            }
+            Err(_) if path.is_dir() => "it is a folder".to_owned(),
+            Err(error) => error.to_string(),
+        };
+        Err(ReadError::Unreadable(cause))
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        path.is_file()
+    }
+
+    /// In the order of their names. Hidden folders, and those that tools fill, are left out.
+    fn source_files(&self, root: &Path) -> Vec<PathBuf> {
+        WalkDir::new(root)
+            .sort_by_file_name()
+            .into_iter()
+            .filter_entry(|entry| entry.depth() == 0 || !is_skipped(entry))
+            .filter_map(|entry| Some(entry.ok()?.into_path()))
+            .filter(|path| FileKind::from_path(path).is_some() && path.is_file())
+            .collect()
+    }
+}
+
+fn is_skipped(entry: &DirEntry) -> bool {
+    let name = entry.file_name().to_string_lossy();
+    let is_cache = || entry.file_type().is_dir() && entry.path().join("CACHEDIR.TAG").exists();
+    name.starts_with('.') || name == "node_modules" || is_cache()
+}

@@ -1,0 +1,84 @@
+//! The commands as code actions, so that they work in an editor with no plugin.
+
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{
+    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command, Range, Url,
+};
+
+use super::commands;
+use super::evaluation::{self, Evaluate, Mode};
+use crate::failure::Answer;
+use crate::main_loop::Server;
+use crate::results::{Row, Subject};
+use crate::snapshot::{File, Snapshot};
+
+pub(crate) async fn code_actions(
+    server: &Server,
+    params: CodeActionParams,
+) -> Result<Vec<CodeActionOrCommand>> {
+    let (uri, range) = (params.text_document.uri, params.range);
+    let mut actions = server.read(&uri, range, from_analysis).await?;
+    let document = uri.clone();
+    let on_results =
+        server.until(&uri, move |it| Some(from_results(&document, it.results.rows()?, range)));
+    // A file that is not open has no results.
+    actions.splice(..0, on_results.await.unwrap_or_default());
+
+    actions.retain(|action| is_wanted(action, params.context.only.as_deref()));
+    let takes_literals = server.ask(|state| Ok(state.client.takes_action_literals)).await?;
+    let offer = |action: CodeAction| {
+        if takes_literals { Some(action.into()) } else { action.command.map(Into::into) }
+    };
+    Ok(actions.into_iter().filter_map(offer).collect())
+}
+
+fn from_analysis(snapshot: &Snapshot, file: &File, range: Range) -> Answer<Vec<CodeAction>> {
+    // A bare cursor is nearly always on some term, and would keep the light bulb lit.
+    if range.start == range.end || evaluation::select(snapshot, file, range)?.is_none() {
+        return Ok(Vec::new());
+    }
+    let evaluate = |title, mode| {
+        action(command(
+            title,
+            commands::EVALUATE,
+            json!(Evaluate { uri: file.uri.clone(), range, mode }),
+        ))
+    };
+    Ok(vec![
+        evaluate("Evaluate the selection", Mode::Nf),
+        evaluate("Evaluate the selection to weak head normal form", Mode::Whnf),
+    ])
+}
+
+fn from_results(uri: &Url, rows: &[Row], range: Range) -> Vec<CodeAction> {
+    let is_selection_here = |row: &Row| {
+        let shares_a_line =
+            row.range.start.line <= range.end.line && range.start.line <= row.range.end.line;
+        shares_a_line && matches!(row.subject, Subject::Selection(..))
+    };
+    let paused = evaluation::paused_at(rows, range.start);
+    let go_on = paused.map(|row| evaluation::continue_command(uri, row));
+    let clear = rows.iter().any(is_selection_here).then(|| {
+        command("Clear the results of selections", commands::CLEAR, json!({ "uri": uri }))
+    });
+    go_on.into_iter().chain(clear).map(action).collect()
+}
+
+/// A kind also covers those below it, as `refactor` does `refactor.extract`.
+fn is_wanted(action: &CodeAction, only: Option<&[CodeActionKind]>) -> bool {
+    let kind = action.kind.as_ref().map_or("", CodeActionKind::as_str);
+    let covers = |wanted: &CodeActionKind| {
+        let rest = kind.strip_prefix(wanted.as_str());
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    };
+    only.is_none_or(|only| only.is_empty() || only.iter().any(covers))
+}
+
+fn command(title: &str, name: &str, argument: Value) -> Command {
+    Command::new(title.to_owned(), name.to_owned(), Some(vec![argument]))
+}
+
+fn action(command: Command) -> CodeAction {
+    CodeAction { title: command.title.clone(), command: Some(command), ..CodeAction::default() }
+}

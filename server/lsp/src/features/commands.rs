@@ -1,0 +1,49 @@
+//! The commands of `workspace/executeCommand`. Each takes at most one argument, an object.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{ExecuteCommandParams, Position, Url};
+
+use super::{evaluation, goals};
+use crate::main_loop::Server;
+
+pub(super) const EVALUATE: &str = "lazuli.evaluate";
+pub(super) const CONTINUE: &str = "lazuli.continue";
+const CANCEL: &str = "lazuli.cancel";
+pub(super) const CLEAR: &str = "lazuli.clear";
+const GOALS: &str = "lazuli.goals";
+const STATS: &str = "lazuli.stats";
+
+pub(crate) const ALL: [&str; 6] = [EVALUATE, CONTINUE, CANCEL, CLEAR, GOALS, STATS];
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Place {
+    pub(super) uri: Url,
+    pub(super) position: Position,
+}
+
+pub(crate) async fn execute(server: &Server, params: ExecuteCommandParams) -> Result<Value> {
+    Ok(match params.command.as_str() {
+        EVALUATE => json!(evaluation::evaluate(server, argument(&params)?).await?),
+        CONTINUE => json!(evaluation::go_on(server, argument(&params)?).await?),
+        CANCEL => json!(evaluation::cancel(server).await?),
+        CLEAR => json!(evaluation::clear(server, argument(&params)?).await?),
+        GOALS => {
+            let Place { uri, position } = argument(&params)?;
+            server.read(&uri, position, goals::goals).await?
+        }
+        STATS => {
+            let counters = server.ask(|state| Ok(state.counters())).await?;
+            json!({ "checked": counters.checked, "evaluated": counters.evaluated })
+        }
+        other => return Err(Error::invalid_params(format!("there is no command `{other}`"))),
+    })
+}
+
+fn argument<T: DeserializeOwned>(params: &ExecuteCommandParams) -> Result<T> {
+    T::deserialize(params.arguments.first().unwrap_or(&Value::Null)).map_err(|cause| {
+        Error::invalid_params(format!("wrong argument for `{}`: {cause}", params.command))
+    })
+}

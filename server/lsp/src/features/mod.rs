@@ -1,0 +1,9 @@
+//! One file for each thing that the user sees: it asks the analysis and answers in LSP's terms.
+
+pub(crate) mod code_actions;
+pub(crate) mod commands;
+pub(crate) mod diagnostics;
+mod evaluation;
+mod goals;
+pub(crate) mod hover;
+pub(crate) mod inlay_hints;

@@ -1,0 +1,53 @@
+//! How results and diagnostics are worded, in the editor and on the command line.
+
+use lazuli_ide::{Diagnostic, Directive, Outcome, Status, cut};
+
+pub(crate) const PENDING: &str = "…";
+pub(crate) const PAUSED: &str = "⏸";
+
+/// The hint for a result, with at most `width` characters after its mark.
+pub fn result(directive: Directive, outcome: &Outcome, width: usize) -> String {
+    let mark = match (outcome.status, directive) {
+        (Status::Value, Directive::Assert) => return "✓".to_owned(),
+        (Status::Error, Directive::Assert) => return "✗".to_owned(),
+        (Status::Value, Directive::Check) => ":",
+        (Status::Value, Directive::Eval | Directive::Whnf) => "=",
+        (Status::Paused(_), _) => PAUSED,
+        (Status::Error, _) => "✗",
+    };
+    format!("{mark} {}", one_line(&outcome.value, width))
+}
+
+/// The hint after a hole.
+pub fn hole(ty: &str, width: usize) -> String {
+    format!(": {}", one_line(ty, width))
+}
+
+/// The name of a status in JSON.
+pub fn status(status: Status) -> &'static str {
+    match status {
+        Status::Value => "value",
+        Status::Paused(_) => "paused",
+        Status::Error => "error",
+    }
+}
+
+/// All that a diagnostic says, where there is no source to put it under.
+pub fn message(diagnostic: &Diagnostic) -> String {
+    let help = diagnostic.help.as_ref().map(|help| format!("help: {help}"));
+    let parts = [&diagnostic.message].into_iter().chain(&diagnostic.notes).chain(&help);
+    parts.map(String::as_str).collect::<Vec<_>>().join("\n")
+}
+
+/// A number with commas between its thousands.
+pub fn grouped(number: u64) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
+fn one_line(text: &str, width: usize) -> String {
+    let lines: Vec<_> = text.split(['\n', '\r']).map(str::trim).collect();
+    cut(&lines.join(" "), width).into_owned()
+}

@@ -1,0 +1,192 @@
+//! The one thread that owns the state, and the ways to get an answer out of it.
+
+use std::sync::mpsc;
+use std::thread;
+
+use lazuli_ide::Interrupt;
+use tokio::runtime;
+use tokio::sync::oneshot;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::Url;
+
+use crate::STACK_BYTES;
+use crate::document::Document;
+use crate::failure::{Answer, Failure, bug_report, contain};
+use crate::outbox::Outbox;
+use crate::snapshot::{File, Snapshot};
+use crate::state::State;
+
+/// How often a request starts again while other files keep changing.
+const MOST_ATTEMPTS: usize = 50;
+
+/// Returns whether it is done. Until then it is run again whenever the state may have changed.
+type Task = Box<dyn FnMut(&mut State) -> bool + Send>;
+
+/// The way in to the main loop. Tasks run in the order in which they were handed in.
+#[derive(Clone)]
+pub(crate) struct Server {
+    tasks: mpsc::Sender<Task>,
+    runtime: runtime::Handle,
+}
+
+impl Server {
+    pub(crate) fn start(outbox: Outbox) -> Self {
+        let (tasks, inbox) = mpsc::channel();
+        let server = Self { tasks, runtime: runtime::Handle::current() };
+        let own = server.clone();
+        thread::Builder::new()
+            .name("main loop".to_owned())
+            .stack_size(STACK_BYTES)
+            .spawn(move || run(State::new(own, outbox), &inbox))
+            .expect("the system lets the server start a thread");
+        server
+    }
+
+    pub(crate) fn tell(&self, change: impl FnOnce(&mut State) + Send + 'static) {
+        let mut change = Some(change);
+        self.send(move |state| {
+            if let Some(change) = change.take() {
+                change(state);
+            }
+            true
+        });
+    }
+
+    pub(crate) async fn ask<T: Send + 'static>(
+        &self,
+        question: impl FnOnce(&mut State) -> Answer<T> + Send + 'static,
+    ) -> Result<T> {
+        let (reply, answer) = oneshot::channel();
+        self.tell(move |state| drop(reply.send(contain(|| question(state)))));
+        Ok(answer.await.map_err(|_| Error::internal_error())??)
+    }
+
+    /// Waits until `probe` finds something in an open document. Closing that ends the wait.
+    pub(crate) async fn until<T: Send + 'static>(
+        &self,
+        uri: &Url,
+        probe: impl Fn(&Document) -> Option<T> + Send + 'static,
+    ) -> Result<T> {
+        let (reply, answer) = oneshot::channel();
+        let (uri, mut reply) = (uri.clone(), Some(reply));
+        self.send(move |state| {
+            let found = state.document(&uri).map(|document| probe(document)).transpose();
+            if let Some(found) = found {
+                drop(reply.take().map(|reply| reply.send(found)));
+            }
+            reply.as_ref().is_none_or(oneshot::Sender::is_closed)
+        });
+        Ok(answer.await.map_err(|_| Error::internal_error())??)
+    }
+
+    /// Answers a question about a file on a worker thread.
+    ///
+    /// An edit to that file makes the answer `ContentModified`, since positions in the question no
+    /// longer hold. After any other change the work starts again, as the client would not ask again.
+    pub(crate) async fn read<P, T>(
+        &self,
+        uri: &Url,
+        params: P,
+        feature: fn(&Snapshot, &File, P) -> Answer<T>,
+    ) -> Result<T>
+    where
+        P: Clone + Send + 'static,
+        T: Send + 'static,
+    {
+        let interrupt = PauseOnDrop::default();
+        let mut asked_about = None;
+        for _ in 0..MOST_ATTEMPTS {
+            let (uri, params, interrupt) = (uri.clone(), params.clone(), interrupt.0.clone());
+            let (server, (reply, answer)) = (self.clone(), oneshot::channel());
+            let start = self.ask(move |state| {
+                let version = state.version(&uri);
+                if asked_about.is_some_and(|first| first != version) {
+                    return Err(Failure::Cancelled);
+                }
+                let snapshot = state.snapshot().with_interrupt(interrupt);
+                server.spawn(move || {
+                    drop(reply.send(contain(|| feature(&snapshot, &snapshot.file(&uri)?, params))));
+                });
+                Ok(version)
+            });
+            asked_about = Some(start.await?);
+            match answer.await.map_err(|_| Error::internal_error())? {
+                Err(Failure::Cancelled) => {}
+                answer => return Ok(answer?),
+            }
+        }
+        Err(Error::content_modified())
+    }
+
+    /// The pool grows on demand, so work never queues behind other work.
+    pub(crate) fn spawn(&self, work: impl FnOnce() + Send + 'static) {
+        self.runtime.spawn_blocking(work);
+    }
+
+    fn send(&self, task: impl FnMut(&mut State) -> bool + Send + 'static) {
+        // The loop outlives every sender.
+        let _ = self.tasks.send(Box::new(task));
+    }
+}
+
+/// Stops the evaluations of a request that the client has cancelled.
+#[derive(Default)]
+struct PauseOnDrop(Interrupt);
+
+impl Drop for PauseOnDrop {
+    fn drop(&mut self) {
+        self.0.pause();
+    }
+}
+
+fn run(mut state: State, inbox: &mpsc::Receiver<Task>) {
+    let mut waiting: Vec<Task> = Vec::new();
+    while let Ok(first) = inbox.recv() {
+        // Taking all that has arrived makes one change of a burst of edits.
+        for mut task in std::iter::once(first).chain(inbox.try_iter()) {
+            if !attempt(&mut state, &mut task) {
+                waiting.push(task);
+            }
+        }
+        waiting.retain_mut(|task| !attempt(&mut state, task));
+        attempt(&mut state, |state| {
+            state.settle();
+            true
+        });
+    }
+}
+
+fn attempt(state: &mut State, task: impl FnOnce(&mut State) -> bool) -> bool {
+    let done = contain(|| Ok(task(state)));
+    if let Err(Failure::Panicked(cause)) = &done {
+        state.warn(bug_report(cause));
+    }
+    done.unwrap_or(true)
+}
+
+#[cfg(test)]
+mod tests {
+    use tower_lsp::jsonrpc::ErrorCode;
+    use tower_lsp::lsp_types::TextDocumentItem;
+
+    use super::*;
+
+    #[test]
+    fn a_panic_fails_one_request() {
+        runtime::Builder::new_current_thread().build().unwrap().block_on(async {
+            let server = Server::start(Outbox::unconnected());
+            let uri = Url::parse("untitled:one").unwrap();
+            let item = TextDocumentItem::new(uri.clone(), String::new(), 1, "x = 1".to_owned());
+            server.tell(|state| state.open(item));
+            server.tell(|_| panic!("in the loop"));
+
+            let failed = server.read::<(), ()>(&uri, (), |_, _, ()| panic!("in a worker")).await;
+            let error = failed.unwrap_err();
+            assert_eq!(error.code, ErrorCode::InternalError);
+            assert!(error.message.contains("in a worker"), "{error}");
+
+            let text = server.read(&uri, (), |_, file, ()| Ok(file.lines.text())).await;
+            assert_eq!(text.unwrap(), "x = 1");
+        });
+    }
+}

@@ -1,0 +1,82 @@
+//! What the server says unasked. Sending never waits, whatever the client does.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures::FutureExt;
+use futures::future::BoxFuture;
+use tokio::sync::{Notify, mpsc};
+use tower_lsp::Client;
+use tower_lsp::lsp_types::notification::Notification;
+use tower_lsp::lsp_types::request::Request;
+
+/// Results that arrive within this time of each other share one request to refresh the hints.
+const REFRESH_WINDOW: Duration = Duration::from_millis(20);
+
+type Letter = Box<dyn FnOnce(Client) -> BoxFuture<'static, ()> + Send>;
+
+pub(crate) struct Outbox {
+    letters: mpsc::UnboundedSender<Letter>,
+    stale_hints: Arc<Notify>,
+}
+
+impl Outbox {
+    pub(crate) fn start(client: Client) -> Self {
+        let (letters, mut queue) = mpsc::unbounded_channel::<Letter>();
+        let stale_hints = Arc::new(Notify::new());
+        tokio::spawn(refresh_hints(client.clone(), stale_hints.clone()));
+        tokio::spawn(async move {
+            while let Some(letter) = queue.recv().await {
+                letter(client.clone()).await;
+            }
+        });
+        Self { letters, stale_hints }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn unconnected() -> Self {
+        Self { letters: mpsc::unbounded_channel().0, stale_hints: Arc::default() }
+    }
+
+    /// Notifications arrive in the order in which they were sent.
+    pub(crate) fn notify<N>(&self, params: N::Params)
+    where
+        N: Notification<Params: Send> + 'static,
+    {
+        self.post(|client| async move { client.send_notification::<N>(params).await }.boxed());
+    }
+
+    /// `then` runs only if the client answers, and without an error.
+    pub(crate) fn request<R>(
+        &self,
+        params: R::Params,
+        then: impl FnOnce(R::Result) + Send + 'static,
+    ) where
+        R: Request<Params: Send> + 'static,
+    {
+        self.post(|client| {
+            let exchange = async move { drop(client.send_request::<R>(params).await.map(then)) };
+            async { drop(tokio::spawn(exchange)) }.boxed()
+        });
+    }
+
+    pub(crate) fn refresh_hints(&self) {
+        self.stale_hints.notify_one();
+    }
+
+    fn post(&self, letter: impl FnOnce(Client) -> BoxFuture<'static, ()> + Send + 'static) {
+        // It fails only while the process is ending.
+        let _ = self.letters.send(Box::new(letter));
+    }
+}
+
+async fn refresh_hints(client: Client, stale_hints: Arc<Notify>) {
+    loop {
+        stale_hints.notified().await;
+        tokio::time::sleep(REFRESH_WINDOW).await;
+        // The request below covers whatever became stale in the meantime.
+        stale_hints.notified().now_or_never();
+        let client = client.clone();
+        tokio::spawn(async move { client.inlay_hint_refresh().await });
+    }
+}

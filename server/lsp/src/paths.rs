@@ -1,0 +1,82 @@
+//! The paths by which the analysis knows the client's documents and the prelude.
+
+use std::hash::{BuildHasher, Hash};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::{env, fs, io, process};
+
+use lazuli_ide::PRELUDE;
+use rustc_hash::FxBuildHasher;
+use tower_lsp::lsp_types::Url;
+
+/// A document that is not a file gets a folder of its own that does not exist.
+pub(crate) fn path_of(uri: &Url) -> PathBuf {
+    // `to_file_path` alone would take a `git:` document for the file that it is a version of.
+    let file = (uri.scheme() == "file").then(|| uri.to_file_path().ok()).flatten();
+    file.unwrap_or_else(|| {
+        let root = if cfg!(windows) { r"C:\" } else { "/" };
+        // The name is kept for its ending, which picks the kind of file.
+        let name = uri.path().rsplit(['/', '\\', ':']).next().filter(|name| !name.is_empty());
+        [root, "lazuli-buffers", &digest(uri.as_str()), name.unwrap_or("Untitled")].iter().collect()
+    })
+}
+
+/// Named after its text, so that different builds never share a file.
+pub(crate) fn prelude_path() -> PathBuf {
+    let cache = dirs::cache_dir().unwrap_or_else(env::temp_dir);
+    cache.join("lazuli").join(digest(PRELUDE)).join("Prelude.lzl")
+}
+
+/// Makes sure that the client will find the prelude at `path`.
+pub(crate) fn write_prelude(path: &Path) -> io::Result<()> {
+    static WRITING: Mutex<()> = Mutex::new(());
+    let _alone = WRITING.lock();
+    if path.exists() {
+        return Ok(());
+    }
+    fs::create_dir_all(path.parent().unwrap_or(path))?;
+    // Renamed into place, so that another server never finds half of it.
+    let draft = path.with_extension(process::id().to_string());
+    fs::write(&draft, PRELUDE)?;
+    let mut permissions = fs::metadata(&draft)?.permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&draft, permissions)?;
+    fs::rename(&draft, path)
+}
+
+fn digest(value: impl Hash) -> String {
+    format!("{:016x}", FxBuildHasher.hash_one(value))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn path(uri: &str) -> PathBuf {
+        path_of(&Url::parse(uri).unwrap())
+    }
+
+    #[test]
+    fn documents_that_are_not_files_get_distinct_paths_with_their_endings() {
+        assert!(path("untitled:Untitled-1").is_absolute());
+        assert_ne!(path("untitled:Untitled-1"), path("untitled:Untitled-2"));
+        assert_ne!(path("git:/c:/a/B.lam?old"), path("file:///c:/a/B.lam"));
+        assert!(path("git:/a/B.lam?old").ends_with("B.lam"));
+    }
+
+    #[test]
+    fn percent_encoding_makes_no_difference() {
+        assert_eq!(path("file:///c%3A/caf%C3%A9%20x.lzl"), path("file:///c:/café x.lzl"));
+    }
+
+    #[test]
+    fn the_prelude_is_written_whole_and_read_only() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("new/Prelude.lzl");
+        for _ in 0..2 {
+            write_prelude(&path).unwrap();
+            assert_eq!(fs::read_to_string(&path).unwrap(), PRELUDE);
+            assert!(fs::metadata(&path).unwrap().permissions().readonly());
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! What a worker thread sees: the analysis and the open files as they were at one moment.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use lazuli_ide::{Analysis, Cancellable, Interrupt, ReadError};
+use tower_lsp::lsp_types::{Location, Position, Url};
+
+use crate::capabilities::Capabilities;
+use crate::failure::{Answer, Failure};
+use crate::paths;
+use crate::positions::Lines;
+use crate::settings::Settings;
+
+pub(crate) struct Snapshot {
+    pub(crate) analysis: Analysis,
+    pub(crate) revision: u64,
+    pub(crate) client: Capabilities,
+    pub(crate) settings: Settings,
+    pub(crate) open: Vec<File>,
+    pub(crate) prelude: Arc<PathBuf>,
+}
+
+#[derive(Clone)]
+pub(crate) struct File {
+    pub(crate) path: PathBuf,
+    /// As the client spelt it.
+    pub(crate) uri: Url,
+    /// `None` if it is not open.
+    pub(crate) version: Option<i32>,
+    pub(crate) lines: Lines,
+}
+
+impl File {
+    pub(crate) fn at(&self, position: Position) -> lazuli_ide::Position<'_> {
+        lazuli_ide::Position { path: &self.path, offset: self.lines.offset(position) }
+    }
+}
+
+impl Snapshot {
+    pub(crate) fn with_interrupt(self, interrupt: Interrupt) -> Self {
+        Self { analysis: self.analysis.with_interrupt(interrupt), ..self }
+    }
+
+    /// A file that is not open is read from the disk.
+    pub(crate) fn file(&self, uri: &Url) -> Answer<File> {
+        self.file_at(&paths::path_of(uri))?.map_err(|error| {
+            Failure::Refused(match error {
+                ReadError::Missing => format!("{uri} is neither open nor on the disk"),
+                ReadError::Unreadable(cause) => format!("cannot read {uri}: {cause}"),
+            })
+        })
+    }
+
+    /// `None` if the client could not open it.
+    pub(crate) fn location(
+        &self,
+        location: &lazuli_ide::Location,
+    ) -> Cancellable<Option<Location>> {
+        if location.path == *self.prelude && paths::write_prelude(&self.prelude).is_err() {
+            return Ok(None);
+        }
+        let file = self.file_at(&location.path)?.ok();
+        Ok(file.map(|file| Location { range: file.lines.range(location.range), uri: file.uri }))
+    }
+
+    fn file_at(&self, path: &Path) -> Cancellable<Result<File, ReadError>> {
+        if let Some(file) = self.open.iter().find(|file| file.path == path) {
+            return Ok(Ok(file.clone()));
+        }
+        Ok(self.analysis.text(path)?.and_then(|text| {
+            let uri = Url::from_file_path(path).map_err(|()| ReadError::Missing)?;
+            let lines = Lines::new(&text, self.client.encoding);
+            Ok(File { path: path.to_owned(), uri, version: None, lines })
+        }))
+    }
+}

@@ -1,0 +1,233 @@
+//! Everything that the main loop owns, and what each notification does to it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use lazuli_ide::{AnalysisHost, Counters};
+use serde_json::Value;
+use tower_lsp::lsp_types::notification::{PublishDiagnostics, ShowMessage};
+use tower_lsp::lsp_types::request::{RegisterCapability, WorkspaceConfiguration};
+use tower_lsp::lsp_types::{
+    ConfigurationItem, ConfigurationParams, DidChangeTextDocumentParams, FileEvent, MessageType,
+    PublishDiagnosticsParams, RegistrationParams, ShowMessageParams, TextDocumentItem, Url,
+};
+
+use crate::background::{self, PassId, Passes};
+use crate::capabilities::Capabilities;
+use crate::disk::Disk;
+use crate::document::Document;
+use crate::failure::{Answer, Failure};
+use crate::main_loop::Server;
+use crate::outbox::Outbox;
+use crate::paths;
+use crate::settings::{Configuration, SECTION};
+use crate::snapshot::Snapshot;
+
+pub(crate) struct State {
+    server: Server,
+    outbox: Outbox,
+    host: AnalysisHost,
+    prelude: Arc<PathBuf>,
+    /// The one edited last comes first.
+    documents: Vec<Document>,
+    pub(crate) client: Capabilities,
+    pub(crate) configuration: Configuration,
+    pub(crate) passes: Passes,
+    /// Counts the changes to files and settings.
+    pub(crate) revision: u64,
+}
+
+impl State {
+    pub(crate) fn new(server: Server, outbox: Outbox) -> Self {
+        let prelude = paths::prelude_path();
+        Self {
+            server,
+            outbox,
+            host: AnalysisHost::new(Arc::new(Disk), prelude.clone()),
+            prelude: Arc::new(prelude),
+            documents: Vec::new(),
+            client: Capabilities::default(),
+            configuration: Configuration::default(),
+            passes: Passes::default(),
+            revision: 0,
+        }
+    }
+
+    pub(crate) fn initialize(&mut self, client: Capabilities, options: Option<Value>) {
+        self.client = client;
+        self.configuration = Configuration::new(options.unwrap_or_default());
+    }
+
+    /// Says what had to wait until the client had the answer to `initialize`.
+    pub(crate) fn introduce(&mut self) {
+        let registrations = self.client.registrations();
+        if !registrations.is_empty() {
+            self.outbox.request::<RegisterCapability>(RegistrationParams { registrations }, drop);
+        }
+        self.report_bad_settings();
+        self.pull_configuration();
+    }
+
+    pub(crate) fn shut_down(&mut self) {
+        self.documents.clear();
+        self.passes.restart();
+    }
+
+    pub(crate) fn open(&mut self, item: TextDocumentItem) {
+        let document = Document::new(item, self.client.encoding);
+        self.take(&document.file.uri);
+        self.documents.insert(0, document);
+        self.invalidate();
+    }
+
+    pub(crate) fn edit(&mut self, params: DidChangeTextDocumentParams) {
+        let Some(mut document) = self.take(&params.text_document.uri) else { return };
+        document.edit(params.text_document.version, &params.content_changes);
+        self.documents.insert(0, document);
+        self.invalidate();
+    }
+
+    pub(crate) fn close(&mut self, uri: &Url) {
+        let Some(Document { file, .. }) = self.take(uri) else { return };
+        self.invalidate();
+        self.host.close(&file.path);
+        let nothing = PublishDiagnosticsParams::new(file.uri, Vec::new(), file.version);
+        self.outbox.notify::<PublishDiagnostics>(nothing);
+    }
+
+    pub(crate) fn reload(&mut self, changes: &[FileEvent]) {
+        for change in changes {
+            let path = paths::path_of(&change.uri);
+            // Saving an open file changes nothing, and must not restart a long evaluation.
+            if self.documents.iter().all(|document| document.file.path != path) {
+                self.invalidate();
+                self.host.reload(&path);
+            }
+        }
+    }
+
+    pub(crate) fn configuration_changed(&mut self, settings: Value) {
+        if settings.get(SECTION).is_none() && self.client.answers_configuration {
+            self.pull_configuration();
+        } else {
+            self.configuration.supersede_pulls();
+            self.configure(settings);
+        }
+    }
+
+    fn pull_configuration(&mut self) {
+        if !self.client.answers_configuration {
+            return;
+        }
+        let (server, pull) = (self.server.clone(), self.configuration.supersede_pulls());
+        let items = vec![ConfigurationItem { scope_uri: None, section: Some(SECTION.to_owned()) }];
+        self.outbox.request::<WorkspaceConfiguration>(
+            ConfigurationParams { items },
+            move |found| {
+                server.tell(move |state| {
+                    if state.configuration.is_latest(pull) {
+                        state.configure(found.into_iter().next().unwrap_or_default());
+                    }
+                });
+            },
+        );
+    }
+
+    fn configure(&mut self, values: Value) {
+        let before = self.configuration.settings;
+        self.configuration.update(&values);
+        self.report_bad_settings();
+        if self.configuration.settings != before {
+            self.invalidate();
+        }
+    }
+
+    fn report_bad_settings(&mut self) {
+        for problem in self.configuration.new_problems() {
+            self.warn(problem);
+        }
+    }
+
+    pub(crate) fn warn(&self, message: String) {
+        self.outbox.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::WARNING, message });
+    }
+
+    pub(crate) fn counters(&self) -> Counters {
+        self.host.counters()
+    }
+
+    pub(crate) fn document(&mut self, uri: &Url) -> Answer<&mut Document> {
+        let index =
+            self.index(uri).ok_or_else(|| Failure::Refused(format!("{uri} is not open")))?;
+        Ok(&mut self.documents[index])
+    }
+
+    /// `None` if the file is not open.
+    pub(crate) fn version(&self, uri: &Url) -> Option<i32> {
+        self.documents[self.index(uri)?].file.version
+    }
+
+    /// The document that a pass reports on, unless a change has made the pass obsolete.
+    pub(crate) fn subject_of(&mut self, pass: PassId, index: usize) -> Option<&mut Document> {
+        self.documents.get_mut(index).filter(|_| self.passes.is_current(pass))
+    }
+
+    fn index(&self, uri: &Url) -> Option<usize> {
+        // By path, since clients differ in what they percent-encode, even from one message to the next.
+        let path = paths::path_of(uri);
+        self.documents.iter().position(|document| document.file.path == path)
+    }
+
+    fn take(&mut self, uri: &Url) -> Option<Document> {
+        Some(self.documents.remove(self.index(uri)?))
+    }
+
+    /// Any result may have changed. The analysis remembers those that have not.
+    fn invalidate(&mut self) {
+        self.revision += 1;
+        for document in &mut self.documents {
+            document.results.invalidate();
+        }
+        self.passes.restart();
+    }
+
+    pub(crate) fn snapshot(&mut self) -> Snapshot {
+        for document in &mut self.documents {
+            if let Some(text) = document.take_new_text() {
+                self.host.set_text(&document.file.path, &text);
+            }
+        }
+        Snapshot {
+            analysis: self.host.analysis(),
+            revision: self.revision,
+            client: self.client,
+            settings: self.configuration.settings,
+            open: self.documents.iter().map(|document| document.file.clone()).collect(),
+            prelude: self.prelude.clone(),
+        }
+    }
+
+    /// Starts a pass if a change has called for one.
+    fn start_due_pass(&mut self) {
+        if let Some(pass) = self.passes.take_due() {
+            let snapshot = self.snapshot();
+            let plans = self.documents.iter().map(|document| document.results.plan()).collect();
+            let server = self.server.clone();
+            self.server.spawn(move || background::run(&server, pass, snapshot, plans));
+        }
+    }
+
+    /// Acts on all that has changed, once no more messages are waiting.
+    pub(crate) fn settle(&mut self) {
+        for document in &mut self.documents {
+            let news = document.take_news();
+            if let Some(diagnostics) = news.diagnostics {
+                self.outbox.notify::<PublishDiagnostics>(diagnostics);
+            }
+            if news.has_stale_hints && self.client.refreshes_hints {
+                self.outbox.refresh_hints();
+            }
+        }
+        self.start_due_pass();
+    }
+}
