@@ -68,15 +68,4 @@ mod tests {
     fn percent_encoding_makes_no_difference() {
         assert_eq!(path("file:///c%3A/caf%C3%A9%20x.lzl"), path("file:///c:/café x.lzl"));
     }
-
-    #[test]
-    fn the_prelude_is_written_whole_and_read_only() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("new/Prelude.lzl");
-        for _ in 0..2 {
-            write_prelude(&path).unwrap();
-            assert_eq!(fs::read_to_string(&path).unwrap(), PRELUDE);
-            assert!(fs::metadata(&path).unwrap().permissions().readonly());
-        }
-    }
 }

@@ -75,3 +75,32 @@ impl Snapshot {
         }))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use lazuli_ide::{AnalysisHost, PRELUDE, TextRange};
+
+    use super::*;
+    use crate::disk::Disk;
+
+    #[test]
+    fn the_prelude_is_written_read_only_when_a_location_first_points_into_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("new/Prelude.lzl");
+        let host = AnalysisHost::new(Arc::new(Disk), path.clone());
+        let (revision, client, settings, open) = Default::default();
+        let prelude = Arc::new(path.clone());
+        let snapshot =
+            Snapshot { analysis: host.analysis(), revision, client, settings, open, prelude };
+        assert!(!path.exists());
+
+        let place = lazuli_ide::Location { path: path.clone(), range: TextRange::default() };
+        for _ in 0..2 {
+            let sent = snapshot.location(&place).unwrap().unwrap();
+            assert_eq!(fs::read_to_string(sent.uri.to_file_path().unwrap()).unwrap(), PRELUDE);
+            assert!(fs::metadata(&path).unwrap().permissions().readonly());
+        }
+    }
+}

@@ -130,7 +130,7 @@ impl Arguments {
 }
 
 fn failure(term: &str, outcome: &Outcome) -> Diagnostic {
-    let origin = outcome.failed_at.clone().map(|place| (place, "it fails here".to_owned()));
+    let origin = outcome.failed_at.clone().map(|place| (place, "it failed here".to_owned()));
     Diagnostic {
         range: TextRange::up_to(TextSize::of(term)),
         severity: Severity::Error,
@@ -190,7 +190,7 @@ fn print_outcome(
     if arguments.stats && !arguments.json {
         let (steps, betas) = (grouped(steps), grouped(betas));
         let peak = ByteSize(peak_bytes as u64).display().si();
-        writeln!(io::stderr(), "{place}: {steps} steps, {betas} β-reductions, {peak} at the peak")?;
+        writeln!(io::stderr(), "{place}: steps {steps}; β-reductions {betas}; peak memory {peak}")?;
     }
     Ok(Exit::failed_if(outcome.status != Status::Value))
 }

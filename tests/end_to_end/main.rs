@@ -1,0 +1,32 @@
+//! Tests of the real binary, as an editor and as a shell use it.
+//!
+//! None of them measures time. What must not be held up is shown to finish beside an evaluation
+//! that never does.
+
+mod command_line;
+mod diagnostics;
+mod holes_and_hovers;
+mod life_cycle;
+mod results;
+mod scheduling;
+mod selections;
+mod settings;
+#[path = "../support/mod.rs"]
+mod support;
+
+use serde_json::{Value, json};
+
+const BASE: &str = "\
+spin (n : Int) : Int = spin (n + 1)
+count (n : Int) : Int = if n == 0 then 0 else count (n - 1)
+double (n : Int) : Int = n + n
+";
+
+fn budget(steps: u64) -> Value {
+    json!({ "budget": { "inline": steps, "hover": steps } })
+}
+
+/// With this budget `spin` runs for longer than any test.
+fn endless_budget() -> Value {
+    budget(1 << 60)
+}
