@@ -20,6 +20,8 @@ pub(crate) const BUDGET: Limits = Limits { steps: 500_000_000, bytes: 2 << 30 };
 /// What is allowed after that has run out, so that the rest of the declaration is still checked.
 const RESERVE: u64 = 2_000_000;
 
+const GLANCE: u64 = 100_000;
+
 /// The type that a term must have, and why.
 #[derive(Clone, Copy)]
 pub(crate) struct Expected {
@@ -131,22 +133,37 @@ impl<'a> Checker<'a> {
         })
     }
 
+    /// For looking at an argument of a meta. That may be any value of the program, even an endless
+    /// one that no type needs, so it gets few steps.
+    pub(crate) fn briefly<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
+        let left = self.machine.steps_left();
+        self.machine.refuel(left.min(GLANCE));
+        let seen = look(self);
+        let used = left.min(GLANCE).saturating_sub(self.machine.steps_left());
+        self.machine.refuel(left - used);
+        seen
+    }
+
+    /// An argument of a meta, evaluated if that is quick and does not fail.
+    pub(crate) fn glance(&mut self, value: Value) -> Value {
+        if value.as_variable().is_some() {
+            return value;
+        }
+        self.briefly(|this| this.machine.resolve(value)).unwrap_or(self.unknown)
+    }
+
     pub(crate) fn origin(&self, node: NodeId) -> Option<Arc<Origin>> {
         Some(Arc::new(Origin { item: self.subject.global.clone(), node: node.0 }))
     }
 
-    /// The value of a term in the current context. Nothing is evaluated yet.
+    /// The value of a term in the current context. Nothing is evaluated yet, and in an untyped
+    /// file nothing ever is.
     pub(crate) fn value(&mut self, term: &Term) -> Value {
-        self.machine.suspend(term, self.context.env())
-    }
-
-    /// The value of a term that is used as a type.
-    pub(crate) fn as_type(&mut self, term: &Term) -> Value {
-        if self.is_typed() { self.value(term) } else { self.unknown }
+        if self.is_typed() { self.machine.suspend(term, self.context.env()) } else { self.unknown }
     }
 
     pub(crate) fn named_type(&mut self, name: &'static str) -> Value {
-        self.as_type(&builtin::named_type(name))
+        self.value(&builtin::named_type(name))
     }
 
     pub(crate) fn apply(&mut self, function: Value, argument: Value, plicity: Plicity) -> Value {

@@ -26,7 +26,7 @@ impl Checker<'_> {
     ) -> Option<Term> {
         let left = self.machine.steps_left();
         self.machine.refuel(DISPLAY_STEPS + 100 * nodes as u64);
-        let mut quotation = Quotation { purpose: Purpose::Display { nodes, simplify }, outer };
+        let mut quotation = Quotation::new(Purpose::Display { nodes, simplify }, outer);
         let quoted = self.quote_with(value, &mut quotation, 0);
         self.machine.refuel(left);
         quoted.ok()

@@ -21,5 +21,6 @@ pub use elaborate::{Checked, check, declare};
 pub use environment::{
     Environment, Family, Member, Reference, Resolution, Signature, Subject, Typing,
 };
+pub use patterns::conventional_name;
 pub use probe::{Finding, HoleInfo, Shown, Survey, Target, Variable, survey};
 pub use problem::{Mismatch, Problem, ProblemKind, Reason, Unknown};

@@ -11,6 +11,9 @@ use crate::metas::lambdas;
 /// Building a node takes memory too, so it counts as this many steps.
 const NODE_COST: u64 = 50;
 
+/// Each level takes native stack, on the heap. An infinite value ends here.
+const MOST_DEPTH: u32 = 250_000;
+
 pub(crate) enum Obstacle {
     /// The term mentions a variable that the meta cannot see.
     Scope,
@@ -37,9 +40,16 @@ pub(crate) enum Purpose<'r> {
 }
 
 pub(crate) struct Quotation<'r> {
-    pub(crate) purpose: Purpose<'r>,
+    purpose: Purpose<'r>,
     /// How many variables are in scope outside the value.
-    pub(crate) outer: u32,
+    outer: u32,
+    depth: u32,
+}
+
+impl<'r> Quotation<'r> {
+    pub(crate) fn new(purpose: Purpose<'r>, outer: u32) -> Self {
+        Self { purpose, outer, depth: 0 }
+    }
 }
 
 type Quoted = Result<Term, Obstacle>;
@@ -47,7 +57,7 @@ type Quoted = Result<Term, Obstacle>;
 impl Checker<'_> {
     /// The value as a term in the current context.
     pub(crate) fn quote(&mut self, value: Value) -> Term {
-        let mut quotation = Quotation { purpose: Purpose::Plain, outer: self.context.size() };
+        let mut quotation = Quotation::new(Purpose::Plain, self.context.size());
         self.quote_with(value, &mut quotation, 0).unwrap_or_else(|obstacle| {
             if let Obstacle::Halt(halt) = obstacle {
                 self.halted(halt);
@@ -76,7 +86,20 @@ impl Checker<'_> {
             }
             _ => self.machine.evaluate(value)?,
         };
-        with_stack(|| self.quote_view(value, how, inner))
+        if how.depth >= MOST_DEPTH {
+            return Err(Halt::OutOfMemory.into());
+        }
+        how.depth += 1;
+        let quoted = with_stack(|| self.quote_view(value, how, inner));
+        how.depth -= 1;
+        quoted
+    }
+
+    fn quote_briefly(&mut self, value: Value, how: &mut Quotation<'_>, inner: u32) -> Quoted {
+        match value.as_variable() {
+            Some(level) => variable(level, how, inner),
+            None => self.briefly(|this| this.quote_with(value, how, inner)),
+        }
     }
 
     fn quote_view(&mut self, value: Value, how: &mut Quotation<'_>, inner: u32) -> Quoted {
@@ -199,7 +222,16 @@ impl Checker<'_> {
     ) -> Quoted {
         let head = Term::new(Kind::Meta(meta));
         let solving = match how.purpose {
-            Purpose::Plain => return self.quote_arguments(head, arguments, how, inner),
+            Purpose::Plain => {
+                let is_small = self.solution(meta).is_some_and(|it| !self.is_large(meta, it));
+                return match is_small.then(|| self.machine.unfold(value)).transpose()?.flatten() {
+                    Some(unfolding) => self.quote_with(unfolding, how, inner),
+                    None => Ok(arguments.iter().fold(head, |call, (argument, plicity)| {
+                        let argument = self.quote_briefly(*argument, how, inner);
+                        call.app(argument.unwrap_or_else(|_| error_term()), *plicity)
+                    })),
+                };
+            }
             Purpose::Display { .. } => {
                 let own = arguments.get(self.metas[meta].scope as usize..).unwrap_or(&[]);
                 return self.quote_arguments(self.display_meta(meta), own, how, inner);
@@ -213,12 +245,13 @@ impl Checker<'_> {
             return self.quote_flexible(meta, arguments, how, inner);
         };
         // A large solution stays folded if it can: that is what keeps types small.
-        const SMALL: u32 = 4;
-        if solution.size() > self.metas[meta].scope + SMALL && !self.reaches(meta, solving) {
+        if self.is_large(meta, &solution) && !self.reaches(meta, solving) {
             let could_prune = set_pruning(how, false);
-            let folded = self.quote_arguments(head, arguments, how, inner);
+            let folded = arguments.iter().try_fold(head, |call, (argument, plicity)| {
+                Ok(call.app(self.quote_briefly(*argument, how, inner)?, *plicity))
+            });
             set_pruning(how, could_prune);
-            if matches!(folded, Ok(_) | Err(Obstacle::Halt(_))) {
+            if folded.is_ok() {
                 return folded;
             }
         }
@@ -227,6 +260,11 @@ impl Checker<'_> {
             None => self.apply_solution(&solution, arguments),
         };
         self.quote_with(unfolding, how, inner)
+    }
+
+    fn is_large(&self, meta: MetaId, solution: &Term) -> bool {
+        const SMALL: u32 = 4;
+        solution.size() > self.metas[meta].scope + SMALL
     }
 
     /// For a solution on trial, which the engine must not remember.
@@ -247,18 +285,18 @@ impl Checker<'_> {
         how: &mut Quotation<'_>,
         inner: u32,
     ) -> Quoted {
-        let could_prune = set_pruning(how, false);
+        let was_pruning = set_pruning(how, false);
+        let could_prune = was_pruning && !self.metas[meta].is_frozen;
         let mut kept = Vec::new();
         let mut outcome = Ok(());
         for (place, (argument, plicity)) in arguments.iter().enumerate() {
-            match self.quote_with(*argument, how, inner) {
+            match self.quote_briefly(*argument, how, inner) {
                 Ok(term) => kept.push((place, term, *plicity)),
-                Err(Obstacle::Halt(halt)) => outcome = Err(Obstacle::Halt(halt)),
-                Err(Obstacle::Scope) if could_prune && !self.metas[meta].is_frozen => {}
-                Err(_) => outcome = outcome.and(Err(Obstacle::Undecided)),
+                Err(Obstacle::Scope | Obstacle::Halt(_)) if could_prune => {}
+                Err(_) => outcome = Err(Obstacle::Undecided),
             }
         }
-        set_pruning(how, could_prune);
+        set_pruning(how, was_pruning);
         outcome?;
         let places: Vec<usize> = kept.iter().map(|it| it.0).collect();
         let meta = if kept.len() < arguments.len() {

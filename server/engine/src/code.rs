@@ -233,6 +233,8 @@ pub(crate) struct Entry {
     pub(crate) arity: u32,
     /// The size of its frame. Until the unit is compiled no stack is this large.
     pub(crate) frame: u32,
+    /// Whether a loop through it can be reported by name.
+    pub(crate) is_named: bool,
 }
 
 impl Entry {
@@ -341,7 +343,7 @@ impl Unit {
 
 impl Program {
     pub(crate) fn add_unit(&mut self, unit: Unit, arity: u32) -> u32 {
-        self.entries.push(Entry { pc: 0, arity, frame: Entry::UNCOMPILED });
+        self.entries.push(Entry { pc: 0, arity, frame: Entry::UNCOMPILED, is_named: false });
         self.units.push(unit);
         self.units.len() as u32 - 1
     }

@@ -334,7 +334,11 @@ impl Registers<'_> {
         // A thunk that ends by entering another shares its update, so such chains take no stack.
         if self.continuations.last().is_some_and(|top| top.pc == Continuation::UPDATE) {
             let pc = self.begin(thunk);
-            self.update(thunk, self.stack[self.base - 1]);
+            let shared = self.stack[self.base - 1];
+            if self.program.entries[header.info() as usize].is_named {
+                self.words[shared.index()] = Value(Header::new(Tag::BLACKHOLE, header.info(), 1).0);
+            }
+            self.update(thunk, shared);
             return Ok(pc);
         }
         self.set(0, thunk);

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use lazuli_term::{
-    Binder, Constructor, Ctor, Free, Global, Kind, Mark, ModuleId, Plicity, Prim, Stack, Term,
-    builtin, wind,
+    Binder, Constructor, Ctor, Free, Global, Kind, Mark, ModuleId, Name, Plicity, Prim, Stack,
+    Term, builtin, wind,
 };
 use rustc_hash::FxHashMap;
 
@@ -132,6 +132,16 @@ impl Machine<'_> {
             }
             _ => unreachable!("only leaves are linked"),
         }
+    }
+
+    /// The globals that have been linked, with their values.
+    pub(crate) fn globals(&self) -> impl Iterator<Item = (&Name, Value)> {
+        self.links.constants.iter().filter_map(|(key, operand)| match key {
+            Key::Global(global) if global.module != ModuleId::BUILTIN => {
+                Some((&global.name, self.constant(*operand)))
+            }
+            _ => None,
+        })
     }
 
     pub(crate) fn leaf_value(&mut self, leaf: &Term) -> Value {

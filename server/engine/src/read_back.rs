@@ -74,6 +74,11 @@ impl Machine<'_> {
             // Leftmost first, so that what is elided is what would be cut from the text.
             reader.todo[waiting..].reverse();
         }
+        for (name, value) in self.globals() {
+            let node = reader.nodes.get(&self.heap.follow(value));
+            reader.graph.names.extend(node.map(|node| (*node, name.clone())));
+        }
+        reader.graph.names.sort();
         reader.graph.to_term(root, reading.sharing, reading.implicits)
     }
 

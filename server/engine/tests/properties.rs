@@ -85,7 +85,7 @@ fn leaf_type(leaf: &Term) -> Option<Term> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(4000))]
+    #![proptest_config(lazuli_term::generate::seeded(4000))]
 
     #[test]
     fn it_agrees_with_normal_order_reduction((term, _) in any::<bool>().prop_flat_map(typed_term)) {

@@ -209,3 +209,86 @@ impl DirectiveSite {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use expect_test::{Expect, expect};
+
+    use crate::fixture::{BUDGET, Fixture};
+    use crate::*;
+
+    fn check(source: &str, expect: Expect) {
+        expect.assert_eq(&Fixture::new(source).report());
+    }
+
+    #[test]
+    fn only_what_is_shown_is_computed() {
+        let fixture = Fixture::new("#eval map (λ n. 100 / (90 - n)) (from 0)");
+        let (analysis, budget) =
+            (fixture.host.analysis(), Budget { characters: Some(20), ..BUDGET });
+        let id = analysis.directives(&fixture.path).unwrap()[0].id;
+        let outcome = analysis.run(&fixture.path, id, budget).unwrap().unwrap();
+        assert_eq!((outcome.status, &*outcome.value), (Status::Value, "[1, 1, 1, 1, 1, 1, …"));
+    }
+
+    #[test]
+    fn an_interrupted_result_is_not_kept() {
+        let fixture = Fixture::new("#eval sum (range 1 100)");
+        let (analysis, interrupt) = (fixture.host.analysis(), Interrupt::default());
+        let id = analysis.directives(&fixture.path).unwrap()[0].id;
+        interrupt.pause();
+        let paused = analysis.clone().with_interrupt(interrupt).run(&fixture.path, id, BUDGET);
+        assert_eq!(paused.unwrap().unwrap().status, Status::Paused(Exhausted::Interrupted));
+        assert_eq!(fixture.report(), "Value: 5050\n");
+    }
+
+    #[test]
+    fn endless_terms_and_types_and_loops_spare_the_rest() {
+        let source = "spin (n : Int) : Int = spin (n + 1)\nloop : Int = loop + 1\nT : Type = T\nx : T = 1\n#eval spin 0\n#eval loop\n#eval 1 + 1";
+        check(
+            source,
+            expect![[r#"
+            Error at `1`: gave up computing a type: it ran out of steps
+            Paused(Steps): spin 999999
+            Error: infinite loop: `loop` needs its own value
+            Value: 2
+        "#]],
+        );
+    }
+
+    #[test]
+    fn cycles_and_sharing_print_as_let() {
+        check(
+            "ones : List Int = 1 :: ones\n#eval ones\n#whnf let x = 1 + 2 in λ (y : Int). x + y\n#whnf map (+ 1) [1, 2]",
+            expect![[r#"
+            Value: letrec ones = 1 :: ones in ones
+            Value: let x = 1 + 2 in λ y. x + y
+            Value: let f = λ x. x + 1 in f 1 :: map f [2]
+        "#]],
+        );
+    }
+
+    #[test]
+    fn a_recursive_call_that_would_get_stuck_stays_folded() {
+        let source = "\
+cond {A} (c : Bool) (a b : A) : A = if c then a else b
+viaHelper (n : Int) : Int = cond (n == 0) 1 (n * viaHelper (n - 1))
+inside (n : Int) : Int = 1 + (if n == 0 then 0 else inside (n - 1))
+#eval λ n. viaHelper n + inside n
+#eval λ (n m : Nat). suc n + m
+#eval viaHelper (2 + ?)
+#eval λ (xs : List Int). map (+ 1) (1 :: xs)
+#eval letrec go : Int → Int = λ n. if n < 1 then 0 else go (n - 1) in λ k. go k";
+        check(
+            source,
+            expect![[r#"
+            Hole at `?`: ? : Int
+            Value: λ n. viaHelper n + inside n
+            Value: λ n m. suc (n + m)
+            Value: viaHelper (2 + ?)
+            Value: λ xs. 2 :: map (λ x. x + 1) xs
+            Value: letrec go = λ n. if n < 1 then 0 else go (n - 1) in λ k. go k
+        "#]],
+        );
+    }
+}

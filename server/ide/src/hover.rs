@@ -123,3 +123,181 @@ pub(crate) fn documentation(db: &dyn Db, target: &Target) -> Option<String> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use expect_test::{Expect, expect};
+
+    use crate::fixture::{BUDGET, Fixture};
+
+    fn check(source: &str, expect: Expect) {
+        let fixture = Fixture::new(source);
+        let hover = fixture.host.analysis().hover(fixture.position(), BUDGET).unwrap().unwrap();
+        let mut lines = Vec::new();
+        if let Some(goal) = &hover.goal {
+            lines.extend(goal.scope.iter().map(ToString::to_string));
+            lines.push(format!("⊢ {} {:?}", goal.ty.as_deref().unwrap_or("-"), goal.forced));
+        }
+        for term in &hover.terms {
+            lines.push(format!("{} : {}", term.text, term.ty.as_deref().unwrap_or("-")));
+            lines.extend(term.value.iter().map(|it| format!("  {:?} {}", it.status, it.value)));
+        }
+        lines.extend(hover.docs);
+        expect.assert_eq(&(lines.join("\n") + "\n"));
+    }
+
+    #[test]
+    fn the_head_of_an_application_shows_the_whole_too() {
+        check(
+            "-- | Twice it.\ndouble (n : Int) : Int = n + n\nx = $0double 21",
+            expect![[r#"
+            double : Int → Int
+              Value λ n. n + n
+            double 21 : Int
+              Value 42
+            Twice it.
+        "#]],
+        );
+    }
+
+    #[test]
+    fn an_operator_under_binders_knows_the_lets() {
+        check(
+            "f (y : Int) = let k = 20 in (k + 1) $0* y",
+            expect![[r#"
+            (k + 1) * y : Int
+              Value 21 * y
+        "#]],
+        );
+    }
+
+    #[test]
+    fn a_weak_head_normal_form_shows_sharing() {
+        check(
+            "p = let x = 1 + 2 in (x, x)\n#check $0p",
+            expect![[r#"
+            p : Int × Int
+              Value let x = 1 + 2 in (x, x)
+        "#]],
+        );
+    }
+
+    #[test]
+    fn an_endless_term_shows_how_far_it_got() {
+        check(
+            "spin (n : Int) : Int = if n < 0 then 0 else spin (n + 1)\nx = $0spin 0",
+            expect![[r#"
+            spin : Int → Int
+              Value λ n. if n < 0 then 0 else spin (n + 1)
+            spin 0 : Int
+              Paused(Steps) spin (499999 + 1)
+        "#]],
+        );
+    }
+
+    #[test]
+    fn a_local_recursive_function_can_be_run_in_its_own_body() {
+        check(
+            "x = letrec go : Int → Int = λ n. if n < 2 then 1 else n * $0go 1 in go 5",
+            expect![[r#"
+            go : Int → Int
+              Value letrec go = λ n. if n < 2 then 1 else n * go 1 in go
+            go 1 : Int
+              Value 1
+        "#]],
+        );
+    }
+
+    #[test]
+    fn a_hole_in_an_arm_has_refined_types() {
+        let source = "app : {A n m} → Vec A n → Vec A m → Vec A (n + m)\napp vnil ys = ys\napp (vcons x xs) ys = $0?\n";
+        check(
+            source,
+            expect![[r#"
+            A : Type
+            m : Nat
+            ys : Vec A m
+            n : Nat
+            x : A
+            xs : Vec A n
+            ⊢ Vec A (suc (n + m)) None
+        "#]],
+        );
+    }
+
+    #[test]
+    fn a_hole_in_a_type_says_what_it_must_be() {
+        check(
+            "v : Vec Int $0?n = vcons 1 vnil",
+            expect![[r#"
+            ⊢ Nat Some("1")
+        "#]],
+        );
+    }
+
+    #[test]
+    fn a_variable_in_an_arm_has_the_value_that_the_pattern_revealed() {
+        check(
+            "f (xs : List Int) : Int = match xs with | [] => 0 | y :: _ => $0head xs",
+            expect![[r#"
+            head : {A : Type} {callSite : CallSite} → List A → A
+              Value λ {A} {callSite} xs. match xs with | [] => failAt callSite "`head` of an empty list" | x :: xs => x
+            head xs : Int
+              Value y
+            The first element. It fails on `[]`.
+        "#]],
+        );
+    }
+
+    #[test]
+    fn fields_constructors_and_statements() {
+        let point = "record Point\n  -- | Across.\n  | x : Int\n  | y : Int\norigin = record { x = 3, y = 4 }\n";
+        check(
+            &format!("{point}a = origin.$0x"),
+            expect![[r#"
+            origin.x : Int
+              Value 3
+            Across.
+        "#]],
+        );
+        check(
+            "f : Maybe Int → Int\nf ($0just n) = n\nf _ = 0",
+            expect![[r#"
+            just : {A : Type} → A → Maybe A
+        "#]],
+        );
+        check(
+            "main = do\n  $0line ← getLine\n  putStrLn line",
+            expect![[r#"
+            line : String
+        "#]],
+        );
+    }
+
+    #[test]
+    fn the_rest_of_an_ill_typed_definition_has_values() {
+        check(
+            "x : Int = \"no\" + $0length [1, 2]",
+            expect![[r#"
+            length : {A : Type} → List A → Int
+              Value λ xs. primCount 0 xs
+            length [1, 2] : Int
+              Value 2
+            The number of elements.
+        "#]],
+        );
+    }
+
+    #[test]
+    fn an_untyped_file_has_values_only() {
+        check(
+            "--- Main.lam\ntwice f x = f (f x)\n$0twice g",
+            expect![[r#"
+            twice : -
+              Value λ f x. f (f x)
+            twice g : -
+              Value λ x. g (g x)
+        "#]],
+        );
+    }
+}

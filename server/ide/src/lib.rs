@@ -13,6 +13,8 @@ mod evaluate;
 mod fixture;
 mod holes;
 mod hover;
+#[cfg(test)]
+mod properties;
 mod queries;
 mod selection;
 mod site;

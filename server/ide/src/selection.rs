@@ -89,3 +89,31 @@ fn selected<'db>(
             .remembered(),
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::{BUDGET, Fixture};
+
+    const SOURCE: &str =
+        "scale = 2\nf (y : Int) : Int = let k = 20 in $0 (scale * (k + 1)) $1+ y\n";
+
+    fn value(fixture: &Fixture, selection: Selection) -> Option<String> {
+        let outcome =
+            fixture.host.analysis().evaluate(&fixture.path, selection, Form::Normal, BUDGET);
+        outcome.unwrap().map(|it| it.value)
+    }
+
+    #[test]
+    fn a_selection_follows_what_it_uses_until_its_declaration_is_edited() {
+        let mut fixture = Fixture::new(SOURCE);
+        let (selection, range) =
+            fixture.host.analysis().select(&fixture.path, fixture.range).unwrap().unwrap();
+        assert_eq!(&fixture.text[range], "scale * (k + 1)");
+        assert_eq!(value(&fixture, selection).as_deref(), Some("42"));
+        fixture.replace("scale = 2", "-- more\nscale = 10");
+        assert_eq!(value(&fixture, selection).as_deref(), Some("210"));
+        fixture.replace("+ y", "- y");
+        assert_eq!(value(&fixture, selection), None);
+    }
+}

@@ -3,11 +3,23 @@
 //! A term is decoded from a string of choices, so shrinking the string shrinks the term.
 
 use proptest::prelude::*;
+use proptest::test_runner::{RngSeed, contextualize_config};
 
 use crate::{
-    Arm, Binder, Constructor, Ctor, Free, Hole, Index, Kind, MatchStyle, Name, Pattern, Plicity,
-    Prim, Term, builtin,
+    Arm, Binder, Constructor, Ctor, Hole, Index, Kind, MatchStyle, Name, Pattern, Plicity, Prim,
+    Term, builtin,
 };
+
+/// The same cases on every run, unless `PROPTEST_RNG_SEED` or `PROPTEST_CASES` asks for others.
+pub fn seeded(cases: u32) -> ProptestConfig {
+    let fixed = ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    };
+    contextualize_config(fixed)
+}
 
 /// Closed terms of every form that an untyped file can spell. Most would fail if evaluated.
 pub fn any_term() -> impl Strategy<Value = Term> {
@@ -85,7 +97,7 @@ impl Choices {
         if self.below(2) == 0 {
             Term::ctor(Ctor::Hole(Hole { name: self.one_of(&["h", "goal"]).into(), origin: None }))
         } else {
-            Term::new(Kind::Free(Free { name: self.one_of(&["a", "b"]).into(), id: 0 }))
+            Term::free(self.one_of(&["a", "b"]))
         }
     }
 

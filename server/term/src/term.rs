@@ -183,6 +183,11 @@ impl Term {
         Self::new(Kind::Global(global))
     }
 
+    /// A constant that is known by its name alone.
+    pub fn free(name: impl Into<Name>) -> Self {
+        Self::new(Kind::Free(Free { name: name.into(), id: u32::MAX }))
+    }
+
     pub fn ctor(ctor: Ctor) -> Self {
         Self::new(Kind::Ctor(ctor))
     }

@@ -4,7 +4,7 @@ use lazuli_term::*;
 use proptest::prelude::*;
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(2000))]
+    #![proptest_config(lazuli_term::generate::seeded(2000))]
 
     #[test]
     fn unwind_after_wind_is_the_identity(term in any_term()) {

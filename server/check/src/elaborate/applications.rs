@@ -2,7 +2,7 @@
 
 use lazuli_engine::Value;
 use lazuli_syntax::surface::{Argument, Expr, NodeId, Passing};
-use lazuli_term::{Ctor, Kind, Mark, MetaId, Plicity, Prim, Term, builtin};
+use lazuli_term::{Binder, Ctor, Kind, Mark, MetaId, Plicity, Prim, Term, builtin};
 use smallvec::SmallVec;
 
 use crate::checker::{Checker, Expected, Head, Pi, error_term};
@@ -25,14 +25,21 @@ struct Call {
     is_broken: bool,
 }
 
-/// Applies `function`, dropping an implicit argument that it is known to ignore.
+/// A constructor or primitive, and how many implicit arguments it is waiting to ignore.
+fn erasing(mut term: &Term) -> Option<(&Kind, usize)> {
+    let mut count = 0;
+    while let Kind::Bind(Mark::Lambda, Binder { plicity: Plicity::Implicit, .. }, body) =
+        term.kind()
+    {
+        (term, count) = (body, count + 1);
+    }
+    matches!(term.kind(), Kind::Ctor(Ctor::Data(_)) | Kind::Prim(..)).then(|| (term.kind(), count))
+}
+
+/// Applies `function`, dropping an implicit argument that it ignores.
 pub(super) fn pass(function: Term, argument: Term, plicity: Plicity) -> Term {
-    match function.kind() {
-        Kind::Bind(Mark::Lambda, binder, body)
-            if plicity == Plicity::Implicit && binder.plicity == plicity && body.loose() == 0 =>
-        {
-            body.clone()
-        }
+    match (function.kind(), plicity) {
+        (Kind::Bind(_, _, body), Plicity::Implicit) if erasing(&function).is_some() => body.clone(),
         _ => builtin::inline_seq(function.app(argument, plicity)),
     }
 }
@@ -120,12 +127,8 @@ impl Checker<'_> {
 
     /// A constructor takes the parameters of its family from the type that is expected of it.
     fn take_parameters(&mut self, head: &Term, call: &mut Call, expected: Value) {
-        let (mut inner, mut parameters) = (head, 0);
-        while let Kind::Bind(Mark::Lambda, _, body) = inner.kind() {
-            (inner, parameters) = (body, parameters + 1);
-        }
-        let is_named = matches!(self.source.expr(call.function), Expr::Name(_));
-        if let (Kind::Ctor(Ctor::Data(constructor)), true) = (inner.kind(), is_named)
+        if let Expr::Name(_) = self.source.expr(call.function)
+            && let Some((Kind::Ctor(Ctor::Data(constructor)), parameters)) = erasing(head)
             && let Head::Family(family, arguments) = self.head(expected)
             && family == constructor.family
         {

@@ -80,7 +80,7 @@ impl<'a> Checker<'a> {
                 let (value, ty) = self.definition(definition, |_, _| {});
                 let annotation =
                     (!self.is_typed() && definition.result.is_some()).then(|| ty.clone());
-                let ty = self.as_type(&ty);
+                let ty = self.value(&ty);
                 let level = self.push_let(&definition.name.name, ty, value, annotation, lets);
                 self.alias(&definition.name.name, level, definition.name.node);
             }
@@ -136,7 +136,7 @@ impl<'a> Checker<'a> {
         body: impl FnOnce(&mut Self) -> Term,
     ) -> Term {
         let types: Vec<Term> = definitions.iter().map(|it| self.member_type(it)).collect();
-        let values: Vec<Value> = types.iter().map(|ty| self.as_type(ty)).collect();
+        let values: Vec<Value> = types.iter().map(|ty| self.value(ty)).collect();
         let count = definitions.len() as u32;
 
         // While the bodies are checked, the members are parameters: they do not unfold.

@@ -154,7 +154,7 @@ impl Checker<'_> {
             Expr::Sigma { params, body } => (self.pair_type(params, *body), universe),
             Expr::Annotated { term, ty } => {
                 let annotation = self.check_type(*ty);
-                let value = self.as_type(&annotation);
+                let value = self.value(&annotation);
                 (self.check(*term, Expected::new(value, Reason::Annotation(*ty))), value)
             }
             Expr::Binary { operator, left, right } => {

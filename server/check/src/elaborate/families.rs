@@ -64,7 +64,7 @@ impl Checker<'_> {
         });
         let members: Vec<Member> = members.collect();
         for (member, written) in members.iter().zip(&data.members).filter(|_| !is_record) {
-            let ty = self.as_type(&member.ty.term);
+            let ty = self.value(&member.ty.term);
             self.record(written.name.node, &Term::data(&member.constructor), ty);
         }
         self.record_own_name(data.name.node, &self.own_former(), &sort);
@@ -204,7 +204,7 @@ impl Checker<'_> {
                     .function_type()
                     .unwrap_or_else(|| header.around(this.fresh_type(name.node, unknown).0))
             });
-            let value = self.as_type(&ty);
+            let value = self.value(&ty);
             let level = self.bind(&name.name, value);
             self.record_name(name.node, || Target::Field(own.clone(), place));
             self.alias(&name.name, level, name.node);

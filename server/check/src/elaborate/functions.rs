@@ -66,7 +66,7 @@ impl<'a> Checker<'a> {
         let (mut binders, mut patterns) = (Vec::new(), Vec::new());
         for param in params {
             let written = param.ty.map(|ty| self.check_type(ty));
-            let value = written.as_ref().map(|ty| self.as_type(ty));
+            let value = written.as_ref().map(|ty| self.value(ty));
             for (distance, node) in (0..).zip(&param.patterns) {
                 let name = self.pattern_name(*node);
                 let (ty, value) = match written.as_ref().zip(value) {
@@ -122,7 +122,7 @@ impl<'a> Checker<'a> {
                 this.infer_body(node, &header, |this| this.infer_applied(body), body);
             (this.lambdas(&header.binders, body), header.around(result))
         });
-        (term, self.as_type(&ty))
+        (term, self.value(&ty))
     }
 
     /// The body under `header`, and its type as a term. `infer` is used if no pattern is in the way.
@@ -206,7 +206,7 @@ impl<'a> Checker<'a> {
 
         let written = group.or_else(|| {
             let ty = self.check_type(param.ty?);
-            Some((ty.clone(), self.as_type(&ty)))
+            Some((ty.clone(), self.value(&ty)))
         });
         let mut domain = written.as_ref().map(|it| it.1);
         if let (Ok(pi), Some(found), Some(annotation)) = (&pi, domain, param.ty)
@@ -264,7 +264,7 @@ impl<'a> Checker<'a> {
                         None => this.fresh_type(definition.name.node, Unknown::Type).0,
                     };
                     let reason = definition.result.map_or(Reason::Unstated, Reason::Annotation);
-                    let expected = Expected::new(this.as_type(&result), reason);
+                    let expected = Expected::new(this.value(&result), reason);
                     (this.clauses(definition, &header.patterns, expected), result)
                 }
             };

@@ -99,7 +99,7 @@ impl Checker<'_> {
         let own = self.subject.global;
         self.record_name(node, || Target::Top(Reference::Item(own.clone())));
         if self.is_wanted(node) {
-            let ty = self.as_type(ty);
+            let ty = self.value(ty);
             self.record(node, head, ty);
         }
     }

@@ -2,9 +2,7 @@
 
 use lazuli_engine::{Level, Value};
 use lazuli_syntax::surface::{Expr, Ident, NodeId};
-use lazuli_term::{
-    Binder, Constructor, Ctor, Free, Global, Index, Kind, Name, Plicity, Term, builtin,
-};
+use lazuli_term::{Binder, Constructor, Ctor, Global, Index, Kind, Name, Plicity, Term, builtin};
 
 use crate::checker::{Checker, error_term};
 use crate::environment::{Reference, Resolution};
@@ -57,7 +55,7 @@ impl Checker<'_> {
             let term = match (untyped_constructor(name), name.as_str()) {
                 (Some(constructor), _) => Term::data(constructor),
                 (None, "⋆") => Term::ctor(Ctor::Universe),
-                _ => Term::new(Kind::Free(Free { name: name.clone(), id: u32::MAX })),
+                _ => Term::free(name.clone()),
             };
             return (term, self.unknown);
         }
@@ -80,7 +78,8 @@ impl Checker<'_> {
             Reference::Item(item) => match self.environment.signature(item) {
                 Some(signature) => (signature.head.clone(), signature.erased, signature.ty.clone()),
                 None => {
-                    return self.fail(node, ProblemKind::NeedsSignature { name: item.name.clone() });
+                    return self
+                        .fail(node, ProblemKind::NeedsSignature { name: item.name.clone() });
                 }
             },
             Reference::Constructor(item, tag) => {

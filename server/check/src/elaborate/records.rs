@@ -37,10 +37,10 @@ impl Checker<'_> {
         if family.is_prelude("Sigma") {
             let [first, second] = [(); 2].map(|()| self.fresh_type(node, Unknown::Type).0);
             let second = Term::lambda(Binder::plain("_"), second.shift(1));
-            return self.as_type(&builtin::named_type("Sigma").apply([first, second]));
+            return self.value(&builtin::named_type("Sigma").apply([first, second]));
         }
         let (former, mut sort) = self.reference(node, &Reference::Item(family.clone()));
-        let mut ty = self.as_type(&former);
+        let mut ty = self.value(&former);
         while let Head::Pi(pi) = self.head(sort) {
             let (_, argument) = self.fresh(node, Unknown::Argument { name: pi.name.clone() });
             sort = self.apply(pi.value, argument, pi.plicity);

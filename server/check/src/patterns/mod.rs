@@ -14,6 +14,7 @@ use lazuli_syntax::surface::{Argument, Clause, Definition, Expr, NodeId, Pattern
 use lazuli_term::{Binder, Kind, Name, Term};
 
 use self::shapes::Part;
+pub use self::tree::conventional_name;
 use self::tree::{Row, Tree};
 use crate::checker::{Checker, Expected, error_term};
 use crate::metas::SCRUTINEE;

@@ -119,6 +119,9 @@ impl Checker<'_> {
         mut equations: Vec<Value>,
         goal: &mut Value,
     ) -> Result<(), Impossible> {
+        if !self.is_typed() {
+            return Ok(());
+        }
         let local = self.context.local(level);
         // The value of a `let` is the program's to compute, not the checker's.
         if !matches!(local.kind, LocalKind::Defined(_)) {

@@ -187,6 +187,7 @@ impl<'a> Checker<'a> {
         });
         let name =
             hint.filter(|_| pi.plicity == Plicity::Explicit).unwrap_or_else(|| pi.name.clone());
+        let name = if name == "_" { self.name_for_type(pi.domain) } else { name };
         let entered = self.machine.spend(100).map(|()| self.enter(&name, &pi).1);
         let codomain = self.or_unknown(entered);
         let roots = tree.roots.len();
@@ -194,6 +195,15 @@ impl<'a> Checker<'a> {
         let body = with_stack(|| self.branch(tree, rows, expected.with(codomain), leaf));
         tree.roots.truncate(roots);
         Some(Term::lambda(Binder::new(name, pi.plicity, None), body))
+    }
+
+    fn name_for_type(&mut self, ty: Value) -> Name {
+        match self.head(ty) {
+            Head::Family(family, _) => conventional_name(&family.name),
+            Head::Pi(_) => "f".into(),
+            Head::Universe => "A".into(),
+            _ => "x".into(),
+        }
     }
 
     /// The name that a pattern gives to the whole of what it matches.
@@ -377,6 +387,21 @@ impl<'a> Checker<'a> {
         let body = self.branch(tree, rows, expected.with(goal), leaf);
         tree.splits.pop();
         Some(Arm { pattern, names: names.into(), body })
+    }
+}
+
+/// What a programmer would call a variable of the type with this name.
+pub fn conventional_name(ty: &str) -> Name {
+    match ty {
+        "Int" | "Nat" => "n".into(),
+        "List" | "Vec" => "xs".into(),
+        "Float" => "x".into(),
+        "Sigma" | "Eq" => "p".into(),
+        _ => ty
+            .chars()
+            .next()
+            .filter(|it| it.is_uppercase() && *it != 'Λ')
+            .map_or("x".into(), |it| it.to_lowercase().collect()),
     }
 }
 

@@ -95,7 +95,7 @@ impl Unifier<'_, '_> {
         depth: u32,
     ) -> Result<(), Obstacle> {
         let arguments = &flexible.arguments;
-        let pattern = self.pattern(meta, arguments, depth)?;
+        let pattern = self.pattern(meta, arguments, depth);
         if pattern.is_higher_order {
             if self.match_arguments(meta, flexible, other, depth)? {
                 return Ok(());
@@ -106,8 +106,7 @@ impl Unifier<'_, '_> {
         }
         let (count, may_prune) = (arguments.len() as u32, self.mode != Mode::Speculative);
         let purpose = Purpose::Solve { meta, parameters: &pattern.parameters, count, may_prune };
-        let body = match self.checker.quote_with(other, &mut Quotation { purpose, outer: depth }, 0)
-        {
+        let body = match self.checker.quote_with(other, &mut Quotation::new(purpose, depth), 0) {
             Err(Obstacle::Scope) if pattern.is_refined || pattern.is_higher_order => {
                 Err(Obstacle::Undecided)
             }
@@ -124,17 +123,12 @@ impl Unifier<'_, '_> {
         Ok(())
     }
 
-    fn pattern(
-        &mut self,
-        meta: MetaId,
-        arguments: &[(Value, Plicity)],
-        depth: u32,
-    ) -> Result<Pattern, Halt> {
+    fn pattern(&mut self, meta: MetaId, arguments: &[(Value, Plicity)], depth: u32) -> Pattern {
         let parameters = SmallVec::from_elem(None, depth as usize);
         let mut pattern = Pattern { parameters, is_refined: false, is_higher_order: false };
         let scope = self.checker.metas[meta].scope;
         for (place, (argument, _)) in (0..).zip(arguments) {
-            let level = self.checker.machine.resolve(*argument)?.as_variable();
+            let level = self.checker.glance(*argument).as_variable();
             let parameter = level.and_then(|level| pattern.parameters.get_mut(level.0 as usize));
             // Of two arguments that are the same variable, the later one is taken.
             if parameter.is_none_or(|parameter| parameter.replace(place).is_some()) {
@@ -145,7 +139,7 @@ impl Unifier<'_, '_> {
                 } = true;
             }
         }
-        Ok(pattern)
+        pattern
     }
 
     /// Tries `?F a = T b` as `?F = T` and `a = b`, which is what a use of `pure` or `bind` needs.
@@ -200,7 +194,7 @@ impl Unifier<'_, '_> {
         }
         let (mut kept, mut is_pattern) = (Vec::new(), true);
         for (place, (left, right)) in left.iter().zip(right).enumerate() {
-            let (left, right) = (self.resolve(left.0)?, self.resolve(right.0)?);
+            let (left, right) = (self.checker.glance(left.0), self.checker.glance(right.0));
             kept.extend((left == right).then_some(place));
             is_pattern &= left == right || left.as_variable().and(right.as_variable()).is_some();
         }

@@ -67,7 +67,7 @@ impl Machine<'_> {
         (arity..).zip(&mut captured).for_each(|(slot, (_, variable))| variable.slot = slot);
         // A thunk without captures has one unused field, which is copied like a capture.
         let free = arity + captured.len().max(1) as u32;
-        let pc = self.program.ops.len() as u32;
+        let (pc, is_named) = (self.program.ops.len() as u32, unit.name.is_some());
 
         let locals = Vec::new();
         let mut compiler =
@@ -79,7 +79,7 @@ impl Machine<'_> {
         compiler.stack(&stack, start + arity, Destination::Caller);
         // A result is left in the slot after the last one in use.
         let frame = compiler.frame + 1;
-        self.program.entries[id as usize] = Entry { pc, arity, frame };
+        self.program.entries[id as usize] = Entry { pc, arity, frame, is_named };
     }
 }
 

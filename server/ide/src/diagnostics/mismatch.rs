@@ -100,7 +100,7 @@ impl Text<'_> {
     }
 
     fn advice(&self, node: NodeId, mismatch: &Mismatch) -> Option<String> {
-        if mismatch.missing_arguments > 0 {
+        if mismatch.missing_arguments > 0 && !mismatch.is_infinite {
             let count = counted(mismatch.missing_arguments, "more argument");
             return Some(format!("`{}` needs {count}", self.quote(node)));
         }

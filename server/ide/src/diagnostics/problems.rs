@@ -3,7 +3,7 @@
 use lazuli_check::{Problem, ProblemKind, Unknown};
 use lazuli_engine::Halt;
 use lazuli_syntax::surface::Operator;
-use lazuli_term::{Free, Kind, Name, Term, with_stack};
+use lazuli_term::{Kind, Name, Term, with_stack};
 
 use super::Text;
 use super::suggestions::{closest, for_name, listed};
@@ -226,13 +226,13 @@ impl Text<'_> {
 pub(crate) fn case_text(function: Option<&Name>, row: &[Term], anonymous: bool) -> String {
     fn blank(term: &Term) -> Term {
         match term.kind() {
-            Kind::Free(_) => Term::new(Kind::Free(Free { name: "_".into(), id: 0 })),
+            Kind::Free(_) => Term::free("_"),
             _ => with_stack(|| term.map_parts(|part, _| blank(part))),
         }
     }
     let mut patterns =
         row.iter().map(|pattern| if anonymous { blank(pattern) } else { pattern.clone() });
-    let head = function.map(|name| Term::new(Kind::Free(Free { name: name.clone(), id: 0 })));
+    let head = function.map(|name| Term::free(name.clone()));
     head.or_else(|| patterns.next())
         .map(|head| head.apply(patterns).to_string())
         .unwrap_or_default()

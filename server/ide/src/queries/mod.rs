@@ -14,6 +14,8 @@ mod items;
 mod modules;
 mod order;
 mod scopes;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use checking::{Program, Surroundings, checked};
 pub(crate) use items::{Entry, Item, Lowered, layout};

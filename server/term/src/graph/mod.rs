@@ -52,6 +52,8 @@ pub enum Sharing {
 #[derive(Debug, Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
+    /// What to call a node if it needs a binder, ahead of the names on its edges.
+    pub names: Vec<(NodeId, Name)>,
 }
 
 impl Graph {

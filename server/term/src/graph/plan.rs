@@ -34,6 +34,7 @@ pub(super) fn plan(graph: &Graph, root: NodeId, sharing: Sharing, implicits: boo
     let walk = walk(graph, root, implicits);
     let mut is_bound = walk.closes_cycle.clone();
     let mut names: Vec<Option<&Name>> = vec![None; graph.nodes.len()];
+    graph.names.iter().for_each(|(node, name)| names[node.index()] = Some(name));
     let expands =
         matches!(sharing, Sharing::ExpandUpTo(most) if expanded_size(graph, &walk) <= most);
     let mut is_referenced = vec![false; graph.nodes.len()];

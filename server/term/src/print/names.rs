@@ -10,12 +10,17 @@ pub(super) fn spell(layout: &Layout<'_>) -> String {
     let names = Namer::new(layout).name_all();
     let mut text = String::new();
     for token in &layout.tokens {
-        text.push_str(match token {
+        let piece: &str = match token {
             Token::Text(piece) => piece,
             Token::Constant(name) => name,
             Token::Declare(binder) | Token::Refer(binder) => &names[binder.0],
             Token::Open(_) | Token::Close => "",
-        });
+        };
+        // `{-` would open a comment.
+        if piece.starts_with('-') && text.ends_with('{') {
+            text.push(' ');
+        }
+        text.push_str(piece);
     }
     text
 }

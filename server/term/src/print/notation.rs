@@ -14,6 +14,25 @@ impl<'a> Printer<'a> {
         {
             return self.data(term, constructor, &arguments, level);
         }
+        let arity = match head.kind() {
+            Kind::Prim(prim, _) => Some(prim.arity()),
+            Kind::Ctor(Ctor::Data(constructor)) => Some(constructor.fields.len()),
+            _ => None,
+        };
+        if let Some(extra) =
+            arity.and_then(|arity| arguments.get(arity..)).filter(|it| !it.is_empty())
+        {
+            let function = extra.iter().fold(term, |term, _| match term.kind() {
+                Kind::App(function, ..) => function,
+                _ => term,
+            });
+            return self.form(Level::Application, level, |this, _| {
+                this.term(function, Level::Application);
+                for (argument, plicity) in extra {
+                    this.argument(*plicity, |this, level| this.term(argument, level));
+                }
+            });
+        }
         if !self.options.implicits {
             arguments.retain(|(_, plicity)| *plicity == Plicity::Explicit);
         }

@@ -1,0 +1,107 @@
+//! What an edit makes the analysis do again, counted.
+
+use expect_test::expect;
+
+use crate::fixture::Fixture;
+
+/// How many items are checked, and how many directives evaluated, after the edit.
+fn work(source: &str, old: &str, new: &str) -> (u64, u64) {
+    let mut fixture = Fixture::new(source);
+    fixture.report();
+    let before = fixture.host.counters();
+    fixture.replace(old, new);
+    let incremental = fixture.report();
+    let after = fixture.host.counters();
+    if !source.starts_with("--- ") {
+        assert_eq!(incremental, Fixture::new(&fixture.text).report());
+    }
+    (after.checked - before.checked, after.evaluated - before.evaluated)
+}
+
+const SOURCE: &str = "\
+size : Int = 3
+double (n : Int) : Int = n + n
+looks (P : Int → Type) (p : P size) : P 3 = p
+uses : Int = double size
+#eval uses
+#eval double 2
+";
+
+#[test]
+fn a_comment_or_a_blank_checks_nothing() {
+    assert_eq!(work(SOURCE, "n + n", "n {- twice -}\n  + (n)"), (0, 0));
+    assert_eq!(work(SOURCE, "#eval uses", "-- why\n#eval  uses -- so"), (0, 0));
+}
+
+#[test]
+fn a_moved_item_checks_nothing() {
+    let (first, second) = ("size : Int = 3\n", "double (n : Int) : Int = n + n\n");
+    assert_eq!(work(SOURCE, &format!("{first}{second}"), &format!("{second}{first}")), (0, 0));
+}
+
+#[test]
+fn a_body_is_checked_with_those_that_looked_inside_it() {
+    assert_eq!(work(SOURCE, "Int = 3", "Int = 4"), (2, 1));
+    assert_eq!(work(SOURCE, "n + n", "n * n"), (1, 2));
+}
+
+#[test]
+fn a_new_signature_checks_its_users() {
+    assert_eq!(work(SOURCE, "double (n : Int) : Int", "double (n : Nat) : Nat"), (3, 2));
+}
+
+#[test]
+fn a_new_item_checks_only_itself() {
+    assert_eq!(work(SOURCE, "uses :", "other : Int = 1\n#eval 7\nuses :"), (2, 1));
+}
+
+#[test]
+fn a_member_of_a_cycle_is_checked_alone() {
+    let source = "f (n : Int) : Int = g (n - 1)\ng (n : Int) : Int = if n < 0 then 0 else f n\n";
+    assert_eq!(work(source, "n - 1", "n - 2"), (1, 0));
+}
+
+#[test]
+fn a_long_chain_needs_no_deep_stack() {
+    let chain: String = (1..10_000).map(|n| format!("d{n} = d{} + 1\n", n - 1)).collect();
+    let mut fixture = Fixture::new(&format!("#eval d9999\n{chain}d0 = 1\n"));
+    assert_eq!(fixture.report(), "Value: 10000\n");
+    fixture.replace("d0 = 1", "d0 = 1.5");
+    assert_eq!(fixture.report(), "Value: 10000.5\n");
+}
+
+#[test]
+fn a_name_is_the_nearest_earlier_item_then_a_later_one_then_an_import() {
+    let source = "--- Main.lzl\nimport A\n#eval x\nx = 1\nx = x + 10\n#eval x\n#eval (y, A.x, id)\n--- A.lzl\nx = 5\ny = 6\nid = 7\n";
+    expect![[r#"
+        Warning at `x`: `x` is defined twice
+        Value: 1
+        Value: 11
+        Value: (6, (5, 7))
+    "#]]
+    .assert_eq(&Fixture::new(source).report());
+}
+
+#[test]
+fn imports_that_fail_say_why_once() {
+    let source = "--- Main.lzl\nimport A\nimport B\nimport C\nimport Gone\n#eval x\n#eval fromGone\n--- A.lzl\nx = 1\n--- B.lzl\nx = 2\n--- C.lzl\nimport Main\n";
+    expect![[r#"
+        Error at `import C`: importing `C` makes a cycle
+        Error at `import Gone`: there is no module `Gone`
+        Error at `x`: `x` is ambiguous: `A` and `B` each define it
+        Error: `x` is ambiguous: `A` and `B` each define it
+        Value: ?error
+    "#]]
+    .assert_eq(&Fixture::new(source).report());
+}
+
+#[test]
+fn the_root_is_the_nearest_folder_with_a_manifest() {
+    let source = "--- app/Main.lzl\nimport Geometry.Shapes\n#eval Shapes.sides\n--- Geometry/Shapes.lzl\nsides = 4\n";
+    let mut fixture = Fixture::new(source);
+    assert!(fixture.report().contains("there is no module"));
+    fixture.host.set_text("/project/lazuli.toml".as_ref(), "");
+    assert_eq!(fixture.report(), "Value: 4\n");
+    fixture.host.set_text("/project/Geometry/Shapes.lzl".as_ref(), "sides = 3");
+    assert_eq!(fixture.report(), "Value: 3\n");
+}
