@@ -111,6 +111,16 @@ impl SyntaxError {
         Self { range: self.range + by, opener: self.opener.map(|range| range + by), ..self }
     }
 
+    /// Whether more text after the end could mend it.
+    pub fn is_cut_short(&self) -> bool {
+        match &self.kind {
+            ErrorKind::Expected { found, .. } | ErrorKind::UnclosedBracket { found, .. } => {
+                matches!(found, Found::NothingAfter(_))
+            }
+            kind => *kind == ErrorKind::UnterminatedComment,
+        }
+    }
+
     /// A second place to show, with its label.
     pub fn related(&self) -> Option<(TextRange, &'static str)> {
         let label = match self.kind {

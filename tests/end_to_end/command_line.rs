@@ -7,8 +7,7 @@ use crate::BASE;
 use crate::support::{Folder, Run};
 
 fn expect_run(folder: &Folder, arguments: &[&str], expected: Expect) {
-    let Run { status, stdout, stderr } = folder.run(arguments);
-    expected.assert_eq(&format!("status {status}\n-- stdout\n{stdout}-- stderr\n{stderr}"));
+    expected.assert_eq(&folder.run(arguments).transcript());
 }
 
 fn program(text: &str) -> Folder {
@@ -69,15 +68,15 @@ fn check_names_what_it_cannot_read_and_goes_on() {
         &folder,
         &arguments,
         expect![[r#"
-        status 2
-        -- stdout
-        -- stderr
-        error: empty has no .lzl, .lam or .stt file
-        error: cannot read No.lzl: there is no such file
-        error: cannot read Old.lzl: line 2 has the byte 0xE9, which is not UTF-8. The file is probably in an older encoding such as Windows-1252. Save it as UTF-8
-        error: cannot read Huge.lzl: it is larger than the limit of 64 MB; split it into modules
-        Checked 1 file: no errors.
-    "#]],
+            status 2
+            -- stdout
+            -- stderr
+            error: empty has no .lzl, .lam or .stt file
+            error: cannot read No.lzl: there is no such file
+            error: cannot read Old.lzl: line 2 has the byte 0xE9, which is not UTF-8. The file is probably in an older encoding such as Windows-1252. Save it as UTF-8
+            error: cannot read Huge.lzl: it is larger than the limit of 64 MB
+            Checked 1 file: no errors.
+        "#]],
     );
 }
 

@@ -7,6 +7,8 @@ mod command_line;
 mod diagnostics;
 mod holes_and_hovers;
 mod life_cycle;
+mod programs;
+mod repl;
 mod results;
 mod scheduling;
 mod selections;

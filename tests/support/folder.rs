@@ -37,10 +37,18 @@ impl Folder {
     pub(crate) fn lazuli(&self, arguments: &[&str]) -> Command {
         let mut command = super::run::lazuli(&self.path, arguments);
         command.env("HOME", &self.path).env("XDG_CACHE_HOME", self.path.join(".cache"));
+        command.env_remove("XDG_STATE_HOME").env_remove("XDG_DATA_HOME");
         command
     }
 
     pub(crate) fn run(&self, arguments: &[&str]) -> super::run::Run {
         self.lazuli(arguments).into()
+    }
+
+    pub(crate) fn run_on(&self, arguments: &[&str], input: &[u8]) -> super::run::Run {
+        self.write(".input", input);
+        let mut command = self.lazuli(arguments);
+        command.stdin(fs::File::open(self.path.join(".input")).unwrap());
+        command.into()
     }
 }

@@ -30,6 +30,11 @@ impl From<Command> for Run {
 }
 
 impl Run {
+    #[allow(dead_code, reason = "only one of the two test programs uses it")]
+    pub(crate) fn transcript(&self) -> String {
+        format!("status {}\n-- stdout\n{}-- stderr\n{}", self.status, self.stdout, self.stderr)
+    }
+
     /// The output of `--json`.
     pub(crate) fn records(&self) -> Vec<Value> {
         self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()

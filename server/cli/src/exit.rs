@@ -10,17 +10,17 @@ use crate::render;
 pub(crate) const HELP: &str = "Exit status: 0 if all is well; 1 if the input has errors, or an \
     evaluation failed or paused; 2 for wrong usage or a file that cannot be read.";
 
-/// Ordered so that the worst of several is their maximum.
+/// An exit status. The worst of several is their maximum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Exit {
-    Fine = 0,
-    Failed = 1,
-    Unusable = 2,
-}
+pub(crate) struct Exit(pub(crate) u8);
 
 impl Exit {
+    pub(crate) const FINE: Self = Self(0);
+    pub(crate) const FAILED: Self = Self(1);
+    pub(crate) const UNUSABLE: Self = Self(2);
+
     pub(crate) fn failed_if(has_failed: bool) -> Self {
-        if has_failed { Self::Failed } else { Self::Fine }
+        if has_failed { Self::FAILED } else { Self::FINE }
     }
 }
 
@@ -39,18 +39,14 @@ impl Stop {
     pub(crate) fn report(&self) -> Exit {
         let (exit, message) = match self {
             // Whoever was reading has all that they want.
-            Self::Io(error) if error.kind() == io::ErrorKind::BrokenPipe => return Exit::Fine,
-            Self::Io(error) => (Exit::Unusable, error.to_string()),
-            Self::Interrupted => (Exit::Failed, "interrupted".to_owned()),
+            Self::Io(error) if error.kind() == io::ErrorKind::BrokenPipe => return Exit::FINE,
+            Self::Io(error) => (Exit::UNUSABLE, error.to_string()),
+            Self::Interrupted => (Exit::FAILED, "interrupted".to_owned()),
             Self::NoSources(folder) => {
-                (Exit::Unusable, format!("{} has no .lzl, .lam or .stt file", folder.display()))
+                (Exit::UNUSABLE, format!("{} has no .lzl, .lam or .stt file", folder.display()))
             }
-            Self::Unreadable(path, error) => {
-                let cause = match error {
-                    ReadError::Missing => "there is no such file",
-                    ReadError::Unreadable(cause) => cause,
-                };
-                (Exit::Unusable, format!("cannot read {}: {cause}", path.display()))
+            Self::Unreadable(path, cause) => {
+                (Exit::UNUSABLE, format!("cannot read {}: {cause}", path.display()))
             }
         };
         // There is nowhere left to report a failure of this.

@@ -9,14 +9,31 @@ pub(crate) struct LimitOptions {
     /// Pause each evaluation after this many steps
     #[arg(long, value_name = "STEPS", default_value = "1,000,000,000", value_parser = steps)]
     fuel: u64,
-    /// Pause each evaluation when it holds this much memory
+    #[command(flatten)]
+    memory: MemoryOption,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct MemoryOption {
+    /// Stop an evaluation when it holds this much memory
     #[arg(long, value_name = "SIZE", default_value = "4GB", value_parser = size)]
     memory: ByteSize,
 }
 
+impl MemoryOption {
+    pub(crate) fn limits(&self, steps: u64) -> Limits {
+        Limits { steps, bytes: self.memory.as_u64().try_into().unwrap_or(usize::MAX) }
+    }
+
+    pub(crate) fn advice(&self) -> String {
+        let size = self.memory.display().si();
+        format!("it needs more than {size} of memory, so run again with a larger `--memory`")
+    }
+}
+
 impl LimitOptions {
     pub(crate) fn limits(&self) -> Limits {
-        Limits { steps: self.fuel, bytes: self.memory.as_u64().try_into().unwrap_or(usize::MAX) }
+        self.memory.limits(self.fuel)
     }
 
     /// Why an evaluation paused, and how to get further.
@@ -26,10 +43,7 @@ impl LimitOptions {
                 let more = grouped(self.fuel.max(1).saturating_mul(10));
                 format!("to go further, run again with `--fuel {more}`")
             }
-            Exhausted::Memory => format!(
-                "it needs more than {} of memory, so run again with a larger `--memory`",
-                self.memory.display().si()
-            ),
+            Exhausted::Memory => self.memory.advice(),
             Exhausted::Size => {
                 "the result is too large to print, so try `#whnf` or `--whnf`".into()
             }

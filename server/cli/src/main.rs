@@ -4,6 +4,7 @@
 //! in `commands`, with its arguments and a `run` function.
 
 mod commands;
+mod console;
 mod exit;
 mod interrupt;
 mod limits;
@@ -14,7 +15,7 @@ use std::{process, thread};
 
 use clap::Parser;
 
-use crate::commands::{check, eval, lsp};
+use crate::commands::{check, eval, lsp, repl, run};
 use crate::exit::{Exit, Finished};
 
 #[global_allocator]
@@ -28,6 +29,10 @@ enum Command {
     Check(check::Arguments),
     /// Print the result of each directive in a file, or of a term in its scope
     Eval(eval::Arguments),
+    /// Run a file's `main : IO Unit`
+    Run(run::Arguments),
+    /// Evaluate terms and try definitions at a prompt
+    Repl(repl::Arguments),
     /// Run the language server on standard input and output
     Lsp(lsp::Arguments),
 }
@@ -37,6 +42,8 @@ impl Command {
         match self {
             Self::Check(arguments) => check::run(&arguments),
             Self::Eval(arguments) => eval::run(&arguments),
+            Self::Run(arguments) => run::run(&arguments),
+            Self::Repl(arguments) => repl::run(&arguments),
             Self::Lsp(_) => lsp::run(),
         }
     }
@@ -50,5 +57,5 @@ fn main() {
         Err(error) => Err(error.into()),
     };
     let exit: Exit = finished.unwrap_or_else(|stop| stop.report());
-    process::exit(exit as i32);
+    process::exit(exit.0.into());
 }

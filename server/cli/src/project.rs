@@ -1,8 +1,8 @@
 //! The files that a command works on, and the analysis of them.
 
+use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{env, mem};
 
 use lazuli_ide::{Analysis, AnalysisHost, Loader, TextSize};
 use lazuli_lsp::{Disk, Encoding, Lines};
@@ -26,11 +26,12 @@ pub(crate) struct Source {
 
 impl Project {
     pub(crate) fn new() -> Self {
-        let host = AnalysisHost::new(Arc::new(Disk), PathBuf::from(PRELUDE));
-        let analysis = host.analysis();
-        // The database then outlives the command. Freeing it piece by piece would only delay the exit.
-        mem::forget(host);
-        Self { analysis }
+        Self { analysis: AnalysisHost::new(Arc::new(Disk), PathBuf::from(PRELUDE)).analysis() }
+    }
+
+    /// One that outlives the command. Freeing it piece by piece would only delay the exit.
+    pub(crate) fn lasting() -> &'static Self {
+        Box::leak(Box::new(Self::new()))
     }
 
     /// A file that the user has named.
@@ -43,6 +44,12 @@ impl Project {
         let here = env::current_dir().and_then(dunce::canonicalize).unwrap_or_default();
         let base = if path == Path::new(PRELUDE) { Path::new("/") } else { &here };
         self.read(path.strip_prefix(base).unwrap_or(path), path.to_owned())
+    }
+
+    /// The files that `source` imports, directly or not.
+    pub(crate) fn imported_by(&self, source: &Source) -> Result<Vec<Source>, Stop> {
+        let paths = self.analysis.imported_files(&source.path)?;
+        paths.iter().map(|path| self.referred_to(path)).collect()
     }
 
     fn read(&self, name: &Path, path: PathBuf) -> Result<Source, Stop> {

@@ -4,9 +4,10 @@
 use std::io::{self, Write};
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use lazuli_ide::{Diagnostic, Severity, TextRange};
+use lazuli_ide::{Diagnostic, Outcome, Severity, TextRange};
 use serde::Serialize;
 
+use crate::exit::Stop;
 use crate::project::{Project, Source};
 
 pub(crate) fn severity_name(severity: Severity) -> &'static str {
@@ -46,8 +47,39 @@ pub(crate) fn error(message: &str) -> String {
     Renderer::styled().render(&[Group::with_title(Level::ERROR.primary_title(message))])
 }
 
-pub(crate) fn note(message: &str) -> String {
-    Renderer::styled().render(&[Group::with_title(Level::NOTE.primary_title(message))])
+pub(crate) fn print_note(message: &str) -> io::Result<()> {
+    let note = Group::with_title(Level::NOTE.primary_title(message));
+    writeln!(anstream::stderr(), "{}", Renderer::styled().render(&[note]))
+}
+
+/// Returns whether there were any. Warnings and holes are left to `lazuli check`.
+pub(crate) fn print_errors(
+    project: &Project,
+    source: &Source,
+    diagnostics: &[Diagnostic],
+) -> Result<bool, Stop> {
+    let mut has_errors = false;
+    for error in diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error) {
+        writeln!(anstream::stderr(), "{}\n", diagnostic(project, source, error))?;
+        has_errors = true;
+    }
+    Ok(has_errors)
+}
+
+/// Those of a file and of all that it imports.
+pub(crate) fn print_all_errors(project: &Project, source: &Source) -> Result<bool, Stop> {
+    let mut has_errors = false;
+    for source in project.imported_by(source)?.iter().chain([source]) {
+        has_errors |= print_errors(project, source, &project.analysis.diagnostics(&source.path)?)?;
+    }
+    Ok(has_errors)
+}
+
+/// The evaluation of the term at `range` has failed.
+pub(crate) fn failure(range: TextRange, outcome: &Outcome) -> Diagnostic {
+    let origin = outcome.failed_at.clone().map(|place| (place, "it failed here".to_owned()));
+    let plain = Diagnostic::new(range, Severity::Error, &outcome.value);
+    Diagnostic { related: origin.into_iter().collect(), ..plain }
 }
 
 pub(crate) fn json_line(record: &impl Serialize) -> io::Result<()> {

@@ -38,6 +38,9 @@ pub enum Failure {
         operands: Vec<String>,
     },
     NoAnnotation(Name),
+    /// An action cannot be performed without the hole of this name.
+    NeedsHole(Name),
+    CannotPerform(String),
     NumberTooLarge {
         most_bits: u64,
     },
@@ -75,6 +78,10 @@ impl fmt::Display for Failure {
             Self::NoAnnotation(name) => {
                 write!(out, "`typeof {name}` needs a type on the binder of `{name}`")
             }
+            Self::NeedsHole(name) => {
+                write!(out, "the program cannot go on until the hole `?{name}` is filled")
+            }
+            Self::CannotPerform(value) => write!(out, "the program is stuck at `{value}`"),
             Self::NumberTooLarge { most_bits } => {
                 write!(out, "this number would have more than {most_bits} bits")
             }

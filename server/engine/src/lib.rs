@@ -6,6 +6,7 @@
 //!
 //! [`Evaluation`] computes a result to show. The checker drives a [`Machine`] directly.
 
+mod actions;
 mod code;
 mod collect;
 mod compile;
@@ -23,6 +24,7 @@ mod read_back;
 mod stuck;
 mod value;
 
+pub use actions::{Stream, World, perform};
 pub use evaluation::{Evaluation, Form, Progress, Settings, Stats};
 pub use halt::{Failure, Halt, RuntimeError};
 pub use heap::Watermark;

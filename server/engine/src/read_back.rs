@@ -82,15 +82,18 @@ impl Machine<'_> {
         reader.graph.to_term(root, reading.sharing, reading.implicits)
     }
 
+    /// The beginning of a value as it stands.
+    pub(crate) fn glimpse(&self, value: Value, most_nodes: usize) -> Term {
+        let sharing = Sharing::Keep;
+        self.read_back(
+            value,
+            Reading { sharing, implicits: false, most_nodes, elides_thunks: false },
+        )
+    }
+
     /// A few words of a value, for an error message.
     pub(crate) fn describe(&self, value: Value) -> String {
-        let reading = Reading {
-            sharing: Sharing::Keep,
-            implicits: false,
-            most_nodes: 40,
-            elides_thunks: false,
-        };
-        print(&self.read_back(value, reading), &[], Options::cut_at(60))
+        print(&self.glimpse(value, 40), &[], Options::cut_at(60))
     }
 
     /// The whole text of a value whose parts are all evaluated.

@@ -95,6 +95,21 @@ impl Analysis {
         self.ask(|db| file_at(db, path).contents(db).clone())
     }
 
+    /// The files that `path` imports, directly or not.
+    pub fn imported_files(&self, path: &Path) -> Cancellable<Vec<PathBuf>> {
+        self.ask(|db| {
+            let mut files = vec![file_at(db, path)];
+            let (mut seen, mut next) = (FxHashSet::from_iter([files[0]]), 0);
+            while let Some(&file) = files.get(next) {
+                let targets =
+                    queries::imports(db, file).iter().filter_map(|it| it.target.clone().ok());
+                files.extend(targets.filter(|target| seen.insert(*target)));
+                next += 1;
+            }
+            files[1..].iter().map(|file| file.path(db).clone()).collect()
+        })
+    }
+
     pub(crate) fn ask<T>(&self, question: impl FnOnce(&dyn Db) -> T) -> Cancellable<T> {
         salsa::Cancelled::catch(AssertUnwindSafe(|| question(&self.db))).map_err(|_| Cancelled)
     }

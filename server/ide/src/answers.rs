@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use lazuli_syntax::surface::Directive;
 use lazuli_syntax::{TextRange, TextSize};
 
 pub use lazuli_engine::{Form, Limits, Stats};
+pub use lazuli_syntax::surface::Directive;
 
 /// A newer edit, or [`crate::Interrupt`], stopped the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -160,6 +160,23 @@ pub struct TermOutcome {
     /// Their ranges are in the term's own text.
     pub diagnostics: Vec<Diagnostic>,
     pub outcome: Outcome,
+}
+
+/// What came of running `main`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Exited(u8),
+    Failed {
+        message: String,
+        at: Option<Location>,
+    },
+    Stopped(Exhausted),
+    NoMain,
+    /// `ty` is `None` in an untyped file, which has no `IO`.
+    NotAnAction {
+        ty: Option<String>,
+        at: Option<Location>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -14,7 +14,6 @@ pub const PRELUDE: &str = include_str!("../prelude.lzl");
 /// Reads the files that no editor has open.
 pub trait Loader: Send + Sync {
     fn read(&self, path: &Path) -> Result<String, ReadError>;
-    fn exists(&self, path: &Path) -> bool;
     /// The source files in a folder and below it.
     fn source_files(&self, root: &Path) -> Vec<PathBuf>;
 }
@@ -24,6 +23,15 @@ pub enum ReadError {
     Missing,
     /// With the reason.
     Unreadable(String),
+}
+
+impl std::fmt::Display for ReadError {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(match self {
+            Self::Missing => "there is no such file",
+            Self::Unreadable(cause) => cause,
+        })
+    }
 }
 
 /// Stops evaluations where they are, so that they answer with the term reached.
@@ -50,6 +58,9 @@ pub(crate) struct File {
     #[returns(copy)]
     pub(crate) kind: FileKind,
     pub(crate) contents: Result<Arc<str>, ReadError>,
+    /// For what was typed at a prompt, the file whose scope it goes on from.
+    #[returns(copy)]
+    pub(crate) outer: Option<File>,
 }
 
 #[derive(Default)]
@@ -100,7 +111,7 @@ impl Database {
         let shared = Arc::new(Shared { loader, files, checked, evaluated });
         let db =
             Self { storage: salsa::Storage::default(), shared, interrupt: Interrupt::default() };
-        register(&db, &prelude_path, Durability::HIGH, || Ok(PRELUDE.into()));
+        register(&db, &prelude_path, Durability::HIGH, None, || Ok(PRELUDE.into()));
         db
     }
 }
@@ -109,6 +120,7 @@ fn register(
     db: &dyn Db,
     path: &Path,
     durability: Durability,
+    outer: Option<File>,
     contents: impl FnOnce() -> Result<Arc<str>, ReadError>,
 ) -> File {
     let mut files = db.shared().files.write().unwrap_or_else(PoisonError::into_inner);
@@ -117,7 +129,7 @@ fn register(
     }
     let module = ModuleId(files.by_module.len() as u32);
     let kind = FileKind::from_path(path).unwrap_or(FileKind::Lazuli);
-    let file = File::builder(path.to_owned(), module, kind, contents())
+    let file = File::builder(path.to_owned(), module, kind, contents(), outer)
         .durability(Durability::HIGH)
         .contents_durability(durability)
         .new(db);
@@ -140,7 +152,11 @@ pub(crate) fn file_with(
     path: &Path,
     contents: impl FnOnce() -> Result<Arc<str>, ReadError>,
 ) -> File {
-    known_file(db, path).unwrap_or_else(|| register(db, path, Durability::LOW, contents))
+    known_file(db, path).unwrap_or_else(|| register(db, path, Durability::LOW, None, contents))
+}
+
+pub(crate) fn extension(db: &dyn Db, outer: Option<File>, path: &Path, text: &str) {
+    register(db, path, Durability::LOW, outer, || Ok(text.into()));
 }
 
 pub(crate) fn file_of(db: &dyn Db, module: ModuleId) -> File {

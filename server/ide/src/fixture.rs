@@ -18,10 +18,6 @@ impl Loader for NoDisk {
         Err(ReadError::Missing)
     }
 
-    fn exists(&self, _: &Path) -> bool {
-        false
-    }
-
     fn source_files(&self, _: &Path) -> Vec<PathBuf> {
         Vec::new()
     }

@@ -13,6 +13,8 @@ mod evaluate;
 mod fixture;
 mod holes;
 mod hover;
+mod programs;
+mod prompt;
 #[cfg(test)]
 mod properties;
 mod queries;
@@ -22,6 +24,7 @@ mod site;
 pub use analysis::{Analysis, AnalysisHost};
 pub use answers::*;
 pub use database::{Interrupt, Loader, PRELUDE, ReadError};
-pub use lazuli_syntax::surface::Directive;
-pub use lazuli_syntax::{FileKind, TextRange, TextSize};
+pub use lazuli_engine::{Stream, World};
+pub use lazuli_syntax::{FileKind, KEYWORDS, TextRange, TextSize};
 pub use lazuli_term::print::cut;
+pub use prompt::Typed;

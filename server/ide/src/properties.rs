@@ -62,8 +62,7 @@ fn the_prelude_has_no_mistakes_and_documents_its_names() {
             let prelude = crate::database::file_at(db, path);
             for site in crate::site::Site::all(db, prelude) {
                 let (global, checked) = (site.global(), site.checked());
-                let is_internal =
-                    crate::diagnostics::suggestions::is_internal(global.module, &global.name);
+                let is_internal = crate::queries::is_internal(global.module, &global.name);
                 assert!(
                     is_internal || site.parses().any(|it| it.1.docs().is_some()),
                     "{} has no docs",

@@ -31,6 +31,8 @@ constructors! {
     JUST: "Maybe" 1 "just" ["x"], false;
     UNIT: "Unit" 0 "Unit" [], true;
     PAIR: "Sigma" 0 "Sigma" ["fst", "snd"], true;
+    LEFT: "Either" 0 "left" ["x"], false;
+    RIGHT: "Either" 1 "right" ["y"], false;
 }
 
 fn constructor(

@@ -36,8 +36,8 @@ struct Record<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
-    let project = Project::new();
-    let mut exit = Exit::Fine;
+    let project = Project::lasting();
+    let mut exit = Exit::FINE;
     let mut files = Vec::new();
     for path in &arguments.paths {
         match project::files_in(path) {
@@ -50,10 +50,21 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
 
     let mut summary = Summary::default();
     for file in &files {
-        match project.open(file) {
-            Ok(source) => check(&project, &source, arguments, &mut summary)?,
-            Err(stop) => exit = stop.report(),
+        let source = match project.open(file) {
+            Ok(source) => source,
+            Err(stop) => {
+                exit = stop.report();
+                continue;
+            }
+        };
+        for imported in project.imported_by(&source)? {
+            if seen.insert(imported.path.clone()) {
+                let mut errors = project.analysis.diagnostics(&imported.path)?;
+                errors.retain(|it| it.severity == Severity::Error);
+                print(project, &imported, &errors, arguments, &mut summary)?;
+            }
         }
+        print(project, &source, &check(project, &source, arguments)?, arguments, &mut summary)?;
     }
     if summary.files > 0 {
         writeln!(io::stderr(), "{summary}")?;
@@ -65,8 +76,7 @@ fn check(
     project: &Project,
     source: &Source,
     arguments: &Arguments,
-    summary: &mut Summary,
-) -> Result<(), Stop> {
+) -> Result<Vec<Diagnostic>, Stop> {
     let budget =
         Budget { limits: arguments.limits.limits(), ..Settings::default().inline_budget() };
     let mut diagnostics = project.analysis.diagnostics(&source.path)?;
@@ -77,9 +87,18 @@ fn check(
         }
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.range.start());
+    Ok(diagnostics)
+}
 
-    summary.add(&diagnostics);
-    for diagnostic in &diagnostics {
+fn print(
+    project: &Project,
+    source: &Source,
+    diagnostics: &[Diagnostic],
+    arguments: &Arguments,
+    summary: &mut Summary,
+) -> Result<(), Stop> {
+    summary.add(diagnostics);
+    for diagnostic in diagnostics {
         if arguments.json {
             let (line, column) = source.line_and_column(diagnostic.range.start());
             let severity = render::severity_name(diagnostic.severity);

@@ -4,19 +4,16 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use bytesize::ByteSize;
-use lazuli_ide::{
-    Budget, Diagnostic, Directive, Exhausted, Outcome, Severity, Stats, Status, TextRange,
-    TextSize, cut,
-};
+use lazuli_ide::{Budget, Directive, Exhausted, Outcome, Stats, Status, TextRange, TextSize, cut};
 use lazuli_lsp::labels::{self, grouped};
 use serde::Serialize;
 
 use super::inline;
-use crate::exit::{Exit, Finished, Stop};
+use crate::exit::{Exit, Finished};
 use crate::interrupt::pausable;
 use crate::limits::LimitOptions;
 use crate::project::{Project, Source};
-use crate::render;
+use crate::render::{self, failure, print_all_errors, print_errors, print_note};
 
 /// How much of a paused term is printed for a person to read.
 const PAUSED_CHARACTERS: usize = 4_000;
@@ -69,15 +66,15 @@ struct Cost {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
-    let project = Project::new();
+    let project = Project::lasting();
     let source = project.open(&arguments.file)?;
-    let has_errors = print_errors(&project, &source, &project.analysis.diagnostics(&source.path)?)?;
+    let has_errors = print_all_errors(project, &source)?;
     let exit = if arguments.inline {
-        inline::run(&project, &source)?
+        inline::run(project, &source)?
     } else if arguments.terms.is_empty() {
-        directives(&project, &source, arguments)?
+        directives(project, &source, arguments)?
     } else {
-        terms(&project, &source, arguments)?
+        terms(project, &source, arguments)?
     };
     Ok(exit.max(Exit::failed_if(has_errors)))
 }
@@ -88,7 +85,7 @@ fn directives(project: &Project, source: &Source, arguments: &Arguments) -> Fini
         let advice = "add a line such as `#eval 1 + 2`, or give a term with `-e`";
         print_note(&format!("{} has nothing to evaluate; {advice}", source.name))?;
     }
-    let mut exit = Exit::Fine;
+    let mut exit = Exit::FINE;
     for site in sites {
         let run =
             pausable(&project.analysis, |it| it.run(&source.path, site.id, arguments.budget()));
@@ -104,7 +101,7 @@ fn directives(project: &Project, source: &Source, arguments: &Arguments) -> Fini
 
 fn terms(project: &Project, file: &Source, arguments: &Arguments) -> Finished {
     let directive = if arguments.whnf { Directive::Whnf } else { Directive::Eval };
-    let mut exit = Exit::Fine;
+    let mut exit = Exit::FINE;
     for text in &arguments.terms {
         let term = Source::new("<term>".to_owned(), PathBuf::new(), text.as_str().into());
         let result = pausable(&project.analysis, |analysis| {
@@ -112,7 +109,11 @@ fn terms(project: &Project, file: &Source, arguments: &Arguments) -> Finished {
         })?;
         let has_errors = print_errors(project, &term, &result.diagnostics)?;
         if result.outcome.status == Status::Error && !has_errors {
-            print_errors(project, &term, &[failure(text, &result.outcome)])?;
+            print_errors(
+                project,
+                &term,
+                &[failure(TextRange::up_to(TextSize::of(text)), &result.outcome)],
+            )?;
         }
         let printed = print_outcome(&term, TextSize::new(0), &result.outcome, arguments)?;
         exit = exit.max(printed).max(Exit::failed_if(has_errors));
@@ -127,33 +128,6 @@ impl Arguments {
     fn budget(&self) -> Budget {
         Budget { limits: self.limits.limits(), characters: None, implicits: self.implicits }
     }
-}
-
-fn failure(term: &str, outcome: &Outcome) -> Diagnostic {
-    let origin = outcome.failed_at.clone().map(|place| (place, "it failed here".to_owned()));
-    Diagnostic {
-        range: TextRange::up_to(TextSize::of(term)),
-        severity: Severity::Error,
-        message: outcome.value.clone(),
-        label: None,
-        related: origin.into_iter().collect(),
-        notes: Vec::new(),
-        help: None,
-    }
-}
-
-/// Returns whether there were any. Warnings and holes are left to `lazuli check`.
-pub(super) fn print_errors(
-    project: &Project,
-    source: &Source,
-    diagnostics: &[Diagnostic],
-) -> Result<bool, Stop> {
-    let mut has_errors = false;
-    for error in diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error) {
-        writeln!(anstream::stderr(), "{}\n", render::diagnostic(project, source, error))?;
-        has_errors = true;
-    }
-    Ok(has_errors)
 }
 
 fn print_outcome(
@@ -193,8 +167,4 @@ fn print_outcome(
         writeln!(io::stderr(), "{place}: steps {steps}; β-reductions {betas}; peak memory {peak}")?;
     }
     Ok(Exit::failed_if(outcome.status != Status::Value))
-}
-
-fn print_note(message: &str) -> io::Result<()> {
-    writeln!(anstream::stderr(), "{}", render::note(message))
 }

@@ -6,9 +6,9 @@ use clap::builder::styling::{AnsiColor, Style};
 use lazuli_ide::TextSize;
 use lazuli_lsp::{Settings, labels};
 
-use super::eval::print_errors;
 use crate::exit::{Exit, Finished};
 use crate::project::{Project, Source};
+use crate::render::print_errors;
 
 const HINT: Style = AnsiColor::Cyan.on_default();
 

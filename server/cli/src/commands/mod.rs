@@ -2,3 +2,5 @@ pub(crate) mod check;
 pub(crate) mod eval;
 mod inline;
 pub(crate) mod lsp;
+pub(crate) mod repl;
+pub(crate) mod run;

@@ -123,7 +123,7 @@ impl Machine<'_> {
         Ok(boolean(ordering.map_or(prim == Prim::NotEqual, |it| comparison.holds(it))))
     }
 
-    fn list(&mut self, elements: &[Value]) -> Value {
+    pub(crate) fn list(&mut self, elements: &[Value]) -> Value {
         self.charge(size_of_val(elements));
         let cons = |tail, head: &Value| self.heap.data(known::CONS, &[*head, tail]);
         elements.iter().rfold(Value::constructor(known::NIL), cons)
@@ -158,7 +158,7 @@ impl Machine<'_> {
         value
     }
 
-    fn maybe(&mut self, value: Option<Value>) -> Value {
+    pub(crate) fn maybe(&mut self, value: Option<Value>) -> Value {
         value.map_or(Value::constructor(known::NOTHING), |it| self.heap.data(known::JUST, &[it]))
     }
 }

@@ -33,7 +33,7 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn string(&mut self, text: &str) -> Value {
+    pub(crate) fn string(&mut self, text: &str) -> Value {
         self.heap.literal(Literal::String(text.into()))
     }
 

@@ -41,7 +41,7 @@ impl Analysis {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(range: TextRange, severity: Severity, message: impl Into<String>) -> Self {
+    pub fn new(range: TextRange, severity: Severity, message: impl Into<String>) -> Self {
         let (label, related, notes, help) = Default::default();
         Self { range, severity, message: message.into(), label, related, notes, help }
     }

@@ -39,7 +39,7 @@ impl Text<'_> {
             Mismatch(mismatch) => self.mismatch(*node, mismatch),
             UnknownName { name, locals } => {
                 let unknown = say(format!("unknown name `{name}`"));
-                match &for_name(self.db, &self.viewpoint, name, locals)[..] {
+                match &for_name(&self.viewpoint, name, locals)[..] {
                     [] if name.chars().count() == 1 && self.is_in_header(name) => unknown.help(
                         format!("to make it a parameter, begin the type with `{{{name}}} →`"),
                     ),
@@ -142,7 +142,7 @@ impl Text<'_> {
                 let unknown = say(format!("unknown constructor `{name}`"));
                 match (closest(name, candidates), &candidates[..]) {
                     (near, []) if near.is_empty() => {
-                        unknown.suggest(&for_name(self.db, &self.viewpoint, name, &[]))
+                        unknown.suggest(&for_name(&self.viewpoint, name, &[]))
                     }
                     (near, _) => unknown
                         .note(format!("this type has {}", listed(candidates, "and")))

@@ -1,9 +1,8 @@
 //! "Did you mean": the known names that are closest to a misspelt one.
 
-use lazuli_term::{ModuleId, Name};
+use lazuli_term::Name;
 
-use crate::database::Db;
-use crate::queries::{Viewpoint, names};
+use crate::queries::Viewpoint;
 
 const MOST_SUGGESTED: usize = 3;
 
@@ -27,12 +26,6 @@ const HABITS: [(&str, &str); 16] = [
     ("sorry", "?"),
 ];
 
-/// The prelude's helpers, which programs can name but are not told about.
-pub(crate) fn is_internal(module: ModuleId, name: &str) -> bool {
-    module == ModuleId::PRELUDE
-        && name.strip_prefix("prim").is_some_and(|rest| rest.starts_with(char::is_uppercase))
-}
-
 /// The closest few, if any are close. Of equally close ones the earlier comes first.
 pub(crate) fn closest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n Name>) -> Vec<Name> {
     let (lower, length) = (wrong.to_lowercase(), wrong.chars().count());
@@ -50,23 +43,12 @@ pub(crate) fn closest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n Name>
     near.into_iter().take(MOST_SUGGESTED).map(|it| it.1.clone()).collect()
 }
 
-pub(crate) fn for_name(
-    db: &dyn Db,
-    viewpoint: &Viewpoint<'_>,
-    wrong: &str,
-    locals: &[Name],
-) -> Vec<Name> {
+pub(crate) fn for_name(viewpoint: &Viewpoint<'_>, wrong: &str, locals: &[Name]) -> Vec<Name> {
     if let Some((_, own)) = HABITS.iter().find(|habit| habit.0 == wrong) {
         return vec![Name::new_static(own)];
     }
-    let top = viewpoint.visible_files().flat_map(|file| {
-        let mut all: Vec<&Name> =
-            names(db, file).terms.keys().filter(|it| !is_internal(file.module(db), it)).collect();
-        all.sort_unstable();
-        all
-    });
     let universe = Name::new_static("Type");
-    closest(wrong, locals.iter().rev().chain(top).chain([&universe]))
+    closest(wrong, locals.iter().rev().chain(viewpoint.visible_names()).chain([&universe]))
 }
 
 /// `a`, `a or b`, `a, b or c`, each in backticks.

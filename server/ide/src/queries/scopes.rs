@@ -77,6 +77,7 @@ fn nearest<'t, T>(
 }
 
 /// One place in a file, from which names are looked up.
+#[derive(Clone, Copy)]
 pub(crate) struct Viewpoint<'db> {
     db: &'db dyn Db,
     file: File,
@@ -95,13 +96,24 @@ impl<'db> Viewpoint<'db> {
         Self { db, file, place: place.copied().unwrap_or(usize::MAX) }
     }
 
-    pub(crate) fn prelude(&self) -> Option<File> {
-        let has_prelude =
-            self.file.is_typed(self.db) && self.file.module(self.db) != ModuleId::PRELUDE;
+    fn prelude(&self) -> Option<File> {
+        let has_prelude = self.file.is_typed(self.db)
+            && self.file.module(self.db) != ModuleId::PRELUDE
+            && self.file.outer(self.db).is_none();
         has_prelude.then(|| file_of(self.db, ModuleId::PRELUDE))
     }
 
     pub(crate) fn resolve(&self, name: &str, constructors_only: bool) -> Resolution {
+        let mut resolutions = self.and_outer().map(|it| it.resolve_here(name, constructors_only));
+        resolutions.find(|it| *it != Resolution::Unknown).unwrap_or(Resolution::Unknown)
+    }
+
+    /// At a prompt, each earlier input is a file around this one.
+    fn and_outer(&self) -> impl Iterator<Item = Self> + use<'db> {
+        std::iter::successors(Some(*self), |it| Some(Self::after_all(it.db, it.file.outer(it.db)?)))
+    }
+
+    fn resolve_here(&self, name: &str, constructors_only: bool) -> Resolution {
         let db = self.db;
         let wanted =
             |it: &Reference| !constructors_only || matches!(it, Reference::Constructor(..));
@@ -146,9 +158,21 @@ impl<'db> Viewpoint<'db> {
 
     /// The file itself, what it imports, and the prelude.
     pub(crate) fn visible_files(&self) -> impl Iterator<Item = File> + use<'db> {
-        let imported =
-            imports(self.db, self.file).iter().filter_map(|it| it.target.as_ref().ok().copied());
-        [self.file].into_iter().chain(imported).chain(self.prelude())
+        self.and_outer().flat_map(|it| {
+            let imported = imports(it.db, it.file).iter().filter_map(|it| it.target.clone().ok());
+            [it.file].into_iter().chain(imported).chain(it.prelude())
+        })
+    }
+
+    /// The nearest file's first, and without the prelude's helpers.
+    pub(crate) fn visible_names(&self) -> impl Iterator<Item = &'db Name> + use<'db> {
+        let db = self.db;
+        self.visible_files().flat_map(move |file| {
+            let all = names(db, file).terms.keys();
+            let mut all: Vec<&Name> = all.filter(|it| !is_internal(file.module(db), it)).collect();
+            all.sort_unstable();
+            all
+        })
     }
 
     fn record_with_field(&self, field: &str) -> Option<Global> {
@@ -228,4 +252,10 @@ pub(crate) fn resolutions<'db>(db: &'db dyn Db, item: Item<'db>) -> Resolutions 
     let resolve =
         |meaning: &std::sync::Arc<Meaning>| Viewpoint::of(db, item.global(db)).resolutions(meaning);
     meaning(db, item).as_ref().map(resolve).unwrap_or_default()
+}
+
+/// The prelude's helpers, which programs can name but are not told about.
+pub(crate) fn is_internal(module: ModuleId, name: &str) -> bool {
+    module == ModuleId::PRELUDE
+        && name.strip_prefix("prim").is_some_and(|rest| rest.starts_with(char::is_uppercase))
 }

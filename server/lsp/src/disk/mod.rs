@@ -1,4 +1,4 @@
-//! The only place where source files are read.
+//! The only place where source files, and the files that programs ask for, are read.
 
 mod decode;
 
@@ -13,20 +13,16 @@ const MOST_MEGABYTES: u64 = 64;
 
 pub struct Disk;
 
-impl Loader for Disk {
-    fn read(&self, path: &Path) -> Result<String, ReadError> {
+impl Disk {
+    pub fn bytes(&self, path: &Path) -> Result<Vec<u8>, ReadError> {
         let most_bytes = MOST_MEGABYTES << 20;
         let mut bytes = Vec::new();
         // A pipe has no size to ask for, so the limit is on the reading.
         let read =
             File::open(path).and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes));
         let cause = match read {
-            Ok(size) if size as u64 <= most_bytes => {
-                return decode::decode(bytes).map_err(|why| ReadError::Unreadable(why.to_string()));
-            }
-            Ok(_) => {
-                format!("it is larger than the limit of {MOST_MEGABYTES} MB; split it into modules")
-            }
+            Ok(size) if size as u64 <= most_bytes => return Ok(bytes),
+            Ok(_) => format!("it is larger than the limit of {MOST_MEGABYTES} MB"),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 return Err(ReadError::Missing);
             }
@@ -35,9 +31,11 @@ impl Loader for Disk {
         };
         Err(ReadError::Unreadable(cause))
     }
+}
 
-    fn exists(&self, path: &Path) -> bool {
-        path.is_file()
+impl Loader for Disk {
+    fn read(&self, path: &Path) -> Result<String, ReadError> {
+        decode::decode(self.bytes(path)?).map_err(|why| ReadError::Unreadable(why.to_string()))
     }
 
     /// In the order of their names. Hidden folders, and those that tools fill, are left out.
