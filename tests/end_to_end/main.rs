@@ -13,6 +13,7 @@ mod results;
 mod scheduling;
 mod selections;
 mod settings;
+mod space;
 #[path = "../support/mod.rs"]
 mod support;
 

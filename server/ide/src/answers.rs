@@ -19,6 +19,13 @@ pub struct Location {
     pub range: TextRange,
 }
 
+/// Replaces a range of one file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    pub range: TextRange,
+    pub text: String,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     Error,

@@ -163,6 +163,18 @@ pub(crate) fn file_of(db: &dyn Db, module: ModuleId) -> File {
     db.shared().files.read().unwrap_or_else(PoisonError::into_inner).by_module[module.0 as usize]
 }
 
+/// The source files in a folder and below it: those on the disk, and unsaved ones. The listing is
+/// no input, so no query may use this.
+pub(crate) fn files_under(db: &dyn Db, folder: &Path) -> Vec<File> {
+    let mut paths = db.shared().loader.source_files(folder);
+    let known = db.shared().files.read().unwrap_or_else(PoisonError::into_inner).by_module.clone();
+    let known = known.iter().skip(1).map(|file| file.path(db).clone());
+    paths.extend(known.filter(|it| it.starts_with(folder) && FileKind::from_path(it).is_some()));
+    paths.sort_unstable();
+    paths.dedup();
+    paths.iter().map(|path| file_at(db, path)).filter(|file| file.contents(db).is_ok()).collect()
+}
+
 impl File {
     /// Empty if it cannot be read.
     pub(crate) fn text(self, db: &dyn Db) -> &str {

@@ -2,7 +2,7 @@
 
 use lazuli_term::generate::{any_term, typed_term};
 use lazuli_term::print::{Options, print};
-use lazuli_term::{Kind, builtin};
+use lazuli_term::{Kind, Term, builtin};
 use proptest::prelude::*;
 
 use crate::fixture::{BUDGET, Fixture};
@@ -89,4 +89,37 @@ fn the_prelude_has_no_mistakes_and_documents_its_names() {
             }
         })
         .unwrap();
+}
+
+#[test]
+fn a_state_in_the_middle_of_run_st_is_a_term_with_the_same_value() {
+    let fixture = Fixture::new(
+        "swapped : Int × Int = runST (do
+  row ← newArray 3 1
+  total ← newRef 0
+  forEachST [0, 1, 2] (λ i. do
+    before ← readRef total
+    writeArray row i (before + i)
+    modifyRef total (+ 10))
+  last ← readArray row 2
+  sum ← readRef total
+  pure (last, sum))",
+    );
+    let analysis = fixture.host.analysis();
+    let reached = |term: &Term, steps| {
+        let budget =
+            Budget { characters: None, limits: Limits { steps, ..BUDGET.limits }, ..BUDGET };
+        let budget = Budget { implicits: true, ..budget };
+        analysis.ask(|db| crate::evaluate::evaluate(db, term, Form::Normal, budget)).unwrap()
+    };
+    let checked =
+        analysis.ask(|db| analysis.check_term(db, &fixture.path, "swapped", Directive::Eval));
+    let term = checked.unwrap().0.definition.unwrap().term.clone();
+    let whole = reached(&term, 100_000).0.outcome;
+    assert_eq!(whole.value, "(22, 30)");
+    for steps in 0..whole.stats.steps {
+        let state = reached(&term, steps).1.unwrap();
+        assert_eq!(lazuli_term::wind(&state).check_invariants(0), Ok(()));
+        assert_eq!(reached(&state, 100_000).0.outcome.value, whole.value, "after {steps} steps");
+    }
 }
