@@ -34,7 +34,7 @@ pub use file_kind::FileKind;
 pub use kind::{Lazuli, SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
 pub use lower::lower;
 pub use mentions::{Mentions, mentions};
-pub use name::{KEYWORDS, is_name, normalize_name};
+pub use name::{KEYWORDS, continues_name, is_name, normalize_name};
 pub use outline::{DefinitionForm, Outline, group};
 pub use parse::{Parse, parse_file, parse_item, parse_term};
 pub use rowan::{TextRange, TextSize};

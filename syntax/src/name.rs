@@ -37,7 +37,7 @@ pub(crate) fn name_length(text: &str) -> usize {
     text.find(|c| !continues_name(c)).unwrap_or(text.len())
 }
 
-fn continues_name(c: char) -> bool {
+pub fn continues_name(c: char) -> bool {
     match c {
         'λ' => false,
         '_' | '\'' | '₀'..='ₜ' => true,

@@ -5,6 +5,7 @@
 
 mod command_line;
 mod diagnostics;
+mod editing;
 mod holes_and_hovers;
 mod life_cycle;
 mod programs;

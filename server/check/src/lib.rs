@@ -14,6 +14,7 @@ mod patterns;
 mod pending;
 mod probe;
 mod problem;
+mod prospect;
 mod quote;
 mod unify;
 
@@ -24,3 +25,4 @@ pub use environment::{
 pub use patterns::conventional_name;
 pub use probe::{Finding, HoleInfo, Shown, Survey, Target, Variable, survey};
 pub use problem::{Mismatch, Problem, ProblemKind, Reason, Unknown};
+pub use prospect::{Candidate, Fit, Focus, Prospect, Rehearsal, Split, rehearse};

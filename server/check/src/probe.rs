@@ -76,11 +76,11 @@ pub struct Survey {
     pub names: FxHashMap<NodeId, Target>,
 }
 
-struct Sighting {
+pub(crate) struct Sighting {
     node: NodeId,
     term: Term,
-    ty: Value,
-    context: Context,
+    pub(crate) ty: Value,
+    pub(crate) context: Context,
 }
 
 #[derive(Default)]
@@ -91,24 +91,34 @@ pub(crate) struct Records {
     /// `None` outside a survey.
     names: Option<FxHashMap<NodeId, Target>>,
     wanted: FxHashSet<NodeId>,
-    sightings: Vec<Sighting>,
+    pub(crate) sightings: Vec<Sighting>,
     /// The members of each `letrec`, which are mere parameters while their bodies are checked.
     pub(crate) recursive: FxHashMap<NodeId, Term>,
 }
 
 /// Checks the declaration again, and reports on `nodes` and on all names.
 pub fn survey(environment: &dyn Environment, subject: Subject<'_>, nodes: &[NodeId]) -> Survey {
-    let steps = SURVEY_STEPS + 1_000 * subject.declaration.nodes.len() as u64;
-    let mut checker = Checker::new(environment, subject, Limits { steps, ..BUDGET });
-    checker.records.names = Some(FxHashMap::default());
-    checker.records.wanted.extend(nodes);
-    checker.declaration();
+    let mut checker = Checker::surveying(environment, subject, nodes);
     let sightings = std::mem::take(&mut checker.records.sightings);
     let findings = sightings.into_iter().map(|it| (it.node, checker.finding(&it))).collect();
     Survey { findings, names: checker.records.names.unwrap_or_default() }
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    /// A checker that has been through the declaration.
+    pub(crate) fn surveying(
+        environment: &'a dyn Environment,
+        subject: Subject<'a>,
+        nodes: &[NodeId],
+    ) -> Self {
+        let steps = SURVEY_STEPS + 1_000 * subject.declaration.nodes.len() as u64;
+        let mut checker = Checker::new(environment, subject, Limits { steps, ..BUDGET });
+        checker.records.names = Some(FxHashMap::default());
+        checker.records.wanted.extend(nodes);
+        checker.declaration();
+        checker
+    }
+
     pub(crate) fn is_wanted(&self, node: NodeId) -> bool {
         !self.records.wanted.is_empty() && self.records.wanted.contains(&node)
     }
@@ -199,7 +209,7 @@ impl Checker<'_> {
         variables
     }
 
-    fn finding(&mut self, Sighting { term, ty, context, .. }: &Sighting) -> Finding {
+    pub(crate) fn finding(&mut self, Sighting { term, ty, context, .. }: &Sighting) -> Finding {
         let names: Arc<[Name]> = context.names().into();
         let size = context.size();
         let constant = |level: u32| {

@@ -189,7 +189,7 @@ pub(crate) struct Variable {
     pub(crate) slot: Slot,
     /// An index into the program's names.
     pub(crate) name: u32,
-    /// Whether this code is part of the `letrec` that binds it.
+    /// Whether this code is part of a `letrec` member that the variable leads back to.
     pub(crate) is_recursive: bool,
     /// The unit of the local function that it is bound to.
     pub(crate) function: Option<u32>,

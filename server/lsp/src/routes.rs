@@ -70,6 +70,13 @@ impl LanguageServer for Routes {
         inlay_hints::inlay_hints(&self.server, params).await.map(Some)
     }
 
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        self.server
+            .read(&text_document.uri, position, crate::features::completion::completion)
+            .await
+    }
+
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         code_actions::code_actions(&self.server, params).await.map(Some)
     }

@@ -140,7 +140,7 @@ impl Checker<'_> {
     }
 
     /// Field `place` of `record`, whose type `ty` is the record that `constructor` builds.
-    pub(super) fn project(
+    pub(crate) fn project(
         &mut self,
         node: NodeId,
         record: &Term,

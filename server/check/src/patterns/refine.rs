@@ -10,7 +10,7 @@ use crate::context::LocalKind;
 const CYCLE_DEPTH: u32 = 64;
 
 /// The case cannot arise.
-pub(super) struct Impossible;
+pub(crate) struct Impossible;
 
 impl Checker<'_> {
     /// Checks a branch of an `if`. A condition that is a variable is known there, if a type cares.
@@ -78,7 +78,7 @@ impl Checker<'_> {
     }
 
     /// Binds the fields of `constructor`, and learns that the variable at `level` is built by it.
-    pub(super) fn assume_constructor(
+    pub(crate) fn assume_constructor(
         &mut self,
         level: Level,
         constructor: &Constructor,

@@ -197,7 +197,7 @@ impl<'a> Checker<'a> {
         Some(Term::lambda(Binder::new(name, pi.plicity, None), body))
     }
 
-    fn name_for_type(&mut self, ty: Value) -> Name {
+    pub(crate) fn name_for_type(&mut self, ty: Value) -> Name {
         match self.head(ty) {
             Head::Family(family, _) => conventional_name(&family.name),
             Head::Pi(_) => "f".into(),

@@ -279,8 +279,11 @@ impl Compiler<'_, '_> {
         shared.dedup();
 
         let source: Rc<[Binding]> = group.into();
-        let mut fills = Vec::new();
+        let (cycles, mut fills) = (cycles(group), Vec::new());
         for (sub, slot, member) in objects {
+            for (local, cycle) in self.locals[first..].iter_mut().zip(&cycles) {
+                local.value.is_recursive = member.is_none_or(|place| cycles[place] == *cycle);
+            }
             let arity = lambda_arity(&sub.stack, 0);
             let uses = if arity > 0 { &shared[..] } else { &sub.stack.uses[..] };
             let mut unit =
@@ -343,6 +346,22 @@ impl Compiler<'_, '_> {
         let fields = self.operands(parts);
         self.allocate((Header::new(Tag::PI, 0, 2), fields), to)
     }
+}
+
+/// A number for each member of a `letrec`, the same for those that need each other.
+fn cycles(group: &[Binding]) -> Vec<usize> {
+    let size = group.len() as u32;
+    let edges = (0..size).zip(group).flat_map(|(place, binding)| {
+        let uses = binding.rhs.value().into_iter().flat_map(|value| &value.stack.uses);
+        let members = uses.filter_map(move |used| size.checked_sub(used.index().0 + 1));
+        members.chain([place]).map(move |member| (place, member))
+    });
+    let mut cycles = vec![0; group.len()];
+    let components = petgraph::algo::kosaraju_scc(&petgraph::Graph::<(), ()>::from_edges(edges));
+    for (number, component) in components.iter().enumerate() {
+        component.iter().for_each(|member| cycles[member.index()] = number);
+    }
+    cycles
 }
 
 /// Bit `n` says whether argument `n` is implicit.

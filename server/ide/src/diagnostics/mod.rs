@@ -11,6 +11,7 @@ use lazuli_check::{Checked, Reference};
 use lazuli_syntax::surface::{Declaration, NodeId};
 use lazuli_syntax::{FileKind, Parse, TextRange};
 
+pub(crate) use self::problems::case_text;
 use crate::Analysis;
 use crate::answers::{Cancellable, Diagnostic, Goal, Location, Severity};
 use crate::database::{Db, File, file_at};

@@ -117,6 +117,15 @@ impl<'db> Surroundings<'db> {
         Some(Self { cycle: Some(cycle), members, rank, ..apart })
     }
 
+    /// The same place in the program, with another text.
+    pub(crate) fn edited(
+        self,
+        declaration: &'db Declaration,
+        resolutions: &'db Resolutions,
+    ) -> Self {
+        Self { declaration, resolutions, ..self }
+    }
+
     pub(crate) fn subject(&self) -> Subject<'_> {
         Subject {
             declaration: self.declaration,

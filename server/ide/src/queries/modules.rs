@@ -128,3 +128,17 @@ fn way_back(db: &dyn Db, start: File, goal: File) -> Option<Vec<Name>> {
     }
     None
 }
+
+/// The other files of the project that `file` could import, by the names that would do it.
+pub(crate) fn importable(db: &dyn Db, file: File) -> Vec<(String, File)> {
+    let root = root(db, file);
+    let named = crate::database::files_under(db, root).into_iter().filter_map(|other| {
+        let relative = other.path(db).strip_prefix(root).ok()?.with_extension("");
+        let parts = relative
+            .iter()
+            .map(|part| part.to_str().filter(|it| lazuli_syntax::is_name(it)).map(Name::from));
+        let parts: Vec<Name> = parts.collect::<Option<_>>()?;
+        (other != file && find(db, file, &parts) == Ok(other)).then(|| (parts.join("."), other))
+    });
+    named.collect()
+}

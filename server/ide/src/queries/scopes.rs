@@ -175,7 +175,31 @@ impl<'db> Viewpoint<'db> {
         })
     }
 
-    fn record_with_field(&self, field: &str) -> Option<Global> {
+    /// `name`, with its module if it would mean something else without.
+    pub(crate) fn spelling(&self, name: &Name, meant: &Reference) -> String {
+        let modules = imports(self.db, self.file).iter().map(|import| import.name.as_str());
+        let qualified = modules.chain(["Prelude"]).map(|module| format!("{module}.{name}"));
+        let mut spellings = [name.to_string()].into_iter().chain(qualified);
+        let is_right = |it: &String| matches!(self.resolve(it, false), Resolution::Found(found) if found == *meant);
+        spellings.find(is_right).unwrap_or_else(|| name.to_string())
+    }
+
+    /// The names that mean one thing here: this file's from the nearest on, then the others'.
+    pub(crate) fn meanings(&self) -> Vec<(&'db Name, Reference)> {
+        let (own, mut seen) = (names(self.db, self.file), rustc_hash::FxHashSet::default());
+        let mut all: Vec<&Name> = self.visible_names().filter(|name| seen.insert(*name)).collect();
+        all.sort_by_cached_key(|name| {
+            let places = own.terms.get(*name).into_iter().flatten();
+            places.map(|it| it.0.abs_diff(self.place)).min().unwrap_or(usize::MAX)
+        });
+        let meaning = |name: &'db Name| match self.resolve(name, false) {
+            Resolution::Found(reference) => Some((name, reference)),
+            _ => None,
+        };
+        all.into_iter().filter_map(meaning).collect()
+    }
+
+    pub(crate) fn record_with_field(&self, field: &str) -> Option<Global> {
         self.visible_files().find_map(|file| {
             let place = if file == self.file { self.place } else { usize::MAX };
             nearest(&names(self.db, file).fields, field, place, |_| true).cloned()

@@ -1,9 +1,11 @@
-//! The commands as code actions, so that they work in an editor with no plugin.
+//! Edits to choose from, and the commands too, so that they work in an editor with no plugin.
 
+use lazuli_ide::ActionKind;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{
-    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command, Range, Url,
+    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command, Diagnostic, Range,
+    TextEdit, Url, WorkspaceEdit,
 };
 
 use super::commands;
@@ -18,7 +20,8 @@ pub(crate) async fn code_actions(
     params: CodeActionParams,
 ) -> Result<Vec<CodeActionOrCommand>> {
     let (uri, range) = (params.text_document.uri, params.range);
-    let mut actions = server.read(&uri, range, from_analysis).await?;
+    let mut actions = server.read(&uri, range, evaluations).await?;
+    actions.extend(server.read(&uri, (range, params.context.diagnostics), edits).await?);
     let document = uri.clone();
     let on_results =
         server.until(&uri, move |it| Some(from_results(&document, it.results.rows()?, range)));
@@ -33,7 +36,36 @@ pub(crate) async fn code_actions(
     Ok(actions.into_iter().filter_map(offer).collect())
 }
 
-fn from_analysis(snapshot: &Snapshot, file: &File, range: Range) -> Answer<Vec<CodeAction>> {
+fn edits(
+    snapshot: &Snapshot,
+    file: &File,
+    (range, diagnostics): (Range, Vec<Diagnostic>),
+) -> Answer<Vec<CodeAction>> {
+    let budget = snapshot.settings.hover_budget();
+    let actions = snapshot.analysis.actions(&file.path, file.lines.span(range), budget)?;
+    let convert = |action: lazuli_ide::Action| {
+        let (kind, mended) = match action.kind {
+            ActionKind::Fix(range) => (CodeActionKind::QUICKFIX, Some(file.lines.range(range))),
+            ActionKind::Rewrite => (CodeActionKind::REFACTOR_REWRITE, None),
+            ActionKind::Extract => (CodeActionKind::REFACTOR_EXTRACT, None),
+            ActionKind::Inline => (CodeActionKind::REFACTOR_INLINE, None),
+        };
+        let mended: Vec<_> =
+            diagnostics.iter().filter(|it| Some(it.range) == mended).cloned().collect();
+        let edits =
+            action.edits.into_iter().map(|it| TextEdit::new(file.lines.range(it.range), it.text));
+        CodeAction {
+            title: action.title,
+            kind: Some(kind),
+            diagnostics: (!mended.is_empty()).then_some(mended),
+            edit: Some(WorkspaceEdit::new([(file.uri.clone(), edits.collect())].into())),
+            ..CodeAction::default()
+        }
+    };
+    Ok(actions.into_iter().map(convert).collect())
+}
+
+fn evaluations(snapshot: &Snapshot, file: &File, range: Range) -> Answer<Vec<CodeAction>> {
     // A bare cursor is nearly always on some term, and would keep the light bulb lit.
     if range.start == range.end || evaluation::select(snapshot, file, range)?.is_none() {
         return Ok(Vec::new());

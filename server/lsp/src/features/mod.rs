@@ -2,6 +2,7 @@
 
 pub(crate) mod code_actions;
 pub(crate) mod commands;
+pub(crate) mod completion;
 pub(crate) mod diagnostics;
 mod evaluation;
 mod goals;

@@ -1,0 +1,100 @@
+//! Moving a hole into a definition of its own, whose parameters are the variables in scope.
+
+use lazuli_check::{Finding, Prospect, Resolution, Shown, Variable};
+use lazuli_syntax::surface::{DeclarationKind, NodeId};
+use lazuli_term::print::{Options, print};
+use lazuli_term::{Index, Name};
+
+use super::writing::{Phrase, Reach, Taken, insertion};
+use super::{ActionKind, Offers};
+use crate::draft::{Draft, Errors};
+
+struct Lemma {
+    signature: String,
+    parameters: Vec<Name>,
+}
+
+impl Offers<'_> {
+    pub(super) fn extract_lemma(&mut self, hole: NodeId, prospect: &Prospect) {
+        let Some(finding) = &prospect.finding else { return };
+        if !matches!(
+            self.site.declaration().kind,
+            DeclarationKind::Definition(_) | DeclarationKind::Directive { .. }
+        ) {
+            return;
+        }
+        let mut taken = self.names_in_use(Some(prospect));
+        let hint = Some(&self.site.text(hole)[1..]).filter(|it| !it.is_empty()).unwrap_or("lemma");
+        let viewpoint = self.site.viewpoint();
+        let name = std::iter::repeat_with(|| taken.fresh(hint)).take(100).find(|name| {
+            matches!(viewpoint.resolve(name, false), Resolution::Unknown | Resolution::Unavailable)
+        });
+        let Some(name) = name else { return };
+
+        for is_verbose in [false, true] {
+            let Lemma { signature, parameters } = lemma(finding, &mut taken.clone(), is_verbose);
+            let call = Phrase::application(&name, &parameters);
+            let typed = |text: &str| {
+                if signature.is_empty() { String::new() } else { format!("{text}{signature}") }
+            };
+            let text = format!("{}\n{} = ?\n\n", typed(&format!("{name} : ")), call.text);
+            let text = text.trim_start().to_owned();
+            // The call is tried with a local stand-in, as the file does not have the lemma yet.
+            let stand_in = Phrase::new(
+                format!("let {name}{} = ? in {}", typed(" : "), call.text),
+                Reach::Open,
+            );
+            let alone = Draft::of_text(self.site, text.clone(), Default::default());
+            if alone
+                .is_some_and(|it| it.errors(&it.rehearse(self.analysis, None)) == Errors::default())
+                && self.is_sound(&self.site.replacements(hole, &stand_in)[1..])
+            {
+                let [call, _] = self.site.replacements(hole, &call);
+                let edits = vec![insertion(self.site.top(), text), call];
+                return self.accept(
+                    format!("Extract the lemma {name}"),
+                    ActionKind::Extract,
+                    edits,
+                );
+            }
+        }
+    }
+}
+
+/// A variable that a later one's type mentions is implicit. With `is_verbose`, nothing is left to infer.
+fn lemma(finding: &Finding, taken: &mut Taken<'_>, is_verbose: bool) -> Lemma {
+    let parameters: Vec<&Variable> = finding.scope.iter().filter(|it| it.value.is_none()).collect();
+    let Some(goal) = &finding.ty else {
+        let names = parameters.iter().filter(|it| is_reachable(it)).map(|it| it.name.clone());
+        return Lemma { signature: String::new(), parameters: names.collect() };
+    };
+    let spell =
+        |name: &Name| if lazuli_syntax::is_name(name) { name.clone() } else { taken.fresh(name) };
+    let names: Vec<Name> = goal.names.iter().map(spell).collect();
+    let show = |ty: &Shown| {
+        print(&ty.term, &names, Options { implicits: is_verbose, ..Options::default() })
+    };
+
+    let mut lemma = Lemma { signature: String::new(), parameters: Vec::new() };
+    for variable in &parameters {
+        let Some((level, ty)) =
+            goal.names.iter().position(|it| *it == variable.name).zip(variable.ty.as_ref())
+        else {
+            continue;
+        };
+        let (name, index) = (&names[level], Index((names.len() - 1 - level) as u32));
+        let is_implied = parameters.iter().flat_map(|it| &it.ty).any(|ty| ty.term.mentions(index));
+        if is_reachable(variable) && (is_verbose || !is_implied) {
+            lemma.signature += &format!("({name} : {}) ", show(ty));
+            lemma.parameters.push(name.clone());
+        } else if is_implied || goal.term.mentions(index) {
+            lemma.signature += &format!("{{{name} : {}}} ", show(ty));
+        }
+    }
+    let arrow = if lemma.signature.is_empty() { "" } else { "→ " };
+    Lemma { signature: format!("{}{arrow}{}", lemma.signature, show(goal)), ..lemma }
+}
+
+fn is_reachable(variable: &Variable) -> bool {
+    variable.node.is_some() && lazuli_syntax::is_name(&variable.name)
+}

@@ -1,0 +1,142 @@
+//! Edits that the user can choose: on a hole, a signature, a mistake or a selection.
+//!
+//! Each is written as text, and offered only if its declaration then has no more errors than now.
+
+mod clauses;
+mod fill;
+mod lemma;
+mod names;
+mod search;
+mod split;
+mod value;
+mod writing;
+
+use std::cell::OnceCell;
+use std::path::Path;
+
+use lazuli_check::ProblemKind;
+use lazuli_syntax::TextRange;
+use lazuli_syntax::surface::{Expr, Node, NodeId};
+
+use crate::Analysis;
+use crate::answers::{Budget, Cancellable, Edit};
+use crate::database::file_at;
+use crate::draft::{Draft, Errors};
+use crate::site::Site;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Action {
+    pub title: String,
+    pub kind: ActionKind,
+    /// In the file that was asked about, in order.
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ActionKind {
+    /// It mends the error with this range.
+    Fix(TextRange),
+    Rewrite,
+    Extract,
+    Inline,
+}
+
+impl Analysis {
+    pub fn actions(
+        &self,
+        path: &Path,
+        range: TextRange,
+        budget: Budget,
+    ) -> Cancellable<Vec<Action>> {
+        self.ask(|db| {
+            let file = file_at(db, path);
+            let Some((site, ..)) = Site::at(db, file, range.start()) else { return Vec::new() };
+            self.prepare([site.global()]);
+            let mut offers =
+                Offers { analysis: self, site, errors: OnceCell::new(), actions: Vec::new() };
+            offers.fixes(range);
+            offers.on_header(range);
+            match offers.hole_at(range) {
+                Some(hole) => offers.on_hole(hole),
+                None => offers.replace_by_value(range, budget),
+            }
+            offers.actions
+        })
+    }
+}
+
+struct Offers<'a> {
+    analysis: &'a Analysis,
+    site: Site<'a>,
+    errors: OnceCell<Errors>,
+    actions: Vec<Action>,
+}
+
+impl Offers<'_> {
+    /// Those that the declaration has now.
+    fn errors(&self) -> Errors {
+        *self.errors.get_or_init(|| self.errors_after(&[]).unwrap_or_default())
+    }
+
+    fn errors_after(&self, edits: &[Edit]) -> Option<Errors> {
+        let draft = Draft::new(self.site, edits)?;
+        Some(draft.errors(&draft.rehearse(self.analysis, None)))
+    }
+
+    fn is_sound(&self, edits: &[Edit]) -> bool {
+        self.errors_after(edits).is_some_and(|after| after.are_within(self.errors()))
+    }
+
+    /// Offers the first of several ways to write it that is sound, and says whether any was.
+    fn offer(
+        &mut self,
+        title: String,
+        kind: ActionKind,
+        ways: impl IntoIterator<Item = Edit>,
+    ) -> bool {
+        let edit = ways.into_iter().find(|edit| self.is_sound(std::slice::from_ref(edit)));
+        edit.map(|edit| self.accept(title, kind, vec![edit])).is_some()
+    }
+
+    fn accept(&mut self, title: String, kind: ActionKind, mut edits: Vec<Edit>) {
+        let ending = self.site.line_ending();
+        edits.iter_mut().for_each(|edit| edit.text = edit.text.replace('\n', ending));
+        self.actions.push(Action { title, kind, edits });
+    }
+
+    fn hole_at(&self, range: TextRange) -> Option<NodeId> {
+        let nodes = (0..).map(NodeId).zip(&self.site.declaration().nodes);
+        let holes = nodes.filter(|it| matches!(it.1, Node::Expr(Expr::Hole(_)))).map(|it| it.0);
+        holes.into_iter().find(|hole| self.site.range(*hole).contains_range(range))
+    }
+
+    fn on_hole(&mut self, hole: NodeId) {
+        let globals = self.candidates();
+        let Some(prospect) = self.prospect(hole, &globals) else { return };
+        let taken = self.names_in_use(Some(&prospect));
+        self.introduce(hole, &prospect, &taken);
+        prospect.splits.iter().for_each(|split| self.split(hole, split, &taken));
+        let found = self.search(hole, &globals, &taken);
+        self.refine(hole, &prospect, &globals, &found);
+        self.extract_lemma(hole, &prospect);
+    }
+
+    /// For each error on the lines of `range`.
+    fn fixes(&mut self, range: TextRange) {
+        let lines = self.site.line(range.start()).cover(self.site.line(range.end()));
+        for problem in &self.site.checked().problems {
+            let (node, blamed) = (problem.node, self.site.range(problem.node));
+            match &problem.kind {
+                // The cursor is more likely on the last case than on the first line.
+                ProblemKind::MissingCases { function, rows, .. } => {
+                    self.add_cases(node, function.as_ref(), rows);
+                }
+                _ if blamed.intersect(lines).is_none() => {}
+                kind => self.mend_name(node, kind),
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

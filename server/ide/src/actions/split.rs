@@ -1,0 +1,95 @@
+//! Splitting on a variable: one case for each constructor that can have built it.
+
+use lazuli_check::Split;
+use lazuli_syntax::surface::{Clause, DeclarationKind, Expr, Node, NodeId};
+use lazuli_syntax::{TextRange, TextSize};
+
+use super::writing::{Phrase, Reach, Taken};
+use super::{ActionKind, Offers};
+use crate::answers::Edit;
+
+impl<'a> Offers<'a> {
+    pub(super) fn split(&mut self, hole: NodeId, split: &Split, taken: &Taken<'_>) {
+        let cases = |taken: &Taken<'_>| -> Vec<(Phrase, String)> {
+            let cases = (1..).zip(&split.cases).map(|(number, (constructor, hints))| {
+                let names = taken.clone().all_fresh(hints);
+                let hole = match self.site.text(hole) {
+                    named if named != "?" && split.cases.len() > 1 => format!("{named}{number}"),
+                    same => same.to_owned(),
+                };
+                (Phrase::built(taken.viewpoint, constructor, &names), hole)
+            });
+            cases.collect()
+        };
+        // Where the variable is replaced, a part of it can have its name.
+        let mut without = taken.clone();
+        without.names.remove(&split.name);
+        let in_place = self.copies_of_clause(hole, split.node, &cases(&without));
+        let ways = in_place.into_iter().chain(self.matches(hole, split, &cases(taken)));
+        self.offer(format!("Split on {}", split.name), ActionKind::Rewrite, ways);
+    }
+
+    /// If the hole is all that a clause or an arm gives, and the variable is in its patterns.
+    fn copies_of_clause(
+        &self,
+        hole: NodeId,
+        variable: NodeId,
+        cases: &[(Phrase, String)],
+    ) -> Option<Edit> {
+        let (site, text) = (self.site, self.site.file.text(self.site.db));
+        let gives_hole = |clauses: &'a [Clause]| clauses.iter().find(|clause| clause.body == hole);
+        let (clause, is_arm) = match (site.parent_node(hole), &site.declaration().kind) {
+            (Some(Node::Expr(Expr::Match { arms, .. })), _) => (gives_hole(arms)?, true),
+            (None, DeclarationKind::Definition(it)) => (gives_hole(&it.clauses)?, false),
+            _ => return None,
+        };
+        let (name, body) = (site.range(variable), site.range(hole));
+        let whole = clause.patterns.iter().find(|it| site.range(it.node).contains_range(name))?;
+        let pattern = site
+            .lowered()
+            .map
+            .ancestors(variable)
+            .take_while(|it| site.range(*it) == name)
+            .last()?;
+        let room =
+            if pattern == whole.node && !is_arm { Reach::Atom } else { site.room_at(pattern) };
+
+        let left = site.range(clause.node).start();
+        let start = if is_arm {
+            TextSize::try_from(text[..left.into()].rfind('|')?).ok()?
+        } else {
+            site.line(left).start()
+        };
+        let range = TextRange::new(start, body.end());
+        let begins_line = site.line(start).start() + TextSize::of(site.indentation(start)) == start;
+        let separator =
+            if begins_line { format!("\n{}", site.indentation(start)) } else { " ".to_owned() };
+        let between = text[TextRange::new(name.end(), body.start())]
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
+        let copies = cases.iter().map(|(pattern, hole)| {
+            format!(
+                "{}{}{between}{hole}",
+                &text[TextRange::new(start, name.start())],
+                pattern.within(room)
+            )
+        });
+        let copies: Vec<String> = copies.collect();
+        (!copies.is_empty()).then(|| Edit { range, text: copies.join(&separator) })
+    }
+
+    /// On several lines, and failing that on one.
+    fn matches(&self, hole: NodeId, split: &Split, cases: &[(Phrase, String)]) -> Vec<Edit> {
+        let indented = format!("\n{}  ", self.site.indentation(self.site.range(hole).start()));
+        let layouts = [indented.as_str(), " "].map(|separator| {
+            let arms = cases
+                .iter()
+                .map(|(pattern, hole)| format!("{separator}| {} => {hole}", pattern.text));
+            Phrase::new(
+                format!("match {} with{}", split.name, arms.collect::<String>()),
+                Reach::Open,
+            )
+        });
+        layouts.iter().flat_map(|phrase| self.site.replacements(hole, phrase)).collect()
+    }
+}

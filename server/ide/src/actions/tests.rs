@@ -1,0 +1,369 @@
+use expect_test::{Expect, expect};
+
+use crate::fixture::{BUDGET, Fixture};
+use crate::*;
+
+fn errors(fixture: &Fixture) -> usize {
+    let diagnostics = fixture.host.analysis().diagnostics(&fixture.path).unwrap();
+    diagnostics.iter().filter(|it| it.severity == Severity::Error).count()
+}
+
+/// Each action with the text after it, which has no more errors than before, and after a fix fewer.
+fn results(source: &str) -> Vec<(String, String)> {
+    let mut fixture = Fixture::new(source);
+    let before = errors(&fixture);
+    let actions = fixture.host.analysis().actions(&fixture.path, fixture.range, BUDGET).unwrap();
+    let apply = |action: Action| {
+        let mut text = fixture.text.clone();
+        for edit in action.edits.iter().rev() {
+            text.replace_range(std::ops::Range::<usize>::from(edit.range), &edit.text);
+        }
+        fixture.host.set_text(&fixture.path, &text);
+        let mended = usize::from(matches!(action.kind, ActionKind::Fix(_)));
+        assert!(errors(&fixture) <= before.saturating_sub(mended), "{}:\n{text}", action.title);
+        (action.title, text)
+    };
+    actions.into_iter().map(apply).collect()
+}
+
+fn check(source: &str, title: &str, expect: Expect) {
+    let all = results(source);
+    let found = all.iter().find(|it| it.0.starts_with(title));
+    expect.assert_eq(&format!("{}\n", found.unwrap_or_else(|| panic!("{all:#?}")).1.trim_end()));
+}
+
+fn check_titles(source: &str, kind: &str, expect: Expect) {
+    let all = results(source);
+    let titles: Vec<&str> = all.iter().filter_map(|it| it.0.strip_prefix(kind)).collect();
+    expect.assert_eq(&titles.join(" ; "));
+}
+
+const APPEND: &str = "app : {A n m} → Vec A n → Vec A m → Vec A (n + m)\n";
+
+#[test]
+fn introducing_avoids_the_names_in_scope() {
+    check(
+        "f (n : Int) : Int → (text : String) → List Int → Int = $0?go",
+        "Introduce",
+        expect![[r#"
+        f (n : Int) : Int → (text : String) → List Int → Int = λ m text xs. ?go
+    "#]],
+    );
+    check(
+        "x = map $0? [1]",
+        "Introduce",
+        expect![[r#"
+        x = map (λ n. ?) [1]
+    "#]],
+    );
+}
+
+#[test]
+fn splitting_copies_a_clause_or_an_arm() {
+    check(
+        "f : List Int → Int → Int\nf xs n = $0?go -- later",
+        "Split on xs",
+        expect![[r#"
+        f : List Int → Int → Int
+        f [] n = ?go1
+        f (x :: xs) n = ?go2 -- later
+    "#]],
+    );
+    check(
+        "f (m : Maybe Nat) : Int =\n  match m with\n    | just n => $0?\n    | _ => 0",
+        "Split on n",
+        expect![[r#"
+        f (m : Maybe Nat) : Int =
+          match m with
+            | just zero => ?
+            | just (suc n) => ?
+            | _ => 0
+    "#]],
+    );
+    check(
+        "f (m : Maybe Bool) : Int = match m with | just b => $0? | _ => 0",
+        "Split on b",
+        expect![[r#"
+        f (m : Maybe Bool) : Int = match m with | just false => ? | just true => ? | _ => 0
+    "#]],
+    );
+}
+
+#[test]
+fn splitting_elsewhere_writes_a_match() {
+    check(
+        "f (b : Bool) : Int = 1 + $0?\r\n",
+        "Split on b",
+        expect![[r#"
+        f (b : Bool) : Int = 1 + (match b with
+          | false => ?
+          | true => ?)
+    "#]],
+    );
+    check(
+        "record P\n  | x : Int\n  | y : Int\nf (p : P) (x : Int) : Int = $0?",
+        "Split on p",
+        expect![[r#"
+        record P
+          | x : Int
+          | y : Int
+        f (p : P) (x : Int) : Int = match p with
+          | record { x = y, y = y1 } => ?
+    "#]],
+    );
+    check(
+        "main (p : Int × Bool) : IO Unit = do\n  $0?\n  print 1",
+        "Split on p",
+        expect![[r#"
+        main (p : Int × Bool) : IO Unit = do
+          match p with
+            | (x, y) => ?
+          print 1
+    "#]],
+    );
+}
+
+#[test]
+fn splitting_leaves_out_impossible_cases() {
+    check(
+        "f : {n} → Vec Int (suc n) → Int\nf v = $0?",
+        "Split on v",
+        expect![[r#"
+        f : {n} → Vec Int (suc n) → Int
+        f (vcons x xs) = ?
+    "#]],
+    );
+    check(
+        "f : Fin 0 → Int\nf i = $0?",
+        "Split on i",
+        expect![[r#"
+        f : Fin 0 → Int
+        f i = match i with
+    "#]],
+    );
+}
+
+#[test]
+fn refining_offers_what_can_give_the_goal() {
+    let source = "data T | leaf : T | node : T → T → T\nmirror (t : T) : T = t\nf (g : Int → T) : T = mirror $0?";
+    check_titles(source, "Refine with ", expect!["node ? ? ; g ? ; f ? ; mirror ?"]);
+    check(
+        source,
+        "Refine with node",
+        expect![[r#"
+        data T | leaf : T | node : T → T → T
+        mirror (t : T) : T = t
+        f (g : Int → T) : T = mirror (node ? ?)
+    "#]],
+    );
+}
+
+#[test]
+fn searching_finds_programs_and_proofs() {
+    let fill = "Fill with ";
+    check_titles(
+        "s : {A B C} → (A → B → C) → (A → B) → A → C = $0?",
+        fill,
+        expect!["λ f g x. f x (g x)"],
+    );
+    check_titles("flipped {A B : Type} (p : A × B) : B × A = $0?", fill, expect!["(p.snd, p.fst)"]);
+    check_titles(
+        &format!("{APPEND}app vnil ys = ys\napp (vcons x xs) ys = $0?"),
+        fill,
+        expect!["vcons x (app xs ys)"],
+    );
+    check_titles(
+        "t {a b c : Int} (p : Eq a b) (q : Eq c b) : Eq a c = $0?",
+        fill,
+        expect!["trans p (sym q)"],
+    );
+    check_titles(
+        "m {A B : Type} (f : A → B) (xs : List A) : List B = match xs with | [] => [] | y :: ys => $0?",
+        fill,
+        expect!["f y :: m f ys ; m f ys ; m (λ x. f y) ys ; f y :: (f y :: m f ys)"],
+    );
+    check_titles(
+        "z : (n : Nat) → Eq (n + 0) n\nz zero = refl\nz (suc n) = $0?",
+        fill,
+        expect!["cong suc (trans refl (z n))"],
+    );
+}
+
+#[test]
+fn searching_never_answers_with_an_endless_call() {
+    check_titles("f : Int → Empty\nf n = $0?", "Fill with ", expect![""]);
+}
+
+#[test]
+fn a_lemma_takes_the_variables_in_scope() {
+    check(
+        &format!("-- | Joins.\n{APPEND}app vnil ys = ys\napp (vcons x xs) ys = vcons x $0?rest"),
+        "Extract",
+        expect![[r#"
+        rest : {A : Type} {m : Nat} (ys : Vec A m) {n : Nat} (x : A) (xs : Vec A n) → Vec A (n + m)
+        rest ys x xs = ?
+
+        -- | Joins.
+        app : {A n m} → Vec A n → Vec A m → Vec A (n + m)
+        app vnil ys = ys
+        app (vcons x xs) ys = vcons x (rest ys x xs)
+    "#]],
+    );
+    check(
+        "--- Main.lam\nf x y = x $0?",
+        "Extract",
+        expect![[r#"
+        lemma x y = ?
+
+        f x y = x (lemma x y)
+    "#]],
+    );
+}
+
+#[test]
+fn a_signature_gets_clauses() {
+    check(
+        &format!("$0{APPEND}x = 1"),
+        "Write a clause",
+        expect![[r#"
+        app : {A n m} → Vec A n → Vec A m → Vec A (n + m)
+        app xs ys = ?
+        x = 1
+    "#]],
+    );
+    check(
+        &format!("$0{APPEND}"),
+        "Write clauses",
+        expect![[r#"
+        app : {A n m} → Vec A n → Vec A m → Vec A (n + m)
+        app vnil ys = ?
+        app (vcons x xs) ys = ?
+    "#]],
+    );
+}
+
+#[test]
+fn a_definition_gets_its_signature() {
+    check(
+        "-- | Two.\n$0pair (n : Int) = (n, [n])",
+        "Add the inferred",
+        expect![[r#"
+        -- | Two.
+        pair : Int → Int × List Int
+        pair (n : Int) = (n, [n])
+    "#]],
+    );
+}
+
+#[test]
+fn missing_cases_are_added() {
+    check(
+        "$0f : List Int → Bool → Int\nf [] true = 0 -- first\nx = 1",
+        "Add the missing",
+        expect![[r#"
+        f : List Int → Bool → Int
+        f [] true = 0 -- first
+        f [] false = ?
+        f (x :: xs) b = ?
+        x = 1
+    "#]],
+    );
+    check(
+        "f (n : Nat) : Int =\n  $0match n with\n    | suc (suc k) => 0 -- big\n",
+        "Add the missing",
+        expect![[r#"
+        f (n : Nat) : Int =
+          match n with
+            | suc (suc k) => 0 -- big
+            | 0 => ?
+            | 1 => ?
+    "#]],
+    );
+    check(
+        "f (x : Maybe Int) : Int = 1 + ($0match x with | nothing => 0)",
+        "Add the missing",
+        expect![[r#"
+        f (x : Maybe Int) : Int = 1 + (match x with | nothing => 0 | just y => ?)
+    "#]],
+    );
+}
+
+#[test]
+fn a_spelling_is_corrected_only_to_what_checks() {
+    check_titles("cart = 1\ncard = \"\"\nx : Int = $0carp", "Change to ", expect!["cart"]);
+    check(
+        "f (m : Maybe Int) = match m with | $0jusst n => n | _ => 0",
+        "Change",
+        expect![[r#"
+        f (m : Maybe Int) = match m with | just n => n | _ => 0
+    "#]],
+    );
+}
+
+#[test]
+fn a_name_is_imported_or_qualified() {
+    let files = "\n--- Geo/Shapes.lzl\narea = 1\n--- Back.lzl\nimport Main\narea = 2\n--- Other.lzl\narea = 3\nsum = 4";
+    let source = format!("--- Main.lzl\n-- A title.\n\n-- | It.\nx = $0area + sum []{files}");
+    check_titles(&source, "Import ", expect!["Geo.Shapes"]);
+    check(
+        &source,
+        "Import",
+        expect![[r#"
+        -- A title.
+
+        import Geo.Shapes
+
+        -- | It.
+        x = area + sum []
+    "#]],
+    );
+    check_titles(
+        &format!("--- Main.lzl\nimport Geo.Shapes\nimport Other\nx = $0area{files}"),
+        "Change to ",
+        expect!["Geo.Shapes.area ; Other.area"],
+    );
+}
+
+#[test]
+fn a_selection_is_replaced_by_its_value() {
+    check(
+        "f (y : Int) = negate $0(let k = 2 in k * 3 + y)$1",
+        "Replace",
+        expect![[r#"
+        f (y : Int) = negate (6 + y)
+    "#]],
+    );
+    check(
+        "x = length $0(range 1 3)$1",
+        "Replace",
+        expect![[r#"
+        x = length [1, 2, 3]
+    "#]],
+    );
+    check(
+        "x = $0filter even [1]$1",
+        "Replace",
+        expect![[r#"
+        x = ([] : List Int)
+    "#]],
+    );
+    check_titles("x = $0from 0$1", "Replace", expect![""]);
+}
+
+#[test]
+fn every_action_on_every_hole_of_a_broken_file_is_sound() {
+    let source = "\
+data Tree (A : Type) | tip : Tree A | fork : Tree A → A → Tree A → Tree A
+size {A} (t : Tree A) (b : Bool) : Int = if ? then \"wrong\" + ? else length (? :: ?)
+each (xs : List Nat) : IO Unit = do line ← ?
+                                    let n = ?
+                                    ?
+pick : (n : Nat) → Fin n → Maybe (Nat × Bool) → Nat
+pick (suc k) i (just p) = (λ (q : Eq k k). ?) ?
+pick _ _ _ = let y : Nat = ? in match y with | zero => ? | suc z => (?
+";
+    for (offset, _) in source.match_indices('?') {
+        let marked = format!("{}$0{}", &source[..offset], &source[offset..]);
+        assert!(!results(&marked).is_empty(), "{marked}");
+    }
+}

@@ -1,0 +1,121 @@
+//! A declaration as it would be after some edits, checked without changing the file.
+
+use lazuli_check::{Focus, Reference, Rehearsal};
+use lazuli_syntax::surface::{Declaration, Expr, Node, NodeId};
+use lazuli_syntax::{Outline, Parse, TextRange, TextSize};
+
+use crate::Analysis;
+use crate::answers::Edit;
+use crate::queries::{Lowered, Surroundings, Viewpoint};
+use crate::site::{Site, item_of};
+
+pub(crate) struct Draft<'db> {
+    site: Site<'db>,
+    /// The declaration's items one after the other.
+    text: String,
+    items: Vec<(TextRange, Parse)>,
+    pub(crate) lowered: Lowered,
+    /// Where the text of the first edit is now.
+    pub(crate) edited: TextRange,
+}
+
+impl<'db> Draft<'db> {
+    /// `edits` are in the order of the file. `None` if the result is not one declaration.
+    pub(crate) fn new(site: Site<'db>, edits: &[Edit]) -> Option<Self> {
+        let (file, mut edits) = (site.file.text(site.db), edits.iter().peekable());
+        let (mut text, mut edited) = (String::new(), None);
+        for (range, _) in site.parses() {
+            let mut copied = range.start();
+            while let Some(edit) = edits.next_if(|edit| range.contains_range(edit.range)) {
+                text += file.get(copied.into()..edit.range.start().into())?;
+                edited.get_or_insert(TextRange::at(TextSize::of(&text), TextSize::of(&edit.text)));
+                text += &edit.text;
+                copied = edit.range.end();
+            }
+            text += &file[TextRange::new(copied, range.end())];
+        }
+        edits.next().is_none().then(|| Self::of_text(site, text, edited.unwrap_or_default()))?
+    }
+
+    /// Any declaration, in the place of `site`.
+    pub(crate) fn of_text(site: Site<'db>, text: String, edited: TextRange) -> Option<Self> {
+        let kind = site.file.kind(site.db);
+        let parse = |range: TextRange| (range, lazuli_syntax::parse_item(&text[range], kind));
+        let mut items: Vec<_> = lazuli_syntax::split(&text).into_iter().map(parse).collect();
+        items.retain(|item| item.1.outline() != Outline::Blank);
+        let outlines: Vec<Outline> = items.iter().map(|item| item.1.outline()).collect();
+        if lazuli_syntax::group(&outlines).len() != 1 {
+            return None;
+        }
+        let lowered = Lowered::new(&items.iter().map(|item| &item.1).collect::<Vec<_>>(), kind);
+        Some(Self { site, text, items, lowered, edited })
+    }
+
+    pub(crate) fn declaration(&self) -> &Declaration {
+        &self.lowered.meaning.declaration
+    }
+
+    pub(crate) fn range(&self, node: NodeId) -> TextRange {
+        let location = self.lowered.map.location(node);
+        location.range + self.items[location.item].0.start()
+    }
+
+    pub(crate) fn text(&self, node: NodeId) -> &str {
+        &self.text[self.range(node)]
+    }
+
+    pub(crate) fn node_at(&self, offset: TextSize) -> Option<NodeId> {
+        let item = self.items.iter().rposition(|item| item.0.start() <= offset)?;
+        self.lowered.map.node_at(item, offset - self.items[item].0.start())
+    }
+
+    /// The leftmost hole that the first edit wrote.
+    pub(crate) fn new_hole(&self) -> Option<NodeId> {
+        let nodes = (0..).map(NodeId).zip(&self.declaration().nodes);
+        let holes = nodes.filter(|it| matches!(it.1, Node::Expr(Expr::Hole(_)))).map(|it| it.0);
+        let new = holes.filter(|hole| self.edited.contains_range(self.range(*hole)));
+        new.min_by_key(|hole| self.range(*hole).start())
+    }
+
+    pub(crate) fn rehearse(&self, analysis: &Analysis, focus: Option<Focus<'_>>) -> Rehearsal {
+        self.rehearse_as(analysis, self.declaration(), focus)
+    }
+
+    /// `declaration` may mention no name that the draft does not.
+    pub(crate) fn rehearse_as(
+        &self,
+        analysis: &Analysis,
+        declaration: &Declaration,
+        focus: Option<Focus<'_>>,
+    ) -> Rehearsal {
+        let Site { db, item, .. } = self.site;
+        let resolutions = Viewpoint::of(db, self.site.global()).resolutions(&self.lowered.meaning);
+        let candidates: &[Reference] = focus.map_or(&[], |focus| focus.globals);
+        analysis.prepare(
+            resolutions.uses.iter().map(|it| &it.item).chain(candidates.iter().map(item_of)),
+        );
+        let around = Surroundings::of(db, item).expect("an item in the layout has a source");
+        let around = around.edited(declaration, &resolutions);
+        lazuli_check::rehearse(&around, around.subject(), focus)
+    }
+
+    /// Those of syntax, and those of types.
+    pub(crate) fn errors(&self, rehearsal: &Rehearsal) -> Errors {
+        Errors {
+            syntax: self.items.iter().map(|item| item.1.errors().len()).sum(),
+            types: rehearsal.problems.iter().filter(|it| it.kind.is_error()).count(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Errors {
+    syntax: usize,
+    types: usize,
+}
+
+impl Errors {
+    pub(crate) fn are_within(self, before: Self) -> bool {
+        self.syntax <= before.syntax && self.types <= before.types
+    }
+}
