@@ -239,6 +239,9 @@ impl<'a> Completer<'a> {
         self.add_plain(modules, CompletionKind::Module);
         let keywords = KEYWORDS.iter().map(|it| it.0).filter(|it| !["data", "import"].contains(it));
         self.add_plain(keywords, CompletionKind::Keyword);
+        let mut items = std::mem::take(&mut self.found.items);
+        items.retain(|it| self.matches(&it.name));
+        self.found.items = items;
     }
 
     /// After the variables that are there already, except that all that fits comes first.
@@ -377,7 +380,7 @@ mod tests {
 
     #[test]
     fn a_variable_hides_a_global_of_its_name() {
-        check("wobble = 1\nf (wobble : String) = wobbl$0", 2, expect!["wobble : String, let"]);
+        check("wobble = 1\nf (wobble : String) = wobbl$0", 2, expect!["wobble : String"]);
     }
 
     #[test]

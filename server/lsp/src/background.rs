@@ -98,7 +98,6 @@ fn check_and_evaluate(
     let snapshot = snapshot.with_interrupt(pass.interrupt);
     let mut steps = FIRST_STEPS;
     while !unfinished.is_empty() {
-        steps = steps.saturating_mul(10);
         for job in &mut unfinished {
             job.advance(&snapshot, steps)?;
             if !job.is_unfinished() {
@@ -107,6 +106,7 @@ fn check_and_evaluate(
             }
         }
         unfinished.retain(Job::is_unfinished);
+        steps = steps.saturating_mul(10);
     }
     Ok(())
 }

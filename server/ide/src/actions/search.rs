@@ -62,8 +62,10 @@ impl<'a> Offers<'a> {
         answers.sort_by_cached_key(|it| {
             let words: Vec<&str> = it.phrase.text.split(|c: char| " .,(){}".contains(c)).collect();
             let uses = |name: &Name| words.iter().filter(|word| *word == name).count();
-            let is_variable =
-                |name: &&Name| !all.names.contains(name) || **name == self.site.global().name;
+            let mentions = &self.site.lowered().meaning.mentions;
+            let is_global =
+                |name: &Name| mentions.header.contains(name) || mentions.body.contains(name);
+            let is_variable = |name: &&Name| !is_global(name) || **name == self.site.global().name;
             let merit = |name: &Name| match (taken.names.contains(name), uses(name)) {
                 (true, 1..) => 1,
                 // It is bound by a new λ, and ignored.

@@ -185,7 +185,7 @@ fn searching_finds_programs_and_proofs() {
     check_titles(
         "z : (n : Nat) → Eq (n + 0) n\nz zero = refl\nz (suc n) = $0?",
         fill,
-        expect!["cong suc (trans refl (z n))"],
+        expect!["cong suc (z n)"],
     );
 }
 
