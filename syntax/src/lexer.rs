@@ -2,8 +2,11 @@
 
 use logos::Logos;
 use rowan::TextRange;
+use unicode_normalization::char::is_combining_mark;
 
 use crate::{ErrorKind, Habit, KEYWORDS, SyntaxError, SyntaxKind, literal, text_range};
+
+const TAB_WIDTH: u32 = 8;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lexeme {
@@ -85,6 +88,16 @@ pub(crate) fn is_invisible(c: char) -> bool {
 
 pub(crate) fn is_blank(c: char) -> bool {
     c.is_whitespace() || is_invisible(c)
+}
+
+/// Columns as the layout rules count them.
+pub(crate) fn column_after(column: u32, c: char) -> u32 {
+    match c {
+        _ if is_line_end(c) => 0,
+        '\t' => (column / TAB_WIDTH + 1).saturating_mul(TAB_WIDTH),
+        _ if !c.is_ascii() && (is_invisible(c) || is_combining_mark(c)) => column,
+        _ => column.saturating_add(1),
+    }
 }
 
 pub(crate) fn line_length(text: &str) -> usize {

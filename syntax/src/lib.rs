@@ -15,6 +15,7 @@ pub mod ast;
 mod docs;
 mod error;
 mod file_kind;
+pub mod format;
 mod kind;
 mod lexer;
 mod literal;

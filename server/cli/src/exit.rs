@@ -8,7 +8,7 @@ use lazuli_ide::{Cancelled, ReadError};
 use crate::render;
 
 pub(crate) const HELP: &str = "Exit status: 0 if all is well; 1 if the input has errors, or an \
-    evaluation failed or paused; 2 for wrong usage or a file that cannot be read.";
+    evaluation failed or paused; 2 for wrong usage or a file that cannot be read or written.";
 
 /// An exit status. The worst of several is their maximum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,7 +28,9 @@ impl Exit {
 #[derive(Debug)]
 pub(crate) enum Stop {
     Unreadable(PathBuf, ReadError),
+    Unwritable(PathBuf, io::Error),
     NoSources(PathBuf),
+    NotASource(PathBuf),
     Io(io::Error),
     Interrupted,
 }
@@ -44,6 +46,12 @@ impl Stop {
             Self::Interrupted => (Exit::FAILED, "interrupted".to_owned()),
             Self::NoSources(folder) => {
                 (Exit::UNUSABLE, format!("{} has no .lzl, .lam or .stt file", folder.display()))
+            }
+            Self::NotASource(path) => {
+                (Exit::UNUSABLE, format!("{} is not a .lzl, .lam or .stt file", path.display()))
+            }
+            Self::Unwritable(path, cause) => {
+                (Exit::UNUSABLE, format!("cannot write {}: {cause}", path.display()))
             }
             Self::Unreadable(path, cause) => {
                 (Exit::UNUSABLE, format!("cannot read {}: {cause}", path.display()))

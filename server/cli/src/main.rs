@@ -10,12 +10,13 @@ mod interrupt;
 mod limits;
 mod project;
 mod render;
+mod rewrite;
 
 use std::{process, thread};
 
 use clap::Parser;
 
-use crate::commands::{check, eval, lsp, repl, run};
+use crate::commands::{check, eval, fmt, lsp, repl, run};
 use crate::exit::{Exit, Finished};
 
 #[global_allocator]
@@ -31,6 +32,8 @@ enum Command {
     Eval(eval::Arguments),
     /// Run a file's `main : IO Unit`
     Run(run::Arguments),
+    /// Format files or folders in place
+    Fmt(fmt::Arguments),
     /// Evaluate terms and try definitions at a prompt
     Repl(repl::Arguments),
     /// Run the language server on standard input and output
@@ -43,6 +46,7 @@ impl Command {
             Self::Check(arguments) => check::run(&arguments),
             Self::Eval(arguments) => eval::run(&arguments),
             Self::Run(arguments) => run::run(&arguments),
+            Self::Fmt(arguments) => fmt::run(&arguments),
             Self::Repl(arguments) => repl::run(&arguments),
             Self::Lsp(_) => lsp::run(),
         }

@@ -14,6 +14,7 @@ mod draft;
 mod evaluate;
 #[cfg(test)]
 mod fixture;
+mod formatting;
 mod holes;
 mod hover;
 mod programs;

@@ -62,6 +62,8 @@ impl Capabilities {
             }),
             text_document_sync: Some(sync.into()),
             hover_provider: Some(true.into()),
+            document_formatting_provider: Some(OneOf::Left(true)),
+            document_range_formatting_provider: Some(OneOf::Left(true)),
             inlay_hint_provider: Some(OneOf::Left(true)),
             code_action_provider: Some(true.into()),
             completion_provider: Some(CompletionOptions {

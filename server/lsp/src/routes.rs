@@ -12,6 +12,7 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use crate::capabilities::Capabilities;
+use crate::features::formatting;
 use crate::features::{code_actions, commands, hover, inlay_hints};
 use crate::main_loop::Server;
 
@@ -64,6 +65,17 @@ impl LanguageServer for Routes {
         let TextDocumentPositionParams { text_document, position } =
             params.text_document_position_params;
         self.server.read(&text_document.uri, position, hover::hover).await
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.server.read(&params.text_document.uri, None, formatting::format).await
+    }
+
+    async fn range_formatting(
+        &self,
+        params: DocumentRangeFormattingParams,
+    ) -> Result<Option<Vec<TextEdit>>> {
+        self.server.read(&params.text_document.uri, Some(params.range), formatting::format).await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {

@@ -1,12 +1,9 @@
 //! The tokens as the grammar sees them: without trivia, with columns and with brackets paired.
 
 use rowan::{TextRange, TextSize};
-use unicode_normalization::char::is_combining_mark;
 
-use crate::lexer::{Lexeme, is_invisible, is_line_end};
+use crate::lexer::{Lexeme, column_after, is_line_end};
 use crate::{FileKind, SyntaxKind, SyntaxKind::*};
-
-const TAB_WIDTH: u32 = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Token {
@@ -29,12 +26,8 @@ pub(super) fn prepare(text: &str, lexemes: &[Lexeme], file: FileKind) -> Vec<Tok
             starts_line = false;
         }
         for c in text[range].chars() {
-            match c {
-                _ if is_line_end(c) => (column, starts_line) = (0, true),
-                '\t' => column = (column / TAB_WIDTH + 1).saturating_mul(TAB_WIDTH),
-                _ if !c.is_ascii() && (is_invisible(c) || is_combining_mark(c)) => {}
-                _ => column = column.saturating_add(1),
-            }
+            starts_line |= is_line_end(c);
+            column = column_after(column, c);
         }
     }
     tokens.push(Token {

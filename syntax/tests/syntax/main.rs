@@ -1,6 +1,8 @@
 //! Tests of the public interface. `UPDATE_EXPECT=1 cargo test` rewrites the expected answers.
 
 mod errors;
+mod formatting;
+mod formatting_properties;
 mod items;
 mod limits;
 mod lowering;
@@ -12,6 +14,7 @@ mod trees;
 
 use lazuli_syntax::surface::Declaration;
 use lazuli_syntax::{FileKind, Parse, SourceMap, group, lower, parse_item, split};
+use proptest::test_runner::{Config, RngSeed};
 
 fn parse_items(text: &str, kind: FileKind) -> Vec<Parse> {
     split(text).into_iter().map(|range| parse_item(&text[range], kind)).collect()
@@ -24,4 +27,9 @@ fn lower_file(text: &str, kind: FileKind) -> Vec<(Declaration, SourceMap)> {
         lower(&indices.into_iter().map(|index| &items[index]).collect::<Vec<_>>(), kind)
     };
     group(&outlines).into_iter().map(lower_group).collect()
+}
+
+/// The same cases on every run.
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }

@@ -4,13 +4,13 @@ use lazuli_syntax::surface::NodeId;
 use lazuli_syntax::{FileKind, TextRange, TextSize, mentions, parse_file, parse_term, split};
 use proptest::{prelude::*, sample::select};
 
-use crate::{lower_file, parse_items, render::render};
+use crate::{lower_file, parse_items, render::render, seeded};
 
 const WORDS: &str = r#"x x f where fun case of _ ? 1 1.2 0x "s" " ' “ – $ let letrec in match with
     if then else data record import do typeof Type #eval ( ( ) ) [ ] { } λ → => ← × . . , ; : : = =
     := | | + - * :: == {- -} -- [elabtime]"#;
 
-fn token_soup() -> impl Strategy<Value = String> {
+pub(crate) fn token_soup() -> impl Strategy<Value = String> {
     let start =
         select(vec!["", "f = ", "f ", "f = do ", "f = let x ", "data T ", "f = match x with "]);
     let word = select(WORDS.split_whitespace().collect::<Vec<_>>());
@@ -48,7 +48,7 @@ fn check(text: &str) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn any_text_is_kept_and_lowered(text in any::<Vec<char>>()) {

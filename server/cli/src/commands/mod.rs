@@ -1,5 +1,6 @@
 pub(crate) mod check;
 pub(crate) mod eval;
+pub(crate) mod fmt;
 mod inline;
 pub(crate) mod lsp;
 pub(crate) mod repl;

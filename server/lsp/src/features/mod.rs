@@ -5,6 +5,7 @@ pub(crate) mod commands;
 pub(crate) mod completion;
 pub(crate) mod diagnostics;
 mod evaluation;
+pub(crate) mod formatting;
 mod goals;
 pub(crate) mod hover;
 pub(crate) mod inlay_hints;

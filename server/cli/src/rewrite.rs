@@ -1,0 +1,48 @@
+//! Replacing the text of a file all at once, in the encoding that it has.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use tempfile::NamedTempFile;
+
+const ENCODINGS: [fn(&str) -> Vec<u8>; 3] = [
+    |text| text.into(),
+    |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+];
+
+/// After a failure the file is as it was. A link stays a link to it.
+pub(crate) fn rewrite(path: &Path, old: &str, new: &str) -> io::Result<()> {
+    let path = dunce::canonicalize(path)?;
+    let metadata = fs::metadata(&path)?;
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not an ordinary file"));
+    }
+    // Renaming over it would succeed.
+    if metadata.permissions().readonly() {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let bytes = encoded_like(&fs::read(&path)?, old, new)
+        .ok_or_else(|| io::Error::other("it has changed since it was read"))?;
+
+    let mut file = NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+    file.write_all(&bytes)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only some users may give a file away, and the others can still format it.
+        let _ = fchown(file.as_file(), Some(metadata.uid()), Some(metadata.gid()));
+    }
+    file.as_file().set_permissions(metadata.permissions())?;
+    file.as_file().sync_all()?;
+    file.persist(&path)?;
+    Ok(())
+}
+
+/// `new` in the encoding, with or without a byte-order mark, that makes `bytes` of `old`.
+fn encoded_like(bytes: &[u8], old: &str, new: &str) -> Option<Vec<u8>> {
+    let mut forms = ENCODINGS.iter().flat_map(|encode| [(encode, ""), (encode, "\u{feff}")]);
+    let (encode, mark) = forms.find(|(encode, mark)| encode(&format!("{mark}{old}")) == bytes)?;
+    Some(encode(&format!("{mark}{new}")))
+}

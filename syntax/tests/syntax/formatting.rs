@@ -1,0 +1,247 @@
+//! What the formatter makes of particular texts.
+
+use expect_test::{Expect, expect};
+use lazuli_syntax::FileKind;
+use lazuli_syntax::format::{self, Obstacle};
+
+fn formatted(text: &str) -> String {
+    format::apply(text, &format::items(text, FileKind::Lazuli))
+}
+
+fn check(text: &str, expected: Expect) {
+    expected.assert_eq(&formatted(text));
+    assert_eq!(formatted(&formatted(text)), formatted(text));
+}
+
+#[test]
+fn spacing() {
+    check(
+        r#"
+
+import   A.B
+f   (x:Int){y}:Int=x+  {- why -} 1*- x
+g=λx y .\ z->( x,[ y,z ] , p.1.2.q,(+1),( - ),- -1,h { -1 })
+
+
+
+r=record{x=1,y="a  b"}
+#eval  f  1-2--so"#,
+        expect![[r#"
+            import A.B
+            f (x : Int) {y} : Int = x + {- why -} 1 * -x
+            g = λ x y. \z -> (x, [y, z], p.1.2.q, (+ 1), (-), - -1, h { -1})
+
+            r = record { x = 1, y = "a  b" }
+            #eval f 1 - 2 --so
+        "#]],
+    );
+}
+
+#[test]
+fn arms_stay_with_their_match() {
+    check(
+        "f a b = match a with
+ | 0 => match b with
+           | 0 => 1
+               | _ =>
+  2
+ | _ => match b with | 0 => 3 | _ => 4
+g a = match a with 0 => 1 | 1 => 2
+     | _ => 3
+",
+        expect![[r#"
+            f a b = match a with
+              | 0 => match b with
+                | 0 => 1
+                | _ =>
+                  2
+              | _ => match b with | 0 => 3 | _ => 4
+            g a = match a with
+                0 => 1
+              | 1 => 2
+              | _ => 3
+        "#]],
+    );
+}
+
+#[test]
+fn statements_and_bindings_follow_the_first() {
+    check(
+        "main   =   do   x←getLine
+                let   y=1
+                      z=f y
+                        2
+                if x then do
+                       a
+                       b
+                else c
+f = do
+\ta
+ {- c -}b
+",
+        expect![[r#"
+            main = do x ← getLine
+                      let y = 1
+                          z = f y
+                            2
+                      if x then do
+                        a
+                        b
+                      else c
+            f = do
+              a
+              {- c -}
+              b
+        "#]],
+    );
+}
+
+#[test]
+fn continued_lines() {
+    check(
+        "f (a : Int)
+ (b : Int) : Int =
+       let c = a in
+         if c then
+          1
+            else if b then 2
+        else g a
+                      b
+xs =
+     c 1 (c 2
+     (c 3
+     (c 4 n)))
+ys = [
+      1,
+ -- last
+]
+zs =
+      [1
+  ,2
+    ]
+T:U
+ = (A  : U)
+   (bb : A)
+ → A
+",
+        expect![[r#"
+            f (a : Int)
+                (b : Int) : Int =
+              let c = a in
+              if c then
+                1
+              else if b then 2
+              else g a
+                b
+            xs =
+              c 1 (c 2
+              (c 3
+              (c 4 n)))
+            ys = [
+              1,
+              -- last
+            ]
+            zs =
+              [ 1
+              , 2
+              ]
+            T : U
+              = (A : U)
+                (bb : A)
+              → A
+        "#]],
+    );
+}
+
+#[test]
+fn what_was_lined_up_stays_so() {
+    check(
+        "at []      _ = 0   -- none
+at (x::xs) n = x+1 -- some
+                   -- or more
+
+data T
+    | a   : T
+    | bcd : T
+g x=1    -- one
+hh y=2+3 -- two
+long = 1 + 2 + 3  -- apart
+
+k = let x   = 1
+        yyy = 2
+    in x
+",
+        expect![[r#"
+            at []        _ = 0     -- none
+            at (x :: xs) n = x + 1 -- some
+                                   -- or more
+
+            data T
+              | a   : T
+              | bcd : T
+            g x = 1      -- one
+            hh y = 2 + 3 -- two
+            long = 1 + 2 + 3  -- apart
+
+            k = let x   = 1
+                    yyy = 2
+                in x
+        "#]],
+    );
+}
+
+#[test]
+fn comments_keep_their_subjects() {
+    check(
+        "-- | Of f.
+f =
+      -- of the body
+-- disabled
+      1
+     -- | not of g
+g = 2 {- a
+   b -} + 3
+",
+        expect![[r#"
+            -- | Of f.
+            f =
+              -- of the body
+            -- disabled
+              1
+              -- | not of g
+            g = 2 {- a
+               b -}
+              + 3
+        "#]],
+    );
+}
+
+#[test]
+fn only_an_item_with_an_error_is_left() {
+    check(
+        "a=1\nb  =  (2+\nc=3",
+        expect![[r#"
+        a = 1
+        b  =  (2+
+        c = 3
+    "#]],
+    );
+}
+
+#[test]
+fn line_endings_and_a_mark_are_kept() {
+    assert_eq!(
+        formatted("\u{feff}a= \r\n 1 \r\n\r\n\r\nb=2"),
+        "\u{feff}a =\r\n  1\r\n\r\nb = 2\r\n"
+    );
+    assert_eq!(formatted("a=1 -- c \rb=2"), "a = 1 -- c\rb = 2\r");
+    assert_eq!(formatted(" \n\n"), "");
+}
+
+#[test]
+fn deep_nesting_takes_no_stack_and_is_not_indented_without_end() {
+    let nested = |opener: &str| format!("f = {}1{}\n", opener.repeat(20_000), ")".repeat(20_000));
+    assert_eq!(formatted(&nested("( ")), nested("("));
+    let items = format::items(&nested("(\n "), FileKind::Lazuli);
+    assert_eq!(items[0].changes.as_ref().err(), Some(&Obstacle::TooDeep));
+}
