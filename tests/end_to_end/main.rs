@@ -9,6 +9,7 @@ mod editing;
 mod formatting;
 mod holes_and_hovers;
 mod life_cycle;
+mod navigation;
 mod programs;
 mod repl;
 mod results;

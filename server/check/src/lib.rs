@@ -24,5 +24,6 @@ pub use environment::{
 };
 pub use patterns::conventional_name;
 pub use probe::{Finding, HoleInfo, Shown, Survey, Target, Variable, survey};
+pub use probe::{Inferences, inferences};
 pub use problem::{Mismatch, Problem, ProblemKind, Reason, Unknown};
 pub use prospect::{Candidate, Fit, Focus, Prospect, Rehearsal, Split, rehearse};

@@ -76,6 +76,21 @@ pub struct Survey {
     pub names: FxHashMap<NodeId, Target>,
 }
 
+/// What the checker worked out by itself.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Inferences {
+    pub types: FxHashMap<NodeId, Shown>,
+    /// The implicit arguments that it gave to each function, with the names of their parameters.
+    pub arguments: Vec<(NodeId, Name, Shown)>,
+}
+
+struct Supplied {
+    function: NodeId,
+    parameter: Name,
+    value: Value,
+    names: Arc<[Name]>,
+}
+
 pub(crate) struct Sighting {
     node: NodeId,
     term: Term,
@@ -92,6 +107,8 @@ pub(crate) struct Records {
     names: Option<FxHashMap<NodeId, Target>>,
     wanted: FxHashSet<NodeId>,
     pub(crate) sightings: Vec<Sighting>,
+    /// `None` unless inferences are asked for.
+    supplied: Option<Vec<Supplied>>,
     /// The members of each `letrec`, which are mere parameters while their bodies are checked.
     pub(crate) recursive: FxHashMap<NodeId, Term>,
 }
@@ -104,6 +121,35 @@ pub fn survey(environment: &dyn Environment, subject: Subject<'_>, nodes: &[Node
     Survey { findings, names: checker.records.names.unwrap_or_default() }
 }
 
+/// Checks the declaration again, for the types of `nodes` and for all implicit arguments.
+pub fn inferences(
+    environment: &dyn Environment,
+    subject: Subject<'_>,
+    nodes: &[NodeId],
+) -> Inferences {
+    let mut checker = Checker::new(environment, subject, survey_limits(subject));
+    checker.records.supplied = Some(Vec::new());
+    checker.records.wanted.extend(nodes);
+    checker.declaration();
+    let mut found = Inferences::default();
+    for Sighting { node, ty, context, .. } in std::mem::take(&mut checker.records.sightings) {
+        found.types.extend(checker.type_among(ty, &context.names().into()).map(|ty| (node, ty)));
+    }
+    // A body is checked once for each case that reaches it.
+    let mut seen = FxHashSet::default();
+    for it in checker.records.supplied.take().unwrap_or_default() {
+        if seen.insert((it.function, it.parameter.clone())) {
+            let value = checker.type_among(it.value, &it.names);
+            found.arguments.extend(value.map(|value| (it.function, it.parameter, value)));
+        }
+    }
+    found
+}
+
+fn survey_limits(subject: Subject<'_>) -> Limits {
+    Limits { steps: SURVEY_STEPS + 1_000 * subject.declaration.nodes.len() as u64, ..BUDGET }
+}
+
 impl<'a> Checker<'a> {
     /// A checker that has been through the declaration.
     pub(crate) fn surveying(
@@ -111,12 +157,18 @@ impl<'a> Checker<'a> {
         subject: Subject<'a>,
         nodes: &[NodeId],
     ) -> Self {
-        let steps = SURVEY_STEPS + 1_000 * subject.declaration.nodes.len() as u64;
-        let mut checker = Checker::new(environment, subject, Limits { steps, ..BUDGET });
+        let mut checker = Checker::new(environment, subject, survey_limits(subject));
         checker.records.names = Some(FxHashMap::default());
         checker.records.wanted.extend(nodes);
         checker.declaration();
         checker
+    }
+
+    pub(crate) fn record_implicit(&mut self, function: NodeId, parameter: &Name, value: Value) {
+        if let Some(supplied) = &mut self.records.supplied {
+            let (parameter, names) = (parameter.clone(), self.context.names().into());
+            supplied.push(Supplied { function, parameter, value, names });
+        }
     }
 
     pub(crate) fn is_wanted(&self, node: NodeId) -> bool {

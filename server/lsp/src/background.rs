@@ -12,11 +12,12 @@ use lazuli_ide::{
     Budget, Cancellable, Cancelled, DirectiveSite, Exhausted, Interrupt, Limits, Outcome, Stats,
     Status,
 };
-use tower_lsp::lsp_types::{Diagnostic, DiagnosticSeverity, Range};
+use tower_lsp::lsp_types::{Diagnostic, DiagnosticSeverity, ProgressToken, Range};
 
 use crate::failure::{Answer, Failure, bug_report, contain};
 use crate::features::diagnostics;
 use crate::main_loop::Server;
+use crate::progress::{Progress, Stage};
 use crate::results::{Plan, Results, Row, Subject};
 use crate::snapshot::{File, Snapshot};
 
@@ -32,6 +33,12 @@ pub(crate) struct PassId(u64);
 pub(crate) struct Pass {
     id: PassId,
     interrupt: Interrupt,
+}
+
+impl Pass {
+    pub(crate) fn token(&self) -> ProgressToken {
+        ProgressToken::String(format!("lazuli/pass/{}", self.id.0))
+    }
 }
 
 /// At most one pass counts. What an earlier one still reports is ignored.
@@ -53,6 +60,13 @@ impl Passes {
         self.current.interrupt.pause();
     }
 
+    /// The user has cancelled the progress that has this token.
+    pub(crate) fn cancel(&self, token: &ProgressToken) {
+        if self.current.token() == *token {
+            self.pause();
+        }
+    }
+
     pub(crate) fn is_current(&self, pass: PassId) -> bool {
         self.current.id == pass
     }
@@ -63,9 +77,15 @@ impl Passes {
 }
 
 /// `plans` has an entry for each open file of the snapshot.
-pub(crate) fn run(server: &Server, pass: Pass, snapshot: Snapshot, plans: Vec<Plan>) {
+pub(crate) fn run(
+    server: &Server,
+    pass: Pass,
+    snapshot: Snapshot,
+    plans: Vec<Plan>,
+    progress: &Progress,
+) {
     let id = pass.id;
-    if check_and_evaluate(server, pass, snapshot, &plans).is_err() {
+    if check_and_evaluate(server, pass, snapshot, &plans, progress).is_err() {
         // Not only edits cancel: so does a panic on a thread whose work this one was waiting for.
         server.tell(move |state| {
             if state.passes.is_current(id) {
@@ -80,9 +100,11 @@ fn check_and_evaluate(
     pass: Pass,
     snapshot: Snapshot,
     plans: &[Plan],
+    progress: &Progress,
 ) -> Cancellable<()> {
     let mut unfinished = Vec::new();
     for (document, (file, plan)) in snapshot.open.iter().zip(plans).enumerate() {
+        progress.reach(Stage::Checking(file.path.clone()));
         let (diagnostics, jobs) = match contain(|| check(&snapshot, file, document, plan)) {
             Ok(checked) => checked,
             Err(Failure::Cancelled) => return Err(Cancelled),
@@ -99,6 +121,8 @@ fn check_and_evaluate(
     let mut steps = FIRST_STEPS;
     while !unfinished.is_empty() {
         for job in &mut unfinished {
+            let path = snapshot.open[job.document].path.clone();
+            progress.reach(Stage::Evaluating { path, line: job.row.range.start.line });
             job.advance(&snapshot, steps)?;
             if !job.is_unfinished() {
                 let (index, row) = (job.index, job.row.clone());

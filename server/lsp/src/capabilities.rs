@@ -9,6 +9,7 @@ use tower_lsp::lsp_types::*;
 
 use crate::features::commands;
 use crate::markup::Format;
+use crate::navigation_support::NavigationSupport;
 use crate::positions::Encoding;
 use crate::settings::SECTION;
 
@@ -22,6 +23,8 @@ pub(crate) struct Capabilities {
     pub(crate) takes_action_literals: bool,
     pub(crate) answers_configuration: bool,
     registers_configuration: bool,
+    pub(crate) navigation: NavigationSupport,
+    pub(crate) shows_progress: bool,
     watches_files: bool,
 }
 
@@ -44,6 +47,8 @@ impl Capabilities {
             takes_action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
             answers_configuration: has("/workspace/configuration"),
             registers_configuration: has("/workspace/didChangeConfiguration/dynamicRegistration"),
+            navigation: NavigationSupport::new(&client),
+            shows_progress: has("/window/workDoneProgress"),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
         }
     }
@@ -74,7 +79,7 @@ impl Capabilities {
                 commands: commands::ALL.map(str::to_owned).to_vec(),
                 ..Default::default()
             }),
-            ..Default::default()
+            ..self.navigation.offer()
         }
     }
 

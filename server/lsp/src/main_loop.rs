@@ -118,6 +118,31 @@ impl Server {
         Err(Error::content_modified())
     }
 
+    /// Answers a question about no file in particular. After a change the work starts again.
+    pub(crate) async fn search<P, T>(
+        &self,
+        params: P,
+        feature: fn(&Snapshot, P) -> Answer<T>,
+    ) -> Result<T>
+    where
+        P: Clone + Send + 'static,
+        T: Send + 'static,
+    {
+        for _ in 0..MOST_ATTEMPTS {
+            let (server, params, (reply, answer)) =
+                (self.clone(), params.clone(), oneshot::channel());
+            self.tell(move |state| {
+                let snapshot = state.snapshot();
+                server.spawn(move || drop(reply.send(contain(|| feature(&snapshot, params)))));
+            });
+            match answer.await.map_err(|_| Error::internal_error())? {
+                Err(Failure::Cancelled) => {}
+                answer => return Ok(answer?),
+            }
+        }
+        Err(Error::content_modified())
+    }
+
     /// The pool grows on demand, so work never queues behind other work.
     pub(crate) fn spawn(&self, work: impl FnOnce() + Send + 'static) {
         self.runtime.spawn_blocking(work);

@@ -14,6 +14,7 @@ use tower_lsp::lsp_types::*;
 use crate::capabilities::Capabilities;
 use crate::features::formatting;
 use crate::features::{code_actions, commands, hover, inlay_hints};
+use crate::features::{navigation, rename, semantic_tokens, signature_help, structure, symbols};
 use crate::main_loop::Server;
 
 pub(crate) struct Routes {
@@ -21,10 +22,21 @@ pub(crate) struct Routes {
     pub(crate) was_shut_down: Arc<AtomicBool>,
 }
 
+impl Routes {
+    /// tower-lsp's trait lacks this notification.
+    pub(crate) async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        self.server.tell(move |state| state.passes.cancel(&params.token));
+    }
+}
+
 #[tower_lsp::async_trait]
 impl LanguageServer for Routes {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let client = Capabilities::new(&params.capabilities);
+        let folders =
+            params.workspace_folders.map(|all| all.into_iter().map(|it| it.uri).collect());
+        let folders: Vec<Url> = folders.unwrap_or_else(|| Vec::from_iter(params.root_uri));
+        self.server.tell(move |state| state.change_folders(&folders, &[]));
         self.server.tell(move |state| state.initialize(client, params.initialization_options));
         let version = Some(env!("CARGO_PKG_VERSION").to_owned());
         let server_info = Some(ServerInfo { name: "lazuli".to_owned(), version });
@@ -59,6 +71,101 @@ impl LanguageServer for Routes {
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
         self.server.tell(|state| state.configuration_changed(params.settings));
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let [added, removed] = [params.event.added, params.event.removed]
+            .map(|folders| folders.into_iter().map(|it| it.uri).collect::<Vec<_>>());
+        self.server.tell(move |state| state.change_folders(&added, &removed));
+    }
+
+    async fn goto_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        let at = params.text_document_position_params;
+        self.server.read(&at.text_document.uri, at.position, navigation::definition).await
+    }
+
+    async fn goto_type_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        let at = params.text_document_position_params;
+        self.server.read(&at.text_document.uri, at.position, navigation::type_definition).await
+    }
+
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
+        let at = params.text_document_position_params;
+        self.server.read(&at.text_document.uri, at.position, navigation::highlights).await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        let at = params.text_document_position_params;
+        self.server.read(&at.text_document.uri, at.position, signature_help::signature_help).await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let at = params.text_document_position;
+        let question = (at.position, params.context.include_declaration);
+        self.server.read(&at.text_document.uri, question, navigation::references).await
+    }
+
+    async fn prepare_rename(
+        &self,
+        at: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
+        self.server.read(&at.text_document.uri, at.position, rename::prepare).await
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        rename::rename(&self.server, params).await.map(Some)
+    }
+
+    async fn document_symbol(
+        &self,
+        params: DocumentSymbolParams,
+    ) -> Result<Option<DocumentSymbolResponse>> {
+        self.server.read(&params.text_document.uri, (), symbols::of_document).await
+    }
+
+    async fn symbol(
+        &self,
+        params: WorkspaceSymbolParams,
+    ) -> Result<Option<Vec<SymbolInformation>>> {
+        self.server.search(params.query, symbols::of_workspace).await.map(Some)
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.server.read(&params.text_document.uri, (), structure::folds).await
+    }
+
+    async fn selection_range(
+        &self,
+        params: SelectionRangeParams,
+    ) -> Result<Option<Vec<SelectionRange>>> {
+        self.server
+            .read(&params.text_document.uri, params.positions, structure::selection_ranges)
+            .await
+    }
+
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        let tokens = self.server.read(&params.text_document.uri, None, semantic_tokens::tokens);
+        Ok(Some(tokens.await?.into()))
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        let (uri, range) = (params.text_document.uri, Some(params.range));
+        Ok(Some(self.server.read(&uri, range, semantic_tokens::tokens).await?.into()))
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {

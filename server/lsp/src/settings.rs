@@ -17,8 +17,8 @@ pub struct Settings {
     memory_megabytes: u64,
     pub(crate) shows_results: bool,
     pub(crate) shows_holes: bool,
-    shows_types: bool,
-    shows_implicit_arguments: bool,
+    pub(crate) shows_types: bool,
+    pub(crate) shows_implicit_arguments: bool,
     hint_width: u64,
 }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lazuli_ide::{Analysis, Cancellable, Interrupt, ReadError};
+use lazuli_ide::{Analysis, Cancellable, Interrupt, ReadError, Workspace};
 use tower_lsp::lsp_types::{Location, Position, Url};
 
 use crate::capabilities::Capabilities;
@@ -19,6 +19,7 @@ pub(crate) struct Snapshot {
     pub(crate) settings: Settings,
     pub(crate) open: Vec<File>,
     pub(crate) prelude: Arc<PathBuf>,
+    pub(crate) folders: Vec<PathBuf>,
 }
 
 #[derive(Clone)]
@@ -57,11 +58,21 @@ impl Snapshot {
         &self,
         location: &lazuli_ide::Location,
     ) -> Cancellable<Option<Location>> {
-        if location.path == *self.prelude && paths::write_prelude(&self.prelude).is_err() {
+        let file = self.reachable(&location.path)?;
+        Ok(file.map(|file| Location { range: file.lines.range(location.range), uri: file.uri }))
+    }
+
+    /// `None` if the client could not open it.
+    pub(crate) fn reachable(&self, path: &Path) -> Cancellable<Option<File>> {
+        if path == *self.prelude && paths::write_prelude(&self.prelude).is_err() {
             return Ok(None);
         }
-        let file = self.file_at(&location.path)?.ok();
-        Ok(file.map(|file| Location { range: file.lines.range(location.range), uri: file.uri }))
+        Ok(self.file_at(path)?.ok())
+    }
+
+    pub(crate) fn workspace(&self) -> Workspace {
+        let files = self.open.iter().map(|file| file.path.clone()).collect();
+        Workspace { folders: self.folders.clone(), files }
     }
 
     fn file_at(&self, path: &Path) -> Cancellable<Result<File, ReadError>> {
@@ -90,10 +101,17 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("new/Prelude.lzl");
         let host = AnalysisHost::new(Arc::new(Disk), path.clone());
-        let (revision, client, settings, open) = Default::default();
+        let (revision, client, settings, open, folders) = Default::default();
         let prelude = Arc::new(path.clone());
-        let snapshot =
-            Snapshot { analysis: host.analysis(), revision, client, settings, open, prelude };
+        let snapshot = Snapshot {
+            analysis: host.analysis(),
+            revision,
+            client,
+            settings,
+            open,
+            prelude,
+            folders,
+        };
         assert!(!path.exists());
 
         let place = lazuli_ide::Location { path: path.clone(), range: TextRange::default() };

@@ -20,6 +20,7 @@ use crate::failure::{Answer, Failure};
 use crate::main_loop::Server;
 use crate::outbox::Outbox;
 use crate::paths;
+use crate::progress::Progress;
 use crate::settings::{Configuration, SECTION};
 use crate::snapshot::Snapshot;
 
@@ -28,6 +29,9 @@ pub(crate) struct State {
     outbox: Outbox,
     host: AnalysisHost,
     prelude: Arc<PathBuf>,
+    folders: Vec<PathBuf>,
+    /// Whether a change may have recoloured a document that the client has no cause to ask about.
+    has_stale_tokens: bool,
     /// The one edited last comes first.
     documents: Vec<Document>,
     pub(crate) client: Capabilities,
@@ -45,6 +49,8 @@ impl State {
             outbox,
             host: AnalysisHost::new(Arc::new(Disk), prelude.clone()),
             prelude: Arc::new(prelude),
+            folders: Vec::new(),
+            has_stale_tokens: false,
             documents: Vec::new(),
             client: Capabilities::default(),
             configuration: Configuration::default(),
@@ -56,6 +62,11 @@ impl State {
     pub(crate) fn initialize(&mut self, client: Capabilities, options: Option<Value>) {
         self.client = client;
         self.configuration = Configuration::new(options.unwrap_or_default());
+    }
+
+    pub(crate) fn change_folders(&mut self, added: &[Url], removed: &[Url]) {
+        self.folders.retain(|folder| removed.iter().all(|uri| paths::path_of(uri) != *folder));
+        self.folders.extend(added.iter().map(paths::path_of));
     }
 
     /// Says what had to wait until the client had the answer to `initialize`.
@@ -83,6 +94,7 @@ impl State {
     pub(crate) fn edit(&mut self, params: DidChangeTextDocumentParams) {
         let Some(mut document) = self.take(&params.text_document.uri) else { return };
         document.edit(params.text_document.version, &params.content_changes);
+        self.has_stale_tokens |= !self.documents.is_empty();
         self.documents.insert(0, document);
         self.invalidate();
     }
@@ -91,6 +103,7 @@ impl State {
         let Some(Document { file, .. }) = self.take(uri) else { return };
         self.invalidate();
         self.host.close(&file.path);
+        self.has_stale_tokens |= !self.documents.is_empty();
         let nothing = PublishDiagnosticsParams::new(file.uri, Vec::new(), file.version);
         self.outbox.notify::<PublishDiagnostics>(nothing);
     }
@@ -102,6 +115,7 @@ impl State {
             if self.documents.iter().all(|document| document.file.path != path) {
                 self.invalidate();
                 self.host.reload(&path);
+                self.has_stale_tokens |= !self.documents.is_empty();
             }
         }
     }
@@ -204,6 +218,7 @@ impl State {
             settings: self.configuration.settings,
             open: self.documents.iter().map(|document| document.file.clone()).collect(),
             prelude: self.prelude.clone(),
+            folders: self.folders.clone(),
         }
     }
 
@@ -213,7 +228,12 @@ impl State {
             let snapshot = self.snapshot();
             let plans = self.documents.iter().map(|document| document.results.plan()).collect();
             let server = self.server.clone();
-            self.server.spawn(move || background::run(&server, pass, snapshot, plans));
+            let progress = if self.client.shows_progress {
+                self.outbox.progress(pass.token())
+            } else {
+                Progress::unseen()
+            };
+            self.server.spawn(move || background::run(&server, pass, snapshot, plans, &progress));
         }
     }
 
@@ -227,6 +247,9 @@ impl State {
             if news.has_stale_hints && self.client.refreshes_hints {
                 self.outbox.refresh_hints();
             }
+        }
+        if std::mem::take(&mut self.has_stale_tokens) && self.client.navigation.refreshes_tokens {
+            self.outbox.refresh_tokens();
         }
         self.start_due_pass();
     }

@@ -69,6 +69,7 @@ impl Checker<'_> {
         let (term, value) = self.fresh(node, Unknown::Argument { name: pi.name.clone() });
         let newest = MetaId(self.metas.all.len() as u32 - 1);
         self.metas[newest].ty = Some(pi.domain);
+        self.record_implicit(node, &pi.name, value);
         // A type may have implicit parameters without end.
         let spent = self.machine.spend(1_000).map(|()| self.apply(pi.value, value, pi.plicity));
         (term, self.or_unknown(spent))
@@ -134,6 +135,7 @@ impl Checker<'_> {
         {
             for argument in arguments.into_iter().take(parameters) {
                 let Head::Pi(pi) = self.head(call.ty) else { break };
+                self.record_implicit(call.function, &pi.name, argument);
                 call.ty = self.apply(pi.value, argument, Plicity::Implicit);
                 call.arguments.push(Passed::Done(error_term(), Plicity::Implicit));
             }

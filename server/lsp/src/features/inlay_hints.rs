@@ -1,8 +1,8 @@
-//! The types of holes, and the results of directives and selections, shown inline.
+//! The types of holes, the results of directives and selections, and what was inferred, shown inline.
 
 use std::time::Duration;
 
-use lazuli_ide::{Directive, Exhausted, Outcome, Status};
+use lazuli_ide::{Directive, Exhausted, Inferred, Outcome, Status};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{
     InlayHint, InlayHintKind, InlayHintLabel, InlayHintLabelPart, InlayHintParams, Position, Range,
@@ -67,7 +67,7 @@ fn without_evaluating(
     file: &File,
     range: Range,
 ) -> Answer<(Vec<InlayHint>, Seen)> {
-    let mut hints = Vec::new();
+    let mut hints = inferred(snapshot, file, range)?;
     if snapshot.settings.shows_holes {
         for goal in snapshot.analysis.holes(&file.path)? {
             let position = file.lines.position(goal.range.end());
@@ -82,6 +82,31 @@ fn without_evaluating(
     let patience =
         if snapshot.client.refreshes_hints { PATIENCE } else { PATIENCE_WITHOUT_REFRESH };
     Ok((hints, Seen { version: file.version, revision: snapshot.revision, patience }))
+}
+
+fn inferred(snapshot: &Snapshot, file: &File, range: Range) -> Answer<Vec<InlayHint>> {
+    let (settings, mut hints) = (snapshot.settings, Vec::new());
+    if !settings.shows_types && !settings.shows_implicit_arguments {
+        return Ok(hints);
+    }
+    let width = settings.hint_width();
+    for (offset, inferred) in snapshot.analysis.inferred(&file.path, file.lines.span(range))? {
+        let (kind, label, whole) = match inferred {
+            Inferred::Type(ty) if settings.shows_types => {
+                (InlayHintKind::TYPE, labels::hole(&ty, width), ty)
+            }
+            Inferred::Argument { name, value } if settings.shows_implicit_arguments => {
+                let label = format!("{{{name} = {}}}", lazuli_ide::cut(&value, width));
+                (InlayHintKind::PARAMETER, label, value)
+            }
+            _ => continue,
+        };
+        let mut tooltip = Markup::new(snapshot.client.format);
+        tooltip.code(&whole);
+        let hint = hint(file.lines.position(offset), label.into(), tooltip);
+        hints.push(InlayHint { kind: Some(kind), ..hint });
+    }
+    Ok(hints)
 }
 
 /// `None` if a change elsewhere means that the answer has to start again.

@@ -43,10 +43,12 @@ pub fn serve() -> io::Result<Ending> {
 
 async fn converse() -> Ending {
     let was_shut_down = Arc::new(AtomicBool::new(false));
-    let (service, socket) = LspService::new(|client| Routes {
+    let (service, socket) = LspService::build(|client| Routes {
         server: Server::start(Outbox::start(client)),
         was_shut_down: was_shut_down.clone(),
-    });
+    })
+    .custom_method("window/workDoneProgress/cancel", Routes::cancel_progress)
+    .finish();
     // Unbounded, so that a client that writes a lot before it reads is never blocked.
     let (checked_input, feed) = tokio::io::simplex(usize::MAX);
     let serving = tokio::spawn(

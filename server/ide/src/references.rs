@@ -1,0 +1,208 @@
+//! Every place where a name is used: in its own file, or in the whole workspace.
+
+use lazuli_syntax::surface::Name;
+use lazuli_syntax::{TextRange, normalize_name};
+use lazuli_term::ModuleId;
+use rustc_hash::FxHashSet;
+
+use crate::answers::{Cancellable, Location, Position};
+use crate::database::{Db, File, file_at};
+use crate::occurrences::occurrences;
+use crate::queries::imports;
+use crate::site::Site;
+use crate::symbol::{Occurrence, Role, Spelling, Symbol};
+use crate::{Analysis, Workspace};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mention {
+    pub location: Location,
+    /// It declares the name, or begins one of its clauses.
+    pub is_declaration: bool,
+}
+
+/// The name at the cursor.
+pub(crate) struct Sought {
+    pub(crate) symbol: Symbol,
+    pub(crate) name: Name,
+    pub(crate) range: TextRange,
+    /// Where the cursor is.
+    pub(crate) file: File,
+}
+
+impl Analysis {
+    pub fn references(
+        &self,
+        position: Position<'_>,
+        workspace: &Workspace,
+    ) -> Cancellable<Vec<Mention>> {
+        self.mentions(position, |db, sought| self.files_that_see(db, sought, workspace))
+    }
+
+    /// The references in the cursor's own file.
+    pub fn highlights(&self, position: Position<'_>) -> Cancellable<Vec<Mention>> {
+        self.mentions(position, |_, sought| vec![sought.file])
+    }
+
+    fn mentions(
+        &self,
+        position: Position<'_>,
+        files: impl FnOnce(&dyn Db, &Sought) -> Vec<File>,
+    ) -> Cancellable<Vec<Mention>> {
+        self.ask(|db| {
+            let Some(sought) = self.sought(db, position) else { return Vec::new() };
+            let mention = |(site, it): (Site<'_>, &Occurrence)| Mention {
+                location: Location { path: site.file.path(db).clone(), range: site.name_range(it) },
+                is_declaration: it.role != Role::Use,
+            };
+            let uses = |file| self.uses(db, file, &sought);
+            files(db, &sought).into_iter().flat_map(uses).map(mention).collect()
+        })
+    }
+
+    pub(crate) fn sought(&self, db: &dyn Db, position: Position<'_>) -> Option<Sought> {
+        let file = file_at(db, position.path);
+        self.names_at(db, file, position.offset).into_iter().find_map(|(range, it)| {
+            let name = normalize_name(&file.text(db)[range]);
+            Some(Sought { symbol: it.symbol.clone()?, name, range, file })
+        })
+    }
+
+    /// In the order of the file.
+    pub(crate) fn uses<'db>(
+        &self,
+        db: &'db dyn Db,
+        file: File,
+        sought: &Sought,
+    ) -> Vec<(Site<'db>, &'db Occurrence)> {
+        let may_use = |site: &Site<'_>| match &sought.symbol {
+            Symbol::Module(_) => true,
+            Symbol::Local(item, _) if !self.can_be_a_label(db, &sought.symbol) => {
+                site.global() == item
+            }
+            _ => site.spells(&sought.name),
+        };
+        let mut uses = Vec::new();
+        for site in Site::all(db, file).filter(may_use) {
+            let is_use = |it: &&Occurrence| {
+                it.symbol.as_ref() == Some(&sought.symbol) && it.spelling != Spelling::Implied
+            };
+            uses.extend(self.names_in(site).iter().filter(is_use).map(|it| (site, it)));
+        }
+        uses.sort_by_cached_key(|(site, it)| site.name_range(it).start());
+        uses
+    }
+
+    /// Whether other declarations can name a variable, as the `A` of `{A = …}`.
+    pub(crate) fn can_be_a_label(&self, db: &dyn Db, symbol: &Symbol) -> bool {
+        use lazuli_syntax::surface::DeclarationKind::Data;
+        let Symbol::Local(item, node) = symbol else { return false };
+        Site::of(db, item).is_some_and(|site| {
+            self.prepare_names(site);
+            let names = occurrences(db, site.item);
+            let role = names.binary_search_by_key(node, |it| it.node).map(|it| names[it].role);
+            role == Ok(Role::Parameter { is_implicit: true })
+                || matches!(site.declaration().kind, Data(_))
+        })
+    }
+
+    /// The declaring file, and those that import it, directly or not.
+    pub(crate) fn files_that_see(
+        &self,
+        db: &dyn Db,
+        sought: &Sought,
+        workspace: &Workspace,
+    ) -> Vec<File> {
+        let Some(home) = sought.symbol.file(db) else { return vec![sought.file] };
+        if matches!(sought.symbol, Symbol::Local(..)) && !self.can_be_a_label(db, &sought.symbol) {
+            return vec![home];
+        }
+        let mut files = workspace.source_files(db, &[home, sought.file]);
+        files.retain(|file| {
+            home.module(db) == ModuleId::PRELUDE || reached(db, *file).contains(&home)
+        });
+        files
+    }
+}
+
+/// The file and all that it imports, directly or not.
+pub(crate) fn reached(db: &dyn Db, file: File) -> FxHashSet<File> {
+    let (mut seen, mut pending) = (FxHashSet::from_iter([file]), vec![file]);
+    while let Some(file) = pending.pop() {
+        let targets = imports(db, file).iter().filter_map(|it| it.target.clone().ok());
+        pending.extend(targets.filter(|target| seen.insert(*target)));
+    }
+    seen
+}
+
+impl Site<'_> {
+    /// Whether the name is one of its tokens.
+    pub(crate) fn spells(self, name: &str) -> bool {
+        let text = self.file.text(self.db);
+        let may_hold = |range: TextRange| !name.is_ascii() || text[range].contains(name);
+        let mut is_found = false;
+        for (_, parse) in self.parses().filter(|it| may_hold(it.0)) {
+            parse.for_each_token(|token| is_found |= normalize_name(token) == name);
+        }
+        is_found
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use expect_test::{Expect, expect};
+
+    use crate::Workspace;
+    use crate::definition::tests::show;
+    use crate::fixture::Fixture;
+
+    fn check(source: &str, expect: Expect) {
+        let fixture = Fixture::new(source);
+        let analysis = fixture.host.analysis();
+        let mut found = analysis.references(fixture.position(), &Workspace::default()).unwrap();
+        let line = |it: &super::Mention| {
+            let mark = if it.is_declaration { "declared" } else { "used" };
+            format!("{mark} {}", show(&analysis, &it.location))
+        };
+        expect.assert_eq(&found.iter().map(line).collect::<String>());
+        found.retain(|it| it.location.path == fixture.path);
+        assert_eq!(analysis.highlights(fixture.position()).unwrap(), found);
+    }
+
+    #[test]
+    fn across_files_and_past_shadows() {
+        check(
+            "f : Int → Int\n$0f 0 = f 1 + \"no\"\ng f = f\n--- B.lzl\nimport Main\nx = Main.f (f\n--- C.lzl\nf = 1",
+            expect![[r#"
+                used B.lzl: x = Main.«f» (f
+                used B.lzl: x = Main.f («f»
+                declared Main.lzl: «f» : Int → Int
+                declared Main.lzl: «f» 0 = f 1 + "no"
+                used Main.lzl: f 0 = «f» 1 + "no"
+            "#]],
+        );
+    }
+
+    #[test]
+    fn a_field_is_told_from_another_by_its_type() {
+        check(
+            "record P\n  | $0x : Type\n  | y : x\nrecord Q\n  | x : Int\nf (p : P) (q : Q) = (p.x, q.x)",
+            expect![[r#"
+                declared Main.lzl:   | «x» : Type
+                used Main.lzl:   | y : «x»
+                used Main.lzl: f (p : P) (q : Q) = (p.«x», q.x)
+            "#]],
+        );
+    }
+
+    #[test]
+    fn a_module() {
+        check(
+            "import $0B\nf B.leaf = B.leaf\n--- B.lzl\ndata T\n  | leaf",
+            expect![[r#"
+            used Main.lzl: import «B»
+            used Main.lzl: f «B».leaf = B.leaf
+            used Main.lzl: f B.leaf = «B».leaf
+        "#]],
+        );
+    }
+}
