@@ -49,6 +49,7 @@ impl Analysis {
             }
             all.retain(|token| token.range.intersect(range).is_some());
             all.sort_by_key(|token| token.range.start());
+            all.dedup_by(|later, earlier| later.range.start() < earlier.range.end());
             all
         })
     }

@@ -177,7 +177,7 @@ mod tests {
             expect![[r#"
                 a‹: Int› = let (p‹: Int›, q‹: String›) = (1, "s"); k : Int = 2 in p
                 f (n : Int)‹: Bool› = n < 1
-                g n‹: Int›‹: Int› = n + 1
+                g‹: Int → Int› n = n + 1
                 bad = unknown
                 main‹: IO Unit› = do
                   line‹: String› ← getLine

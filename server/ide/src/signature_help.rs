@@ -224,11 +224,12 @@ mod tests {
                 "f g$0"  f : {A : Type} → «(A → A)» → A → A
                 "f g $0"  f : {A : Type} → (A → A) → «A» → A
                 "f $0g 1"  f : {A : Type} → «(A → A)» → A → A
-                "f g (g $0"  nothing
+                "f g (g $0"  g : «(n : Int)» → Int
                 "f g (g $0)"  g : «(n : Int)» → Int
                 "f (λ y. y) $0"  f : {A : Type} → (A → A) → «A» → A
                 "f g (g 1$0)"  g : «(n : Int)» → Int
                 "f g ($0"  f : {A : Type} → (A → A) → «A» → A
+                "f g (1 + $0"  f : {A : Type} → (A → A) → «A» → A
                 "f {A = $0} g"  f : «{A : Type}» → (A → A) → A → A
                 "1 + g $0"  g : «(n : Int)» → Int
                 "f g 1 $0"  nothing

@@ -54,6 +54,29 @@ impl Lines {
         Range::new(self.position(range.start()), self.position(range.end()))
     }
 
+    /// For many ranges that come in order and do not overlap: one walk, and no search for each.
+    pub(crate) fn ranges(&self, ranges: &[TextRange]) -> Vec<Range> {
+        let Some((first, last)) = ranges.first().zip(ranges.last()) else { return Vec::new() };
+        let (start, end) = (self.character_at(first.start()), self.character_at(last.end()));
+        let text = String::from(self.rope.slice(start..end));
+        let (mut position, mut done) = (self.position(first.start()), 0);
+        let mut reach = |offset: TextSize| {
+            let next = usize::from(offset - first.start());
+            for (at, character) in text[done..next].char_indices() {
+                match (character, self.encoding) {
+                    ('\r', _) if text[done + at..].starts_with("\r\n") => {}
+                    ('\r' | '\n', _) => position = Position::new(position.line + 1, 0),
+                    (_, Encoding::Utf8) => position.character += character.len_utf8() as u32,
+                    (_, Encoding::Utf16) => position.character += character.len_utf16() as u32,
+                    (_, Encoding::Characters) => position.character += 1,
+                }
+            }
+            done = next;
+            position
+        };
+        ranges.iter().map(|range| Range::new(reach(range.start()), reach(range.end()))).collect()
+    }
+
     pub(crate) fn offset(&self, position: Position) -> TextSize {
         let line = position.line as usize;
         if line >= self.rope.len_lines() {
@@ -127,6 +150,20 @@ mod tests {
             assert_eq!(offset(encoding, 1, column), x);
             let position = Lines::new(TEXT, encoding).position(TextSize::new(x as u32));
             assert_eq!(position, Position::new(1, column));
+        }
+    }
+
+    #[test]
+    fn walking_agrees_with_searching() {
+        let letters = TEXT.match_indices(char::is_alphabetic);
+        let all = letters.map(|(at, it)| TextRange::at((at as u32).into(), TextSize::of(it)));
+        let all: Vec<_> = all.collect();
+        for encoding in [Encoding::Utf8, Encoding::Utf16, Encoding::Characters] {
+            let lines = Lines::new(TEXT, encoding);
+            for ranges in [&all[..], &all[2..]] {
+                let searched: Vec<_> = ranges.iter().map(|it| lines.range(*it)).collect();
+                assert_eq!(lines.ranges(ranges), searched);
+            }
         }
     }
 

@@ -51,9 +51,10 @@ pub(crate) fn tokens(
     let range = range.map_or(TextRange::up_to(TextSize::new(u32::MAX)), |it| file.lines.span(it));
     let client = snapshot.client.navigation;
     let (mut data, mut previous) = (Vec::new(), Position::default());
-    for token in snapshot.analysis.tokens(&file.path, range)? {
-        let (Range { start, end }, token_type) =
-            (file.lines.range(token.range), type_of(token.kind));
+    let tokens = snapshot.analysis.tokens(&file.path, range)?;
+    let ranges = file.lines.ranges(&tokens.iter().map(|it| it.range).collect::<Vec<_>>());
+    for (token, Range { start, end }) in tokens.iter().zip(ranges) {
+        let token_type = type_of(token.kind);
         if start.line != end.line || client.token_types & (1 << token_type) == 0 {
             continue;
         }
