@@ -96,6 +96,13 @@ pub enum Habit {
     Where,
     Guard,
     EqualsInDo,
+    AbsurdPattern,
+    Class,
+    ModuleHeader,
+    Inductive,
+    Structure,
+    Range,
+    Comprehension,
 }
 
 impl SyntaxError {
@@ -138,7 +145,9 @@ impl SyntaxError {
                 "close the bracket; if the term goes on in the next line, indent that line"
             }
             ErrorKind::Unexpected(token) => match token.as_str() {
-                "=" => "`==` compares; a new definition must start at the beginning of its line",
+                "=" => {
+                    "a new definition must start at the beginning of its line; `a == b` compares, and `Eq a b` is a type"
+                }
                 ":" => "an annotation needs brackets, as in `(e : Int)`",
                 "<-" | "←" => "it belongs in a `do` block; to compare, leave a blank: `x < -1`",
                 "," => "a pair needs brackets, as in `(a, b)`",
@@ -271,6 +280,13 @@ impl Expected {
                 "a function is written `λ x y. body` or `λ (x : Int). body`"
             }
             (Self::In, _) => "write `let x = 1 in body` or `let x = 1; body`",
+            (Self::Then, Found::Token(token)) if token == "=" => "`==` compares; `=` defines",
+            (Self::Equals, Found::Token(token)) if token == "::" => {
+                "a list pattern needs brackets here: `(x :: xs)`"
+            }
+            (Self::Expression, Found::Token(token)) if token == "{" => {
+                "a record starts with its keyword: `record { x = 1 }`"
+            }
             (Self::Then | Self::Else, _) => "write `if c then a else b`; both branches are needed",
             (Self::With | Self::ArmArrow, _) => "write `match e with | pattern => result`",
             (Self::Fields, _) => "write `record { x = 1 }` or `record { r with x = 1 }`",
@@ -307,6 +323,28 @@ impl Habit {
                 ("a definition has no `where` part", "write `let helper = … in body`, or `letrec`")
             }
             Self::Guard => ("there are no guards", "write `if c then a else b` on the right side"),
+            Self::AbsurdPattern => (
+                "every clause needs `=`, and there is no absurd pattern",
+                "leave an impossible clause out, or write `f p = match p with`, without arms",
+            ),
+            Self::Class => (
+                "there are no type classes",
+                "`show`, `equal` and `compare` work on any data; pass other operations as arguments",
+            ),
+            Self::ModuleHeader => {
+                ("a module has no header", "remove this line: a module is named after its file")
+            }
+            Self::Inductive => {
+                ("a data type starts with `data`", "write `data T | leaf : T | node : T → T → T`")
+            }
+            Self::Structure => {
+                ("a record type starts with `record`", "write `record Point | x : Int | y : Int`")
+            }
+            Self::Range => ("there is no `..`", "write `range first last` for a list of numbers"),
+            Self::Comprehension => (
+                "there are no list comprehensions",
+                "use `map` and `filter`, or a block: `do x ← xs; pure (f x)`",
+            ),
             Self::EqualsInDo => (
                 "a statement cannot define a name with `=` alone",
                 "write `let x = value`, or `x ← action` to run an action",

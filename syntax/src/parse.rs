@@ -4,7 +4,9 @@ use std::{fmt, sync::Arc};
 
 use rowan::{GreenNode, NodeOrToken, WalkEvent, ast::AstNode};
 
-use crate::{FileKind, SyntaxError, SyntaxKind, SyntaxNode, ast, parser, split};
+use crate::{
+    ErrorKind, Expected, FileKind, Found, SyntaxError, SyntaxKind, SyntaxNode, ast, parser, split,
+};
 
 /// A lossless tree and its errors, in order of position. Cloning is cheap.
 #[derive(Clone)]
@@ -74,6 +76,21 @@ impl Parse {
 
     pub fn errors(&self) -> &[SyntaxError] {
         &self.0.errors
+    }
+
+    /// Whether this is no item, but the value that `previous` lacks, and only wants indenting.
+    pub fn is_body_of(&self, previous: &Self) -> bool {
+        let lacks_value = previous.errors().last().is_some_and(|error| {
+            matches!(&error.kind, ErrorKind::Expected { found: Found::NothingAfter(it), .. } if it == "=")
+        });
+        lacks_value
+            && self.declaration().is_none()
+            && self.errors().iter().all(|error| {
+                matches!(
+                    error.kind,
+                    ErrorKind::BareTerm | ErrorKind::Expected { expected: Expected::Item, .. }
+                )
+            })
     }
 
     /// What this item holds. `None` if it is only comments, is unreadable, or is a whole file.

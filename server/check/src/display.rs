@@ -52,6 +52,14 @@ impl Checker<'_> {
         term.map_or_else(|| "…".to_owned(), |term| print(&term, names, options))
     }
 
+    pub(crate) fn show_computed(&mut self, value: Value, names: &[Name]) -> String {
+        let forced = self.briefly(|this| this.machine.force(value)).ok();
+        let is_computed = |it: &Value| !matches!(self.machine.view(*it), View::Neutral(_));
+        let value = forced.filter(is_computed).unwrap_or(value);
+        let term = self.shown_simplified(value, names.len() as u32, MESSAGE_NODES);
+        print(&term, names, Options::cut_at(MESSAGE_WIDTH))
+    }
+
     /// An unsolved meta, named after what it stands for.
     pub(crate) fn display_meta(&self, meta: MetaId) -> Term {
         let name = match &self.metas[meta].unknown {

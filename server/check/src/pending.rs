@@ -2,11 +2,12 @@
 //! equations that are not patterns, and numerals and operators whose type is not known yet.
 
 use lazuli_engine::Value;
-use lazuli_syntax::surface::NodeId;
+use lazuli_syntax::surface::{Expr, Node, NodeId};
 use lazuli_term::{Kind, MetaId, Name, Plicity, Term};
 
 use crate::checker::{Checker, Expected, Head, error_term};
 use crate::elaborate::Overload;
+use crate::patterns::Fact;
 use crate::problem::{Mismatch, ProblemKind, Unknown};
 use crate::unify::{Conflict, Equation, Mode};
 
@@ -32,6 +33,8 @@ struct Choice {
 pub(crate) struct Pending {
     equations: Vec<(Equation, Blame)>,
     choices: Vec<Choice>,
+    /// What the enclosing matches have found out.
+    pub(crate) facts: Vec<Fact>,
     /// How many metas were solved when all of these were last tried.
     tried_at: usize,
 }
@@ -44,7 +47,14 @@ impl Checker<'_> {
         }
         self.node = node;
         let equation = Equation { left: expected.ty, right: found, depth: self.context.size() };
-        let outcome = self.unify(equation, Mode::Careful);
+        let mut outcome = self.unify(equation, Mode::Careful);
+        if matches!(outcome, Err(Conflict::Different { .. }))
+            && let Some([left, right]) = self.with_facts([expected.ty, found])
+        {
+            // The parts that differed do not outlive another unification.
+            outcome = (self.unify(Equation { left, right, ..equation }, Mode::Careful))
+                .or_else(|_| self.unify(equation, Mode::Careful));
+        }
         if matches!(&outcome, Ok(postponed) if postponed.is_empty()) {
             return true;
         }
@@ -86,6 +96,12 @@ impl Checker<'_> {
         };
         let (expected, found) = both(self, blame.expected.ty, blame.found, &blame.names);
         let difference = match &conflict {
+            // Of 2 and 3, the parts that differ are `zero` and `suc zero`, which helps nobody.
+            Some(Conflict::Different { parts, .. })
+                if self.is_nat(parts.left) && self.is_nat(parts.right) =>
+            {
+                None
+            }
             Some(Conflict::Different { parts, binders }) => {
                 let mut names = [&blame.names[..], binders].concat();
                 names.resize(parts.depth as usize, "x".into());
@@ -97,6 +113,7 @@ impl Checker<'_> {
             difference: difference.filter(|parts| (&parts.0, &parts.1) != (&expected, &found)),
             expected,
             found,
+            sides: self.sides(blame),
             reason: blame.expected.reason,
             missing_arguments: self
                 .arrows(blame.found)
@@ -105,6 +122,22 @@ impl Checker<'_> {
             is_undecided: conflict.is_none(),
         };
         self.report(blame.node, ProblemKind::Mismatch(Box::new(mismatch)));
+    }
+
+    fn is_nat(&self, value: Value) -> bool {
+        matches!(self.machine.view(value), lazuli_engine::View::Data { constructor, .. }
+            if constructor.family.is_prelude("Nat"))
+    }
+
+    /// The two sides of the equation that `refl` was to prove, as far as they compute.
+    fn sides(&mut self, blame: &Blame) -> Option<(String, String)> {
+        let node = self.source.nodes.get(blame.node.0 as usize)?;
+        if !matches!(node, Node::Expr(Expr::Name(name)) if name == "refl") {
+            return None;
+        }
+        let head = self.head(blame.expected.ty);
+        let &[_, left, right] = head.as_prelude("Eq")? else { return None };
+        Some((self.show_computed(left, &blame.names), self.show_computed(right, &blame.names)))
     }
 
     /// How many explicit parameters a type shows without unfolding.

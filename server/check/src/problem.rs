@@ -96,6 +96,11 @@ pub enum ProblemKind {
         family: Name,
         found: String,
     },
+    /// A constructor builds its own family, but with something else in place of `parameter`.
+    VaryingParameter {
+        parameter: Name,
+        found: String,
+    },
     WrongSort {
         found: String,
     },
@@ -140,6 +145,8 @@ pub struct Mismatch {
     pub found: String,
     /// The parts that differ, if they are not the whole.
     pub difference: Option<(String, String)>,
+    /// For a `refl` that does not fit, what the two sides of its equation compute to.
+    pub sides: Option<(String, String)>,
     pub reason: Reason,
     /// How many more arguments would give the found type the expected shape.
     pub missing_arguments: usize,

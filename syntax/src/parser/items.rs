@@ -26,6 +26,10 @@ impl Parser<'_> {
             Name if self.peek(1) == ColonColon || self.has(Equals) || self.has(Colon) => {
                 self.definition();
             }
+            Name if self.has_absurd_pattern() => {
+                self.habit(Habit::AbsurdPattern);
+                self.definition();
+            }
             Name => self.unreadable(|p| {
                 let last = p.tokens[p.tokens.len() - 2].range;
                 if p.errors.is_empty() {
@@ -38,6 +42,10 @@ impl Parser<'_> {
 
     fn has(&self, kind: SyntaxKind) -> bool {
         self.tokens.iter().any(|token| token.kind == kind)
+    }
+
+    fn has_absurd_pattern(&self) -> bool {
+        self.tokens.windows(2).any(|pair| pair[0].kind == LeftParen && pair[1].kind == RightParen)
     }
 
     fn at_keyword_as_name(&self) -> bool {
@@ -111,6 +119,14 @@ impl Parser<'_> {
         let has_type = self.type_annotation();
         if self.at(Bar) && self.depth == 0 && !has_type {
             self.habit(Habit::Guard);
+        }
+        // A signature with a mistake in it is still a signature, and keeps its clauses.
+        if has_type && self.depth == 0 && !self.at(End) && !self.has(Equals) {
+            if self.at(FatArrow) {
+                self.habit(Habit::Class);
+            }
+            self.expected(Expected::Equals);
+            self.skip_to(usize::MAX);
         }
         if !(has_type && signature_may_end(self)) {
             self.body();

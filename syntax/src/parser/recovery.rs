@@ -99,6 +99,7 @@ impl Parser<'_> {
             RightParen => ErrorKind::UnopenedBracket(')'),
             RightBracket => ErrorKind::UnopenedBracket(']'),
             RightBrace => ErrorKind::UnopenedBracket('}'),
+            Dot if self.peek(1) == Dot => ErrorKind::Habit(Habit::Range),
             Dot => ErrorKind::SpacedDot,
             _ if self.at_expression() && self.current().starts_line => ErrorKind::Misaligned,
             _ => ErrorKind::Unexpected(text),
@@ -116,6 +117,8 @@ impl Parser<'_> {
         };
         if self.at(Dot) {
             self.unexpected();
+        } else if self.at(Bar) && opener.kind == LeftBracket && opener.partner.is_some() {
+            self.habit(Habit::Comprehension);
         } else if !self.recovering {
             let (found, range) = self.found();
             let error = SyntaxError::new(ErrorKind::UnclosedBracket { closer, found }, range);
@@ -174,6 +177,22 @@ impl Parser<'_> {
     /// `case`, `of` and `where` are names, so they are suspects only once something is wrong.
     pub(super) fn explain_habits(&mut self) {
         let Some(first) = self.errors.first() else { return };
+        let declaration = match self.spelling(0) {
+            _ if self.token(1).kind != Name
+                || !self.spelling(1).starts_with(char::is_uppercase) =>
+            {
+                None
+            }
+            "module" | "namespace" => Some(Habit::ModuleHeader),
+            "inductive" => Some(Habit::Inductive),
+            "structure" => Some(Habit::Structure),
+            "class" | "instance" => Some(Habit::Class),
+            _ => None,
+        };
+        if let Some(habit) = declaration {
+            self.errors = vec![SyntaxError::new(ErrorKind::Habit(habit), self.token(0).range)];
+            return;
+        }
         if !matches!(
             first.kind,
             ErrorKind::Unexpected(_)

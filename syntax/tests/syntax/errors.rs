@@ -157,7 +157,7 @@ a = 1
             a = 1
               b «=» 2
               error: `=` cannot continue what comes before it
-              help: `==` compares; a new definition must start at the beginning of its line
+              help: a new definition must start at the beginning of its line; `a == b` compares, and `Eq a b` is a type
         "#]],
     );
 }

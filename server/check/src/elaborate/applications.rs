@@ -2,7 +2,7 @@
 
 use lazuli_engine::Value;
 use lazuli_syntax::surface::{Argument, Expr, NodeId, Passing};
-use lazuli_term::{Binder, Ctor, Kind, Mark, MetaId, Plicity, Prim, Term, builtin};
+use lazuli_term::{Binder, Ctor, Index, Kind, Mark, MetaId, Plicity, Prim, Term, builtin};
 use smallvec::SmallVec;
 
 use crate::checker::{Checker, Expected, Head, Pi, error_term};
@@ -11,7 +11,8 @@ use crate::problem::{ProblemKind, Reason, Unknown};
 /// An argument that has been given its place in a call.
 enum Passed {
     Done(Term, Plicity),
-    /// A λ that no type depends on. It waits for the other arguments to tell its parameters' types.
+    /// No type depends on it, and it waits for the rest of the call to tell its own: a λ for the
+    /// types of its parameters, a pair to learn whether it is dependent, `refl` for its sides.
     Waiting(NodeId, Expected, Plicity),
 }
 
@@ -34,6 +35,11 @@ fn erasing(mut term: &Term) -> Option<(&Kind, usize)> {
         (term, count) = (body, count + 1);
     }
     matches!(term.kind(), Kind::Ctor(Ctor::Data(_)) | Kind::Prim(..)).then(|| (term.kind(), count))
+}
+
+fn pair_field(function: &Term) -> Option<usize> {
+    let Kind::Global(global) = function.kind() else { return None };
+    ["fst", "snd"].iter().position(|name| global.is_prelude(name))
 }
 
 /// Applies `function`, dropping an implicit argument that it ignores.
@@ -90,12 +96,18 @@ impl Checker<'_> {
             arguments.push((function, argument));
             function = *inner;
         }
-        let (head, ty) = self.infer(function);
+        let (mut head, ty) = self.infer(function);
         let mut call =
             Call { function, arguments: SmallVec::new(), ty, taken: 0, is_broken: false };
         let is_explicit = arguments.last().is_none_or(|first| first.1.passing == Passing::Explicit);
         if let (Some(expected), true) = (expected, is_explicit) {
             self.take_parameters(&head, &mut call, expected.ty);
+        }
+        if let Some(place) = pair_field(&head).filter(|_| is_explicit)
+            && let Some((prefix, pair)) = arguments.pop()
+        {
+            (head, call.ty) = self.part_of_pair(&mut call, head, pair.node, place);
+            self.record(prefix, &head, call.ty);
         }
         // For each shorter application: its node, how many arguments it has, and its type.
         let mut prefixes = SmallVec::<[_; 2]>::new();
@@ -111,6 +123,13 @@ impl Checker<'_> {
             fits = self.require(node, call.ty, expected);
         }
 
+        for passed in &mut call.arguments {
+            if let Passed::Waiting(node, expected, plicity) = *passed
+                && matches!(self.source.expr(node), Expr::Pair(..))
+            {
+                *passed = Passed::Done(self.check(node, expected), plicity);
+            }
+        }
         let mut term = head;
         for (place, passed) in call.arguments.into_iter().enumerate() {
             term = match passed {
@@ -124,6 +143,30 @@ impl Checker<'_> {
             }
         }
         (if fits && !call.is_broken { term } else { error_term() }, call.ty)
+    }
+
+    /// The prelude's `fst` and `snd` are for plain pairs, so that `map fst` can be inferred. Given
+    /// a dependent one, they are its projections.
+    fn part_of_pair(
+        &mut self,
+        call: &mut Call,
+        head: Term,
+        node: NodeId,
+        place: usize,
+    ) -> (Term, Value) {
+        let (pair, ty) = self.infer_applied(node);
+        call.taken = 1;
+        if let Some(&[_, second]) = self.known_head(ty).as_prelude("Sigma")
+            && !matches!(self.quote(second).kind(), Kind::Bind(_, _, body) if !body.mentions(Index(0)))
+        {
+            return self.project(node, &pair, ty, &builtin::PAIR, place);
+        }
+        let (head, function) = self.insert(call.function, (head, call.ty));
+        let Head::Pi(pi) = self.head(function) else { return (error_term(), self.unknown) };
+        let reason = Reason::Argument { function: call.function, place: 0 };
+        let pair = self.coerce(node, (pair, ty), Expected::new(pi.domain, reason));
+        let result = self.codomain(&pi, &pair);
+        (head.apply([pair]), result)
     }
 
     /// A constructor takes the parameters of its family from the type that is expected of it.
@@ -185,9 +228,14 @@ impl Checker<'_> {
         let reason = Reason::Argument { function: call.function, place: call.taken };
         call.taken += usize::from(plicity == Plicity::Explicit);
         let expected = Expected::new(pi.as_ref().map_or(self.unknown, |pi| pi.domain), reason);
-        let is_function = matches!(self.source.expr(*node), Expr::Lambda { .. } | Expr::Do(_));
+        let can_wait = match self.source.expr(*node) {
+            Expr::Lambda { .. } | Expr::Do(_) => true,
+            Expr::Name(name) => name == "refl" && !is_variable,
+            Expr::Pair(..) => matches!(self.head(expected.ty), Head::Flexible(_)),
+            _ => false,
+        };
         let passed = match pi {
-            Some(pi) if is_function && !pi.is_dependent => {
+            Some(pi) if can_wait && !pi.is_dependent => {
                 call.ty = self.apply(pi.value, self.unknown, plicity);
                 Passed::Waiting(*node, expected, plicity)
             }
@@ -209,6 +257,9 @@ impl Checker<'_> {
         is_dependent: bool,
     ) -> Head {
         let head = self.known_head(ty);
+        if let Head::Other = head {
+            return self.with_facts([ty]).map_or(head, |[ty]| self.head(ty));
+        }
         let Head::Flexible(_) = head else { return head };
         let (domain, value) = self.fresh(node, Unknown::Type);
         let codomain = if is_dependent {

@@ -59,13 +59,23 @@ impl Checker<'_> {
         let mut rest = |this: &mut Self, it: Expected| {
             with_stack(|| this.check_do(node, rest, Expected::new(it.ty, expected.reason)))
         };
-        let continuation = match pattern {
-            Some(pattern) => {
+        let continuation = match (pattern, self.head(continuation)) {
+            (Some(pattern), Head::Pi(pi))
+                if self.only_constructor(pattern, pi.domain).is_some() =>
+            {
+                self.scoped(|this| {
+                    let (level, ty) = this.enter(&"_".into(), &pi);
+                    let body =
+                        this.match_all(node, &[(level, pattern)], expected.with(ty), &mut rest);
+                    Term::lambda(Binder::plain("_"), body)
+                })
+            }
+            (Some(pattern), _) => {
                 let param = Param { patterns: vec![pattern], passing: Passing::Explicit, ty: None };
                 self.check_lambda(node, &[param], expected.with(continuation), &mut rest)
             }
-            None => self.scoped(|this| {
-                let ty = match this.head(continuation) {
+            (None, head) => self.scoped(|this| {
+                let ty = match head {
                     Head::Pi(pi) => this.enter(&"_".into(), &pi).1,
                     _ => {
                         this.bind(&"_".into(), this.unknown);

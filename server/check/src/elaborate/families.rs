@@ -178,8 +178,14 @@ impl Checker<'_> {
                     !matches!(sort.kind(), Kind::Bind(Mark::Pi, ..))
                 } else {
                     let mut parameters = (0..family.binders.len() as u32).zip(arguments);
-                    parameters
-                        .all(|(level, it)| self.convertible(Value::variable(Level(level)), it))
+                    let varying = parameters
+                        .find(|(level, it)| !self.convertible(Value::variable(Level(*level)), *it));
+                    if let Some((level, argument)) = varying {
+                        let parameter = family.binders[level as usize].name.clone();
+                        let found = self.show(argument);
+                        self.report(node, ProblemKind::VaryingParameter { parameter, found });
+                    }
+                    return varying.is_none();
                 }
             }
             head => matches!(head, Head::Unknown),

@@ -278,8 +278,7 @@ impl Checker<'_> {
             }
         }
         if self.problems.len() > problems && operator != Operator::Cons {
-            let is_open = matches!(self.head(types[0]), Head::Flexible(_));
-            if is_open && operator != Operator::Append && !operator.is_comparison() {
+            if operator != Operator::Append && !operator.is_comparison() {
                 return (terms, types, self.unknown);
             }
             types[0] = if operator.is_comparison() { self.unknown } else { types[0] };

@@ -5,6 +5,7 @@
 //! A body is checked at each leaf that it is reached from, in the refined context.
 
 mod coverage;
+mod facts;
 mod refine;
 mod shapes;
 mod tree;
@@ -13,6 +14,7 @@ use lazuli_engine::Level;
 use lazuli_syntax::surface::{Argument, Clause, Definition, Expr, NodeId, Pattern};
 use lazuli_term::{Binder, Kind, Name, Term};
 
+pub(crate) use self::facts::Fact;
 use self::shapes::Part;
 pub use self::tree::conventional_name;
 use self::tree::{Row, Tree};
@@ -92,12 +94,14 @@ impl<'a> Checker<'a> {
         let patterns: Vec<NodeId> = arms.iter().map(|arm| arm.patterns[0].node).collect();
         let (scrutinees, columns) = self.columns(scrutinee, &patterns);
         self.scoped(|this| {
-            let mut lets = Vec::new();
+            let (mut lets, mut facts) = (Vec::new(), Vec::new());
             let mut level_of = |node: &NodeId| {
                 let (term, ty) = this.infer_applied(*node);
                 if let Kind::Var(index) = term.kind() {
                     return Level(this.context.size() - 1 - index.0);
                 }
+                let scope = this.context.size() + 1;
+                facts.push(Fact { scrutinee: term.shift(1), known: Term::var(0), scope });
                 lets.push(term);
                 this.bind(&Name::new_static(SCRUTINEE), ty)
             };
@@ -111,7 +115,8 @@ impl<'a> Checker<'a> {
                 )
             });
             let tree = Tree { is_tuple: true, ..Tree::new(keyword, None, levels.clone()) };
-            let body = this.clause_tree(tree, rows.collect(), arms, expected);
+            let body =
+                this.knowing(facts, |this| this.clause_tree(tree, rows.collect(), arms, expected));
             lets.into_iter().rfold(body, |body, value| {
                 Term::new(Kind::Let(Binder::plain(SCRUTINEE), value, body))
             })

@@ -3,6 +3,7 @@
 use lazuli_engine::{Blocker, Env, Level, Neutral, NeutralHead, Value, View};
 use lazuli_term::{Constructor, Index, Kind, Name, Term, builtin};
 
+use super::Fact;
 use crate::checker::{Checker, Expected, Head};
 use crate::context::LocalKind;
 
@@ -23,7 +24,11 @@ impl Checker<'_> {
     ) -> Term {
         let level = match condition.kind() {
             Kind::Var(index) if self.is_typed() => Level(self.context.size() - 1 - index.0),
-            _ => return branch(self, expected),
+            _ => {
+                let (known, scope) = (Term::data(builtin::boolean(holds)), self.context.size());
+                let fact = Fact { scrutinee: condition.clone(), known, scope };
+                return self.knowing([fact], |this| branch(this, expected));
+            }
         };
         if !self.context.is_bound(level) || !self.is_depended_on(level, expected.ty) {
             return branch(self, expected);

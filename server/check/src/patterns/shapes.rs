@@ -93,7 +93,12 @@ impl Checker<'_> {
                 return Shape::Broken;
             }
             Pattern::Wildcard => return Shape::Any,
-            Pattern::Variable(name) => return Shape::Variable(name.clone(), node),
+            Pattern::Variable(name) => {
+                return match self.only_constructor(node, ty) {
+                    Some(it) => Shape::Data(it.clone(), vec![Part::Any; it.fields.len()]),
+                    None => Shape::Variable(name.clone(), node),
+                };
+            }
             Pattern::Name { head, arguments } => {
                 return self.named_shape(node, head, arguments, ty, is_alone);
             }
@@ -118,6 +123,17 @@ impl Checker<'_> {
         } else {
             Shape::Broken
         }
+    }
+
+    /// The constructor that a variable is named after, if all values of `ty` are just that. So
+    /// `refl ← proof` matches, though a name before `←` is otherwise a variable.
+    pub(crate) fn only_constructor(&mut self, pattern: NodeId, ty: Value) -> Option<Constructor> {
+        let Pattern::Variable(name) = self.source.pattern(pattern) else { return None };
+        let Head::Family(family, _) = self.head(ty) else { return None };
+        let family = self.environment.family(&family)?;
+        let [only] = &family.members[..] else { return None };
+        let is_bare = only.constructor.fields.iter().all(|it| it.plicity == Plicity::Implicit);
+        (is_bare && only.constructor.name == *name).then(|| only.constructor.clone())
     }
 
     /// Whether `constructor` builds values of type `ty`; reports it if not.

@@ -141,6 +141,10 @@ impl<'a> Checker<'a> {
             let row = rows.remove(0);
             let is_new = tree.reached.insert(row.clause);
             if !row.is_broken {
+                // A variable bound twice was meant as a test, which later rows rely on.
+                let mut names = FxHashSet::default();
+                tree.is_damaged |=
+                    self.is_typed() && !row.variables.iter().all(|it| names.insert(&it.0));
                 return self.leaf(&row, expected, leaf);
             }
             tree.is_damaged = true;

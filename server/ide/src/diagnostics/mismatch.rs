@@ -15,7 +15,16 @@ impl Text<'_> {
     pub(super) fn mismatch(&self, node: NodeId, mismatch: &Mismatch) -> Diagnostic {
         let Mismatch { expected, found, difference, reason, missing_arguments, .. } = mismatch;
         let error = |message: String| Diagnostic::new((self.range)(node), Severity::Error, message);
-        let mut diagnostic = if *reason == Reason::IsType && *missing_arguments == 0 {
+        if let (Some((left, right)), false) = (&mismatch.sides, mismatch.is_undecided) {
+            let diagnostic = error(format!("`refl` does not prove `{expected}`"))
+                .label(format!("one side computes to `{left}`, the other to `{right}`"))
+                .note("`refl` needs both sides to compute to the same thing")
+                .help("if they are equal all the same, match on a variable that blocks them, and use `cong` or `trans`");
+            return self.with_reason(diagnostic, *reason, expected);
+        }
+        let mut diagnostic = if mismatch.is_infinite {
+            error(format!("`{}` would need a type that contains itself", self.quote(node)))
+        } else if *reason == Reason::IsType && *missing_arguments == 0 {
             error(format!(
                 "expected a type, but `{}` is a value of type `{found}`",
                 self.quote(node)
@@ -29,18 +38,20 @@ impl Text<'_> {
             diagnostic = diagnostic.label(format!("this has type `{found}`"));
         }
         if mismatch.is_infinite {
-            diagnostic = diagnostic.note("these are equal only if a type contains itself");
+            diagnostic = diagnostic
+                .note(format!("`{expected}` would have to be the same as `{found}`"))
+                .help("look for a missing or extra argument; to apply a function to itself, use a `.lam` file");
         } else if mismatch.is_undecided {
             let note =
                 diagnostic.note("they might be equal, but nothing determines the parts marked `_`");
             diagnostic =
                 note.help("add a type annotation, or give the implicit arguments in `{ }`");
         } else if let (Some((expected, found)), 0) = (difference, missing_arguments) {
-            diagnostic = diagnostic
-                .note(format!("they differ where one has `{expected}` and the other `{found}`"));
+            diagnostic =
+                diagnostic.note(format!("it has `{found}` where `{expected}` is expected"));
         }
         let diagnostic = self.with_reason(diagnostic, *reason, expected);
-        match self.advice(node, mismatch) {
+        match self.mismatch_hint(node, mismatch).or_else(|| self.advice(node, mismatch)) {
             Some(advice) => diagnostic.help(advice),
             None => diagnostic,
         }
@@ -122,6 +133,11 @@ impl Text<'_> {
                 "`show` turns a value into a `String`"
             }
             ("Bool", "Int", _) => "compare it with something, as in `n != 0`",
+            (_, _, Reason::Statement)
+                if found.starts_with("Maybe ") || found.starts_with("Either ") =>
+            {
+                "take it apart with `match`, or name it with `let x = …`"
+            }
             (_, _, Reason::Statement) if !found.starts_with("IO ") => {
                 "to name a plain value, write `let x = …`"
             }
@@ -133,6 +149,9 @@ impl Text<'_> {
             }
             _ if found.strip_prefix("Maybe ") == Some(expected) => {
                 "it may be `nothing`: use `match` or `fromMaybe`"
+            }
+            (_, _, Reason::Annotation(_)) if expected.ends_with(&format!(" → {found}")) => {
+                "a function is expected here: is a parameter missing before the `=`?"
             }
             _ if is_list_of(expected, found) => "`[x]` is the list with one element",
             _ => return None,

@@ -1,8 +1,10 @@
 //! Everything that is wrong or unfinished in a file, short of evaluating its directives.
 
+mod hints;
 mod mismatch;
 mod modules;
 mod problems;
+mod repeats;
 pub(crate) mod suggestions;
 
 use std::path::Path;
@@ -27,12 +29,12 @@ impl Analysis {
             self.prepare(layout.entries.iter().map(|entry| &entry.global));
             let mut all: Vec<Diagnostic> =
                 Site::all(db, file).flat_map(checker_diagnostics).collect();
-            all.extend(
-                layout
-                    .chunks
-                    .iter()
-                    .flat_map(|(range, chunk)| syntax_diagnostics(path, *range, &chunk.parse)),
-            );
+            let mut previous: Option<&Parse> = None;
+            for (range, chunk) in &layout.chunks {
+                if !previous.replace(&chunk.parse).is_some_and(|it| chunk.parse.is_body_of(it)) {
+                    all.extend(syntax_diagnostics(path, *range, &chunk.parse));
+                }
+            }
             all.extend(modules::diagnostics(db, file));
             all.extend(redefinitions(db, file));
             all.sort_by_key(|it| (it.range.start(), it.severity));
@@ -82,7 +84,8 @@ impl Text<'_> {
             .holes
             .iter()
             .map(|hole| hole_diagnostic(crate::holes::goal(hole, (self.range)(hole.node))));
-        checked.problems.iter().map(|problem| self.explain(problem)).chain(holes).collect()
+        let problems = self.distinct(&checked.problems).into_iter();
+        problems.map(|problem| self.explain(problem)).chain(holes).collect()
     }
 
     fn location(&self, node: NodeId) -> Location {

@@ -1,8 +1,8 @@
 //! The words for each thing that the checker can find wrong.
 
-use lazuli_check::{Problem, ProblemKind, Unknown};
+use lazuli_check::{Problem, ProblemKind, Resolution, Unknown};
 use lazuli_engine::Halt;
-use lazuli_syntax::surface::Operator;
+use lazuli_syntax::surface::{DeclarationKind, Operator};
 use lazuli_term::{Kind, Name, Term, with_stack};
 
 use super::Text;
@@ -39,6 +39,9 @@ impl Text<'_> {
             Mismatch(mismatch) => self.mismatch(*node, mismatch),
             UnknownName { name, locals } => {
                 let unknown = say(format!("unknown name `{name}`"));
+                if let Some(hint) = self.name_hint(*node, name) {
+                    return unknown.help(hint);
+                }
                 match &for_name(&self.viewpoint, name, locals)[..] {
                     [] if name.chars().count() == 1 && self.is_in_header(name) => unknown.help(
                         format!("to make it a parameter, begin the type with `{{{name}}} →`"),
@@ -52,19 +55,24 @@ impl Text<'_> {
                 say(format!("`{name}` is ambiguous: {} each define it", listed(modules, "and")))
                     .help(format!("write {}", listed(&qualified, "or")))
             }
-            NeedsSignature { name } => say(format!(
-                "the type of `{name}` is needed before it is known"
-            ))
-            .label("this makes it recursive")
-            .help(format!(
-                "give `{name}` a signature, `{name} : …`, which does not itself need `{name}`"
-            )),
+            NeedsSignature { name } => {
+                say(format!("the type of `{name}` is needed before it is known"))
+                    .label("this makes it recursive")
+                    .help(format!(
+                        "a recursive definition needs a signature: write `{name} : …` above it"
+                    ))
+            }
             FamilyNotReady { name } => {
                 say(format!("the constructors of `{name}` cannot be used here"))
                     .note(format!("the declaration of `{name}` itself depends on this"))
             }
-            NoDefinition { name } => say(format!("`{name}` has a type but no definition"))
-                .help(format!("add its clauses, or `{name} = ?` for now")),
+            NoDefinition { name } => {
+                let help = match self.misspelt_definition(name) {
+                    Some(near) => format!("`{near}` is defined: is one of the two misspelt?"),
+                    None => format!("add its clauses, or `{name} = ?` for now"),
+                };
+                say(format!("`{name}` has a type but no definition")).help(help)
+            }
             NotAFunction { function, ty, taken } => {
                 let name = self.quote(*function);
                 let diagnostic = match taken {
@@ -77,20 +85,25 @@ impl Text<'_> {
                     .label("one too many")
                     .note(format!("before this argument the type is already `{ty}`")),
                 };
-                self.with_declaration(diagnostic, *function)
-                    .help("is an operator, a comma or a pair of brackets missing?")
+                self.with_declaration(diagnostic, *function).help(if ty == "Type" && *taken > 0 && !name.starts_with(char::is_uppercase) {
+                    "if the first argument is for an implicit parameter, leave it out or put it in `{ }`"
+                } else {
+                    "is an operator, a comma or a pair of brackets missing?"
+                })
             }
             TooManyParameters { ty, reason } => {
                 let diagnostic =
-                    say(format!("one parameter too many: `{ty}` is not a function type"));
+                    say(format!("one parameter too many: `{ty}` is not a function type"))
+                    .help("remove it, or add to the type; a constructor with fields needs brackets, as in `(just x)`");
                 self.with_reason(diagnostic, *reason, ty)
             }
             NoImplicitParameter { name: Some(name), ty } => {
                 say(format!("`{ty}` has no implicit parameter `{name}` here"))
+                    .help("use one of the names that the type has in `{ }`")
             }
             NoImplicitParameter { name: None, ty } => {
                 say(format!("`{ty}` has no implicit parameter here"))
-                    .help("only implicit ones go in `{ }`")
+                    .help("leave out the `{ }`, which are only for implicit parameters")
             }
             CannotInfer(Unknown::Underscore) => plain("cannot infer what `_` stands for")
                 .help("write it out, or put `?` to see what is wanted"),
@@ -99,13 +112,19 @@ impl Text<'_> {
                 say(format!("cannot infer the implicit argument `{name}` of `{function}`"))
                     .help(format!("add a type annotation, or give it as `{{{name} = …}}`"))
             }
+            CannotInfer(Unknown::BinderType { name }) if name == "deriving" => {
+                plain("there is no `deriving`")
+                    .help("remove it: `show`, `==` and `<` work on all data")
+            }
+            CannotInfer(_) if self.is_type_synonym() => plain("there is no keyword `type`")
+                .help("a type is defined like any value: `Name = String`"),
             CannotInfer(Unknown::BinderType { name }) => {
                 say(format!("cannot infer the type of `{name}`"))
                     .help(format!("give it one, as in `{name} : Int`"))
             }
             CannotInfer(Unknown::Type) => {
                 say(format!("cannot infer the whole type of `{}`", self.quote(*node)))
-                    .help("add a signature or an annotation")
+                    .help("add a signature, `name : …`, or an annotation, `(e : …)`")
             }
             Halted(Halt::Error(error)) => {
                 say(format!("a type could not be computed: {}", error.failure))
@@ -151,7 +170,8 @@ impl Text<'_> {
             }
             WrongPattern { pattern_type, expected } => say(format!(
                 "this pattern matches `{pattern_type}`, but the value is of type `{expected}`"
-            )),
+            ))
+            .help("use the constructors of the value's type, or match on something else"),
             PatternArity { constructor, expected, found } => {
                 let diagnostic = say(format!(
                     "`{constructor}` has {}, but this pattern gives it {found}",
@@ -160,7 +180,9 @@ impl Text<'_> {
                 if *found == 0 {
                     diagnostic.help(format!("in a clause it needs brackets: `({constructor} …)`"))
                 } else {
-                    diagnostic
+                    diagnostic.help(
+                        "give one pattern for each field, with `_` for any that is not needed",
+                    )
                 }
             }
             RepeatedVariable { name } => say(format!("`{name}` is bound twice in one clause"))
@@ -186,19 +208,33 @@ impl Text<'_> {
                 ))
                 .help("add what is missing, with `?` for the result if it is not written yet")
             }
-            Unreachable => plain("this case is never reached")
-                .note("the cases above it, or the types, leave nothing for it to match"),
+            Unreachable => self.with_catch_all(plain("this case is never reached"), *node),
 
             WrongResult { family, found } => {
                 say(format!("a constructor of `{family}` cannot build `{found}`"))
                     .help(format!("its type must end in `{family}`, followed by any indices"))
             }
+            VaryingParameter { parameter, found } => say(format!(
+                "`{parameter}` is a parameter, so a constructor cannot make it `{found}`"
+            ))
+            .help("to let it vary, make it an index, after the colon: `data T : Nat → Type`"),
             WrongSort { found } => say(format!("`{found}` cannot be the type of this declaration"))
                 .help(
                     "a data type ends in `Type`, as in `Nat → Type`, and a record is just `Type`",
                 ),
             RepeatedMember { name } => say(format!("`{name}` appears twice")),
-            NotARecord { ty } => say(format!("`{ty}` is not a record, so it has no fields")),
+            NotARecord { ty } => {
+                let (diagnostic, field) = (
+                    say(format!("`{ty}` is not a record, so it has no fields")),
+                    self.quote(*node),
+                );
+                match self.viewpoint.resolve(&field, false) {
+                    Resolution::Found(_) => {
+                        diagnostic.help(format!("a function goes before its argument: `{field} x`"))
+                    }
+                    _ => diagnostic,
+                }
+            }
             UnknownRecord => plain("cannot tell which record this is")
                 .help("check the field's name, or add a type annotation"),
             NoField { field, ty, fields } => say(format!("`{ty}` has no field `{field}`"))
@@ -209,12 +245,17 @@ impl Text<'_> {
                 .suggest(&closest(field, fields)),
             MissingFields { record, fields } => {
                 say(format!("this `{record}` lacks {}", listed(fields, "and")))
+                    .help("give every field a value, with `?` for one that is not known yet")
             }
             StaleField { field } => {
                 say(format!("the type of `{field}` depends on a field that is changed"))
                     .help(format!("give `{field}` a new value too"))
             }
         }
+    }
+
+    fn is_type_synonym(&self) -> bool {
+        matches!(&self.declaration.kind, DeclarationKind::Definition(it) if it.name.name == "type")
     }
 
     fn is_in_header(&self, name: &Name) -> bool {

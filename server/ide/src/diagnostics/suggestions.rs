@@ -7,7 +7,7 @@ use crate::queries::Viewpoint;
 const MOST_SUGGESTED: usize = 3;
 
 /// Names from Haskell, Agda, Idris and Lean for which the prelude has another.
-const HABITS: [(&str, &str); 16] = [
+const HABITS: [(&str, &str); 24] = [
     ("Set", "Type"),
     ("Prop", "Type"),
     ("Integer", "Int"),
@@ -22,6 +22,14 @@ const HABITS: [(&str, &str); 16] = [
     ("Z", "zero"),
     ("rfl", "refl"),
     ("return", "pure"),
+    ("ℕ", "Nat"),
+    ("ℤ", "Int"),
+    ("Boolean", "Bool"),
+    ("Some", "just"),
+    ("None", "nothing"),
+    ("println", "putStrLn"),
+    ("toString", "show"),
+    ("fromIntegral", "toFloat"),
     ("undefined", "?"),
     ("sorry", "?"),
 ];

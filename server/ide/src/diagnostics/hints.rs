@@ -1,0 +1,190 @@
+//! What the programmer probably meant, going by the source around a problem.
+
+use lazuli_check::{Mismatch, Reason, Resolution};
+use lazuli_syntax::surface::{
+    Binding, Clause, DeclarationKind, Expr, Node, NodeId, Operator, Passing, Pattern,
+};
+use lazuli_term::Name;
+
+use super::Text;
+use super::suggestions::{closest, for_name};
+use crate::answers::Diagnostic;
+use crate::queries::names;
+
+impl Text<'_> {
+    fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.declaration.nodes.iter().filter_map(|node| match node {
+            Node::Expr(expr) => Some(expr),
+            _ => None,
+        })
+    }
+
+    pub(super) fn expression(&self, node: NodeId) -> Option<&Expr> {
+        match self.declaration.nodes.get(node.0 as usize)? {
+            Node::Expr(expr) => Some(expr),
+            _ => None,
+        }
+    }
+
+    /// The explicit arguments that `function` is given.
+    fn arguments(&self, function: NodeId) -> Vec<NodeId> {
+        let (mut call, mut arguments) = (function, Vec::new());
+        // A node comes after its parts.
+        for (place, node) in (0..).zip(&self.declaration.nodes) {
+            if let Node::Expr(Expr::Apply { function, argument }) = node
+                && *function == call
+            {
+                call = NodeId(place);
+                arguments.extend((argument.passing == Passing::Explicit).then_some(argument.node));
+            }
+        }
+        arguments
+    }
+
+    /// For a name that is unknown for some other reason than its spelling.
+    pub(super) fn name_hint(&self, node: NodeId, name: &Name) -> Option<String> {
+        let range = (self.range)(node);
+        let is_own_value = |binding: &Binding| {
+            matches!(binding, Binding::Definition(it) if it.name.name == *name
+                && it.clauses.iter().any(|clause| (self.range)(clause.body).contains_range(range)))
+        };
+        let is_recursive = self.expressions().any(
+            |it| matches!(it, Expr::Let { bindings, .. } if bindings.iter().any(is_own_value)),
+        );
+        let is_parameter_type = matches!(&self.declaration.kind, DeclarationKind::Definition(it)
+            if it.result.is_none() && it.params.iter().any(|param| param.ty == Some(node)));
+        Some(match name.as_str() {
+            _ if is_recursive => "a `let` cannot use itself: write `letrec`".to_owned(),
+            "case" => {
+                "there is no `case … of`: write `match e with | pattern => result`".to_owned()
+            }
+            "by" => "there are no tactics: write the proof as a term, or `?` for now".to_owned(),
+            _ if is_parameter_type
+                && name.starts_with(char::is_lowercase)
+                && name.ends_with('s') =>
+            {
+                format!("`:` gives a type; to take a list apart, write `(x :: {name})`")
+            }
+            _ if self.viewpoint.record_with_field(name).is_some() => {
+                let record = self.arguments(node).first().map_or("r".into(), |it| self.quote(*it));
+                format!("`{name}` is a field of a record: write `{record}.{name}`")
+            }
+            _ => return None,
+        })
+    }
+
+    /// A definition whose name is nearly that of a signature.
+    pub(super) fn misspelt_definition(&self, name: &Name) -> Option<Name> {
+        let file = crate::database::file_at(self.db, self.path);
+        closest(name, names(self.db, file).terms.keys()).into_iter().min()
+    }
+
+    pub(super) fn mismatch_hint(&self, node: NodeId, mismatch: &Mismatch) -> Option<String> {
+        let (expr, source) = (self.expression(node)?, self.quote(node));
+        let is_subtracted_from = || {
+            self.expressions().any(|it| {
+                matches!(it, Expr::Binary { operator: Operator::Subtract, left, .. } if *left == node)
+            })
+        };
+        let hint = match (mismatch.expected.as_str(), expr, mismatch.reason) {
+            ("Type", Expr::List(elements), _) if elements.len() == 1 => {
+                let element = self.quote(elements[0]);
+                let element = if element.contains(' ') { format!("({element})") } else { element };
+                return Some(format!("the type of lists is written `List {element}`"));
+            }
+            ("Type", Expr::Pair(first, second), _) => {
+                let (first, second) = (self.quote(*first), self.quote(*second));
+                return Some(format!("the type of pairs is written `{first} × {second}`"));
+            }
+            ("Type", Expr::Unit, _) => "the type of `()` is written `Unit`",
+            ("Type", Expr::Binary { operator: Operator::Equal, .. }, _) => {
+                "`==` computes a `Bool`; the claim that `a` equals `b` is the type `Eq a b`"
+            }
+            (expected, Expr::Pair(..), Reason::Argument { .. }) if !expected.contains('×') => {
+                "arguments are separated by blanks: write `f a b`, not `f(a, b)`"
+            }
+            _ if mismatch.missing_arguments > 0 && is_subtracted_from() => {
+                "this reads as a subtraction; a negative argument needs brackets, as in `f (-1)`"
+            }
+            (expected, _, Reason::Argument { function, place }) => {
+                let arguments = self.arguments(function);
+                let next = arguments.get(place + 1).filter(|_| arguments[place] == node);
+                let is_function = |it: &NodeId| {
+                    matches!(self.expression(*it), Some(Expr::Lambda { .. } | Expr::Section { .. }))
+                };
+                match next {
+                    _ if mismatch.found == "Type" && expected != "Type" => {
+                        return Some(format!(
+                            "an implicit argument is left out, or given as `{{{source}}}`"
+                        ));
+                    }
+                    Some(next) if mismatch.missing_arguments == 1 && !mismatch.is_infinite => {
+                        let next = self.quote(*next);
+                        return Some(format!("a call needs brackets here: `({source} {next})`"));
+                    }
+                    Some(next) if expected.contains('→') && is_function(next) => {
+                        "the function comes first: are the arguments the wrong way round?"
+                    }
+                    _ => return None,
+                }
+            }
+            _ => return None,
+        };
+        Some(hint.to_owned())
+    }
+
+    /// Points at what takes the values of the unreachable clause `node`, where that can be told.
+    pub(super) fn with_catch_all(&self, diagnostic: Diagnostic, node: NodeId) -> Diagnostic {
+        let earlier = self.clauses_before(node);
+        let is_constructor =
+            |name: &Name| self.viewpoint.resolve(name, true) != Resolution::Unknown;
+        let variable = |pattern: NodeId| match self.declaration.pattern(pattern) {
+            Pattern::Name { head, arguments } if arguments.is_empty() => {
+                Some(&head.name).filter(|name| !is_constructor(name))
+            }
+            Pattern::Variable(name) => Some(name),
+            _ => None,
+        };
+        let misspelt = earlier.iter().flat_map(|clause| &clause.patterns).find_map(|pattern| {
+            let name = variable(pattern.node).filter(|name| name.chars().count() > 1)?;
+            let meant = for_name(&self.viewpoint, name, &[]).into_iter().find(is_constructor)?;
+            Some((pattern.node, name, meant))
+        });
+        if let Some((pattern, name, meant)) = misspelt {
+            let text =
+                format!("`{name}` is no constructor, so it is a variable and matches anything");
+            return diagnostic
+                .related(self.location(pattern), text)
+                .help(format!("did you mean `{meant}`?"));
+        }
+        let matches_all = |clause: &&Clause| {
+            clause.patterns.iter().all(|it| {
+                variable(it.node).is_some()
+                    || matches!(self.declaration.pattern(it.node), Pattern::Wildcard)
+            })
+        };
+        match earlier.iter().find(matches_all) {
+            Some(clause) => diagnostic
+                .related(self.location(clause.node), "this matches everything")
+                .help("cases are tried from the top, so put the most general one last"),
+            None => diagnostic
+                .note("the cases above it, or the types, leave nothing for it to match")
+                .help("remove it"),
+        }
+    }
+
+    fn clauses_before(&self, node: NodeId) -> &[Clause] {
+        let own = match &self.declaration.kind {
+            DeclarationKind::Definition(definition) => Some(&definition.clauses[..]),
+            _ => None,
+        };
+        let arms = self.expressions().filter_map(|expr| match expr {
+            Expr::Match { arms, .. } => Some(&arms[..]),
+            _ => None,
+        });
+        let mut groups = own.into_iter().chain(arms);
+        groups
+            .find_map(|all| Some(&all[..all.iter().position(|it| it.node == node)?]))
+            .unwrap_or_default()
+    }
+}

@@ -1,0 +1,72 @@
+//! One mistake gives one error: the problems that only repeat an earlier one are left out.
+
+use lazuli_check::{Problem, ProblemKind, Reason};
+use lazuli_syntax::surface::NodeId;
+use lazuli_term::Name;
+use rustc_hash::FxHashMap;
+
+use super::Text;
+
+/// What several problems may have in common.
+#[derive(PartialEq, Eq, Hash)]
+enum Cause<'p> {
+    Name(&'p Name),
+    /// An argument that is left out, added or misplaced puts the later ones wrong too.
+    Call(NodeId),
+    Scrutinee(&'p str, &'p str),
+    Parameter,
+}
+
+impl Text<'_> {
+    pub(super) fn distinct<'p>(&self, problems: &'p [Problem]) -> Vec<&'p Problem> {
+        // `case e of p -> a` parses, as a function type, and nothing in it then makes sense.
+        let unknown = |word: &str| {
+            problems.iter().find(
+                |it| matches!(&it.kind, ProblemKind::UnknownName { name, .. } if name == word),
+            )
+        };
+        if let (Some(case), Some(_)) = (unknown("case"), unknown("of")) {
+            return vec![case];
+        }
+        let mut latest = FxHashMap::default();
+        let is_new = |problem: &&'p Problem| {
+            let earlier = cause(&problem.kind).and_then(|cause| latest.insert(cause, *problem));
+            earlier.is_none_or(|earlier| !self.repeats(earlier, problem))
+        };
+        problems.iter().filter(is_new).collect()
+    }
+
+    fn repeats(&self, earlier: &Problem, later: &Problem) -> bool {
+        match (argument(&earlier.kind), argument(&later.kind)) {
+            (Some(earlier), Some(later)) => earlier != later,
+            _ if matches!(later.kind, ProblemKind::UnknownName { .. }) => {
+                let both = (self.range)(earlier.node).cover((self.range)(later.node));
+                !self.text[both].contains(['\n', '\r'])
+            }
+            _ => true,
+        }
+    }
+}
+
+fn cause(kind: &ProblemKind) -> Option<Cause<'_>> {
+    match kind {
+        ProblemKind::UnknownName { name, .. } => Some(Cause::Name(name)),
+        ProblemKind::WrongPattern { pattern_type, expected } => {
+            Some(Cause::Scrutinee(pattern_type, expected))
+        }
+        ProblemKind::VaryingParameter { .. } => Some(Cause::Parameter),
+        _ => argument(kind).map(|(function, _)| Cause::Call(function)),
+    }
+}
+
+/// The function and the place of the argument that the problem is with.
+fn argument(kind: &ProblemKind) -> Option<(NodeId, usize)> {
+    let reason = match kind {
+        ProblemKind::NotAFunction { function, taken, .. } => return Some((*function, *taken)),
+        ProblemKind::Mismatch(mismatch) => mismatch.reason,
+        ProblemKind::TooManyParameters { reason, .. } => *reason,
+        _ => return None,
+    };
+    let Reason::Argument { function, place } = reason else { return None };
+    Some((function, place))
+}
