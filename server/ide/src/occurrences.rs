@@ -297,6 +297,10 @@ impl<'db> Walk<'db> {
             if self.lowered.map.location(*node) == self.lowered.map.location(field.node)
                 && let Some(variable) = self.found.last_mut()
             {
+                // In a record's own declaration the two can be one field.
+                if symbol.is_some() && variable.symbol == symbol {
+                    continue;
+                }
                 (variable.spelling, spelling) = (Spelling::PunnedValue, Spelling::PunnedField);
             }
             self.found.push(Occurrence { node: field.node, symbol, role: Role::Use, spelling });

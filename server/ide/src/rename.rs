@@ -448,6 +448,18 @@ mod tests {
     }
 
     #[test]
+    fn a_pun_that_is_one_field_twice_is_edited_once() {
+        check(
+            &[("record P\n  | $0x : Int\n  | y : record { x }", "z")],
+            expect![[r#"
+                record P
+                  | z : Int
+                  | y : record { z }
+            "#]],
+        );
+    }
+
+    #[test]
     fn named_implicit_arguments() {
         check(
             &[

@@ -47,14 +47,16 @@ pub(crate) fn highlights(
     file: &File,
     position: Position,
 ) -> Answer<Option<Vec<DocumentHighlight>>> {
-    let highlight = |Mention { location, is_declaration }| DocumentHighlight {
-        range: file.lines.range(location.range),
-        kind: Some(match is_declaration {
+    let found = snapshot.analysis.highlights(file.at(position))?;
+    let ranges = file.lines.ranges(&found.iter().map(|it| it.location.range).collect::<Vec<_>>());
+    let highlight = |(mention, range): (&Mention, _)| DocumentHighlight {
+        range,
+        kind: Some(match mention.is_declaration {
             true => DocumentHighlightKind::WRITE,
             false => DocumentHighlightKind::READ,
         }),
     };
-    Ok(Some(snapshot.analysis.highlights(file.at(position))?.into_iter().map(highlight).collect()))
+    Ok(Some(found.iter().zip(ranges).map(highlight).collect()))
 }
 
 fn locations(snapshot: &Snapshot, found: &[lazuli_ide::Location]) -> Cancellable<Vec<Location>> {
