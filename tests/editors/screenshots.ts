@@ -61,7 +61,7 @@ try {
   await neovim.show(tour);
   await neovim.press(":silent write<CR>:<Esc>");
   await pose(neovim);
-  await photograph(neovim.screen, path.join(images, "neovim.png"));
+  await photograph(neovim.screen, path.join(images, "tour-neovim.png"));
 } finally {
   await neovim.close();
 }
@@ -75,7 +75,7 @@ const vscode = await VsCode.start({
 try {
   await vscode.press("Control+b");
   await pose(vscode);
-  await vscode.page.screenshot({ path: path.join(images, "vscode.png") });
+  await vscode.page.screenshot({ path: path.join(images, "tour-vscode.png") });
 } finally {
   await vscode.close();
 }

@@ -56,20 +56,44 @@ export const steps: Record<string, (editor: Editor) => Promise<void>> = {
   },
 
   "a paused evaluation goes on, by key and by code action": async (editor) => {
-    await editor.show(`${countFrom}#eval countFrom 0`);
-    const pauseOtherThan = (earlier?: string) =>
+    // Each goes on once, since every further round takes ten times as long.
+    await editor.show(`${countFrom}#eval countFrom 1\n#eval countFrom 2`);
+    const pauseOf = (term: string, earlier?: string) =>
       eventually(async () => {
         const code = await editor.code();
-        const pause = /#eval countFrom 0 +(⏸.*\d.*)/.exec(code)?.[1]?.trim();
+        const pause = new RegExp(`#eval ${term} +(⏸.*\\d.*)`).exec(code)?.[1]?.trim();
         assert(pause && pause !== earlier, `no new pause in:\n${code}`);
         return pause;
       });
-    const first = await pauseOtherThan();
-    await editor.moveTo("countFrom 0");
+    const [first, second] = [await pauseOf("countFrom 1"), await pauseOf("countFrom 2")];
+    await editor.moveTo("countFrom 1");
     await editor.act("continue");
-    const second = await pauseOtherThan(first);
+    await pauseOf("countFrom 1", first);
+    await editor.moveTo("countFrom 2");
     await editor.chooseCodeAction(/continue|go on/i);
-    await pauseOtherThan(second);
+    await pauseOf("countFrom 2", second);
+  },
+
+  "a case is split, below an error too": async (editor) => {
+    await editor.show('broken : Int = "text"\nf (b : Bool) : Int = ?');
+    await sees(editor.code, /= \? *: Int/);
+    await editor.moveTo("?");
+    await editor.chooseCodeAction(/Split on b/);
+    await sees(editor.code, "match b with", /false +=> \? *: Int/, /true +=> \? *: Int/);
+    await sees(editor.goals, /Holes \(2\)/i);
+  },
+
+  "a file is formatted, but for an item with a syntax error": async (editor) => {
+    await editor.show("broken  = (1+\nf(x:Int):Int=x*2\n#eval f 21");
+    await sees(editor.code, "= 42");
+    await editor.act("format");
+    await sees(editor.code, "broken  = (1+", "f (x : Int) : Int = x * 2");
+  },
+
+  "the goals show the term at the cursor beside its item's hole": async (editor) => {
+    await editor.show("total : Int = 70 * 71 + ?rest");
+    await editor.moveTo("* 71");
+    await sees(editor.goals, /Goal\s+\?rest : Int/i, "70 * 71 : Int", "= 4970");
   },
 
   "the goals follow the cursor": async (editor) => {
@@ -83,16 +107,19 @@ export const steps: Record<string, (editor: Editor) => Promise<void>> = {
   },
 
   "keys move between holes, round the ends of the file": async (editor) => {
-    await editor.show(`${twoHoles}\nname : String = ?last`);
-    await sees(editor.goals, "?last : String");
-    for (const [action, hole] of [
-      ["nextHole", "goal"],
-      ["nextHole", "other"],
-      ["previousHole", "goal"],
-      ["previousHole", "last"],
-      ["nextHole", "goal"],
+    // Anywhere in an item with a hole, that is the goal already. So the first item has none.
+    await editor.show(`start = 0\n${twoHoles}\nname : String = ?last`);
+    await sees(editor.goals, "?last : String", "start : Int");
+    for (const [action, presses, hole] of [
+      ["nextHole", 1, "goal"],
+      ["nextHole", 1, "other"],
+      ["previousHole", 1, "goal"],
+      ["previousHole", 1, "last"],
+      ["nextHole", 1, "goal"],
+      // Faster than the server answers.
+      ["nextHole", 5, "last"],
     ] as const) {
-      await editor.act(action);
+      await editor.act(action, presses);
       await sees(editor.goals, new RegExp(`Goal\\s+\\?${hole}`, "i"));
     }
   },

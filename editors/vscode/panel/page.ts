@@ -35,16 +35,20 @@ function holeLink(uri: string, { name, range }: Hole): HTMLElement {
   return link;
 }
 
+function termSection(term: NonNullable<Goals["term"]>): HTMLElement {
+  const rows = [judgement(term.text, { type: term.type })];
+  if (term.value && term.value !== term.text) {
+    rows.push(element("p", `code ${term.status}`, `${statusMarks[term.status]} ${term.value}`));
+  }
+  return section("At the cursor", [element("div", "focus", ...rows)]);
+}
+
 function* sections({ goal, term, scope, holes }: Goals, uri: string): Iterable<HTMLElement> {
   if (goal) {
     const row = judgement(element("span", "name", goal.name), goal);
     yield section("Goal", [element("div", "focus", row)]);
   } else if (term) {
-    const rows = [judgement(term.text, { type: term.type })];
-    if (term.value && term.value !== term.text) {
-      rows.push(element("p", `code ${term.status}`, `${statusMarks[term.status]} ${term.value}`));
-    }
-    yield section("At the cursor", [element("div", "focus", ...rows)]);
+    yield termSection(term);
   }
 
   const bindings = goal?.scope ?? scope;
@@ -52,6 +56,8 @@ function* sections({ goal, term, scope, holes }: Goals, uri: string): Iterable<H
     const rows = bindings.map((each) => judgement(element("span", "name", each.name), each));
     yield section("In scope", rows);
   }
+  // The goal is the item's nearest hole, so the cursor may be on something else.
+  if (goal && term) yield termSection(term);
 
   const links = holes.map((hole) => judgement(holeLink(uri, hole), hole));
   yield section(holes.length > 0 ? `Holes (${holes.length})` : "No holes", links);

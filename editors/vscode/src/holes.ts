@@ -3,14 +3,29 @@
 import * as vscode from "vscode";
 import { cursorOf, fromRange, type Server } from "./server";
 
-/** Goes round the ends of the file. */
-export async function jumpToHole(
+type Direction = "next" | "previous";
+
+let lastJump: Promise<unknown> = Promise.resolve();
+
+/** Goes round the ends of the file. Each jump starts where the one before it ends. */
+export function jumpToHole(
   server: Server,
   editor: vscode.TextEditor,
-  direction: "next" | "previous",
+  direction: Direction,
 ): Promise<void> {
-  const cursor = editor.selection.start;
+  const done = lastJump.then(() => jump(server, editor, direction));
+  // The caller reports a failure.
+  lastJump = done.catch(() => undefined);
+  return done;
+}
+
+async function jump(
+  server: Server,
+  editor: vscode.TextEditor,
+  direction: Direction,
+): Promise<void> {
   const { holes } = await server.execute("lazuli.goals", cursorOf(editor));
+  const cursor = editor.selection.start;
   const ranges = holes.map((hole) => fromRange(hole.range));
   const target =
     direction === "next"
@@ -18,6 +33,8 @@ export async function jumpToHole(
       : (ranges.findLast((range) => range.start.isBefore(cursor)) ?? ranges.at(-1));
   if (target) selectHole(editor, target);
   else vscode.window.setStatusBarMessage("This file has no holes.", 3000);
+  // The window echoes each selection. A round trip lets that pass before the next jump is made.
+  await vscode.commands.executeCommand("noop");
 }
 
 /** Selects the whole hole, so that typing fills it. */

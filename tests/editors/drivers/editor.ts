@@ -12,6 +12,7 @@ export type Action =
   | "continue"
   | "cancel"
   | "clear"
+  | "format"
   | "nextHole"
   | "previousHole"
   | "restart";
@@ -25,7 +26,8 @@ export interface Editor {
   select: (needle: string) => Promise<void>;
   /** Types before the cursor, key by key. */
   type: (text: string) => Promise<void>;
-  act: (action: Action) => Promise<void>;
+  /** Presses its keys, without waiting in between. */
+  act: (action: Action, times?: number) => Promise<void>;
   /** Picks the code action whose title matches from the menu at the cursor. */
   chooseCodeAction: (title: RegExp) => Promise<void>;
   /** The file as drawn, with its inline hints. */

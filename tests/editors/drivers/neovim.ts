@@ -13,6 +13,7 @@ const keys: Record<Action, string> = {
   continue: "\\c",
   cancel: "\\s",
   clear: "\\x",
+  format: "gggqG",
   nextHole: "]?",
   previousHole: "[?",
   restart: ":Lazuli restart<CR>",
@@ -84,7 +85,7 @@ export class Neovim implements Editor {
   type = (text: string): Promise<void> =>
     this.press(`i${text.replaceAll("<", "<lt>").replaceAll("\n", "<CR>")}<Esc>`);
 
-  act = (action: Action): Promise<void> => this.press(keys[action]);
+  act = (action: Action, times = 1): Promise<void> => this.press(keys[action].repeat(times));
 
   chooseCodeAction = async (title: RegExp): Promise<void> => {
     await this.press("gra");

@@ -12,6 +12,7 @@ const keys: Record<Action, string[]> = {
   continue: ["Control+Alt+Enter"],
   cancel: ["Control+k", "Escape"],
   clear: ["Control+k", "Backspace"],
+  format: ["Control+Shift+I"],
   nextHole: ["Alt+n"],
   previousHole: ["Alt+p"],
   restart: ["Control+k", "Shift+R"],
@@ -137,7 +138,8 @@ export class VsCode implements Editor {
 
   type = (text: string): Promise<void> => this.page.keyboard.type(text);
 
-  act = (action: Action): Promise<void> => this.press(...keys[action]);
+  act = (action: Action, times = 1): Promise<void> =>
+    this.press(...Array<string[]>(times).fill(keys[action]).flat());
 
   chooseCodeAction = async (title: RegExp): Promise<void> => {
     const choice = this.page.locator(".action-widget .monaco-list-row.action", { hasText: title });

@@ -41,12 +41,14 @@ function M.jump(direction)
   if not client then
     return
   end
-  local cursor, count, buffer = server.cursor(client), vim.v.count1, vim.api.nvim_get_current_buf()
+  local count, buffer = vim.v.count1, vim.api.nvim_get_current_buf()
   ---@param goals lazuli.Goals
-  server.execute(client, 'lazuli.goals', cursor, function(goals)
+  server.execute(client, 'lazuli.goals', server.cursor(client), function(goals)
     if #goals.holes == 0 then
       vim.notify('Lazuli: this file has no holes.')
     elseif vim.api.nvim_get_current_buf() == buffer then
+      -- Read again, since an earlier jump may have ended meanwhile.
+      local cursor = server.cursor(client)
       M.show(client, cursor.uri, hole_from(goals.holes, cursor.position, direction, count))
     end
   end)

@@ -59,16 +59,20 @@ function M.lay_out(goals)
     end
   end
 
-  local goal, term = goals.goal, goals.term
-  if goal then
-    heading('Goal')
-    entry(judgement(goal.name, goal.type))
-  elseif term then
+  local function at_cursor(term)
     heading('At the cursor')
     entry(judgement(term.text, term.type))
     if term.value and term.value ~= term.text then
       entry(status_marks[term.status] .. ' ' .. term.value)
     end
+  end
+
+  local goal, term = goals.goal, goals.term
+  if goal then
+    heading('Goal')
+    entry(judgement(goal.name, goal.type))
+  elseif term then
+    at_cursor(term)
   end
 
   local scope = goal and goal.scope or goals.scope
@@ -77,6 +81,11 @@ function M.lay_out(goals)
     for _, binding in ipairs(scope) do
       entry(judgement(binding.name, binding.type, binding.value))
     end
+  end
+
+  -- The goal is the item's nearest hole, so the cursor may be on something else.
+  if goal and term then
+    at_cursor(term)
   end
 
   heading(#goals.holes == 0 and 'No holes' or ('Holes (%d)'):format(#goals.holes))
