@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import * as path from "node:path";
-import type { Browser, FrameLocator, Page } from "playwright-core";
+import type { Browser, FrameLocator, Locator, Page } from "playwright-core";
 import { briefMilliseconds, eventually, patienceMilliseconds, readPopup, sees } from "../until";
 import { launchChromium } from "./chromium";
 import { type CodeServer, startCodeServer } from "./code-server";
@@ -141,15 +141,25 @@ export class VsCode implements Editor {
   act = (action: Action, times = 1): Promise<void> =>
     this.press(...Array<string[]>(times).fill(keys[action]).flat());
 
-  chooseCodeAction = async (title: RegExp): Promise<void> => {
-    const choice = this.page.locator(".action-widget .monaco-list-row.action", { hasText: title });
+  /** Opens the menu at the cursor, and gives its row with this title. */
+  async findCodeAction(title: RegExp): Promise<Locator> {
+    const rows = this.page.locator(".action-widget .monaco-list-row.action", { hasText: title });
+    const bulb = this.page.locator('.editor-instance [class*="lightbulb" i]');
     await eventually(async () => {
-      await this.press("Escape", "Control+.");
-      await choice.first().waitFor(briefly);
+      await this.press("Escape");
+      // Soon after the cursor moves, VS Code asks for the bulb and drops a menu that it awaits.
+      await bulb.filter({ visible: true }).first().waitFor(briefly);
+      await this.press("Control+.");
+      await rows.first().waitFor(briefly);
     });
+    return rows.first();
+  }
+
+  chooseCodeAction = async (title: RegExp): Promise<void> => {
+    const choice = await this.findCodeAction(title);
     // The menu ignores the mouse until it has moved.
-    await choice.first().hover({ force: true });
-    await choice.first().click();
+    await choice.hover({ force: true });
+    await choice.click();
   };
 
   code = async (): Promise<string> => {
