@@ -1,0 +1,51 @@
+"""Each programs/NAME.lzl against NAME.hs, interpreted and compiled."""
+
+from pathlib import Path
+
+from measure import Bench, Failure, agree, run, value_and_peak
+from report import at_least, at_most, duration, size, table, verdict
+
+PROGRAMS = Path(__file__).parent / "programs"
+TIMES_FASTER_THAN_GHCI = 10
+TIMES_SLOWER_THAN_COMPILED = 3
+HEAP_LIMITS = {"tak": 77_000, "queens": 738_000}
+
+
+def measure(bench: Bench) -> None:
+    idle = bench.write("idle.hs", "main :: IO ()\nmain = return ()\n")
+    names = sorted({path.stem for path in PROGRAMS.iterdir() if path.suffix in (".lzl", ".hs")})
+    speeds, heaps = [], []
+    for name in names:
+        program, haskell = PROGRAMS / f"{name}.lzl", PROGRAMS / f"{name}.hs"
+        if not (program.is_file() and haskell.is_file()):
+            raise Failure(f"{PROGRAMS} must hold both {program.name} and {haskell.name}")
+        binary = bench.folder / name / "main"
+        binary.parent.mkdir(exist_ok=True)
+        run(["ghc", "-O2", "-outputdir", binary.parent, "-o", binary, haskell])
+        ours, interpreted, start_up, compiled = bench.time(
+            name, bench.eval(program), ["runghc", haskell], ["runghc", idle], [binary]
+        )
+        value, peak = value_and_peak(run(bench.eval(program, "--json", "--stats")).output)
+        agree(name, ours.output, value, interpreted.output, compiled.output)
+        ghci = interpreted.seconds - start_up.seconds
+        speeds.append(
+            [name, duration(ours.seconds), duration(ghci)]
+            + at_least(TIMES_FASTER_THAN_GHCI, ghci, ours.seconds)
+            + [duration(compiled.seconds)]
+            + at_most(TIMES_SLOWER_THAN_COMPILED, ours.seconds, compiled.seconds)
+        )
+        limit = HEAP_LIMITS.get(name)
+        target = verdict(f"≤ {size(limit)}", peak <= limit) if limit else ""
+        heaps.append([name, value, size(peak), target])
+    table(
+        "Evaluation",
+        "GHCi is `runghc` less its time for an empty program. Lazuli's time includes its start-up.",
+        ["Program", "Lazuli", "GHCi", "Faster by", "Target", "ghc -O2", "Slower by", "Later aim"],
+        speeds,
+    )
+    table(
+        "Engine heap",
+        "`peak_bytes` of `lazuli eval --json --stats`.",
+        ["Program", "Answer", "Peak", "Target"],
+        heaps,
+    )
