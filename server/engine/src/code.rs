@@ -97,6 +97,28 @@ impl Comparison {
     }
 }
 
+/// Operations on floats that the instruction loop does itself.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum OnFloats {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Compare(Comparison),
+}
+
+impl OnFloats {
+    pub(crate) fn of(prim: Prim) -> Option<Self> {
+        Some(match prim {
+            Prim::Add => Self::Add,
+            Prim::Subtract => Self::Subtract,
+            Prim::Multiply => Self::Multiply,
+            Prim::Divide => Self::Divide,
+            _ => Self::Compare(Comparison::of(prim)?),
+        })
+    }
+}
+
 /// A callee's frame begins at slot `at` of its caller's, and leaves its result there.
 /// `site` is the [`Layer`] that describes what the frame is waiting to do.
 #[derive(Clone, Copy, Debug)]
@@ -235,6 +257,8 @@ pub(crate) struct Entry {
     pub(crate) frame: u32,
     /// Whether a loop through it can be reported by name.
     pub(crate) is_named: bool,
+    /// How many steps entering it counts as.
+    pub(crate) cost: u8,
 }
 
 impl Entry {
@@ -294,6 +318,7 @@ pub(crate) struct Target {
 pub(crate) struct PrimCall {
     /// A `Kind::Prim`.
     pub(crate) term: Term,
+    pub(crate) on_floats: Option<OnFloats>,
     pub(crate) operands: Operands,
     pub(crate) to: Slot,
     /// Where to go on once an operand is evaluated: at the short cut, if there is one.
@@ -343,7 +368,13 @@ impl Unit {
 
 impl Program {
     pub(crate) fn add_unit(&mut self, unit: Unit, arity: u32) -> u32 {
-        self.entries.push(Entry { pc: 0, arity, frame: Entry::UNCOMPILED, is_named: false });
+        self.entries.push(Entry {
+            pc: 0,
+            arity,
+            frame: Entry::UNCOMPILED,
+            is_named: false,
+            cost: 1,
+        });
         self.units.push(unit);
         self.units.len() as u32 - 1
     }

@@ -13,7 +13,38 @@ struct Collector<'h> {
     old_blobs: Vec<Option<Literal>>,
 }
 
+/// About what the second-level cache holds.
+const CACHE_WORDS: usize = 1 << 16;
+
+/// Fewer survivors than this are cheaper to copy again than to keep track of.
+const LEAST_PROMOTED: usize = CACHE_WORDS / 2;
+
 impl Machine<'_> {
+    /// Collects the young objects, or all that are not pinned if the old ones have grown enough.
+    pub(crate) fn collect_generation(&mut self, roots: &mut [Value]) {
+        let old = self.heap.floor.words - self.heap.pinned.words;
+        let is_major = old + self.heap.blob_bytes / size_of::<Value>() >= self.heap.most_old_words
+            || self.bytes() > self.limits.bytes;
+        let mut floor = if is_major { self.heap.pinned } else { self.heap.floor };
+        self.collect(&mut floor, roots);
+        let heap = &mut self.heap;
+        let survivors = heap.top - floor.words;
+        if is_major {
+            heap.most_old_words = 4 * (survivors + heap.blob_bytes / size_of::<Value>());
+        }
+        if survivors >= LEAST_PROMOTED {
+            let (pinned, mut place) = (heap.pinned, 0..);
+            heap.remembered
+                .retain(|it| place.next() < Some(pinned.remembered) || it.index() < pinned.words);
+            let others = floor.allowance.saturating_sub(3 * survivors);
+            floor = heap.watermark(others.max(2 * CACHE_WORDS));
+        } else if is_major {
+            heap.most_old_words = 0;
+        }
+        heap.floor = floor;
+        heap.words.resize(floor.words + floor.allowance, Value::NONE);
+    }
+
     /// Frees what is above `floor` and reachable from neither the machine nor `roots`.
     pub(crate) fn collect(&mut self, floor: &mut Watermark, roots: &mut [Value]) {
         let before = self.bytes();
@@ -47,11 +78,9 @@ impl Machine<'_> {
         let work =
             survivors + depth + roots.len() + self.roots.len() + self.program.constants.len();
         let work = work + self.heap.blob_bytes / size_of::<Value>();
-        const CACHE_WORDS: usize = 1 << 16;
         let room = (self.limits.bytes.saturating_sub(self.bytes())) / size_of::<Value>();
         let wanted = (work * 12).min(CACHE_WORDS + work * 2).min(room.max(work / 4));
         floor.allowance = survivors + wanted.max(SMALLEST_ALLOWANCE);
-        self.heap.words.resize(floor.words + floor.allowance, Value::NONE);
         self.peak_bytes = self.peak_bytes.max(before + survivors * size_of::<Value>());
     }
 }

@@ -5,7 +5,7 @@ use lazuli_term::{Term, wind};
 
 use crate::halt::Halt;
 use crate::host::{Host, Limits};
-use crate::machine::{Control, Machine};
+use crate::machine::{Control, Machine, Translation};
 use crate::normalise::Normaliser;
 use crate::read_back::Reading;
 use crate::value::Tag;
@@ -24,11 +24,12 @@ pub struct Settings {
     pub implicits: bool,
     /// Normalising stops after this many constructors, functions and stuck terms.
     pub most_parts: usize,
+    pub translation: Translation,
 }
 
 impl Settings {
     pub fn new(form: Form) -> Self {
-        Self { form, implicits: false, most_parts: usize::MAX }
+        Self { form, implicits: false, most_parts: usize::MAX, translation: Translation::default() }
     }
 }
 
@@ -64,6 +65,7 @@ impl<'h> Evaluation<'h> {
     pub fn new(host: &'h dyn Host, term: &Term, settings: Settings) -> Self {
         let mut machine = Machine::new(host, Limits { steps: 0, bytes: 0 });
         machine.optimises = settings.form == Form::Normal;
+        machine.translation = settings.translation;
         let value = machine.closed(wind(term));
         let holder = machine.heap.allocate(Tag::ARRAY, 0, &[&[value]]);
         machine.roots.push(holder);

@@ -5,9 +5,9 @@
 
 use num_integer::Integer;
 
-use crate::code::{Arithmetic, Entry, Op, Operand, Program};
+use crate::code::{Arithmetic, Entry, OnFloats, Op, Operand, PrimCall, Program};
 use crate::link::known;
-use crate::machine::{Continuation, Control, Machine};
+use crate::machine::{Continuation, Control, Machine, Translation};
 use crate::value::{Header, Tag, Value};
 
 #[derive(Clone, Copy)]
@@ -49,7 +49,16 @@ struct Registers<'m> {
 type Next = Result<u32, Exit>;
 
 impl Machine<'_> {
+    #[inline]
     pub(crate) fn execute(&mut self, start: Start) -> Exit {
+        if self.translation == Translation::Always {
+            self.consider_translating();
+        }
+        self.execute_natively(start).unwrap_or_else(|| self.interpret(start))
+    }
+
+    #[inline(never)]
+    fn interpret(&mut self, start: Start) -> Exit {
         let fuel = self.next_poll.saturating_sub(self.steps) as i64;
         let mut registers = Registers {
             program: &self.program,
@@ -169,7 +178,7 @@ impl Registers<'_> {
                         return self.enter(value);
                     }
                 }
-                return Err(Exit::Unusual(pc));
+                return self.on_floats(pc, call);
             }
             Op::Compute { operation, to, left, right, done, general } => {
                 let operands = self.small_pair(left, right);
@@ -180,11 +189,7 @@ impl Registers<'_> {
             }
             Op::Compare { comparison, to, left, right } => {
                 if let Some((left, right)) = self.small_pair(left, right) {
-                    let holds = comparison.holds(left.cmp(&right));
-                    self.set(
-                        to,
-                        Value::constructor(if holds { known::TRUE } else { known::FALSE }),
-                    );
+                    self.set(to, known::boolean(comparison.holds(left.cmp(&right))));
                     return Ok(pc + 2);
                 }
             }
@@ -247,6 +252,34 @@ impl Registers<'_> {
     }
 
     #[inline(always)]
+    fn on_floats(&mut self, pc: u32, call: &PrimCall) -> Next {
+        let float = |place: usize| {
+            let value = self.follow(self.read(self.program.operands[call.operands.range()][place]));
+            let is_float = value.is_object() && self.header(value).tag() == Tag::FLOAT;
+            is_float
+                .then(|| f64::from_bits(self.words[value.index() + 1].0))
+                .ok_or(Exit::Unusual(pc))
+        };
+        let result = match (call.on_floats.ok_or(Exit::Unusual(pc))?, float(0)?, float(1)?) {
+            (OnFloats::Add, left, right) => left + right,
+            (OnFloats::Subtract, left, right) => left - right,
+            (OnFloats::Multiply, left, right) => left * right,
+            (OnFloats::Divide, left, right) => left / right,
+            (OnFloats::Compare(comparison), left, right) => {
+                let ordering = left.partial_cmp(&right).ok_or(Exit::Unusual(pc))?;
+                self.set(call.to, known::boolean(comparison.holds(ordering)));
+                return Ok(pc + 1);
+            }
+        };
+        let object =
+            self.words.get_mut(self.top..self.top + 2).ok_or(Exit::HeapFull { pc, words: 2 })?;
+        object.copy_from_slice(&[Value(Header::new(Tag::FLOAT, 0, 1).0), Value(result.to_bits())]);
+        self.set(call.to, Value::object(self.top));
+        self.top += 2;
+        Ok(pc + 1)
+    }
+
+    #[inline(always)]
     fn fill(&mut self, object: usize, operands: u32, count: usize) {
         for (place, operand) in
             self.program.operands[operands as usize..][..count].iter().enumerate()
@@ -306,7 +339,7 @@ impl Registers<'_> {
         let header = self.header(closure);
         let entry = self.program.entries[header.info() as usize];
         self.unpack(closure, header.length(), entry.arity as usize);
-        self.fuel -= 1;
+        self.fuel -= i64::from(entry.cost);
         entry.pc
     }
 

@@ -24,7 +24,12 @@ pub(crate) struct Heap {
     pub(crate) blob_bytes: usize,
     /// Bytes of blobs made since the last collection.
     pub(crate) new_blob_bytes: usize,
+    /// Nothing below this moves while the machine runs.
+    pub(crate) pinned: Watermark,
+    /// What is between `pinned` and this has survived, and is left alone by most collections.
     pub(crate) floor: Watermark,
+    /// When there are this many words between the two, they are collected too.
+    pub(crate) most_old_words: usize,
     /// Objects below the floor that were changed, and so may point above it.
     pub(crate) remembered: Vec<Value>,
     pub(crate) survivors: Vec<Value>,
@@ -51,6 +56,10 @@ impl Heap {
             remembered: self.remembered.len(),
             allowance,
         }
+    }
+
+    pub(crate) fn pin(&mut self, mark: Watermark) {
+        (self.pinned, self.floor, self.most_old_words) = (mark, mark, 0);
     }
 
     pub(crate) fn is_due(&self, floor: &Watermark) -> bool {

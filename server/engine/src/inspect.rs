@@ -167,7 +167,7 @@ impl<'h> Machine<'h> {
     }
 
     fn run_pinned(&mut self, start: impl FnOnce(&mut Self) -> Control) -> Result<Value, Halt> {
-        self.heap.floor = self.heap.watermark(ALLOWANCE);
+        self.heap.pin(self.heap.watermark(ALLOWANCE));
         self.begin();
         let control = start(self);
         let result = self.run(control);
@@ -235,6 +235,7 @@ impl<'h> Machine<'h> {
     pub fn collect_above(&mut self, mark: &mut Watermark, roots: &mut [Value]) {
         if self.heap.is_due(mark) {
             self.collect(mark, roots);
+            self.heap.words.resize(mark.words + mark.allowance, Value::NONE);
         }
     }
 

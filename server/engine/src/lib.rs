@@ -9,6 +9,7 @@
 mod actions;
 mod code;
 mod collect;
+mod compare;
 mod compile;
 mod evaluation;
 mod execute;
@@ -18,6 +19,8 @@ mod host;
 mod inspect;
 mod link;
 mod machine;
+#[cfg_attr(not(target_arch = "x86_64"), path = "portable.rs")]
+mod native;
 mod normalise;
 mod primitives;
 mod read_back;
@@ -30,6 +33,6 @@ pub use halt::{Failure, Halt, RuntimeError};
 pub use heap::Watermark;
 pub use host::{Definition, Host, Limits};
 pub use inspect::{Arguments, Env, Neutral, NeutralHead, View};
-pub use machine::Machine;
+pub use machine::{Machine, Translation};
 pub use stuck::Blocker;
 pub use value::{Level, Value};

@@ -25,6 +25,10 @@ pub(crate) mod known {
     pub(crate) const NOTHING: u32 = 6;
     pub(crate) const JUST: u32 = 7;
     pub(crate) const UNIT: u32 = 8;
+
+    pub(crate) fn boolean(value: bool) -> crate::Value {
+        crate::Value::constructor(if value { TRUE } else { FALSE })
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -9,6 +9,7 @@ use crate::halt::{Failure, Halt};
 use crate::heap::{Heap, SMALLEST_ALLOWANCE};
 use crate::host::{Host, Limits};
 use crate::link::Links;
+use crate::native::Native;
 use crate::value::{Header, NO_UNIT, Tag, Value};
 
 /// What the machine does next. Its result goes to the innermost continuation.
@@ -26,6 +27,7 @@ pub(crate) enum Control {
 
 /// A frame that waits for a value. It ends where the next begins.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub(crate) struct Continuation {
     pub(crate) pc: u32,
     pub(crate) base: u32,
@@ -47,6 +49,16 @@ impl Continuation {
     pub(crate) const FIRST_PC: u32 = 5;
 }
 
+/// When instructions become machine code. It changes nothing but the speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Translation {
+    Never,
+    #[default]
+    WhenHot,
+    /// Slow; for comparing the two in tests.
+    Always,
+}
+
 /// Steps between looks at the limits and at cancellation.
 const POLL_INTERVAL: u64 = 1 << 14;
 
@@ -54,6 +66,8 @@ pub struct Machine<'h> {
     pub(crate) host: &'h dyn Host,
     pub(crate) limits: Limits,
     pub(crate) program: Program,
+    pub(crate) native: Native,
+    pub(crate) translation: Translation,
     pub(crate) links: Links,
     pub(crate) heap: Heap,
     pub(crate) stack: Vec<Value>,
@@ -70,6 +84,8 @@ pub struct Machine<'h> {
 
     /// Whether globals stay folded until something has to look inside.
     pub(crate) is_glued: bool,
+    /// Whether a call of something folded goes straight to its unfolding, if that is known.
+    pub(crate) unfolds_calls: bool,
     /// Whether it may evaluate things early where no result could tell.
     pub(crate) optimises: bool,
     /// Whether it has met a hole or a free variable.
@@ -90,11 +106,13 @@ impl<'h> Machine<'h> {
         program.add_constant(Value::NONE);
         program.ops.resize(Continuation::FIRST_PC as usize, Op::Jump(0));
         let mut heap = Heap::default();
-        heap.floor = heap.watermark(SMALLEST_ALLOWANCE);
+        heap.pin(heap.watermark(SMALLEST_ALLOWANCE));
         Self {
             host,
             limits,
             program,
+            native: Default::default(),
+            translation: Translation::default(),
             links: Links::default(),
             heap,
             stack: vec![Value::NONE; 64],
@@ -105,6 +123,7 @@ impl<'h> Machine<'h> {
             deferred: Vec::new(),
             analysed: Vec::new(),
             is_glued: false,
+            unfolds_calls: false,
             optimises: false,
             is_open: false,
             steps: 0,
@@ -134,13 +153,13 @@ impl<'h> Machine<'h> {
             return Err(Halt::Cancelled);
         }
         self.next_poll = self.limits.steps.min(self.steps + POLL_INTERVAL);
+        self.consider_translating();
         Ok(())
     }
 
     /// Collects if that is due, which may move the values in `control`, and checks the limits.
     fn poll(&mut self, control: &mut Control) -> Result<(), Halt> {
-        let mut floor = self.heap.floor;
-        if self.heap.is_due(&floor) || self.bytes() > self.limits.bytes {
+        if self.heap.is_due(&self.heap.floor) || self.bytes() > self.limits.bytes {
             let (value, count) = match control {
                 Control::Enter(value) | Control::Return(value) => (value, 0),
                 Control::Apply { function, count, .. } => (function, *count),
@@ -148,8 +167,7 @@ impl<'h> Machine<'h> {
             let arguments = self.base..self.base + count;
             let mut roots = SmallVec::<[Value; 8]>::from_slice(&self.stack[arguments.clone()]);
             roots.push(*value);
-            self.collect(&mut floor, &mut roots);
-            self.heap.floor = floor;
+            self.collect_generation(&mut roots);
             self.stack[arguments].copy_from_slice(&roots[..count]);
             *value = roots[count];
         }
@@ -292,6 +310,14 @@ impl<'h> Machine<'h> {
                 self.reserve_stack(1);
                 return Ok(Control::Enter(function));
             }
+            (_, Some(tag))
+                if tag.is_neutral()
+                    && self.unfolds_calls
+                    && let Some(function) = self.known_unfolding(function) =>
+            {
+                self.steps += 1;
+                return Ok(Control::Apply { function, count, implicit });
+            }
             _ => {
                 let Some(blocker) = self.blocker(function) else {
                     return Err(Failure::NotAFunction(self.describe(function)).at(None));
@@ -320,7 +346,6 @@ impl<'h> Machine<'h> {
             return Ok(Control::Return(self.heap.allocate(Tag::PARTIAL, 0, &[&[code], arguments])));
         }
         self.prepare(unit);
-        self.charge_for_recursion(unit);
         self.run_code(Start::Function(code))
     }
 

@@ -43,10 +43,6 @@ impl Blocker {
 /// Where the fields of a neutral object begin, after its blocker and its unfolding.
 pub(crate) const PARTS: usize = 2;
 
-/// Unfolding a recursive definition counts as this many steps, so that an endless type is given
-/// up on well before the budget that large Church numerals need is spent.
-const RECURSION_COST: u64 = 250;
-
 impl Machine<'_> {
     /// `None` if the evaluated `value` is not neutral.
     pub fn blocker(&self, value: Value) -> Option<Blocker> {
@@ -285,13 +281,6 @@ impl Machine<'_> {
     fn remembered_call(&self) -> Option<Vec<Value>> {
         let top = self.continuations.last().filter(|top| top.pc == Continuation::FOLD)?;
         Some(self.stack[top.base as usize..self.base].to_vec())
-    }
-
-    /// In the checker, a call that unfolds a recursive definition costs more than one step.
-    pub(crate) fn charge_for_recursion(&mut self, unit: u32) {
-        if self.is_glued && self.program.units[unit as usize].cycle.is_some() {
-            self.steps += RECURSION_COST;
-        }
     }
 
     /// The body of arm `arm` of a stuck match, with its pattern's variables bound to `fields`.

@@ -9,11 +9,12 @@ pub struct Level(pub u32);
 /// The low bits say what the rest is: `1` a small integer, `000` the address of an object,
 /// `010` a constructor without fields, `100` an atom, `110` a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub struct Value(pub(crate) u64);
 
 const CONSTRUCTOR: u64 = 0b010;
 const ATOM: u64 = 0b100;
-const VARIABLE: u64 = 0b110;
+pub(crate) const VARIABLE: u64 = 0b110;
 
 impl Value {
     /// Fills a slot whose content will not be needed.
@@ -121,6 +122,11 @@ impl Tag {
     /// Only during a collection: the rest of the header is the new address.
     pub(crate) const MOVED: Self = Self(18);
 
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn code(self) -> i32 {
+        self.0.into()
+    }
+
     pub(crate) fn is_evaluated(self) -> bool {
         self >= Self::DATA
     }
@@ -138,12 +144,13 @@ pub(crate) struct Header(pub(crate) u64);
 
 impl Header {
     pub(crate) const MOST_FIELDS: usize = (1 << 26) - 1;
-    const TAG: u64 = 0b1_1111;
+    pub(crate) const LENGTH_SHIFT: u32 = 6;
+    pub(crate) const TAG: u64 = 0b1_1111;
     const VISITED: u64 = 0b10_0000;
 
     pub(crate) fn new(tag: Tag, info: u32, length: usize) -> Self {
         debug_assert!(length <= Self::MOST_FIELDS);
-        Self(u64::from(info) << 32 | (length as u64) << 6 | u64::from(tag.0))
+        Self(u64::from(info) << 32 | (length as u64) << Self::LENGTH_SHIFT | u64::from(tag.0))
     }
 
     pub(crate) fn moved(to: Value) -> Self {
@@ -159,7 +166,7 @@ impl Header {
     }
 
     pub(crate) fn length(self) -> usize {
-        (self.0 as u32 >> 6) as usize
+        (self.0 as u32 >> Self::LENGTH_SHIFT) as usize
     }
 
     pub(crate) fn info(self) -> u32 {

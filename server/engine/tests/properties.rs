@@ -18,7 +18,15 @@ impl Host for NoGlobals {
 const ENOUGH: u64 = 3000;
 
 fn start(term: &Term, form: Form) -> Evaluation<'static> {
-    Evaluation::new(&NoGlobals, term, Settings { form, implicits: true, most_parts: 2000 })
+    start_with(term, form, Translation::default())
+}
+
+fn start_with(term: &Term, form: Form, translation: Translation) -> Evaluation<'static> {
+    Evaluation::new(
+        &NoGlobals,
+        term,
+        Settings { form, implicits: true, most_parts: 2000, translation },
+    )
 }
 
 fn run(evaluation: &mut Evaluation<'_>, steps: u64) -> Result<Progress, Halt> {
@@ -117,6 +125,21 @@ proptest! {
         (0..60).for_each(|steps| _ = run(&mut stepped, steps));
         prop_assert_eq!(run(&mut stepped, 60), outcome);
         prop_assert_eq!(stepped.term(), whole.term());
+    }
+
+    #[test]
+    fn machine_code_passes_through_the_same_states(
+        term in prop_oneof![any_term(), any::<bool>().prop_flat_map(typed_term).prop_map(|it| it.0)],
+        form in form(),
+        steps in 0..12u64,
+    ) {
+        let [mut plain, mut translated] = [Translation::Never, Translation::Always].map(|it| start_with(&term, form, it));
+        for steps in [steps, 300] {
+            prop_assert_eq!(run(&mut translated, steps), run(&mut plain, steps));
+            let counts = |it: &Evaluation<'_>| (it.stats().steps, it.stats().betas);
+            prop_assert_eq!(counts(&translated), counts(&plain));
+            prop_assert!(translated.term().alpha_eq(&plain.term()), "{:?}, not {:?}", translated.term(), plain.term());
+        }
     }
 
     #[test]

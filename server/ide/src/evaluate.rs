@@ -90,7 +90,7 @@ pub(crate) fn evaluate(
     // Each part takes at least one character to show.
     let most_parts = budget.characters.unwrap_or(MOST_PARTS);
     let program = Program(db);
-    let settings = Settings { form, implicits: budget.implicits, most_parts };
+    let settings = Settings { implicits: budget.implicits, most_parts, ..Settings::new(form) };
     let mut evaluation = Evaluation::new(&program, term, settings);
     let mut most_nodes = budget.characters.map_or(3 * MOST_PARTS, |it| 4 * it + 100);
     let mut origin = None;

@@ -49,7 +49,7 @@ const SPECULATION_SIZE: u32 = 2_000;
 
 /// After this many speculations have failed, one more is tried for each [`RETRY_INTERVAL`] pairs.
 const FREE_FAILURES: u32 = 32;
-const RETRY_INTERVAL: u32 = 512;
+const RETRY_INTERVAL: u32 = 4096;
 
 struct Unifier<'c, 'a> {
     checker: &'c mut Checker<'a>,
@@ -253,7 +253,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
 
     fn both_folded(&mut self, equation: Equation) -> Step {
         if self.failures > FREE_FAILURES + self.pairs / RETRY_INTERVAL {
-            return self.unfold(equation, true, true);
+            return self.without_speculating(equation);
         }
         let machine = &self.checker.machine;
         let (View::Neutral(left), View::Neutral(right)) =
@@ -283,6 +283,19 @@ impl<'c, 'a> Unifier<'c, 'a> {
         let weight = |it: &Neutral| (self.is_recursive(it), it.arguments.len());
         let order = weight(&left).cmp(&weight(&right));
         self.unfold(equation, order.is_le(), order.is_ge())
+    }
+
+    /// Leaves the next pairs to the engine, which keeps nothing folded and so is far quicker.
+    fn without_speculating(&mut self, equation: Equation) -> Step {
+        let floor = self.values.len();
+        self.unfold(equation, true, true)?;
+        let machine = &mut self.checker.machine;
+        let done =
+            machine.compare_unfolded(&mut self.values, floor, RETRY_INTERVAL, &mut self.mark)?;
+        self.pairs = self.pairs.saturating_add(done);
+        self.depths.truncate(floor / 2);
+        self.depths.resize(self.values.len() / 2, equation.depth);
+        Ok(())
     }
 
     fn is_recursive(&self, neutral: &Neutral) -> bool {

@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 use super::delay::{binary, is_work, saturated};
 use super::{Compiler, Destination, Local, Scope, implicit_mask};
 use crate::code::{
-    Arithmetic, Cases, Comparison, MOST_ARGUMENTS, Op, Operand, Operands, Piece, PrimCall,
-    Recursion, Slot, Target, Variable,
+    Arithmetic, Cases, Comparison, MOST_ARGUMENTS, OnFloats, Op, Operand, Operands, Piece,
+    PrimCall, Recursion, Slot, Target, Variable,
 };
 use crate::value::Value;
 
@@ -190,6 +190,7 @@ impl Compiler<'_, '_> {
         let calls = &mut self.machine.program.prim_calls;
         calls.push(PrimCall {
             term: leaf.clone(),
+            on_floats: OnFloats::of(prim),
             operands,
             to,
             retry: general - 1,

@@ -19,6 +19,10 @@ use crate::link::lambda_arity;
 use crate::machine::Machine;
 use crate::value::{Header, Tag};
 
+/// In the checker a call inside a recursive definition counts as this many steps, so that an endless
+/// type is given up on well before the budget that large Church numerals need is spent.
+const RECURSION_COST: u8 = 250;
+
 /// Where the value of the code being compiled goes.
 #[derive(Clone, Copy)]
 enum Destination {
@@ -69,6 +73,9 @@ impl Machine<'_> {
         let free = arity + captured.len().max(1) as u32;
         let (pc, is_named) = (self.program.ops.len() as u32, unit.name.is_some());
 
+        let cost =
+            if self.is_glued && arity > 0 && unit.cycle.is_some() { RECURSION_COST } else { 1 };
+
         let locals = Vec::new();
         let mut compiler =
             Compiler { machine: self, unit: id, captured, locals, free, frame: free, root: None };
@@ -79,7 +86,7 @@ impl Machine<'_> {
         compiler.stack(&stack, start + arity, Destination::Caller);
         // A result is left in the slot after the last one in use.
         let frame = compiler.frame + 1;
-        self.program.entries[id as usize] = Entry { pc, arity, frame, is_named };
+        self.program.entries[id as usize] = Entry { pc, arity, frame, is_named, cost };
     }
 }
 

@@ -67,7 +67,7 @@ impl Machine<'_> {
         self.optimises && !self.is_open
     }
 
-    fn constant_function(&self, operand: Operand) -> Option<u32> {
+    pub(crate) fn constant_function(&self, operand: Operand) -> Option<u32> {
         let value = operand.as_slot().is_none().then(|| self.constant(operand))?;
         (self.heap.tag(value)? == Tag::FUNCTION).then(|| self.heap.header(value).info())
     }

@@ -9,7 +9,7 @@ use lazuli_term::{Kind, Literal, Prim};
 use smallvec::SmallVec;
 
 use crate::halt::{Failure, Halt};
-use crate::link::known;
+use crate::link::known::{self, boolean};
 use crate::machine::{Control, Machine};
 use crate::stuck::Blocker;
 use crate::value::{Tag, Value};
@@ -161,8 +161,4 @@ impl Machine<'_> {
     pub(crate) fn maybe(&mut self, value: Option<Value>) -> Value {
         value.map_or(Value::constructor(known::NOTHING), |it| self.heap.data(known::JUST, &[it]))
     }
-}
-
-fn boolean(value: bool) -> Value {
-    Value::constructor(if value { known::TRUE } else { known::FALSE })
 }

@@ -1,0 +1,90 @@
+//! The inner loop of a conversion test that has stopped expecting to gain by folded names.
+
+use crate::halt::Halt;
+use crate::heap::Watermark;
+use crate::machine::{Control, Machine};
+use crate::stuck::{Blocker, PARTS};
+use crate::value::{Tag, Value};
+
+impl Machine<'_> {
+    /// `pairs` is a stack of values to compare, two by two. Unfolds the top pair, and replaces it by
+    /// its parts if both sides are the same constructor or the same call of a variable.
+    ///
+    /// It goes on until only `floor` values are left, `most` pairs are done, or a pair needs more
+    /// thought; and says how many it did. It collects as [`Self::collect_above`] does.
+    pub fn compare_unfolded(
+        &mut self,
+        pairs: &mut Vec<Value>,
+        floor: usize,
+        most: u32,
+        mark: &mut Watermark,
+    ) -> Result<u32, Halt> {
+        self.heap.pin(*mark);
+        self.begin();
+        std::mem::swap(&mut self.roots, pairs);
+        self.unfolds_calls = true;
+        let mut done = 0;
+        let mut compare = || {
+            while self.roots.len() > floor && done < most && self.split_top_pair()? {
+                done += 1;
+            }
+            Ok(done)
+        };
+        let outcome = compare();
+        self.unfolds_calls = false;
+        std::mem::swap(&mut self.roots, pairs);
+        self.abandon();
+        if self.heap.floor.words == mark.words {
+            *mark = self.heap.floor;
+        }
+        outcome
+    }
+
+    fn split_top_pair(&mut self) -> Result<bool, Halt> {
+        let top = self.roots.len() - 2;
+        if self.roots[top] != self.roots[top + 1] {
+            self.force_root(top)?;
+            self.force_root(top + 1)?;
+        }
+        let (left, right) = (self.roots[top], self.roots[top + 1]);
+        self.steps += 1;
+        if left == right {
+            self.roots.truncate(top);
+            return Ok(true);
+        }
+        if !left.is_object() || !right.is_object() {
+            return Ok(false);
+        }
+        let (header, left_fields, right_fields) =
+            (self.heap.header(left), self.heap.fields(left), self.heap.fields(right));
+        let first = match header.tag() {
+            _ if header.0 != self.heap.header(right).0 => return Ok(false),
+            Tag::DATA => 0,
+            Tag::STUCK_CALL
+                if left_fields[0] == Blocker::Rigid.word()
+                    && left_fields[PARTS] == right_fields[PARTS] =>
+            {
+                PARTS + 1
+            }
+            _ => return Ok(false),
+        };
+        self.roots.truncate(top);
+        for (left, right) in left_fields[first..].iter().zip(&right_fields[first..]).rev() {
+            self.roots.extend([*left, *right]);
+        }
+        Ok(true)
+    }
+
+    #[inline]
+    fn force_root(&mut self, root: usize) -> Result<(), Halt> {
+        let mut value = self.run(Control::Enter(self.roots[root]))?;
+        while self.can_unfold(value) {
+            // An unfolding that is known already passes no poll.
+            self.spend(0)?;
+            let control = self.start_unfolding(value);
+            value = self.run(control)?;
+        }
+        self.roots[root] = value;
+        Ok(())
+    }
+}

@@ -1,0 +1,17 @@
+//! Stands in for `native` on a processor that it has no code for.
+
+use crate::execute::{Exit, Start};
+use crate::machine::Machine;
+
+#[derive(Default)]
+pub(crate) struct Native;
+
+impl Machine<'_> {
+    pub(crate) fn consider_translating(&mut self) {
+        let _ = (&self.native, self.translation);
+    }
+
+    pub(crate) fn execute_natively(&mut self, _: Start) -> Option<Exit> {
+        None
+    }
+}
