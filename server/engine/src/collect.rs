@@ -2,13 +2,15 @@
 
 use lazuli_term::Literal;
 
-use crate::heap::{Heap, SMALLEST_ALLOWANCE, Watermark, blob_size};
+use crate::heap::{Heap, SMALLEST_ALLOWANCE, Watermark, blob_size, make_room};
 use crate::machine::{Continuation, Machine};
 use crate::value::{Header, Tag, Value};
 
 struct Collector<'h> {
-    heap: &'h mut Heap,
+    words: &'h mut [Value],
+    survivors: Vec<Value>,
     floor: Watermark,
+    blobs: &'h mut Vec<Literal>,
     /// The blobs above the floor, each taken out when its object is reached.
     old_blobs: Vec<Option<Literal>>,
 }
@@ -42,7 +44,7 @@ impl Machine<'_> {
             heap.most_old_words = 0;
         }
         heap.floor = floor;
-        heap.words.resize(floor.words + floor.allowance, Value::NONE);
+        heap.resize(floor.words + floor.allowance);
     }
 
     /// Frees what is above `floor` and reachable from neither the machine nor `roots`.
@@ -72,7 +74,8 @@ impl Machine<'_> {
                 };
             }
         }
-        let survivors = collector.finish();
+        let (survivors, dead_blobs) = collector.finish();
+        let survivors = self.heap.take_back(survivors, floor, &dead_blobs);
 
         // The allowance grows with the work of a collection, which keeps its cost per step constant.
         let work =
@@ -92,14 +95,16 @@ impl<'h> Collector<'h> {
         changed.retain(|object| object.index() < floor.words);
         changed.sort_unstable_by_key(|object| object.index());
         changed.dedup();
-        let mut collector = Self { heap, floor, old_blobs };
-        for object in &changed {
-            let length = collector.heap.header(*object).length();
-            for field in object.index() + 1..=object.index() + length {
-                collector.heap.words[field] = collector.keep(collector.heap.words[field]);
+        heap.remembered.extend(&changed);
+        let mut survivors = std::mem::take(&mut heap.survivors);
+        make_room(&mut survivors, heap.top - floor.words);
+        let mut collector =
+            Self { words: &mut heap.words, survivors, floor, blobs: &mut heap.blobs, old_blobs };
+        for object in changed.iter().map(|object| object.index()) {
+            for field in object + 1..object + 1 + Header(collector.words[object].0).length() {
+                collector.words[field] = collector.keep(collector.words[field]);
             }
         }
-        collector.heap.remembered.extend(changed);
         collector
     }
 
@@ -109,53 +114,69 @@ impl<'h> Collector<'h> {
 
     #[inline(always)]
     fn keep(&mut self, mut value: Value) -> Value {
-        let heap = &mut *self.heap;
         let mut header = loop {
             if !value.is_object() || value.index() < self.floor.words {
                 return value;
             }
-            let header = heap.header(value);
+            let header = Header(self.words[value.index()].0);
             match header.tag() {
                 Tag::MOVED => return header.destination(),
-                Tag::INDIRECTION => value = heap.field(value, 0),
+                Tag::INDIRECTION => value = self.words[value.index() + 1],
                 _ => break header,
             }
         };
-        let moved = Value::object(self.floor.words + heap.survivors.len());
+        let (at, end) = (value.index(), self.survivors.len() + header.length() + 1);
+        let moved = Value::object(self.floor.words + self.survivors.len());
         match header.tag() {
-            Tag::BLACKHOLE => heap.words[value.index() + 1] = Value::NONE,
+            Tag::BLACKHOLE => self.words[at + 1] = Value::NONE,
             Tag::BLOB => {
                 let blob = self.old_blobs[header.info() as usize - self.floor.blobs].take();
-                header = Header::new(Tag::BLOB, heap.blobs.len() as u32, 0);
-                heap.blobs.extend(blob);
+                header = Header::new(Tag::BLOB, self.blobs.len() as u32, 0);
+                self.words[at] = Value(header.0);
+                self.blobs.extend(blob);
             }
             _ => {}
         }
-        heap.survivors.push(Value(header.0));
-        for field in 1..=header.length() {
-            heap.survivors.push(heap.words[value.index() + field]);
+        // Copying a fixed number of words takes no branch that depends on the object.
+        match self.words[at..].first_chunk::<6>().filter(|_| header.length() < 6) {
+            Some(chunk) => self.survivors.extend_from_slice(chunk),
+            None => self.survivors.extend_from_slice(&self.words[at..=at + header.length()]),
         }
-        heap.set_header(value, Header::moved(moved));
+        self.survivors.truncate(end);
+        self.words[at] = Value(Header::moved(moved).0);
         moved
     }
 
-    /// Follows the survivors' own fields, moves them down to the floor, and counts their words.
-    fn finish(mut self) -> usize {
+    /// Follows the survivors' own fields. Gives them, and the blobs that nothing reached.
+    fn finish(mut self) -> (Vec<Value>, Vec<Option<Literal>>) {
         let mut next = 0;
-        while let Some(header) = self.heap.survivors.get(next).map(|word| Header(word.0)) {
+        while let Some(header) = self.survivors.get(next).map(|word| Header(word.0)) {
+            let end = next + 1 + header.length();
             if header.tag() != Tag::FLOAT {
-                for field in next + 1..=next + header.length() {
-                    self.heap.survivors[field] = self.keep(self.heap.survivors[field]);
+                for field in next + 1..end {
+                    self.survivors[field] = self.keep(self.survivors[field]);
                 }
             }
-            next += header.length() + 1;
+            next = end;
         }
-        let heap = self.heap;
-        heap.blob_bytes -= self.old_blobs.iter().flatten().map(blob_size).sum::<usize>();
-        heap.new_blob_bytes = 0;
-        heap.top = self.floor.words + next;
-        heap.words[self.floor.words..heap.top].copy_from_slice(&heap.survivors);
-        heap.survivors.clear();
-        next
+        (self.survivors, self.old_blobs)
+    }
+}
+
+impl Heap {
+    /// Moves the survivors down to the floor, and counts their words.
+    fn take_back(
+        &mut self,
+        mut survivors: Vec<Value>,
+        floor: &Watermark,
+        dead: &[Option<Literal>],
+    ) -> usize {
+        self.blob_bytes -= dead.iter().flatten().map(blob_size).sum::<usize>();
+        self.new_blob_bytes = 0;
+        self.top = floor.words + survivors.len();
+        self.words[floor.words..self.top].copy_from_slice(&survivors);
+        survivors.clear();
+        self.survivors = survivors;
+        self.top - floor.words
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::halt::Halt;
 use crate::heap::Watermark;
-use crate::machine::{Control, Machine};
+use crate::machine::Machine;
 use crate::stuck::{Blocker, PARTS};
 use crate::value::{Tag, Value};
 
@@ -75,9 +75,9 @@ impl Machine<'_> {
         Ok(true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn force_root(&mut self, root: usize) -> Result<(), Halt> {
-        let mut value = self.run(Control::Enter(self.roots[root]))?;
+        let mut value = self.run_briefly(self.roots[root])?;
         while self.can_unfold(value) {
             // An unfolding that is known already passes no poll.
             self.spend(0)?;

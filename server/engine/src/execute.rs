@@ -7,7 +7,7 @@ use num_integer::Integer;
 
 use crate::code::{Arithmetic, Entry, OnFloats, Op, Operand, PrimCall, Program};
 use crate::link::known;
-use crate::machine::{Continuation, Control, Machine, Translation};
+use crate::machine::{Continuation, Control, Machine};
 use crate::value::{Header, Tag, Value};
 
 #[derive(Clone, Copy)]
@@ -49,16 +49,8 @@ struct Registers<'m> {
 type Next = Result<u32, Exit>;
 
 impl Machine<'_> {
-    #[inline]
-    pub(crate) fn execute(&mut self, start: Start) -> Exit {
-        if self.translation == Translation::Always {
-            self.consider_translating();
-        }
-        self.execute_natively(start).unwrap_or_else(|| self.interpret(start))
-    }
-
     #[inline(never)]
-    fn interpret(&mut self, start: Start) -> Exit {
+    pub(crate) fn interpret(&mut self, start: Start) -> Exit {
         let fuel = self.next_poll.saturating_sub(self.steps) as i64;
         let mut registers = Registers {
             program: &self.program,

@@ -38,6 +38,15 @@ pub(crate) struct Heap {
 /// Small enough for the first-level cache.
 pub(crate) const SMALLEST_ALLOWANCE: usize = 4096;
 
+/// A large vector grows by far more than usual. Untouched pages cost nothing, and moving it would
+/// touch them all again.
+pub(crate) fn make_room(words: &mut Vec<Value>, length: usize) {
+    if length > words.capacity() && length > 1 << 17 {
+        // If so much is refused, it grows in the usual way.
+        let _ = words.try_reserve_exact((16 * length).min(length + (1 << 27)) - words.len());
+    }
+}
+
 pub(crate) fn blob_size(blob: &Literal) -> usize {
     size_of::<Literal>()
         + match blob {
@@ -73,8 +82,13 @@ impl Heap {
     pub(crate) fn reserve(&mut self, words: usize) {
         if self.top + words > self.words.len() {
             let slack = (self.words.len() / 16).max(256);
-            self.words.resize(self.top + words + slack, Value::NONE);
+            self.resize(self.top + words + slack);
         }
+    }
+
+    pub(crate) fn resize(&mut self, words: usize) {
+        make_room(&mut self.words, words);
+        self.words.resize(words, Value::NONE);
     }
 
     /// Never collects, so the caller's values stay valid.

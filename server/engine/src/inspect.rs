@@ -235,7 +235,7 @@ impl<'h> Machine<'h> {
     pub fn collect_above(&mut self, mark: &mut Watermark, roots: &mut [Value]) {
         if self.heap.is_due(mark) {
             self.collect(mark, roots);
-            self.heap.words.resize(mark.words + mark.allowance, Value::NONE);
+            self.heap.resize(mark.words + mark.allowance);
         }
     }
 

@@ -207,6 +207,22 @@ impl<'h> Machine<'h> {
         }
     }
 
+    /// [`Self::run`] on a value, for a driver that makes millions of short runs.
+    #[inline(always)]
+    pub(crate) fn run_briefly(&mut self, value: Value) -> Result<Value, Halt> {
+        if self.heap.tag(value) != Some(Tag::THUNK) {
+            return self.run(Control::Enter(value));
+        }
+        // Entering checks for itself that there is fuel and room, and that the unit is compiled.
+        let control = match self.execute(Start::Thunk(value)) {
+            Exit::Control(Control::Return(value)) if self.continuations.len() == 1 => {
+                return Ok(value);
+            }
+            exit => self.after_exit(exit)?,
+        };
+        self.run(control)
+    }
+
     /// The unit of a function or thunk.
     pub(crate) fn unit_of(&self, closure: Value) -> &Unit {
         &self.program.units[self.heap.header(closure).info() as usize]
@@ -368,9 +384,16 @@ impl<'h> Machine<'h> {
     }
 
     /// Runs compiled code, and does for it what it cannot do itself, until it needs a transition.
-    fn run_code(&mut self, mut start: Start) -> Result<Control, Halt> {
+    fn run_code(&mut self, start: Start) -> Result<Control, Halt> {
+        match self.execute(start) {
+            Exit::Control(control) => Ok(control),
+            exit => self.after_exit(exit),
+        }
+    }
+
+    fn after_exit(&mut self, mut exit: Exit) -> Result<Control, Halt> {
         loop {
-            start = match self.execute(start) {
+            let start = match exit {
                 Exit::Control(control) => return Ok(control),
                 Exit::HeapFull { pc, words } => {
                     self.heap.reserve(words);
@@ -389,6 +412,7 @@ impl<'h> Machine<'h> {
                     }
                 },
             };
+            exit = self.execute(start);
         }
     }
 

@@ -11,7 +11,7 @@ impl Machine<'_> {
         let _ = (&self.native, self.translation);
     }
 
-    pub(crate) fn execute_natively(&mut self, _: Start) -> Option<Exit> {
-        None
+    pub(crate) fn execute(&mut self, start: Start) -> Exit {
+        self.interpret(start)
     }
 }

@@ -45,6 +45,7 @@ pub(crate) const PARTS: usize = 2;
 
 impl Machine<'_> {
     /// `None` if the evaluated `value` is not neutral.
+    #[inline]
     pub fn blocker(&self, value: Value) -> Option<Blocker> {
         if value.is_atom() {
             let leaf = self.program.atoms[value.index()].kind();
@@ -72,6 +73,7 @@ impl Machine<'_> {
         &self.heap.fields(neutral)[PARTS..]
     }
 
+    #[inline]
     pub(crate) fn can_unfold(&self, value: Value) -> bool {
         match self.blocker(value) {
             Some(Blocker::Folded) => true,

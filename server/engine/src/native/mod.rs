@@ -49,7 +49,8 @@ const STEPS_TO_SET_UP: u64 = 10_000;
 pub(crate) struct Native {
     /// With the program that it was made from.
     code: Option<(Version, Code)>,
-    tried_at: u64,
+    /// The steps that the instruction loop has taken since the last translation.
+    interpreted: u64,
 }
 
 /// A program only grows, so its size tells whether it has changed.
@@ -76,19 +77,31 @@ impl Machine<'_> {
         let cost = STEPS_TO_SET_UP + STEPS_AN_INSTRUCTION * size as u64;
         let is_due = match self.translation {
             crate::Translation::Never => false,
-            crate::Translation::WhenHot => self.steps - self.native.tried_at >= cost,
+            crate::Translation::WhenHot => self.native.interpreted >= cost,
             crate::Translation::Always => true,
         };
         if is_due && !self.is_translated() {
             // Where the system refuses executable memory, the loop goes on.
             let code = emitter::translate(self).map(|code| (self.version(), code));
-            self.native = Native { code, tried_at: self.steps };
+            self.native = Native { code, interpreted: 0 };
         }
     }
 
-    /// `None` if there is no code for the program as it is now.
-    #[inline]
-    pub(crate) fn execute_natively(&mut self, start: Start) -> Option<Exit> {
-        self.is_translated().then(|| run::run(self, start))
+    #[inline(always)]
+    pub(crate) fn execute(&mut self, start: Start) -> Exit {
+        if self.is_translated() { run::run(self, start) } else { self.execute_untranslated(start) }
+    }
+
+    fn execute_untranslated(&mut self, start: Start) -> Exit {
+        if self.translation == crate::Translation::Always {
+            self.consider_translating();
+        }
+        if self.is_translated() {
+            return run::run(self, start);
+        }
+        let before = self.steps;
+        let exit = self.interpret(start);
+        self.native.interpreted += self.steps - before;
+        exit
     }
 }

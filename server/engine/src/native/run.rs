@@ -65,7 +65,7 @@ const UNCHECKED_PUSHES: usize = 4;
 
 /// The machine's code must be that of its program as it is now.
 #[allow(unsafe_code)]
-#[inline]
+#[inline(always)]
 pub(super) fn run(machine: &mut Machine<'_>, mut start: Start) -> Exit {
     type Entrance = unsafe extern "sysv64" fn(*mut State, usize, u64) -> Reason;
     let (_, code) = machine.native.code.as_ref().expect("the program is translated");

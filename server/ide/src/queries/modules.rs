@@ -85,7 +85,8 @@ fn find(db: &dyn Db, importer: File, module: &[Name]) -> Result<File, ImportFail
 #[salsa::tracked(returns(copy), cycle_result = never)]
 fn is_acyclic(db: &dyn Db, file: File) -> bool {
     let targets = written(db, file).iter().filter_map(|import| import.target.as_ref().ok());
-    targets.fold(true, |all, target| lazuli_term::with_stack(|| is_acyclic(db, *target)) && all)
+    // Every import is asked, so that the members of a cycle do not depend on their order.
+    targets.filter(|target| !lazuli_term::with_stack(|| is_acyclic(db, **target))).count() == 0
 }
 
 fn never(_: &dyn Db, _: salsa::Id, _: File) -> bool {
