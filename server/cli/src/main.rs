@@ -55,7 +55,7 @@ impl Command {
 
 fn main() {
     let command = Command::parse();
-    let worker = thread::Builder::new().stack_size(lazuli_lsp::STACK_BYTES).spawn(|| command.run());
+    let worker = thread::Builder::new().stack_size(lazuli_ide::STACK_BYTES).spawn(|| command.run());
     let finished = match worker {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(error) => Err(error.into()),

@@ -2,19 +2,17 @@
 
 use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex, PoisonError};
 
-use lazuli_term::{Global, ModuleId};
+use lazuli_term::ModuleId;
 use rustc_hash::FxHashSet;
 use salsa::Setter;
 
 use crate::answers::{Cancellable, Cancelled, Counters};
 use crate::database::{Database, Db, Interrupt, Loader, ReadError, file_at, file_with, known_file};
-use crate::queries::{self, Item};
-
-/// The items that have been brought up to date since the last change.
-type Prepared = Arc<Mutex<FxHashSet<Global>>>;
+use crate::preparation::Prepared;
+use crate::queries;
 
 pub struct AnalysisHost {
     db: Database,
@@ -25,8 +23,8 @@ pub struct AnalysisHost {
 /// The files as they were at one moment. A change cancels its work, and waits until it is dropped.
 #[derive(Clone)]
 pub struct Analysis {
-    db: Database,
-    prepared: Prepared,
+    pub(crate) db: Database,
+    pub(crate) prepared: Prepared,
 }
 
 impl AnalysisHost {
@@ -112,32 +110,5 @@ impl Analysis {
 
     pub(crate) fn ask<T>(&self, question: impl FnOnce(&dyn Db) -> T) -> Cancellable<T> {
         salsa::Cancelled::catch(AssertUnwindSafe(|| question(&self.db))).map_err(|_| Cancelled)
-    }
-
-    /// Checks the items and all that they use, dependencies first. Asking for an item directly
-    /// would recurse through the queries once for each link of a chain of definitions.
-    pub(crate) fn prepare<'g>(&self, roots: impl IntoIterator<Item = &'g Global>) {
-        let db: &dyn Db = &self.db;
-        let prepared = || self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut entered = FxHashSet::default();
-        let mut path: Vec<(&Global, Item<'_>, usize)> = Vec::new();
-        for root in roots {
-            let mut next = Some(root);
-            loop {
-                if let Some(global) =
-                    next.filter(|it| !prepared().contains(*it) && entered.insert(*it))
-                {
-                    path.push((global, Item::of(db, global), 0));
-                }
-                let Some((global, item, visited)) = path.last_mut() else { break };
-                next = queries::resolutions(db, *item).uses.get(*visited).map(|it| &it.item);
-                *visited += 1;
-                if next.is_none() {
-                    queries::checked(db, *item);
-                    prepared().insert((*global).clone());
-                    path.pop();
-                }
-            }
-        }
     }
 }

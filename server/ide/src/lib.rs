@@ -25,6 +25,7 @@ mod inferred;
 mod occurrences;
 mod outline;
 mod parameters;
+mod preparation;
 mod programs;
 mod prompt;
 #[cfg(test)]
@@ -55,3 +56,6 @@ pub use references::Mention;
 pub use rename::{Refusal, Renaming};
 pub use signature_help::SignatureHelp;
 pub use workspace::Workspace;
+
+/// The stack of every thread that runs the analysis. Only the pages that are used take memory.
+pub const STACK_BYTES: usize = 256 << 20;

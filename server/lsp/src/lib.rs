@@ -37,9 +37,7 @@ mod state;
 mod transport;
 
 pub use disk::Disk;
+use lazuli_ide::STACK_BYTES;
 pub use positions::{Encoding, Lines};
 pub use settings::Settings;
 pub use transport::{Ending, serve};
-
-/// The stack of every thread that runs the analysis. Only the pages that are used take memory.
-pub const STACK_BYTES: usize = 256 << 20;
