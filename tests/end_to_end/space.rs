@@ -28,6 +28,14 @@ fn tak_needs_no_more_than_in_the_paper() {
 }
 
 #[test]
+fn ten_queens_need_no_more_than_in_the_paper() {
+    let folder = Folder::with("Main.lzl", include_str!("../benchmarks/programs/queens.lzl"));
+    let result = folder.run(&["eval", "Main.lzl", "--json", "--stats"]).records().remove(0);
+    assert_eq!(result["value"], "724");
+    assert!(result["peak_bytes"].as_u64().unwrap() <= 738_000, "{result}");
+}
+
+#[test]
 fn loops_and_streams_run_in_constant_space() {
     expect_within(100_000, "loop 10000000 0", "50000005000000");
     expect_within(200_000, "sum (map (* 2) (filter odd (range 1 2000000)))", "2000000000000");

@@ -39,7 +39,9 @@ impl Machine<'_> {
             heap.remembered
                 .retain(|it| place.next() < Some(pinned.remembered) || it.index() < pinned.words);
             let others = floor.allowance.saturating_sub(3 * survivors);
-            floor = heap.watermark(others.max(2 * CACHE_WORDS));
+            // With more time between collections, less is promoted only to die.
+            let young = (heap.top - pinned.words).clamp(2 * CACHE_WORDS, 16 * CACHE_WORDS);
+            floor = heap.watermark(others.max(young));
         } else if is_major {
             heap.most_old_words = 0;
         }

@@ -2,16 +2,17 @@
 
 use lazuli_check::{Candidate, Fit, Focus, Prospect, Reference};
 use lazuli_syntax::surface::NodeId;
-use lazuli_term::Name;
+use lazuli_term::{ModuleId, Name};
 
 use super::writing::{Phrase, Reach, Taken};
 use super::{ActionKind, Offers};
 use crate::draft::Draft;
-use crate::site::excerpt;
+use crate::site::{excerpt, item_of};
 
 /// Of the names in scope, the nearest so many are compared with a goal.
 const MOST_CANDIDATES: usize = 600;
 const MOST_REFINEMENTS: usize = 8;
+const MOST_FROM_PRELUDE: usize = 5;
 
 #[derive(Default)]
 pub(super) struct Globals {
@@ -81,13 +82,18 @@ impl<'a> Offers<'a> {
             fit.arguments == 0
                 && matches!(fit.candidate, Candidate::Global(it) if globals.references[it] == own)
         };
+        let is_from_prelude = |fit: &&Fit| matches!(fit.candidate, Candidate::Global(it) if item_of(&globals.references[it]).module == ModuleId::PRELUDE);
+        let from_prelude =
+            prospect.fits.iter().filter(|fit| !fit.is_vague).filter(is_from_prelude).count();
         let mut room = MOST_REFINEMENTS;
         for fit in
             prospect.fits.iter().filter(|fit| !fit.is_vague && !is_endless(fit)).take(3 * room)
         {
             let phrase = self.refinement(fit, globals);
             let title = format!("Refine with {}", excerpt(&phrase.text));
-            if room > 0 && !found.contains(&phrase) {
+            // Where much of the prelude would do, completion is the better way to choose.
+            let is_noise = is_from_prelude(&fit) && from_prelude > MOST_FROM_PRELUDE;
+            if room > 0 && !found.contains(&phrase) && !is_noise {
                 let ways = self.site.replacements(hole, &phrase);
                 room -= usize::from(self.offer(title, ActionKind::Rewrite, ways));
             }
