@@ -6,6 +6,7 @@
 mod command_line;
 mod diagnostics;
 mod editing;
+mod evaluation_views;
 mod formatting;
 mod holes_and_hovers;
 mod life_cycle;

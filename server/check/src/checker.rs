@@ -48,6 +48,7 @@ pub(crate) struct Checker<'a> {
     pub(crate) metas: Metas,
     pub(crate) pending: Pending,
     pub(crate) records: Records,
+    pub(crate) instrumentation: Option<Box<crate::instrument::Instrumentation>>,
     pub(crate) problems: Vec<Problem>,
     blamed: FxHashSet<NodeId>,
     /// The node to blame if the engine halts.
@@ -85,6 +86,7 @@ impl<'a> Checker<'a> {
             metas: Metas::default(),
             pending: Pending::default(),
             records: Records::default(),
+            instrumentation: None,
             problems: Vec::new(),
             blamed: FxHashSet::default(),
             node: NodeId(0),

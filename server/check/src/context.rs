@@ -145,6 +145,7 @@ impl Checker<'_> {
     pub(crate) fn alias(&mut self, name: &Name, level: Level, node: NodeId) {
         self.context.aliases.push(Alias { name: name.clone(), level, node });
         self.record_binder(node, level);
+        self.instrument_binder(node, level);
     }
 
     pub(crate) fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {

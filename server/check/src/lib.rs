@@ -9,6 +9,7 @@ mod context;
 mod display;
 mod elaborate;
 mod environment;
+mod instrument;
 mod metas;
 mod patterns;
 mod pending;
@@ -22,6 +23,7 @@ pub use elaborate::{Checked, check, declare};
 pub use environment::{
     Environment, Family, Member, Reference, Resolution, Signature, Subject, Typing,
 };
+pub use instrument::{Instrumented, Interest, instrument};
 pub use patterns::conventional_name;
 pub use probe::{Finding, HoleInfo, Shown, Survey, Target, Variable, survey};
 pub use probe::{Inferences, inferences};

@@ -181,6 +181,11 @@ impl Checker<'_> {
 
     /// The term without metas. An unsolved one becomes an error term.
     pub(crate) fn zonk(&mut self, term: &Term) -> Term {
+        let finished = self.zonk_parts(term);
+        self.with_note(term, finished)
+    }
+
+    fn zonk_parts(&mut self, term: &Term) -> Term {
         if term.size() == 1 && !term.has_meta() {
             return term.clone();
         }
@@ -191,7 +196,7 @@ impl Checker<'_> {
         with_stack(|| match (head.kind(), term.kind()) {
             (Kind::Meta(meta), _) => self.zonk_meta(*meta, &term.spine().1),
             (_, Kind::App(..)) => (term.spine().1.into_iter())
-                .fold(self.zonk(head), |call, (argument, plicity)| {
+                .fold(self.zonk_parts(head), |call, (argument, plicity)| {
                     call.app(self.zonk(argument), plicity)
                 }),
             _ => inline_scrutinee(term.map_parts(|part, _| self.zonk(part))),

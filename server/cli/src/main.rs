@@ -8,6 +8,7 @@ mod console;
 mod exit;
 mod interrupt;
 mod limits;
+mod profile;
 mod project;
 mod render;
 mod rewrite;
@@ -16,7 +17,7 @@ use std::{process, thread};
 
 use clap::Parser;
 
-use crate::commands::{check, eval, fmt, lsp, repl, run};
+use crate::commands::{check, eval, fmt, lsp, repl, run, step};
 use crate::exit::{Exit, Finished};
 
 #[global_allocator]
@@ -36,6 +37,8 @@ enum Command {
     Fmt(fmt::Arguments),
     /// Evaluate terms and try definitions at a prompt
     Repl(repl::Arguments),
+    /// Print every reduction of a term
+    Step(step::Arguments),
     /// Run the language server on standard input and output
     Lsp(lsp::Arguments),
 }
@@ -48,6 +51,7 @@ impl Command {
             Self::Run(arguments) => run::run(&arguments),
             Self::Fmt(arguments) => fmt::run(&arguments),
             Self::Repl(arguments) => repl::run(&arguments),
+            Self::Step(arguments) => step::run(&arguments),
             Self::Lsp(_) => lsp::run(),
         }
     }

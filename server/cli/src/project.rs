@@ -63,6 +63,11 @@ impl Source {
         Self { name, path, lines: Lines::new(&text, Encoding::Characters), text }
     }
 
+    /// One that was given on the command line.
+    pub(crate) fn term(text: &str) -> Self {
+        Self::new("<term>".to_owned(), PathBuf::new(), text.into())
+    }
+
     /// Both count from 1, and columns count characters.
     pub(crate) fn line_and_column(&self, offset: TextSize) -> (u32, u32) {
         let position = self.lines.position(offset);

@@ -199,9 +199,23 @@ pub(crate) enum Op {
         then: u32,
         otherwise: u32,
     },
+    /// Tells whoever is watching. It holds a place in [`Program::observations`].
+    Observe(u32),
     /// A `VarT` whose binder has no annotation.
     NoAnnotation {
         name: u32,
+    },
+}
+
+pub(crate) enum Observation {
+    /// This unit has been entered.
+    Entry(u32),
+    Note(u32, Operands),
+    /// The λs of the stack at `site` are about to take their arguments.
+    Beta {
+        site: u32,
+        free: Slot,
+        names: Vec<Name>,
     },
 }
 
@@ -232,6 +246,8 @@ pub(crate) struct Unit {
     pub(crate) recursion: Recursion,
     /// The globals that the enclosing definition is recursive with.
     pub(crate) cycle: Option<Arc<[Global]>>,
+    /// The enclosing definition, if costs are counted.
+    pub(crate) home: Option<Rc<Global>>,
     /// Bit `n` if the function is sure to need argument `n`.
     pub(crate) strictness: Option<u32>,
 }
@@ -341,6 +357,7 @@ pub(crate) struct Program {
     pub(crate) layers: Vec<Layer>,
     pub(crate) cases: Vec<Cases>,
     pub(crate) prim_calls: Vec<PrimCall>,
+    pub(crate) observations: Vec<Observation>,
     pub(crate) constants: Vec<Value>,
     pub(crate) constructors: Vec<Constructor>,
     /// Leaves that evaluation cannot take apart, and the names of `Tag::NAMED` objects.
@@ -350,8 +367,27 @@ pub(crate) struct Program {
 
 impl Unit {
     pub(crate) fn new(stack: Stack, start: u32, captures: Captures) -> Self {
-        let (label, name, cycle, strictness) = (None, None, None, None);
-        Self { stack, start, captures, label, name, recursion: Recursion::None, cycle, strictness }
+        let (label, name, cycle, home, strictness) = Default::default();
+        Self {
+            stack,
+            start,
+            captures,
+            label,
+            name,
+            recursion: Recursion::None,
+            cycle,
+            home,
+            strictness,
+        }
+    }
+
+    /// One for another part of the same definition.
+    pub(crate) fn beside(&self, stack: Stack, start: u32, captures: Captures) -> Self {
+        Self {
+            cycle: self.cycle.clone(),
+            home: self.home.clone(),
+            ..Self::new(stack, start, captures)
+        }
     }
 
     pub(crate) fn parameter(&self, place: usize) -> &Binding {

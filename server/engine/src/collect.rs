@@ -56,6 +56,7 @@ impl Machine<'_> {
         collector.keep_all(roots);
         collector.keep_all(&mut self.program.constants);
         collector.keep_all(&mut self.roots);
+        collector.keep_all(&mut self.watch.notes.values);
 
         let ends = self.continuations.iter().skip(1).map(|it| it.base as usize).chain([self.base]);
         let mut depth = 0;

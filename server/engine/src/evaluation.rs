@@ -1,14 +1,15 @@
 //! Evaluating one closed term for someone to read.
 
 use lazuli_term::graph::Sharing;
-use lazuli_term::{Term, wind};
+use lazuli_term::{Name, Plicity, Term, wind};
 
 use crate::halt::Halt;
 use crate::host::{Host, Limits};
 use crate::machine::{Control, Machine, Translation};
 use crate::normalise::Normaliser;
-use crate::read_back::Reading;
-use crate::value::Tag;
+use crate::read_back::{Reading, Thunks};
+use crate::value::{Tag, Value};
+use crate::watch::{Cost, Recording, Redex, Until, Watching};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
@@ -25,11 +26,18 @@ pub struct Settings {
     /// Normalising stops after this many constructors, functions and stuck terms.
     pub most_parts: usize,
     pub translation: Translation,
+    pub watching: Watching,
 }
 
 impl Settings {
     pub fn new(form: Form) -> Self {
-        Self { form, implicits: false, most_parts: usize::MAX, translation: Translation::default() }
+        Self {
+            form,
+            implicits: false,
+            most_parts: usize::MAX,
+            translation: Translation::default(),
+            watching: Watching::Nothing,
+        }
     }
 }
 
@@ -50,6 +58,15 @@ pub struct Stats {
     pub peak_bytes: usize,
 }
 
+/// A field of a constructor.
+pub struct Part {
+    pub name: Name,
+    /// With `_` for what is not evaluated.
+    pub term: Term,
+    /// Whether there may be more to it than a number or a name.
+    pub is_compound: bool,
+}
+
 /// A finished normal form is shown with `let` if it would have more nodes than this without.
 const LARGEST_EXPANSION: u64 = 20_000_000;
 
@@ -64,8 +81,11 @@ impl<'h> Evaluation<'h> {
     /// `term` must be closed and have no metas.
     pub fn new(host: &'h dyn Host, term: &Term, settings: Settings) -> Self {
         let mut machine = Machine::new(host, Limits { steps: 0, bytes: 0 });
-        machine.optimises = settings.form == Form::Normal;
-        machine.translation = settings.translation;
+        let is_exact = matches!(settings.watching, Watching::Steps | Watching::Notes);
+        machine.optimises = settings.form == Form::Normal && !is_exact;
+        machine.watch.kind = settings.watching;
+        machine.translation =
+            if machine.is_stepping() { Translation::Never } else { settings.translation };
         let value = machine.closed(wind(term));
         let holder = machine.heap.allocate(Tag::ARRAY, 0, &[&[value]]);
         machine.roots.push(holder);
@@ -114,14 +134,23 @@ impl<'h> Evaluation<'h> {
 
     /// The beginning of [`Self::term`]: about `most_nodes` nodes of it, with the rest elided.
     pub fn read(&self, most_nodes: usize) -> Term {
+        self.machine.read_back(self.root(), self.reading(most_nodes))
+    }
+
+    fn root(&self) -> Value {
+        self.machine.heap.field(self.machine.roots[0], 0)
+    }
+
+    fn reading(&self, most_nodes: usize) -> Reading {
         let is_normal = self.settings.form == Form::Normal && matches!(self.outcome, Some(Ok(_)));
-        let reading = Reading {
+        let is_cut = most_nodes < usize::MAX && self.outcome == Some(Ok(Progress::Cut));
+        Reading {
             sharing: if is_normal { Sharing::ExpandUpTo(LARGEST_EXPANSION) } else { Sharing::Keep },
             implicits: self.settings.implicits,
             most_nodes,
-            elides_thunks: most_nodes < usize::MAX && self.outcome == Some(Ok(Progress::Cut)),
-        };
-        self.machine.read_back(self.machine.heap.field(self.machine.roots[0], 0), reading)
+            thunks: if is_cut { Thunks::Elided } else { Thunks::Shown },
+            focuses: true,
+        }
     }
 
     pub fn stats(&self) -> Stats {
@@ -131,5 +160,94 @@ impl<'h> Evaluation<'h> {
             betas: machine.betas.saturating_sub(self.normaliser.opened),
             peak_bytes: machine.peak_bytes.max(machine.bytes()),
         }
+    }
+}
+
+/// With [`Watching::Steps`]. A state that is read has its redex [`Term::focused`].
+impl Evaluation<'_> {
+    /// Like [`Self::run`], but it also halts before a reduction once `until` holds.
+    pub fn run_until(&mut self, until: Until, limits: Limits) -> Result<Progress, Halt> {
+        self.machine.watch.stepping.go(until);
+        self.run(limits)
+    }
+
+    /// How many reductions have been made, and the last of them.
+    pub fn reductions(&self) -> (u64, Option<&Redex>) {
+        (self.machine.watch.stepping.count, self.machine.watch.stepping.last.as_ref())
+    }
+
+    /// The reduction that it has stopped before.
+    pub fn next_redex(&self) -> Option<&Redex> {
+        self.machine.watch.stepping.next.as_ref().map(|it| &it.0)
+    }
+
+    pub fn read_redex(&self, most_nodes: usize) -> Option<Term> {
+        let reading = Reading { focuses: false, ..self.reading(most_nodes) };
+        self.next_redex().map(|_| self.machine.read_from(None, reading))
+    }
+}
+
+/// What the other kinds of [`Watching`] have found.
+impl Evaluation<'_> {
+    pub fn recording(&self, note: u32) -> Recording {
+        self.machine.recording(note)
+    }
+
+    pub fn costs(&self) -> Vec<Cost> {
+        self.machine.costs()
+    }
+
+    /// What the heap and the stack of a paused evaluation hold that is still needed.
+    pub fn live_bytes(&mut self) -> Option<usize> {
+        let mut control = self.machine.paused?;
+        self.machine.collect_all(&mut control);
+        self.machine.paused = Some(control);
+        Some(self.machine.bytes())
+    }
+}
+
+/// Opening a result piece by piece, with [`Form::Weak`].
+impl Evaluation<'_> {
+    /// The result with `_` for what is not evaluated, and its parts. An array's are those of a list.
+    pub fn parts(&mut self, most_nodes: usize) -> (Term, Vec<Part>) {
+        let fields = self.fields();
+        let (machine, sharing) = (&self.machine, Sharing::ExpandUpTo(LARGEST_EXPANSION));
+        let read = |value| {
+            machine.read_back(
+                value,
+                Reading { thunks: Thunks::Blank, ..Reading::new(sharing, most_nodes) },
+            )
+        };
+        let parts = fields.into_iter().map(|(name, value)| {
+            let is_compound = machine
+                .heap
+                .tag(machine.heap.follow(value))
+                .is_some_and(|it| ![Tag::FLOAT, Tag::BLOB].contains(&it));
+            Part { name, term: read(value), is_compound }
+        });
+        let parts: Vec<Part> = parts.collect();
+        (if parts.is_empty() { self.read(most_nodes) } else { read(self.root()) }, parts)
+    }
+
+    /// Makes one of [`Self::parts`] the term to evaluate. `false` if there is none at `place`.
+    pub fn descend(&mut self, place: usize) -> bool {
+        let Some((_, value)) = self.fields().into_iter().nth(place) else { return false };
+        let holder = self.machine.roots[0];
+        self.machine.heap.set_field(holder, 0, value);
+        self.machine.schedule(holder, &[0]);
+        true
+    }
+
+    fn fields(&mut self) -> Vec<(Name, Value)> {
+        let mut value = self.machine.heap.follow(self.root());
+        if self.machine.heap.tag(value) == Some(Tag::ARRAY) {
+            let elements = self.machine.heap.fields(value).to_vec();
+            value = self.machine.list(&elements);
+        }
+        let Some((id, values)) = self.machine.heap.as_data(value) else { return Vec::new() };
+        let constructor = self.machine.constructor(id);
+        let explicit =
+            constructor.fields.iter().zip(values).filter(|it| it.0.plicity == Plicity::Explicit);
+        explicit.map(|(field, value)| (field.name.clone(), *value)).collect()
     }
 }

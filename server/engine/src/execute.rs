@@ -51,7 +51,12 @@ type Next = Result<u32, Exit>;
 impl Machine<'_> {
     #[inline(never)]
     pub(crate) fn interpret(&mut self, start: Start) -> Exit {
-        let fuel = self.next_poll.saturating_sub(self.steps) as i64;
+        let fuel = match start {
+            _ if !self.is_stepping() => self.next_poll.saturating_sub(self.steps) as i64,
+            // Without fuel every call comes back to the machine, which can stop before it.
+            Start::At(_) | Start::Return(_) => 0,
+            Start::Thunk(_) | Start::Function(_) => 1,
+        };
         let mut registers = Registers {
             program: &self.program,
             stack: &mut self.stack,
@@ -190,7 +195,7 @@ impl Registers<'_> {
                     return Ok(if comparison.holds(left.cmp(&right)) { then } else { otherwise });
                 }
             }
-            Op::NoAnnotation { .. } => return Err(Exit::Unusual(pc)),
+            Op::Observe(_) | Op::NoAnnotation { .. } => return Err(Exit::Unusual(pc)),
         }
         Ok(pc + 1)
     }

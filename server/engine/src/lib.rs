@@ -26,9 +26,10 @@ mod primitives;
 mod read_back;
 mod stuck;
 mod value;
+mod watch;
 
 pub use actions::{Stream, World, perform};
-pub use evaluation::{Evaluation, Form, Progress, Settings, Stats};
+pub use evaluation::{Evaluation, Form, Part, Progress, Settings, Stats};
 pub use halt::{Failure, Halt, RuntimeError};
 pub use heap::Watermark;
 pub use host::{Definition, Host, Limits};
@@ -36,3 +37,4 @@ pub use inspect::{Arguments, Env, Neutral, NeutralHead, View};
 pub use machine::{Machine, Translation};
 pub use stuck::Blocker;
 pub use value::{Level, Value};
+pub use watch::{Cost, Noted, Recording, Redex, Until, Watching};

@@ -13,6 +13,7 @@ use crate::host::Definition;
 use crate::machine::Machine;
 use crate::stuck::Blocker;
 use crate::value::{Tag, Value};
+use crate::watch::Watching;
 
 /// The numbers of the constructors of [`builtin::constructors`], which every machine starts with.
 pub(crate) mod known {
@@ -179,6 +180,7 @@ impl Machine<'_> {
         };
         let Some(definition) = definition else { return self.unknown(leaf) };
         let mut unit = Unit::new(definition.stack().clone(), 0, Captures::new());
+        unit.home = (self.watch.kind == Watching::Costs).then(|| global.clone().into());
         unit.label = Some(leaf.clone());
         unit.name = Some(self.program.add_name(&global.name));
         if !definition.cycle.is_empty() {

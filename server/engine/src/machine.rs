@@ -11,6 +11,7 @@ use crate::host::{Host, Limits};
 use crate::link::Links;
 use crate::native::Native;
 use crate::value::{Header, NO_UNIT, Tag, Value};
+use crate::watch::Watch;
 
 /// What the machine does next. Its result goes to the innermost continuation.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +27,7 @@ pub(crate) enum Control {
 }
 
 /// A frame that waits for a value. It ends where the next begins.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C)]
 pub(crate) struct Continuation {
     pub(crate) pc: u32,
@@ -68,6 +69,7 @@ pub struct Machine<'h> {
     pub(crate) program: Program,
     pub(crate) native: Native,
     pub(crate) translation: Translation,
+    pub(crate) watch: Watch,
     pub(crate) links: Links,
     pub(crate) heap: Heap,
     pub(crate) stack: Vec<Value>,
@@ -113,6 +115,7 @@ impl<'h> Machine<'h> {
             program,
             native: Default::default(),
             translation: Translation::default(),
+            watch: Watch::default(),
             links: Links::default(),
             heap,
             stack: vec![Value::NONE; 64],
@@ -142,7 +145,7 @@ impl<'h> Machine<'h> {
     /// The one place that looks at fuel, memory and cancellation.
     pub(crate) fn check_limits(&mut self) -> Result<(), Halt> {
         self.peak_bytes = self.peak_bytes.max(self.bytes());
-        if self.steps >= self.limits.steps {
+        if self.steps >= self.limits.steps || self.watch.stepping.next.is_some() {
             return Err(Halt::OutOfSteps);
         }
         // Frames are addressed in 32 bits.
@@ -160,18 +163,31 @@ impl<'h> Machine<'h> {
     /// Collects if that is due, which may move the values in `control`, and checks the limits.
     fn poll(&mut self, control: &mut Control) -> Result<(), Halt> {
         if self.heap.is_due(&self.heap.floor) || self.bytes() > self.limits.bytes {
-            let (value, count) = match control {
-                Control::Enter(value) | Control::Return(value) => (value, 0),
-                Control::Apply { function, count, .. } => (function, *count),
-            };
-            let arguments = self.base..self.base + count;
-            let mut roots = SmallVec::<[Value; 8]>::from_slice(&self.stack[arguments.clone()]);
-            roots.push(*value);
-            self.collect_generation(&mut roots);
-            self.stack[arguments].copy_from_slice(&roots[..count]);
-            *value = roots[count];
+            self.collect_around(control);
+            // A noted value may be the start of a stream that is otherwise used up as it comes.
+            if self.bytes() > self.limits.bytes / 4 && self.release_notes() {
+                self.collect_all(control);
+            }
         }
         self.check_limits()
+    }
+
+    pub(crate) fn collect_all(&mut self, control: &mut Control) {
+        self.heap.most_old_words = 0;
+        self.collect_around(control);
+    }
+
+    fn collect_around(&mut self, control: &mut Control) {
+        let (value, count) = match control {
+            Control::Enter(value) | Control::Return(value) => (value, 0),
+            Control::Apply { function, count, .. } => (function, *count),
+        };
+        let arguments = self.base..self.base + count;
+        let mut roots = SmallVec::<[Value; 8]>::from_slice(&self.stack[arguments.clone()]);
+        roots.push(*value);
+        self.collect_generation(&mut roots);
+        self.stack[arguments].copy_from_slice(&roots[..count]);
+        *value = roots[count];
     }
 
     /// Starts a run on an idle machine.
@@ -268,6 +284,9 @@ impl<'h> Machine<'h> {
     fn enter(&mut self, thunk: Value) -> Result<Control, Halt> {
         let header = self.heap.header(thunk);
         if header.tag() == Tag::THUNK {
+            if self.is_stepping() && self.stops_entering(thunk) {
+                return Err(Halt::OutOfSteps);
+            }
             self.prepare(header.info());
             return self.run_code(Start::Thunk(thunk));
         }
@@ -345,6 +364,9 @@ impl<'h> Machine<'h> {
 
         let unit = self.heap.header(code).info();
         let wanted = self.program.entries[unit as usize].arity as usize - held;
+        if self.is_stepping() && count >= wanted && self.stops_entering(code) {
+            return Err(Halt::OutOfSteps);
+        }
         self.betas += count.min(wanted) as u64;
         if count > wanted {
             self.stack[arguments].rotate_left(wanted);
@@ -429,6 +451,7 @@ impl<'h> Machine<'h> {
                 self.remember_call(unit);
                 Ok(Err(self.call(function, &arguments, implicit)))
             }
+            Op::Observe(id) => Ok(self.observe(pc, id)),
             Op::NoAnnotation { name } => {
                 Err(Failure::NoAnnotation(self.program.names[name as usize].clone()).at(None))
             }

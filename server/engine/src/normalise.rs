@@ -126,6 +126,7 @@ impl Normaliser {
         let plicity = unit.parameter(held).plicity;
         let variable = self.fresh(machine);
         self.opened += 1;
+        machine.watch.stepping.is_opening = true;
         let mask = u32::from(plicity == Plicity::Implicit);
         let body = machine.heap.allocate(Tag::APPLIED, mask, &[&[value, variable]]);
         let opened = machine.heap.allocate(Tag::OPENED, 0, &[&[value, variable, body]]);

@@ -3,10 +3,11 @@
 use lazuli_term::{Ctor, Index, Kind, Match, MatchStyle, MetaId, Pattern, Stack, Term, Use, wind};
 use smallvec::SmallVec;
 
-use crate::code::{Cases, Operand, Recursion, Slot, Unit};
+use crate::code::{Cases, Operand, Recursion, Slot};
 use crate::halt::{Failure, Halt};
 use crate::machine::{Continuation, Control, Machine};
 use crate::value::{Tag, Value};
+use crate::watch::Redex;
 
 /// Why a neutral value is not reduced further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -141,10 +142,9 @@ impl Machine<'_> {
 
     /// A closure for `stack`, a part of match `cases`, whose uses have `values`.
     pub(crate) fn in_cases(&mut self, cases: u32, stack: Stack, values: &[Value]) -> Value {
-        let cases = &self.program.cases[cases as usize];
-        let cycle = self.program.units[cases.unit as usize].cycle.clone();
         let captures = self.nameless(&stack.uses);
-        self.instance(Unit { cycle, ..Unit::new(stack, 0, captures) }, values)
+        let around = &self.program.units[self.program.cases[cases as usize].unit as usize];
+        self.instance(around.beside(stack, 0, captures), values)
     }
 
     pub(crate) fn whole_match(&self, cases: u32) -> &(Stack, Use) {
@@ -214,19 +214,27 @@ impl Machine<'_> {
         if let Some(blocker) = self.blocker(value) {
             return Ok(self.get_stuck(id, value, blocker));
         }
-        let data = self.heap.as_data(value).map(|(id, fields)| (self.constructor(id), fields));
+        let data = self.heap.as_data(value).map(|(id, _)| self.constructor(id));
         let literal = self.heap.as_literal(value);
+        let dtor = &self.program.cases[id as usize].dtor;
+        let taken = dtor.arms.iter().position(|arm| match &arm.pattern {
+            Pattern::Data(wanted) => data.as_ref().is_some_and(|found| wanted.same(found)),
+            Pattern::Literal(wanted) => Some(wanted) == literal.as_ref(),
+            Pattern::Default => true,
+        });
+        let redex = |this: &Self| {
+            let dtor = &this.program.cases[id as usize].dtor;
+            Redex::Choice(dtor.style, taken.map(|arm| dtor.arms[arm].pattern.clone()))
+        };
+        if self.stops_in_frame(redex, pc, site, free) {
+            return Ok(Err(Control::Return(value)));
+        }
         let cases = &self.program.cases[id as usize];
-        for (arm, pc) in cases.dtor.arms.iter().zip(&cases.arms) {
-            match (&arm.pattern, &data) {
-                (Pattern::Data(wanted), Some((found, fields))) if wanted.same(found) => {
-                    self.stack[self.base + free as usize..][..fields.len()].copy_from_slice(fields);
-                }
-                (Pattern::Literal(wanted), _) if Some(wanted) == literal.as_ref() => {}
-                (Pattern::Default, _) => {}
-                _ => continue,
-            }
-            return Ok(Ok(*pc));
+        if let Some(arm) = taken {
+            let fields = self.heap.as_data(value).map_or(&[][..], |it| it.1);
+            let count = cases.dtor.arms[arm].names.len();
+            self.stack[self.base + free as usize..][..count].copy_from_slice(&fields[..count]);
+            return Ok(Ok(cases.arms[arm]));
         }
         let is_choice =
             matches!(cases.dtor.style, MatchStyle::If | MatchStyle::And | MatchStyle::Or);

@@ -25,7 +25,7 @@ fn start_with(term: &Term, form: Form, translation: Translation) -> Evaluation<'
     Evaluation::new(
         &NoGlobals,
         term,
-        Settings { form, implicits: true, most_parts: 2000, translation },
+        Settings { form, implicits: true, most_parts: 2000, translation, ..Settings::new(form) },
     )
 }
 
@@ -135,10 +135,39 @@ proptest! {
     ) {
         let [mut plain, mut translated] = [Translation::Never, Translation::Always].map(|it| start_with(&term, form, it));
         for steps in [steps, 300] {
-            prop_assert_eq!(run(&mut translated, steps), run(&mut plain, steps));
+            let outcome = run(&mut plain, steps);
+            prop_assert_eq!(&run(&mut translated, steps), &outcome);
+            // A machine that has failed has no state.
+            if let Err(Halt::Error(_)) = outcome {
+                break;
+            }
             let counts = |it: &Evaluation<'_>| (it.stats().steps, it.stats().betas);
             prop_assert_eq!(counts(&translated), counts(&plain));
             prop_assert!(translated.term().alpha_eq(&plain.term()), "{:?}, not {:?}", translated.term(), plain.term());
+        }
+    }
+
+    #[test]
+    fn each_reduction_is_marked_and_keeps_the_value_and_a_jump_lands_on_the_same_state(
+        term in prop_oneof![any_term(), any::<bool>().prop_flat_map(typed_term).prop_map(|it| it.0)],
+        form in form(),
+    ) {
+        let settings = Settings { implicits: true, most_parts: 2000, watching: Watching::Steps, ..Settings::new(form) };
+        let (limits, expected) = (Limits { steps: ENOUGH, bytes: 1 << 26 }, normal_form(&term, ENOUGH).filter(is_finite));
+        let mut stepped = Evaluation::new(&NoGlobals, &term, settings);
+        for step in 0..6 {
+            _ = stepped.run_until(Until::Step(step), limits);
+            if stepped.next_redex().is_none() {
+                break;
+            }
+            let (state, mut jumped) = (stepped.term(), Evaluation::new(&NoGlobals, &term, settings));
+            _ = jumped.run_until(Until::Step(step), limits);
+            prop_assert_eq!((&jumped.term(), stepped.reductions().0), (&state, step));
+            prop_assert!(state.any(|kind| matches!(kind, Kind::Ctor(Ctor::Focus))), "{:?}", state);
+            if let Some(expected) = &expected {
+                let found = normal_form(&state.unmarked(), 10 * ENOUGH);
+                prop_assert!(found.as_ref().is_some_and(|it| it.alpha_eq(expected)), "{:?} gives {:?}", state, found);
+            }
         }
     }
 

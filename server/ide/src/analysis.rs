@@ -99,6 +99,7 @@ impl Analysis {
             let mut files = vec![file_at(db, path)];
             let (mut seen, mut next) = (FxHashSet::from_iter([files[0]]), 0);
             while let Some(&file) = files.get(next) {
+                self.warm_up(file);
                 let targets =
                     queries::imports(db, file).iter().filter_map(|it| it.target.clone().ok());
                 files.extend(targets.filter(|target| seen.insert(*target)));

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
 use lazuli_syntax::FileKind;
 use lazuli_term::ModuleId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Durability;
 
 pub const PRELUDE: &str = include_str!("../prelude.lzl");
@@ -73,6 +73,8 @@ struct Files {
 pub(crate) struct Shared {
     pub(crate) loader: Arc<dyn Loader>,
     files: RwLock<Files>,
+    /// The files that [`crate::Analysis::warm_up`] has read.
+    pub(crate) warmed: Mutex<FxHashSet<File>>,
     pub(crate) checked: AtomicU64,
     pub(crate) evaluated: AtomicU64,
 }
@@ -107,8 +109,8 @@ impl Db for Database {
 
 impl Database {
     pub(crate) fn new(loader: Arc<dyn Loader>, prelude_path: PathBuf) -> Self {
-        let (files, checked, evaluated) = Default::default();
-        let shared = Arc::new(Shared { loader, files, checked, evaluated });
+        let (files, warmed, checked, evaluated) = Default::default();
+        let shared = Arc::new(Shared { loader, files, warmed, checked, evaluated });
         let db =
             Self { storage: salsa::Storage::default(), shared, interrupt: Interrupt::default() };
         register(&db, &prelude_path, Durability::HIGH, None, || Ok(PRELUDE.into()));

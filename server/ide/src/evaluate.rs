@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use lazuli_check::Shown;
-use lazuli_engine::{Evaluation, Form, Halt, Progress, Settings};
+use lazuli_engine::{Evaluation, Form, Halt, Progress, Settings, Watching};
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Origin, Term};
 
@@ -70,7 +70,28 @@ pub(crate) fn even_if_interrupted(query: impl FnOnce() -> Option<Evaluated>) -> 
     })
 }
 
+/// `Err` has the message of a failure.
+pub(crate) fn status_of(halt: Result<Progress, Halt>) -> Result<Status, String> {
+    match halt {
+        Ok(_) => Ok(Status::Value),
+        Err(Halt::OutOfSteps) => Ok(Status::Paused(Exhausted::Steps)),
+        Err(Halt::Cancelled) => Ok(Status::Paused(Exhausted::Interrupted)),
+        Err(Halt::OutOfMemory) => Ok(Status::Paused(Exhausted::Memory)),
+        Err(Halt::Error(error)) => Err(error.failure.to_string()),
+    }
+}
+
 impl Budget {
+    pub(crate) fn settings(self, form: Form, watching: Watching) -> Settings {
+        // Each part takes at least one character to show.
+        let most_parts = self.characters.unwrap_or(MOST_PARTS);
+        Settings { implicits: self.implicits, most_parts, watching, ..Settings::new(form) }
+    }
+
+    pub(crate) fn most_nodes(self) -> usize {
+        self.characters.map_or(3 * MOST_PARTS, |it| 4 * it + 100)
+    }
+
     pub(crate) fn options(self) -> Options {
         Options { implicits: self.implicits, annotations: false, limit: self.characters }
     }
@@ -87,30 +108,24 @@ pub(crate) fn evaluate(
     form: Form,
     budget: Budget,
 ) -> (Evaluated, Option<Term>) {
-    // Each part takes at least one character to show.
-    let most_parts = budget.characters.unwrap_or(MOST_PARTS);
     let program = Program(db);
-    let settings = Settings { implicits: budget.implicits, most_parts, ..Settings::new(form) };
-    let mut evaluation = Evaluation::new(&program, term, settings);
-    let mut most_nodes = budget.characters.map_or(3 * MOST_PARTS, |it| 4 * it + 100);
+    let mut evaluation = Evaluation::new(&program, term, budget.settings(form, Watching::Nothing));
+    let mut most_nodes = budget.most_nodes();
     let mut origin = None;
-    let status = match evaluation.run(budget.limits) {
+    let halt = evaluation.run(budget.limits);
+    if let Err(Halt::Error(error)) = &halt {
+        origin.clone_from(&error.origin);
+    }
+    let status = match halt {
         Ok(Progress::Cut) if budget.characters.is_none() => {
             most_nodes = usize::MAX;
             Ok(Status::Paused(Exhausted::Size))
         }
-        Ok(_) => Ok(Status::Value),
-        Err(Halt::OutOfSteps) => Ok(Status::Paused(Exhausted::Steps)),
-        Err(Halt::Cancelled) => Ok(Status::Paused(Exhausted::Interrupted)),
-        Err(Halt::OutOfMemory) => {
-            most_nodes = most_nodes.min(GLIMPSE);
-            Ok(Status::Paused(Exhausted::Memory))
-        }
-        Err(Halt::Error(error)) => {
-            origin = error.origin;
-            Err(error.failure.to_string())
-        }
+        halt => status_of(halt),
     };
+    if status == Ok(Status::Paused(Exhausted::Memory)) {
+        most_nodes = most_nodes.min(GLIMPSE);
+    }
     let (mut evaluated, reached) = match status {
         Ok(status) => {
             let reached = evaluation.read(most_nodes);

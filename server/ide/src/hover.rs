@@ -59,7 +59,7 @@ impl Analysis {
 
 impl Site<'_> {
     /// The term that `node` is or belongs to, then the application that that is the head of.
-    fn terms_at(self, node: NodeId) -> (Survey, Vec<NodeId>) {
+    pub(crate) fn terms_at(self, node: NodeId) -> (Survey, Vec<NodeId>) {
         let (map, declaration) = (&self.lowered().map, self.declaration());
         let is_head_of = |inner: NodeId, outer: &NodeId| match &declaration.nodes[outer.0 as usize]
         {
@@ -97,6 +97,14 @@ impl Site<'_> {
             ty: finding.ty.as_ref().map(type_text),
             value: says_more.then_some(outcome),
         }
+    }
+
+    /// How far it is evaluated, if it is a directive.
+    pub(crate) fn form(self) -> Option<Form> {
+        let DeclarationKind::Directive { directive, .. } = self.declaration().kind else {
+            return None;
+        };
+        Some(if directive == crate::Directive::Whnf { Form::Weak } else { Form::Normal })
     }
 
     /// The term of a directive, or the name of a definition.

@@ -40,6 +40,17 @@ impl Analysis {
         })
     }
 
+    /// Like [`Self::select`], but a bare cursor in a directive stands for the whole of it.
+    pub fn select_whole(&self, path: &Path, range: TextRange) -> Cancellable<Option<Selection>> {
+        let directive = self.ask(|db| {
+            let (site, ..) =
+                Site::at(db, file_at(db, path), range.start()).filter(|_| range.is_empty())?;
+            let node = site.form().and(site.main_node())?;
+            Some(Selection { declaration: Fingerprint(site.entry.fingerprint), node: node.0 })
+        })?;
+        Ok(directive.or(self.select(path, range)?.map(|it| it.0)))
+    }
+
     /// Where the selection is now; `None` once its declaration has been edited.
     pub fn locate(&self, path: &Path, selection: Selection) -> Cancellable<Option<TextRange>> {
         self.ask(|db| selection.find(db, path).map(|(site, node)| site.range(node)))
@@ -63,7 +74,22 @@ impl Analysis {
     }
 }
 
+impl std::fmt::Display for Selection {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{:x}.{}", self.declaration.0, self.node)
+    }
+}
+
 impl Selection {
+    /// The inverse of `to_string`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (declaration, node) = text.split_once('.')?;
+        Some(Self {
+            declaration: Fingerprint(u64::from_str_radix(declaration, 16).ok()?),
+            node: node.parse().ok()?,
+        })
+    }
+
     pub(crate) fn find<'db>(self, db: &'db dyn Db, path: &Path) -> Option<(Site<'db>, NodeId)> {
         let site = Site::with_fingerprint(db, file_at(db, path), self.declaration)?;
         ((self.node as usize) < site.declaration().nodes.len()).then_some((site, NodeId(self.node)))

@@ -136,7 +136,7 @@ pub(crate) fn locate_origin(db: &dyn Db, origin: &Origin) -> Option<Location> {
 }
 
 /// Source text on one line, and not too long for a heading.
-pub(crate) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     const WIDTH: usize = 60;
     let words: Vec<&str> = text.split_whitespace().take(WIDTH).collect();
     crate::cut(&words.join(" "), WIDTH).into_owned()

@@ -76,7 +76,7 @@ impl Capabilities {
                 ..Default::default()
             }),
             execute_command_provider: Some(ExecuteCommandOptions {
-                commands: commands::ALL.map(str::to_owned).to_vec(),
+                commands: commands::ALL.iter().map(|name| (*name).to_owned()).collect(),
                 ..Default::default()
             }),
             ..self.navigation.offer()

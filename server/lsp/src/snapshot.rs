@@ -8,6 +8,7 @@ use tower_lsp::lsp_types::{Location, Position, Url};
 
 use crate::capabilities::Capabilities;
 use crate::failure::{Answer, Failure};
+use crate::features::watching::Watched;
 use crate::paths;
 use crate::positions::Lines;
 use crate::settings::Settings;
@@ -19,6 +20,7 @@ pub(crate) struct Snapshot {
     pub(crate) settings: Settings,
     pub(crate) open: Vec<File>,
     pub(crate) prelude: Arc<PathBuf>,
+    pub(crate) watched: Option<Watched>,
     pub(crate) folders: Vec<PathBuf>,
 }
 
@@ -105,6 +107,7 @@ mod tests {
         let prelude = Arc::new(path.clone());
         let snapshot = Snapshot {
             analysis: host.analysis(),
+            watched: None,
             revision,
             client,
             settings,

@@ -17,6 +17,7 @@ use crate::capabilities::Capabilities;
 use crate::disk::Disk;
 use crate::document::Document;
 use crate::failure::{Answer, Failure};
+use crate::features::watching::Watched;
 use crate::main_loop::Server;
 use crate::outbox::Outbox;
 use crate::paths;
@@ -37,6 +38,7 @@ pub(crate) struct State {
     pub(crate) client: Capabilities,
     pub(crate) configuration: Configuration,
     pub(crate) passes: Passes,
+    pub(crate) watched: Option<Watched>,
     /// Counts the changes to files and settings.
     pub(crate) revision: u64,
 }
@@ -55,6 +57,7 @@ impl State {
             client: Capabilities::default(),
             configuration: Configuration::default(),
             passes: Passes::default(),
+            watched: None,
             revision: 0,
         }
     }
@@ -219,6 +222,7 @@ impl State {
             open: self.documents.iter().map(|document| document.file.clone()).collect(),
             prelude: self.prelude.clone(),
             folders: self.folders.clone(),
+            watched: self.watched.clone(),
         }
     }
 

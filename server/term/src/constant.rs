@@ -66,6 +66,13 @@ pub enum Ctor {
     Error,
     /// Stands for a part of a result that was left out.
     Elided,
+    /// Applied to the part of a state that is reduced next. It is only ever shown.
+    Focus,
+    /// Applied to so many variables and then a term, it is that term, and records the variables.
+    Note {
+        id: u32,
+        variables: u32,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -10,6 +10,7 @@ mod equality;
 pub mod generate;
 pub mod graph;
 mod invariants;
+mod marks;
 mod prim;
 pub mod print;
 mod stack;

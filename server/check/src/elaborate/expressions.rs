@@ -11,7 +11,10 @@ use crate::problem::{Reason, Unknown};
 impl Checker<'_> {
     pub(crate) fn check(&mut self, node: NodeId, expected: Expected) -> Term {
         self.node = node;
-        let term = with_stack(|| self.check_form(node, expected));
+        let is_type = expected.reason == Reason::IsType;
+        let (term, ()) = self.instrumented(node, is_type, |this| {
+            (with_stack(|| this.check_form(node, expected)), ())
+        });
         self.record(node, &term, expected.ty);
         term
     }
@@ -19,7 +22,8 @@ impl Checker<'_> {
     /// Leaves trailing implicit parameters in the type.
     pub(crate) fn infer(&mut self, node: NodeId) -> (Term, Value) {
         self.node = node;
-        let (term, ty) = with_stack(|| self.infer_form(node));
+        let (term, ty) =
+            self.instrumented(node, false, |this| with_stack(|| this.infer_form(node)));
         self.record(node, &term, ty);
         (term, ty)
     }

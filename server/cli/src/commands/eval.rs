@@ -4,7 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use bytesize::ByteSize;
-use lazuli_ide::{Budget, Directive, Exhausted, Outcome, Stats, Status, TextRange, TextSize, cut};
+use lazuli_ide::{
+    Budget, Directive, Exhausted, Form, Outcome, Stats, Status, TextRange, TextSize, cut,
+};
 use lazuli_lsp::labels::{self, grouped};
 use serde::Serialize;
 
@@ -12,6 +14,7 @@ use super::inline;
 use crate::exit::{Exit, Finished};
 use crate::interrupt::pausable;
 use crate::limits::LimitOptions;
+use crate::profile::ProfileOptions;
 use crate::project::{Project, Source};
 use crate::render::{self, failure, print_all_errors, print_errors, print_note};
 
@@ -36,6 +39,8 @@ pub(crate) struct Arguments {
     /// Also report steps, β-reductions and peak memory
     #[arg(long)]
     stats: bool,
+    #[command(flatten)]
+    profile: ProfileOptions,
     /// Show implicit arguments
     #[arg(long)]
     implicits: bool,
@@ -43,7 +48,7 @@ pub(crate) struct Arguments {
     #[arg(long)]
     json: bool,
     /// Print the file with its results and the types of its holes, as an editor shows it
-    #[arg(long, conflicts_with_all = ["terms", "json", "stats", "fuel", "memory", "implicits"])]
+    #[arg(long, conflicts_with_all = ["terms", "json", "stats", "fuel", "memory", "implicits", "profile"])]
     inline: bool,
 }
 
@@ -86,7 +91,7 @@ fn directives(project: &Project, source: &Source, arguments: &Arguments) -> Fini
         print_note(&format!("{} has nothing to evaluate; {advice}", source.name))?;
     }
     let mut exit = Exit::FINE;
-    for site in sites {
+    for (number, site) in sites.into_iter().enumerate() {
         let run =
             pausable(&project.analysis, |it| it.run(&source.path, site.id, arguments.budget()));
         let Some(outcome) = run? else { continue };
@@ -95,6 +100,12 @@ fn directives(project: &Project, source: &Source, arguments: &Arguments) -> Fini
         if outcome.status == Status::Paused(Exhausted::Interrupted) {
             break;
         }
+        if site.directive != Directive::Check && !outcome.is_ill_formed {
+            let directive = (&*source.path, site.id);
+            arguments.profile.report(project, number, |heap| {
+                Ok(project.analysis.profile_directive(directive, arguments.budget(), heap)?)
+            })?;
+        }
     }
     Ok(exit)
 }
@@ -102,8 +113,8 @@ fn directives(project: &Project, source: &Source, arguments: &Arguments) -> Fini
 fn terms(project: &Project, file: &Source, arguments: &Arguments) -> Finished {
     let directive = if arguments.whnf { Directive::Whnf } else { Directive::Eval };
     let mut exit = Exit::FINE;
-    for text in &arguments.terms {
-        let term = Source::new("<term>".to_owned(), PathBuf::new(), text.as_str().into());
+    for (number, text) in arguments.terms.iter().enumerate() {
+        let term = Source::term(text);
         let result = pausable(&project.analysis, |analysis| {
             analysis.evaluate_term(&file.path, text, directive, arguments.budget())
         })?;
@@ -119,6 +130,18 @@ fn terms(project: &Project, file: &Source, arguments: &Arguments) -> Finished {
         exit = exit.max(printed).max(Exit::failed_if(has_errors));
         if result.outcome.status == Status::Paused(Exhausted::Interrupted) {
             break;
+        }
+        if !has_errors {
+            let form = if arguments.whnf { Form::Weak } else { Form::Normal };
+            arguments.profile.report(project, number, |heap| {
+                Ok(project.analysis.profile_term(
+                    &file.path,
+                    text,
+                    form,
+                    arguments.budget(),
+                    heap,
+                )?)
+            })?;
         }
     }
     Ok(exit)

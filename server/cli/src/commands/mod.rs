@@ -5,3 +5,4 @@ mod inline;
 pub(crate) mod lsp;
 pub(crate) mod repl;
 pub(crate) mod run;
+pub(crate) mod step;

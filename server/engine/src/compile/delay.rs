@@ -1,7 +1,7 @@
 //! Arguments and right-hand sides, which must not be evaluated until they are needed.
 
 use lazuli_term::{
-    Constructor, Ctor, Head, Kind, Literal, Mark, Pending, Prim, Sub, Term, Use, wind,
+    Constructor, Ctor, Head, Kind, Literal, Mark, Pending, Prim, Stack, Sub, Term, Use, wind,
 };
 use smallvec::SmallVec;
 
@@ -38,6 +38,11 @@ pub(super) fn binary(sub: &Sub) -> Option<(Prim, &Sub, &Sub)> {
         },
         _ => None,
     }
+}
+
+/// A function. One copy of a closed one can serve all, as that keeps nothing large alive.
+fn is_function(stack: &Stack) -> bool {
+    stack.context.first().is_some_and(|first| first.is_open() && first.mark == Mark::Lambda)
 }
 
 /// Whether it is a variable, a numeral, or a little arithmetic on those.
@@ -85,6 +90,11 @@ impl Compiler<'_, '_> {
             return atom;
         }
         let stack = &sub.stack;
+        if self.machine.optimises && stack.uses.is_empty() && is_function(stack) {
+            let unit = self.inner_unit(stack, 0, Captures::new());
+            let value = self.machine.instance(unit, &[]);
+            return self.machine.program.add_constant(value);
+        }
         let inner = Scope(scope.visible(sub.end) as isize);
         match (stack.context.first(), saturated(&stack.head, &stack.pending)) {
             (Some(first), _) if first.is_open() && first.mark == Mark::Lambda => {

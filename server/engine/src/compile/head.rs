@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lazuli_term::{
-    Dtor, Head, Kind, Literal, Pattern, Pending, Plicity, Stack, Sub, Term, Use, builtin,
+    Ctor, Dtor, Head, Kind, Literal, Pattern, Pending, Plicity, Stack, Sub, Term, Use, builtin,
     with_stack,
 };
 use smallvec::SmallVec;
@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 use super::delay::{binary, is_work, saturated};
 use super::{Compiler, Destination, Local, Scope, implicit_mask};
 use crate::code::{
-    Arithmetic, Cases, Comparison, MOST_ARGUMENTS, OnFloats, Op, Operand, Operands, Piece,
-    PrimCall, Recursion, Slot, Target, Variable,
+    Arithmetic, Cases, Comparison, MOST_ARGUMENTS, Observation, OnFloats, Op, Operand, Operands,
+    Piece, PrimCall, Recursion, Slot, Target, Variable,
 };
 use crate::value::Value;
 
@@ -27,6 +27,10 @@ impl Compiler<'_, '_> {
         }
         let taken = match head {
             Head::Dtor(_) => Some(0),
+            Head::Ctor(leaf) => match leaf.kind() {
+                Kind::Ctor(Ctor::Note { variables, .. }) => Some(*variables as usize + 1),
+                _ => None,
+            },
             Head::Prim(leaf) => Some(prim_of(leaf).arity()).filter(|arity| *arity <= pending.len()),
             _ => None,
         };
@@ -44,12 +48,24 @@ impl Compiler<'_, '_> {
         match head {
             Head::Dtor(dtor) => self.cases(dtor, scope, inner),
             Head::Prim(leaf) => _ = self.primitive(leaf, operands, scope, inner, false),
+            Head::Ctor(leaf) => self.note(leaf, operands, scope, inner),
             _ => {}
         }
         if !rest.is_empty() {
             self.free = slot;
             let function = Operand::slot(self.take_slot());
             self.call(function, None, rest, scope, destination);
+        }
+    }
+
+    fn note(&mut self, leaf: &Term, operands: &[Pending], scope: Scope, destination: Destination) {
+        if let (Kind::Ctor(Ctor::Note { id, .. }), [variables @ .., body]) = (leaf.kind(), operands)
+        {
+            let values: Arguments =
+                variables.iter().map(|it| self.delay(&it.argument, scope)).collect();
+            let values = self.operands(values);
+            self.observe(Observation::Note(*id, values));
+            self.sub_stack(&body.argument, scope, destination);
         }
     }
 
@@ -185,12 +201,14 @@ impl Compiler<'_, '_> {
             }
             _ => None,
         };
-        let shortcut = shortcut.map(|op| self.emit(op));
+        // A stepper can stop only in the general case.
+        let is_stepping = self.machine.is_stepping();
+        let shortcut = shortcut.filter(|_| !is_stepping).map(|op| self.emit(op));
         let (operands, outer) = (self.operands(operands), self.site(destination));
         let calls = &mut self.machine.program.prim_calls;
         calls.push(PrimCall {
             term: leaf.clone(),
-            on_floats: OnFloats::of(prim),
+            on_floats: OnFloats::of(prim).filter(|_| !is_stepping),
             operands,
             to,
             retry: general - 1,
@@ -253,7 +271,8 @@ impl Compiler<'_, '_> {
                 Pattern::Literal(_) => None,
                 Pattern::Default => Some(Value::NONE),
             };
-            targets.extend(key.map(|key| Target { key, pc }));
+            targets
+                .extend(key.filter(|_| !self.machine.is_stepping()).map(|key| Target { key, pc }));
         }
         let end = self.here();
         let program = &mut self.machine.program;

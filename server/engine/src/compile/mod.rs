@@ -12,12 +12,13 @@ use std::rc::Rc;
 use lazuli_term::{Binding, Index, Mark, Plicity, Rhs, Stack, Sub, Use, with_stack};
 
 use crate::code::{
-    Captures, Entry, Layer, MOST_ARGUMENTS, Op, Operand, Operands, Piece, Recursion, Slot, Unit,
-    Variable,
+    Captures, Entry, Layer, MOST_ARGUMENTS, Observation, Op, Operand, Operands, Piece, Recursion,
+    Slot, Unit, Variable,
 };
 use crate::link::lambda_arity;
 use crate::machine::Machine;
 use crate::value::{Header, Tag};
+use crate::watch::Watching;
 
 /// In the checker a call inside a recursive definition counts as this many steps, so that an endless
 /// type is given up on well before the budget that large Church numerals need is spent.
@@ -79,6 +80,9 @@ impl Machine<'_> {
         let locals = Vec::new();
         let mut compiler =
             Compiler { machine: self, unit: id, captured, locals, free, frame: free, root: None };
+        if compiler.machine.watch.kind == Watching::Costs {
+            compiler.observe(Observation::Entry(id));
+        }
         let scope = Scope(-(start as isize));
         for (slot, binding) in (0..arity).zip(&stack.context[start as usize..]) {
             compiler.bind(binding, slot, scope);
@@ -94,6 +98,11 @@ impl Compiler<'_, '_> {
     fn emit(&mut self, op: Op) -> usize {
         self.machine.program.ops.push(op);
         self.machine.program.ops.len() - 1
+    }
+
+    fn observe(&mut self, observation: Observation) {
+        self.machine.program.observations.push(observation);
+        self.emit(Op::Observe(self.machine.program.observations.len() as u32 - 1));
     }
 
     fn here(&self) -> u32 {
@@ -178,17 +187,39 @@ impl Compiler<'_, '_> {
     /// Evaluates a sub-stack in this frame, into a new slot, while `site` waits.
     fn evaluate(&mut self, sub: &Sub, scope: Scope, site: u32) -> Slot {
         let slot = self.free;
-        let hidden = self.locals.split_off(scope.visible(sub.end));
-        with_stack(|| self.stack(&sub.stack, 0, Destination::Slot { slot, site }));
-        self.locals.extend(hidden);
+        self.sub_stack(sub, scope, Destination::Slot { slot, site });
         self.free = slot;
         self.take_slot()
+    }
+
+    fn sub_stack(&mut self, sub: &Sub, scope: Scope, destination: Destination) {
+        let hidden = self.locals.split_off(scope.visible(sub.end));
+        with_stack(|| self.stack(&sub.stack, 0, destination));
+        self.locals.extend(hidden);
+    }
+
+    /// Winding has paired λs with their arguments already, and a stepper must show that as a step.
+    fn before_betas(&mut self, stack: &Stack, start: u32, destination: Destination) {
+        let reached = stack.context[start as usize..].iter().take_while(|it| !it.is_open());
+        let paired = reached
+            .filter(|it| matches!(it.rhs, Rhs::Paired(_)) && it.plicity == Plicity::Explicit);
+        let names: Vec<_> = paired.map(|it| it.name.clone()).collect();
+        if !names.is_empty() {
+            let uses = &lazuli_term::wind(&stack.unwind_needed(start)).uses;
+            let captures = self.captures(uses, self.locals.len());
+            let head = Piece::Source { stack: stack.clone(), start, captures, awaits: false };
+            let site = self.layer(destination, head, Vec::new());
+            self.observe(Observation::Beta { site, free: self.free, names });
+        }
     }
 
     /// Compiles a stack from binder `start` on. All the locals are in its scope.
     fn stack(&mut self, stack: &Stack, start: u32, destination: Destination) {
         let outer = self.locals.len();
         let scope = Scope(outer as isize - start as isize);
+        if self.machine.is_stepping() {
+            self.before_betas(stack, start, destination);
+        }
         let strict = self.strict_binders(stack, start);
         let mut place = start;
         while let Some(binding) = stack.context.get(place as usize) {
@@ -312,8 +343,7 @@ impl Compiler<'_, '_> {
     }
 
     fn inner_unit(&self, stack: &Stack, start: u32, captures: Captures) -> Unit {
-        let cycle = self.machine.program.units[self.unit as usize].cycle.clone();
-        Unit { cycle, ..Unit::new(stack.clone(), start, captures) }
+        self.machine.program.units[self.unit as usize].beside(stack.clone(), start, captures)
     }
 
     /// Registers a unit, and gives the header and fields of its function or thunk.

@@ -114,6 +114,14 @@ impl Emitter<'_, '_> {
         self.leave();
     }
 
+    /// The function in `rax` is known to take more. Falls through if it cannot be done now.
+    pub(super) fn new_partial(&mut self, count: u32) {
+        let refuse = self.out.new_dynamic_label();
+        emit!(self; test fuel, fuel; jle =>refuse; xor ecx, ecx);
+        self.partial(count, refuse);
+        emit!(self; =>refuse);
+    }
+
     fn partial(&mut self, count: u32, refuse: Label) {
         emit!(self
             ; lea rdi, [top + rcx * 8 + offset(count + 2)]

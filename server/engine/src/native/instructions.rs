@@ -78,7 +78,7 @@ impl Emitter<'_, '_> {
                 self.unless(comparison, self.starts[otherwise as usize]);
                 return self.jump(then);
             }
-            Op::NoAnnotation { .. } => return self.exit_at(pc, Reason::Unusual),
+            Op::Observe(_) | Op::NoAnnotation { .. } => return self.exit_at(pc, Reason::Unusual),
         }
         self.jump(pc + 1);
     }
@@ -197,6 +197,10 @@ impl Emitter<'_, '_> {
                 ; jmp <again
                 ; other:
             );
+        }
+        let arity = known.map(|unit| self.program.entries[unit].arity);
+        if arity.is_some_and(|arity| arity > u32::from(count)) {
+            self.new_partial(count.into());
         }
         emit!(self; mov edx, implicit as i32);
         match self.applies.get(usize::from(count)).copied() {

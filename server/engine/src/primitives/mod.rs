@@ -13,6 +13,7 @@ use crate::link::known::{self, boolean};
 use crate::machine::{Control, Machine};
 use crate::stuck::Blocker;
 use crate::value::{Tag, Value};
+use crate::watch::Redex;
 
 /// Why a primitive has no result.
 enum Refusal {
@@ -47,14 +48,16 @@ impl Machine<'_> {
                 Err(control) => return Ok(control),
             }
         }
-        self.wait(pc + 1, outer, to);
-
         let blockers = operands.iter().filter_map(|operand| self.blocker(*operand));
         let blocker = blockers.min_by_key(|blocker| match blocker {
             Blocker::Hole => 0,
             Blocker::Meta(_) => 1,
             Blocker::Rigid | Blocker::Folded => 2,
         });
+        if blocker.is_none() && self.stops_in_frame(|_| Redex::Primitive(prim), retry, site, free) {
+            return Ok(Control::Return(operands[0]));
+        }
+        self.wait(pc + 1, outer, to);
         if let Some(blocker) = blocker {
             return Ok(Control::Return(self.neutral(Tag::STUCK_PRIM, id, blocker, &operands, &[])));
         }

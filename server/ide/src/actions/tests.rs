@@ -95,10 +95,10 @@ fn splitting_elsewhere_writes_a_match() {
         "f (b : Bool) : Int = 1 + $0?\r\n",
         "Split on b",
         expect![[r#"
-        f (b : Bool) : Int = 1 + (match b with
-          | false => ?
-          | true => ?)
-    "#]],
+            f (b : Bool) : Int = 1 + (match b with
+              | false => ?
+              | true => ?)
+        "#]],
     );
     check(
         "record P\n  | x : Int\n  | y : Int\nf (p : P) (x : Int) : Int = $0?",

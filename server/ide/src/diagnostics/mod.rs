@@ -25,6 +25,7 @@ impl Analysis {
     pub fn diagnostics(&self, path: &Path) -> Cancellable<Vec<Diagnostic>> {
         self.ask(|db| {
             let file = file_at(db, path);
+            self.warm_up(file);
             let layout = layout(db, file);
             self.prepare(layout.entries.iter().map(|entry| &entry.global));
             let mut all: Vec<Diagnostic> =

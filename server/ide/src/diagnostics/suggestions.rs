@@ -60,7 +60,7 @@ pub(crate) fn for_name(viewpoint: &Viewpoint<'_>, wrong: &str, locals: &[Name]) 
 }
 
 /// `a`, `a or b`, `a, b or c`, each in backticks.
-pub(super) fn listed(names: &[impl AsRef<str>], conjunction: &str) -> String {
+pub(crate) fn listed(names: &[impl AsRef<str>], conjunction: &str) -> String {
     let quoted: Vec<String> = names.iter().map(|name| format!("`{}`", name.as_ref())).collect();
     match quoted.split_last() {
         Some((last, others)) if !others.is_empty() => {

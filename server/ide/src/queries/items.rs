@@ -51,6 +51,10 @@ fn parsed<'db>(db: &'db dyn Db, chunk: Chunk<'db>) -> Arc<Parsed> {
     Arc::new(Parsed { outline: parse.outline(), fingerprint: hasher.finish(), parse })
 }
 
+pub(crate) fn parsed_at(db: &dyn Db, file: File, range: TextRange) -> &Arc<Parsed> {
+    parsed(db, Chunk::new(db, &file.text(db)[range], file.kind(db)))
+}
+
 /// One declaration: a signature and its clauses are several items of text.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Entry {
@@ -87,8 +91,8 @@ impl Layout {
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn layout(db: &dyn Db, file: File) -> Layout {
-    let (text, kind, module) = (file.text(db), file.kind(db), file.module(db));
-    let chunk = |range: TextRange| (range, parsed(db, Chunk::new(db, &text[range], kind)).clone());
+    let (text, module) = (file.text(db), file.module(db));
+    let chunk = |range: TextRange| (range, parsed_at(db, file, range).clone());
     let chunks: Vec<_> = lazuli_syntax::split(text).into_iter().map(chunk).collect();
     let mut layout = Layout { owners: vec![None; chunks.len()], ..Layout::default() };
     let mut occurrences = FxHashMap::<Name, u32>::default();

@@ -18,7 +18,7 @@ mod scopes;
 mod tests;
 
 pub(crate) use checking::{Program, Surroundings, checked};
-pub(crate) use items::{Entry, Item, Lowered, layout};
+pub(crate) use items::{Entry, Item, Lowered, layout, parsed_at};
 pub(crate) use modules::{ImportFailure, importable, imports, root};
 #[cfg(test)]
 pub(crate) use scopes::is_internal;

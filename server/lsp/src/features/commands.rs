@@ -4,9 +4,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::{ExecuteCommandParams, Position, Url};
+use tower_lsp::lsp_types::{ExecuteCommandParams, Position, TextDocumentIdentifier, Url};
 
-use super::{evaluation, goals};
+use super::{evaluation, goals, stepper, watching};
 use crate::main_loop::Server;
 
 pub(super) const EVALUATE: &str = "lazuli.evaluate";
@@ -14,9 +14,15 @@ pub(super) const CONTINUE: &str = "lazuli.continue";
 const CANCEL: &str = "lazuli.cancel";
 pub(super) const CLEAR: &str = "lazuli.clear";
 const GOALS: &str = "lazuli.goals";
+const STEP: &str = "lazuli.step";
+const UNFOLD: &str = "lazuli.unfold";
+const WATCH: &str = "lazuli.watch";
+const UNWATCH: &str = "lazuli.unwatch";
+const DEMAND: &str = "lazuli.demand";
 const STATS: &str = "lazuli.stats";
 
-pub(crate) const ALL: [&str; 6] = [EVALUATE, CONTINUE, CANCEL, CLEAR, GOALS, STATS];
+pub(crate) const ALL: &[&str] =
+    &[EVALUATE, CONTINUE, CANCEL, CLEAR, GOALS, STEP, UNFOLD, WATCH, UNWATCH, DEMAND, STATS];
 
 #[derive(Deserialize, Serialize)]
 pub(super) struct Place {
@@ -33,6 +39,23 @@ pub(crate) async fn execute(server: &Server, params: ExecuteCommandParams) -> Re
         GOALS => {
             let Place { uri, position } = argument(&params)?;
             server.read(&uri, position, goals::goals).await?
+        }
+        STEP => {
+            let request: stepper::StepRequest = argument(&params)?;
+            server.read(&request.target.uri.clone(), request, stepper::step).await?
+        }
+        UNFOLD => {
+            let request: stepper::UnfoldRequest = argument(&params)?;
+            server.read(&request.target.uri.clone(), request, stepper::unfold).await?
+        }
+        WATCH => watching::watch(server, argument(&params)?).await?,
+        UNWATCH => {
+            server.tell(|state| state.watched = None);
+            Value::Null
+        }
+        DEMAND => {
+            let TextDocumentIdentifier { uri } = argument(&params)?;
+            server.read(&uri, (), watching::demand).await?
         }
         STATS => {
             let counters = server.ask(|state| Ok(state.counters())).await?;

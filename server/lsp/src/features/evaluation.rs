@@ -25,6 +25,15 @@ pub(super) enum Mode {
     Whnf,
 }
 
+impl Mode {
+    pub(super) fn form(self) -> Form {
+        match self {
+            Self::Nf => Form::Normal,
+            Self::Whnf => Form::Weak,
+        }
+    }
+}
+
 #[derive(Deserialize, Serialize)]
 pub(super) struct Evaluate {
     pub(super) uri: Url,
@@ -48,10 +57,7 @@ pub(super) async fn evaluate(server: &Server, argument: Evaluate) -> Result<Eval
         let value = "there is no term here; select a term, or a part of one".to_owned();
         return Ok(Evaluated { status: labels::status(Status::Error), value, ty: None, range });
     };
-    let form = match mode {
-        Mode::Nf => Form::Normal,
-        Mode::Whnf => Form::Weak,
-    };
+    let form = mode.form();
     let document = uri.clone();
     server.ask(move |state| replan(state, &document, |it| it.select(selection, form))).await?;
     outcome(server, &uri, Subject::Selection(selection, form)).await

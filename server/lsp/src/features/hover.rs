@@ -23,6 +23,7 @@ pub(crate) fn hover(snapshot: &Snapshot, file: &File, position: Position) -> Ans
         markup.rule();
         markup.prose(docs);
     }
+    super::watching::add_live_values(&mut markup, snapshot, file, position)?;
     let contents = HoverContents::Markup(markup.finish());
     Ok(Some(Hover { contents, range: Some(file.lines.range(hover.range)) }))
 }

@@ -13,5 +13,7 @@ pub(crate) mod navigation;
 pub(crate) mod rename;
 pub(crate) mod semantic_tokens;
 pub(crate) mod signature_help;
+mod stepper;
 pub(crate) mod structure;
 pub(crate) mod symbols;
+pub(crate) mod watching;

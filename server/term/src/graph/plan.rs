@@ -54,12 +54,15 @@ pub(super) fn plan(graph: &Graph, root: NodeId, sharing: Sharing, implicits: boo
     if !is_bound.contains(&true) {
         return plan;
     }
-    let homes = homes(graph, &walk);
+    let (homes, mut uses) = (homes(graph, &walk), FxHashMap::<Name, usize>::default());
     for component in components(&walk) {
         let is_recursive = component.iter().any(|node| walk.closes_cycle[node.index()]);
         let mut groups = FxHashMap::<_, Vec<_>>::default();
         for node in component.into_iter().filter(|node| is_bound[node.index()]) {
             let name = names[node.index()].cloned().unwrap_or(Name::new_static("x"));
+            // Two shared values of one name would be told apart only by their scopes.
+            let earlier = uses.entry(name.clone()).and_modify(|count| *count += 1).or_insert(0);
+            let name = if *earlier == 0 { name } else { format!("{name}{earlier}").into() };
             groups.entry(homes[node.index()]).or_default().push((node, name));
         }
         for (home, members) in groups {

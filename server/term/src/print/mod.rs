@@ -58,6 +58,16 @@ pub fn print(term: &Term, scope: &[Name], options: Options) -> String {
     }
 }
 
+/// No name has this character, and a string literal spells it as an escape.
+const FOCUS_EDGE: &str = "\0";
+
+/// The text before, of, and after the part that is [`Term::focused`].
+pub fn print_focused(term: &Term, options: Options) -> [String; 3] {
+    let text = print(term, &[], options);
+    let mut parts = text.splitn(3, FOCUS_EDGE);
+    [(); 3].map(|()| parts.next().unwrap_or_default().replace(FOCUS_EDGE, ""))
+}
+
 /// At most `limit` characters, ending in `…` if any were dropped.
 pub fn cut(text: &str, limit: usize) -> Cow<'_, str> {
     let mut ends = text.char_indices().map(|(at, _)| at).skip(limit.saturating_sub(1));

@@ -17,7 +17,7 @@ pub(super) fn spell(layout: &Layout<'_>) -> String {
             Token::Open(_) | Token::Close => "",
         };
         // `{-` would open a comment.
-        if piece.starts_with('-') && text.ends_with('{') {
+        if piece.starts_with('-') && text.trim_end_matches(super::FOCUS_EDGE).ends_with('{') {
             text.push(' ');
         }
         text.push_str(piece);

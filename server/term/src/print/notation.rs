@@ -16,6 +16,7 @@ impl<'a> Printer<'a> {
         }
         let arity = match head.kind() {
             Kind::Prim(prim, _) => Some(prim.arity()),
+            Kind::Ctor(Ctor::Focus) => Some(1),
             Kind::Ctor(Ctor::Data(constructor)) => Some(constructor.fields.len()),
             _ => None,
         };
@@ -37,6 +38,11 @@ impl<'a> Printer<'a> {
             arguments.retain(|(_, plicity)| *plicity == Plicity::Explicit);
         }
         match (head.kind(), operator(head), &arguments[..]) {
+            (Kind::Ctor(Ctor::Focus), _, [(redex, _)]) => {
+                self.text(super::FOCUS_EDGE);
+                self.term(redex, level);
+                self.text(super::FOCUS_EDGE);
+            }
             (_, Some(symbol), [(left, _), (right, _)]) => self.infix(level, left, symbol, right),
             (Kind::Prim(Prim::Negate, _), _, [(operand, _)])
                 if !matches!(operand.kind(), Kind::Ctor(Ctor::Literal(_))) =>

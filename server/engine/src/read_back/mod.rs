@@ -3,6 +3,8 @@
 //! Each object and each waiting frame becomes a node of a graph, made from the stack that it was
 //! compiled from. A thunk under evaluation is the frames above its update frame.
 
+mod frames;
+
 use lazuli_term::graph::{Edge, Graph, Node, NodeId, Sharing};
 use lazuli_term::print::{Options, print};
 use lazuli_term::{
@@ -11,7 +13,7 @@ use lazuli_term::{
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::code::{Captures, Piece};
+use crate::code::Captures;
 use crate::compile::plicity_in;
 use crate::machine::{Continuation, Control, Machine};
 use crate::value::{Tag, Value};
@@ -21,7 +23,24 @@ pub(crate) struct Reading {
     pub(crate) sharing: Sharing,
     pub(crate) implicits: bool,
     pub(crate) most_nodes: usize,
-    pub(crate) elides_thunks: bool,
+    pub(crate) thunks: Thunks,
+    /// Whether what a stepper has stopped before is marked.
+    pub(crate) focuses: bool,
+}
+
+/// What stands for a part that is not evaluated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Thunks {
+    Shown,
+    Elided,
+    /// `_`
+    Blank,
+}
+
+impl Reading {
+    pub(crate) fn new(sharing: Sharing, most_nodes: usize) -> Self {
+        Self { sharing, implicits: false, most_nodes, thunks: Thunks::Shown, focuses: false }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -29,6 +48,8 @@ enum Source {
     Value(Value),
     /// What continuation number `n` waits to finish; past the last one, the control.
     Frame(usize),
+    /// What a stepper has stopped before.
+    Redex,
 }
 
 struct Reader<'m, 'h> {
@@ -47,6 +68,11 @@ struct Reader<'m, 'h> {
 
 impl Machine<'_> {
     pub(crate) fn read_back(&self, value: Value, reading: Reading) -> Term {
+        self.read_from(Some(value), reading)
+    }
+
+    /// Without a value, the redex that a stepper has stopped before.
+    pub(crate) fn read_from(&self, value: Option<Value>, reading: Reading) -> Term {
         let updates =
             self.continuations.iter().enumerate().filter(|(_, it)| it.pc == Continuation::UPDATE);
         let updates = updates.take(if self.paused.is_some() { reading.most_nodes } else { 0 });
@@ -58,17 +84,25 @@ impl Machine<'_> {
             todo: Vec::new(),
             evaluations: updates.map(|(at, it)| (self.stack[it.base as usize], at + 1)).collect(),
             templates: FxHashMap::default(),
-            root: self.heap.follow(value),
+            root: value.map_or(Value::NONE, |value| self.heap.follow(value)),
         };
-        let root = reader.value(value);
+        let root = match value {
+            Some(value) => reader.value(value),
+            None => reader.later(Source::Redex),
+        };
         let mut budget = reading.most_nodes;
         while let Some((id, source)) = reader.todo.pop() {
             let waiting = reader.todo.len();
             reader.graph.nodes[id.0 as usize] = match source {
                 Source::Value(value) if !value.is_object() => reader.object(value),
                 _ if budget == 0 => leaf(Term::ctor(Ctor::Elided)),
-                Source::Value(value) => reader.object(value),
+                Source::Value(value) => {
+                    let is_entered = matches!(self.paused, Some(Control::Enter(it)) if self.heap.follow(it) == value);
+                    let node = reader.object(value);
+                    reader.focused_if(is_entered, node)
+                }
                 Source::Frame(frame) => reader.frame(frame),
+                Source::Redex => reader.redex(),
             };
             budget = budget.saturating_sub(1);
             // Leftmost first, so that what is elided is what would be cut from the text.
@@ -84,11 +118,7 @@ impl Machine<'_> {
 
     /// The beginning of a value as it stands.
     pub(crate) fn glimpse(&self, value: Value, most_nodes: usize) -> Term {
-        let sharing = Sharing::Keep;
-        self.read_back(
-            value,
-            Reading { sharing, implicits: false, most_nodes, elides_thunks: false },
-        )
+        self.read_back(value, Reading::new(Sharing::Keep, most_nodes))
     }
 
     /// A few words of a value, for an error message.
@@ -98,10 +128,7 @@ impl Machine<'_> {
 
     /// The whole text of a value whose parts are all evaluated.
     pub(crate) fn render(&self, value: Value) -> String {
-        let sharing = Sharing::ExpandUpTo(u64::MAX);
-        let reading =
-            Reading { sharing, implicits: false, most_nodes: usize::MAX, elides_thunks: false };
-        self.read_back(value, reading).to_string()
+        self.read_back(value, Reading::new(Sharing::ExpandUpTo(u64::MAX), usize::MAX)).to_string()
     }
 }
 
@@ -138,6 +165,11 @@ impl Reader<'_, '_> {
         }
         let id = self.later(Source::Value(value));
         self.nodes.insert(value, id);
+        if let Some(Tag::THUNK | Tag::FUNCTION | Tag::BLACKHOLE) = heap.tag(value) {
+            let (program, unit) = (&self.machine.program, heap.header(value).info() as usize);
+            let name = program.units.get(unit).and_then(|unit| unit.name);
+            self.graph.names.extend(name.map(|name| (id, program.names[name as usize].clone())));
+        }
         id
     }
 
@@ -214,8 +246,11 @@ impl Reader<'_, '_> {
         let (header, fields) = (heap.header(value), heap.fields(value));
         let masked = |place| plicity_in(header.info(), place);
         match header.tag() {
-            Tag::THUNK | Tag::APPLIED if self.reading.elides_thunks => {
+            Tag::THUNK | Tag::APPLIED if self.reading.thunks == Thunks::Elided => {
                 leaf(Term::ctor(Ctor::Elided))
+            }
+            Tag::THUNK | Tag::APPLIED if self.reading.thunks == Thunks::Blank => {
+                leaf(Term::free("_"))
             }
             Tag::THUNK | Tag::FUNCTION => match &machine.unit_of(value).label {
                 Some(label) if !self.is_unfolded(value, label) => leaf(label.clone()),
@@ -366,115 +401,5 @@ impl Reader<'_, '_> {
         let mut edges = self.captured(&machine.program.cases[id as usize].captures, 0, capture);
         edges.push(edge(used.index().0, scrutinee));
         Node::Template { term: self.template(whole, 0), edges }
-    }
-
-    fn frame(&mut self, mut number: usize) -> Node {
-        let machine = self.machine;
-        while machine.continuations.get(number).is_some_and(|it| it.pc == Continuation::FOLD) {
-            number += 1;
-        }
-        let Some(frame) = machine.continuations.get(number) else {
-            return match machine.paused.expect("only a halted machine is read above its frames") {
-                Control::Enter(value) | Control::Return(value) => {
-                    self.call(&[value], |_| Plicity::Explicit)
-                }
-                Control::Apply { function, count, implicit } => {
-                    let parts = [&[function], &machine.stack[machine.base..][..count]].concat();
-                    self.call(&parts, |place| plicity_in(implicit, place))
-                }
-            };
-        };
-        let end = machine.continuations.get(number + 1).map_or(machine.base, |it| it.base as usize);
-        let slots = &machine.stack[frame.base as usize..end];
-        match frame.pc {
-            Continuation::APPLY => {
-                let mut parts = vec![(self.later(Source::Frame(number + 1)), Plicity::Explicit)];
-                parts.extend(self.values(slots, |place| plicity_in(frame.site, place)));
-                self.application(None, &parts)
-            }
-            Continuation::UPDATE | Continuation::UNFOLD => {
-                self.call(&slots[..1], |_| Plicity::Explicit)
-            }
-            _ => self.layers(frame.site, slots, number + 1),
-        }
-    }
-
-    /// What a frame of compiled code has left to do, around the frame numbered `next`.
-    fn layers(&mut self, site: u32, slots: &[Value], next: usize) -> Node {
-        let program = &self.machine.program;
-        let mut inner: Option<Node> = None;
-        // The outermost layer stands for the unit as a whole, and adds nothing.
-        for layer in program.layers_from(site).filter(|layer| layer.outer.is_some()) {
-            let mut awaited = |this: &mut Self| match inner.take() {
-                Some(node) => this.add(node),
-                None => this.later(Source::Frame(next)),
-            };
-            let mut parts = Vec::new();
-            let pieces = layer.arguments.iter().map(|(piece, plicity)| (piece, *plicity));
-            for (piece, plicity) in [(&layer.head, Plicity::Explicit)].into_iter().chain(pieces) {
-                parts.extend(self.piece(piece, slots, &mut awaited).map(|id| (id, plicity)));
-            }
-            let mut node = match layer.head {
-                Piece::Arms(id) => {
-                    let captures = &program.cases[id as usize].captures;
-                    self.cases(id, parts[0].0, |place| slots[captures[place].1.slot as usize])
-                }
-                _ => self.application(None, &parts),
-            };
-            self.name_operands(&mut node, layer.arguments.iter().map(|it| &it.0), &parts);
-            inner = Some(node);
-        }
-        inner.unwrap_or_else(|| {
-            let awaited = self.later(Source::Frame(next));
-            self.application(None, &[(awaited, Plicity::Explicit)])
-        })
-    }
-
-    /// Passes the names of variables on to the edges that lead to their values.
-    fn name_operands<'p>(
-        &self,
-        node: &mut Node,
-        pieces: impl DoubleEndedIterator<Item = &'p Piece>,
-        parts: &[(NodeId, Plicity)],
-    ) {
-        let Node::Template { edges, .. } = node else { return };
-        for (piece, (target, _)) in pieces.rev().zip(parts.iter().rev()) {
-            if let Piece::Operand(_, Some(name)) = piece {
-                let name = &self.machine.program.names[*name as usize];
-                let leading = edges.iter_mut().filter(|edge| edge.target == *target);
-                leading.for_each(|edge| edge.name = Some(name.clone()));
-            }
-        }
-    }
-
-    /// `None` for the arms of a match, which are no term by themselves.
-    fn piece(
-        &mut self,
-        piece: &Piece,
-        slots: &[Value],
-        awaited: &mut impl FnMut(&mut Self) -> NodeId,
-    ) -> Option<NodeId> {
-        Some(match piece {
-            Piece::Arms(_) => return None,
-            Piece::Awaited => awaited(self),
-            Piece::Leaf(term) => self.add(leaf(term.clone())),
-            Piece::Operand(operand, _) => self.value(match operand.as_slot() {
-                Some(slot) => slots[slot as usize],
-                None => self.machine.constant(*operand),
-            }),
-            Piece::Source { stack, start, captures, awaits } => {
-                let mut edges =
-                    self.captured(captures, 0, |it| slots[captures[it].1.slot as usize]);
-                if *awaits {
-                    let name = Some(stack.context[*start as usize - 1].name.clone());
-                    edges.push(Edge { name, ..edge(0, awaited(self)) });
-                }
-                let term = self.template(stack, *start);
-                match (Use::of(term.kind()), &edges[..]) {
-                    (Some(_), [only]) => only.target,
-                    _ => self.add(Node::Template { term, edges }),
-                }
-            }
-        })
     }
 }

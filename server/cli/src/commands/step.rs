@@ -1,0 +1,110 @@
+//! `lazuli step`: every reduction of a term.
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use clap::builder::styling::{AnsiColor, Style};
+use lazuli_ide::{Budget, Form, Status, Step};
+use serde::Serialize;
+
+use crate::exit::{Exit, Finished};
+use crate::interrupt::pausable;
+use crate::limits::LimitOptions;
+use crate::project::{Project, Source};
+use crate::render;
+
+const REDEX: Style = AnsiColor::Yellow.on_default().bold().underline();
+const RULE: Style = Style::new().dimmed();
+const MOST_CHARACTERS: usize = 2_000;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A .lzl, .lam or .stt file
+    file: PathBuf,
+    /// The term, in the file's scope
+    #[arg(short = 'e', long, value_name = "TERM", allow_hyphen_values = true)]
+    term: String,
+    /// Stop at weak head normal form
+    #[arg(long)]
+    whnf: bool,
+    /// Also print each state as stacks, with their binders and end pointers
+    #[arg(long, conflicts_with = "json")]
+    stack: bool,
+    #[command(flatten)]
+    limits: LimitOptions,
+    /// Show implicit arguments
+    #[arg(long)]
+    implicits: bool,
+    /// Print each step as one line of JSON, never cut short
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Record<'a> {
+    step: u64,
+    rule: &'a str,
+    term: String,
+    redex: Option<&'a str>,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Finished {
+    let project = Project::lasting();
+    let file = project.open(&arguments.file)?;
+    let has_errors = render::print_all_errors(project, &file)?;
+    let characters = (!arguments.json).then_some(MOST_CHARACTERS);
+    let budget =
+        Budget { limits: arguments.limits.limits(), characters, implicits: arguments.implicits };
+    let form = if arguments.whnf { Form::Weak } else { Form::Normal };
+
+    let mut ending = Ok(Exit::FAILED);
+    let mut visit = |step: Step| {
+        ending = print(&step, arguments);
+        if ending.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    };
+    let diagnostics = pausable(&project.analysis, |analysis| {
+        analysis.each_step(&file.path, &arguments.term, (form, arguments.stack), budget, &mut visit)
+    })?;
+    render::print_errors(project, &Source::term(&arguments.term), &diagnostics)?;
+    Ok(ending?.max(Exit::failed_if(has_errors)))
+}
+
+fn print(step: &Step, arguments: &Arguments) -> io::Result<Exit> {
+    let [before, redex, after] = &step.term;
+    match step.status {
+        Some(Status::Error) => {
+            writeln!(
+                anstream::stderr(),
+                "{}",
+                render::error(step.message.as_deref().unwrap_or_default())
+            )?;
+        }
+        _ if arguments.json => render::json_line(&Record {
+            step: step.number,
+            rule: step.rule.as_deref().unwrap_or("start"),
+            term: step.term.concat(),
+            redex: Some(redex.as_str()).filter(|it| !it.is_empty()),
+        })?,
+        _ => {
+            let mut out = anstream::stdout();
+            let has_colour = out.current_choice() != anstream::ColorChoice::Never;
+            let (open, close) =
+                if has_colour || redex.is_empty() { ("", "") } else { ("⟦", "⟧") };
+            writeln!(
+                out,
+                "{:>4}  {before}{open}{REDEX}{redex}{REDEX:#}{close}{after}",
+                step.number
+            )?;
+            let stacks: String = step.stacks.iter().map(ToString::to_string).collect();
+            stacks.lines().try_for_each(|line| writeln!(out, "        │ {line}"))?;
+            step.next
+                .iter()
+                .try_for_each(|rule| writeln!(out, "        {RULE}↓ {rule}{RULE:#}"))?;
+        }
+    }
+    if let Some(Status::Paused(cause)) = step.status {
+        render::print_note(&arguments.limits.advice(cause, step.number))?;
+    }
+    Ok(Exit::failed_if(step.status != Some(Status::Value)))
+}

@@ -1,0 +1,461 @@
+//! One reduction at a time, on any directive or selection.
+//!
+//! Evaluation is deterministic, so a step is found by running to it from the start. Going back
+//! therefore needs no history, and no view can outlive the program that it shows.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use lazuli_engine::{Evaluation, Form, Halt, Progress, Redex, Until, Watching};
+use lazuli_syntax::TextRange;
+use lazuli_term::print::{Options, print, print_focused};
+use lazuli_term::{Ctor, MatchStyle, ModuleId, Name, Pattern, Term, builtin};
+
+use crate::Analysis;
+use crate::answers::{Budget, Cancellable, Diagnostic, Directive, Selection, Severity, Status};
+use crate::database::{Db, file_at};
+use crate::evaluate::status_of;
+use crate::queries::{Item, Program, Viewpoint, resolutions};
+use crate::site::{Site, excerpt};
+use crate::stack_view::{StackView, Typing};
+
+const REDEX_WIDTH: usize = 200;
+const MOST_DEFINITIONS: usize = 200;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Move {
+    Stay,
+    Forward,
+    Back,
+    /// To where the argument or call that is being evaluated has its value.
+    Over,
+    End,
+    /// To the next call of the definition with this name.
+    Call(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    /// How many reductions have been made.
+    pub number: u64,
+    /// `None` while there is a next step.
+    pub status: Option<Status>,
+    /// The failure, or why a move came to nothing.
+    pub message: Option<String>,
+    /// Before, of and after the redex.
+    pub term: [String; 3],
+    /// The reduction just made, and the next, in plain words.
+    pub rule: Option<String>,
+    pub next: Option<String>,
+    pub redex: Option<String>,
+    pub stacks: Vec<StackView>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StepView {
+    pub step: Step,
+    pub range: TextRange,
+    pub source: String,
+    /// Those that the term may call.
+    pub definitions: Vec<String>,
+}
+
+impl Analysis {
+    /// `None` once the selection's declaration has been edited. Without a `form`, a directive has its own.
+    pub fn step(
+        &self,
+        path: &Path,
+        selection: Selection,
+        form: Option<Form>,
+        (from, movement): (u64, &Move),
+        budget: Budget,
+    ) -> Cancellable<Option<StepView>> {
+        self.ask(|db| {
+            let (site, node) = selection.find(db, path)?;
+            self.prepare([site.global()]);
+            let finding = site.survey(&[node]).findings.remove(&node)?;
+            let form = form
+                .or(site.form().filter(|_| site.main_node() == Some(node)))
+                .unwrap_or(Form::Normal);
+            let typing = Typing::new(
+                self,
+                db,
+                site.file,
+                Viewpoint::of(db, site.global()),
+                finding.ty.as_ref(),
+                &finding.scope,
+            );
+            let walk = Walk {
+                program: Program(db),
+                term: &finding.term,
+                form,
+                budget,
+                typing: Some(typing),
+            };
+            let (range, source) = (site.range(node), excerpt(site.text(node)));
+            Some(StepView {
+                step: walk.moved(from, movement),
+                range,
+                source,
+                definitions: callees(db, site),
+            })
+        })
+    }
+
+    /// Shows `visit` every step of `text`, a term in the file's scope, unless it has errors.
+    pub fn each_step(
+        &self,
+        path: &Path,
+        text: &str,
+        (form, has_stacks): (Form, bool),
+        budget: Budget,
+        visit: &mut dyn FnMut(Step) -> ControlFlow<()>,
+    ) -> Cancellable<Vec<Diagnostic>> {
+        self.ask(|db| {
+            let (checked, diagnostics) = self.check_term(db, path, text, Directive::Eval);
+            let is_sound = diagnostics.iter().all(|it| it.severity != Severity::Error);
+            if let Some(definition) = checked.definition.filter(|_| is_sound) {
+                let file = file_at(db, path);
+                let typing = has_stacks.then(|| {
+                    Typing::new(
+                        self,
+                        db,
+                        file,
+                        Viewpoint::after_all(db, file),
+                        checked.shown_type.as_ref(),
+                        &[],
+                    )
+                });
+                let walk =
+                    Walk { program: Program(db), term: &definition.term, form, budget, typing };
+                let mut evaluation = walk.start();
+                for number in 0.. {
+                    let halt = evaluation.run_until(Until::Step(number), budget.limits);
+                    let step = walk.describe(&evaluation, halt);
+                    let is_last = step.status.is_some();
+                    if visit(step).is_break() || is_last {
+                        break;
+                    }
+                }
+            }
+            diagnostics
+        })
+    }
+}
+
+struct Walk<'a> {
+    program: Program<'a>,
+    term: &'a Term,
+    form: Form,
+    budget: Budget,
+    /// Without it there are no stacks.
+    typing: Option<Typing<'a>>,
+}
+
+impl Walk<'_> {
+    fn start(&self) -> Evaluation<'_> {
+        Evaluation::new(&self.program, self.term, self.budget.settings(self.form, Watching::Steps))
+    }
+
+    fn moved(&self, from: u64, movement: &Move) -> Step {
+        let (first, then) = match movement {
+            Move::Stay => (from, None),
+            Move::Forward => (from.saturating_add(1), None),
+            Move::Back => (from.saturating_sub(1), None),
+            Move::End => (u64::MAX, None),
+            Move::Over => (from, Some(Until::Returned)),
+            Move::Call(name) => (from, Some(Until::Call(lazuli_syntax::normalize_name(name)))),
+        };
+        let mut evaluation = self.start();
+        let mut halt = evaluation.run_until(Until::Step(first), self.budget.limits);
+        if let Some(until) = then.filter(|_| evaluation.next_redex().is_some()) {
+            halt = evaluation.run_until(until, self.budget.limits);
+        }
+        match movement {
+            Move::Call(name) if evaluation.next_redex().is_none() => {
+                let limit = if halt == Err(Halt::OutOfSteps) { " within the budget" } else { "" };
+                Step {
+                    message: Some(format!("`{name}` is not called again{limit}")),
+                    ..self.moved(from, &Move::Stay)
+                }
+            }
+            _ => self.describe(&evaluation, halt),
+        }
+    }
+
+    fn describe(&self, evaluation: &Evaluation<'_>, halt: Result<Progress, Halt>) -> Step {
+        let (number, last) = evaluation.reductions();
+        let rule = last.map(in_words);
+        let status = match status_of(halt) {
+            Ok(_) if evaluation.next_redex().is_some() => None,
+            Ok(status) => Some(status),
+            // A machine that has failed has no state, so the one before stands for it.
+            Err(message) => {
+                let mut earlier = self.start();
+                let halt =
+                    earlier.run_until(Until::Step(number.saturating_sub(1)), self.budget.limits);
+                let mut step = match halt {
+                    Err(Halt::Error(_)) => self.showing(self.term.clone(), None),
+                    _ => self.showing(earlier.read(self.budget.most_nodes()), None),
+                };
+                (step.status, step.message) = (Some(Status::Error), Some(message));
+                return Step { number, rule, ..step };
+            }
+        };
+        let redex = evaluation.read_redex(4 * REDEX_WIDTH);
+        let step = self.showing(evaluation.read(self.budget.most_nodes()), redex);
+        Step { number, status, rule, next: evaluation.next_redex().map(in_words), ..step }
+    }
+
+    fn showing(&self, state: Term, redex: Option<Term>) -> Step {
+        let options = self.budget.options();
+        Step {
+            number: 0,
+            status: None,
+            message: None,
+            term: print_focused(&state, options),
+            rule: None,
+            next: None,
+            redex: redex.map(|it| print(&it, &[], Options { limit: Some(REDEX_WIDTH), ..options })),
+            stacks: self.typing.as_ref().map(|typing| typing.stacks(&state)).unwrap_or_default(),
+        }
+    }
+}
+
+fn in_words(redex: &Redex) -> String {
+    let binding = |parameters: &[Name]| {
+        let named: Vec<&Name> = parameters.iter().filter(|it| *it != "_").collect();
+        let names = crate::diagnostics::suggestions::listed(&named, "and");
+        if named.is_empty() { names } else { format!(", binding {names}") }
+    };
+    match redex {
+        Redex::Apply { function: Some(name), parameters } if parameters.is_empty() => {
+            format!("unfold `{name}`")
+        }
+        Redex::Apply { function: Some(name), parameters } => {
+            format!("call `{name}`{}", binding(parameters))
+        }
+        Redex::Apply { function: None, parameters } => {
+            format!("apply the λ{}", binding(parameters))
+        }
+        Redex::Primitive(prim) => format!("compute `{}`", prim.name()),
+        Redex::Choice(_, None) => "look for a case that matches".to_owned(),
+        Redex::Choice(style, Some(pattern)) => {
+            let is_true = matches!(pattern, Pattern::Data(it) if it.same(&builtin::TRUE));
+            match (style, pattern) {
+                (MatchStyle::If, _) => {
+                    format!("take the `{}` branch", if is_true { "then" } else { "else" })
+                }
+                (MatchStyle::And | MatchStyle::Or, _) if is_true == (*style == MatchStyle::And) => {
+                    "go on to the right operand".to_owned()
+                }
+                (MatchStyle::And | MatchStyle::Or, _) => {
+                    "skip the right operand, as the left one decides".to_owned()
+                }
+                (MatchStyle::Seq, _) => {
+                    "go on, now that the first argument of `seq` has a value".to_owned()
+                }
+                (MatchStyle::Field(place), Pattern::Data(record)) => {
+                    format!("take the field `{}`", record.fields[*place as usize].name)
+                }
+                (_, Pattern::Data(it)) if it.same(&builtin::NIL) => {
+                    "take the case for `[]`".to_owned()
+                }
+                (_, Pattern::Data(it)) if it.same(&builtin::CONS) => {
+                    "take the case for `::`".to_owned()
+                }
+                (_, Pattern::Data(it)) if it.is_record => "take the value apart".to_owned(),
+                (_, Pattern::Data(it)) => format!("take the case for `{}`", it.name),
+                (_, Pattern::Literal(it)) => {
+                    format!(
+                        "take the case for `{}`",
+                        print(&Term::ctor(Ctor::Literal(it.clone())), &[], Options::cut_at(40))
+                    )
+                }
+                (_, Pattern::Default) => "take the case for anything else".to_owned(),
+            }
+        }
+    }
+}
+
+/// The definitions that a declaration leads to, nearest first, without going into the prelude's.
+fn callees(db: &dyn Db, site: Site<'_>) -> Vec<String> {
+    let (mut found, mut next) = (vec![site.global()], 0);
+    while let Some(global) = found.get(next).filter(|_| found.len() < MOST_DEFINITIONS) {
+        if global.module != ModuleId::PRELUDE || next == 0 {
+            for used in &resolutions(db, Item::of(db, global)).uses {
+                found.extend((!found.contains(&&used.item)).then_some(&used.item));
+            }
+        }
+        next += 1;
+    }
+    let has_body = |site: Site<'_>| site.form().is_none() && site.checked().definition.is_some();
+    found
+        .into_iter()
+        .filter(|it| Site::of(db, it).is_some_and(has_body))
+        .map(|it| it.name.to_string())
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use expect_test::{Expect, expect};
+
+    use super::*;
+    use crate::fixture::{BUDGET, Fixture};
+
+    const FACT: &str = "fact (n : Int) : Int = if n == 0 then 1 else n * fact (n - 1)\n";
+
+    fn step(fixture: &Fixture, from: u64, movement: Move) -> Step {
+        let analysis = fixture.host.analysis();
+        let selection = analysis.select_whole(&fixture.path, fixture.range).unwrap().unwrap();
+        let budget =
+            Budget { limits: crate::Limits { steps: 5_000_000, ..BUDGET.limits }, ..BUDGET };
+        analysis
+            .step(&fixture.path, selection, None, (from, &movement), budget)
+            .unwrap()
+            .unwrap()
+            .step
+    }
+
+    fn line(step: &Step) -> String {
+        let [before, redex, after] = &step.term;
+        let redex = if redex.is_empty() { String::new() } else { format!("⟦{redex}⟧") };
+        let note = step.message.as_ref().or(step.next.as_ref()).map(|it| format!("  -- {it}"));
+        format!("{} {before}{redex}{after}{}\n", step.number, note.unwrap_or_default())
+    }
+
+    fn check(source: &str, expect: Expect) {
+        let (fixture, mut lines) = (Fixture::new(source), String::new());
+        for number in 0.. {
+            let step = step(&fixture, number, Move::Stay);
+            lines += &line(&step);
+            if step.status.is_some() {
+                break;
+            }
+        }
+        expect.assert_eq(&lines);
+    }
+
+    #[test]
+    fn an_argument_is_shared_and_evaluated_once() {
+        check(
+            "double (n : Int) = n + n\n$0#eval double (double (1 + 2))",
+            expect![[r#"
+                0 ⟦double (double (1 + 2))⟧  -- call `double`, binding `n`
+                1 let n = ⟦double (1 + 2)⟧ in n + n  -- call `double`, binding `n`
+                2 let n = ⟦1 + 2⟧; n1 = n + n in n1 + n1  -- compute `+`
+                3 let n = ⟦3 + 3⟧ in n + n  -- compute `+`
+                4 ⟦6 + 6⟧  -- compute `+`
+                5 12
+            "#]],
+        );
+        check(
+            &format!("{FACT}#eval $0fact 1"),
+            expect![[r#"
+            0 ⟦fact 1⟧  -- call `fact`, binding `n`
+            1 if ⟦1 == 0⟧ then 1 else 1 * fact (1 - 1)  -- compute `==`
+            2 ⟦if false then 1 else 1 * fact (1 - 1)⟧  -- take the `else` branch
+            3 1 * ⟦fact (1 - 1)⟧  -- call `fact`, binding `n`
+            4 let n = ⟦1 - 1⟧ in 1 * (if n == 0 then 1 else n * fact (n - 1))  -- compute `-`
+            5 1 * (if ⟦0 == 0⟧ then 1 else 0 * fact (0 - 1))  -- compute `==`
+            6 1 * ⟦(if true then 1 else 0 * fact (0 - 1))⟧  -- take the `then` branch
+            7 ⟦1 * 1⟧  -- compute `*`
+            8 1
+        "#]],
+        );
+    }
+
+    #[test]
+    fn data_names_and_weak_head_normal_forms() {
+        check(
+            "xs = [1 / 0, 2]\n$0#eval (λ p. (null xs, p.snd)) (0, true || false)",
+            expect![[r#"
+                0 ⟦(λ p. (null xs, p.snd)) (0, true || false)⟧  -- apply the λ, binding `p`
+                1 (⟦null xs⟧, (0, true || false).snd)  -- call `null`, binding `xs`
+                2 (match ⟦xs⟧ with | [] => true | x :: xs => false, (0, true || false).snd)  -- unfold `xs`
+                3 (⟦match [1 / 0, 2] with | [] => true | x :: xs => false⟧, (0, true || false).snd)  -- take the case for `::`
+                4 (false, ⟦(0, true || false).snd⟧)  -- take the field `snd`
+                5 (false, ⟦true || false⟧)  -- skip the right operand, as the left one decides
+                6 (false, true)
+            "#]],
+        );
+        check(
+            "$0#whnf map negate [1]",
+            expect![[r#"
+            0 ⟦map negate [1]⟧  -- call `map`, binding `f` and `xs`
+            1 ⟦match [1] with | [] => [] | x :: xs => -x :: map negate xs⟧  -- take the case for `::`
+            2 -(1) :: map negate []
+        "#]],
+        );
+    }
+
+    #[test]
+    fn under_binders_and_in_an_untyped_file() {
+        check(
+            "f (y : Int) = let k = 2 * 3 in $0k + k + y$1",
+            expect![[r#"
+            0 let k = ⟦2 * 3⟧ in k + k + y  -- compute `*`
+            1 ⟦6 + 6⟧ + y  -- compute `+`
+            2 12 + y
+        "#]],
+        );
+        check(
+            "--- Main.lam\n$0(λ f x. f (f x)) (λ y. y)",
+            expect![[r#"
+                0 ⟦(λ f x. f (f x)) (λ y. y)⟧  -- apply the λ, binding `f`
+                1 let f = λ y. y in λ x. ⟦f (f x)⟧  -- apply the λ, binding `y`
+                2 λ x. ⟦(λ y. y) x⟧  -- apply the λ, binding `y`
+                3 λ x. x
+            "#]],
+        );
+    }
+
+    #[test]
+    fn a_failure_shows_the_redex_that_failed() {
+        check(
+            "$0#eval 1 + 2 / (3 - 3)",
+            expect![[r#"
+            0 1 + 2 / ⟦(3 - 3)⟧  -- compute `-`
+            1 1 + ⟦2 / 0⟧  -- compute `/`
+            2 1 + ⟦2 / 0⟧  -- division by zero
+        "#]],
+        );
+    }
+
+    #[test]
+    fn moves() {
+        let fixture = Fixture::new(&format!("{FACT}$0#eval fact 3 + fact 2"));
+        let call = |name: &str| Move::Call(name.to_owned());
+        let moves = [
+            (0, Move::Back),
+            (0, Move::Over),
+            (0, call("fact")),
+            (4, Move::Over),
+            (2, call("sum")),
+            (2, Move::End),
+            (99, Move::Forward),
+        ];
+        expect![[r#"
+            0 ⟦fact 3⟧ + fact 2  -- call `fact`, binding `n`
+            18 6 + ⟦fact 2⟧  -- call `fact`, binding `n`
+            3 3 * ⟦fact (3 - 1)⟧ + fact 2  -- call `fact`, binding `n`
+            5 3 * (if ⟦2 == 0⟧ then 1 else 2 * fact (2 - 1)) + fact 2  -- compute `==`
+            2 ⟦(if false then 1 else 3 * fact (3 - 1))⟧ + fact 2  -- `sum` is not called again
+            32 8
+            32 8
+        "#]]
+        .assert_eq(&moves.map(|(from, it)| line(&step(&fixture, from, it))).concat());
+    }
+
+    #[test]
+    fn back_from_a_million_steps() {
+        let fixture = Fixture::new(
+            "count (n : Int) : Int = if n < 0 then 0 else count (n + 1)\n$0#eval count 0",
+        );
+        expect![[r#"
+            1000000 let n = ⟦249999 + 1⟧ in if n < 0 then 0 else count (n + 1)  -- compute `+`
+        "#]]
+        .assert_eq(&line(&step(&fixture, 1_000_001, Move::Back)));
+    }
+}
