@@ -24,6 +24,7 @@ mod holes;
 mod hover;
 mod inferred;
 mod live_values;
+mod machines;
 mod occurrences;
 mod outline;
 mod parameters;

@@ -1,0 +1,223 @@
+//! The rules that all machines share: primitives, the choice of an arm, and what goes wrong.
+//!
+//! A machine shows these only the outside of each value, as a [`Shape`]. They answer with an
+//! expression whose variables are the fields, just as the arm of a match is. So work inside data,
+//! as for `==` and `show`, is ordinary evaluation: it is lazy, and can get stuck or be stopped.
+
+mod expansions;
+
+use std::sync::Arc;
+
+use lazuli_engine::{
+    Definition, Evaluation, Failure, Form, Halt, Host, Limits, RuntimeError, Settings,
+};
+use lazuli_term::print::{Options, print};
+use lazuli_term::{
+    self as core, Constructor, Ctor, Global, MatchStyle, Origin, Pattern, Prim, Term, builtin,
+};
+use num_traits::ToPrimitive;
+
+use crate::Meter;
+use crate::code::{Cases, Expr, Kind, Literal, data_term};
+use crate::erase::erase_alone;
+use crate::stand_ins::{ARRAY, PI};
+
+/// The outside of a value that is not neutral.
+#[derive(Clone, Copy, Debug)]
+pub enum Shape<'a> {
+    Literal(&'a Literal),
+    Data(&'a Constructor),
+    Function,
+}
+
+/// A strict operation. Cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Op(Operation, Option<Arc<Origin>>);
+
+#[derive(Clone, Debug)]
+enum Operation {
+    Prim(Prim),
+    /// Makes one literal of all of a value, for a primitive that reads it whole.
+    Gather,
+    /// Puts gathered fields together again.
+    Assemble(Constructor),
+    Fail(Arc<Failure>),
+}
+
+impl Op {
+    /// The operation on these operands, to read back.
+    pub fn term(&self, operands: impl IntoIterator<Item = Term>) -> Term {
+        let mut operands = operands.into_iter();
+        match &self.0 {
+            Operation::Prim(prim) => {
+                Term::new(core::Kind::Prim(*prim, self.1.clone())).apply(operands)
+            }
+            Operation::Gather => operands.next().expect("an operation has an operand"),
+            Operation::Assemble(constructor) => data_term(constructor, operands),
+            Operation::Fail(_) => Term::prim(Prim::Fail).apply(operands),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        match &self.0 {
+            Operation::Prim(prim) => prim.name(),
+            Operation::Gather => "gather",
+            Operation::Assemble(constructor) => &constructor.name,
+            Operation::Fail(_) => Prim::Fail.name(),
+        }
+    }
+
+    pub(crate) fn call(prim: Prim, origin: Option<Arc<Origin>>, mut operands: Box<[Expr]>) -> Kind {
+        if prim == Prim::ArrayFromList {
+            return Kind::Data(ARRAY.clone(), operands);
+        }
+        if let (Prim::Render | Prim::Join | Prim::Pack, Some(last)) = (prim, operands.last_mut()) {
+            *last = gather(last.clone());
+        }
+        Kind::Prim(Self(Operation::Prim(prim), origin), operands)
+    }
+
+    pub(crate) fn failing(failure: Failure) -> Expr {
+        let message = literal(Term::string(&failure.to_string()));
+        Expr::new(Kind::Prim(Self(Operation::Fail(failure.into()), None), [message].into()))
+    }
+}
+
+/// The δ rule, for operands of which none is neutral.
+///
+/// The answer is under one binder for each field of each operand, in order: index 0 is the last
+/// field of the last operand that is data. It needs nothing else, and mentions no definition.
+/// Most often it is a literal, or a constructor without fields.
+pub fn reduce(op: &Op, operands: &[Shape<'_>], meter: &mut Meter) -> Result<Expr, Halt> {
+    let prim = match (&op.0, operands) {
+        (Operation::Prim(prim), _) => *prim,
+        (Operation::Fail(failure), _) => return Err(fail((**failure).clone())),
+        (Operation::Gather, [Shape::Data(constructor)]) if !constructor.fields.is_empty() => {
+            return Ok(gather_fields(constructor));
+        }
+        (Operation::Gather, _) => return Ok(literal(operands[0].term())),
+        (Operation::Assemble(_), _) => {
+            return Ok(literal(op.term(operands.iter().map(|it| it.term()))));
+        }
+    };
+    if let Some(result) = on_small_integers(prim, operands) {
+        return Ok(result);
+    }
+    if let Some(term) = expansions::expand(prim, operands) {
+        return Ok(erase_alone(&term));
+    }
+    let is_flat = |shape: &Shape<'_>| !matches!(shape, Shape::Function);
+    if !operands.iter().all(is_flat) {
+        let operands = operands.iter().map(|it| it.describe()).collect();
+        return Err(fail_at(Failure::WrongOperands { operation: prim.name(), operands }, &op.1));
+    }
+    // One primitive on finished operands ends soon: the engine bounds their sizes.
+    let call = op.term(operands.iter().map(|it| it.term()));
+    let settings = Settings { implicits: true, ..Settings::new(Form::Normal) };
+    let mut evaluation = Evaluation::new(&NoDefinitions, &call, settings);
+    evaluation.run(Limits { steps: u64::MAX, bytes: usize::MAX })?;
+    meter.charge(evaluation.stats().steps.saturating_sub(1));
+    Ok(erase_alone(&evaluation.term()))
+}
+
+/// The place of the arm that a match takes. If the arm has `names`, they are the value's fields.
+pub fn select(cases: &Cases, value: Shape<'_>) -> Result<usize, Halt> {
+    let taken = cases.arms.iter().position(|arm| match (&arm.pattern, value) {
+        (Pattern::Data(wanted), Shape::Data(found)) => wanted.same(found),
+        (Pattern::Literal(wanted), Shape::Literal(found)) => Some(wanted) == found.plain(),
+        (pattern, _) => *pattern == Pattern::Default,
+    });
+    taken.ok_or_else(|| {
+        let is_choice = matches!(cases.style, MatchStyle::If | MatchStyle::And | MatchStyle::Or);
+        let failure = if is_choice { Failure::NotABoolean } else { Failure::NoArm };
+        fail_at(failure(value.describe()), &cases.origin)
+    })
+}
+
+/// For a literal or data that meets an argument: the place of the field to apply instead.
+/// Only a function type has one.
+pub fn applied(value: Shape<'_>) -> Result<usize, Halt> {
+    match value {
+        Shape::Data(constructor) if constructor.same(&PI) => Ok(1),
+        _ => Err(fail(Failure::NotAFunction(value.describe()))),
+    }
+}
+
+/// For instance [`Failure::Loop`], when a value needs itself.
+pub fn fail(failure: Failure) -> Halt {
+    fail_at(failure, &None)
+}
+
+fn fail_at(failure: Failure, origin: &Option<Arc<Origin>>) -> Halt {
+    Halt::Error(Box::new(RuntimeError { failure, origin: origin.clone() }))
+}
+
+impl Shape<'_> {
+    fn term(self) -> Term {
+        let elided = || Term::ctor(Ctor::Elided);
+        match self {
+            Self::Literal(literal) => literal.term(),
+            Self::Data(it) => data_term(it, it.fields.iter().map(|_| elided())),
+            Self::Function => Term::lambda(core::Binder::plain("x"), elided()),
+        }
+    }
+
+    fn describe(self) -> String {
+        print(&self.term(), &[], Options { limit: Some(60), ..Options::default() })
+    }
+}
+
+fn literal(term: Term) -> Expr {
+    Expr::new(Kind::Literal(Literal::new(term)))
+}
+
+fn gather(value: Expr) -> Expr {
+    Expr::new(Kind::Prim(Op(Operation::Gather, None), [value].into()))
+}
+
+fn gather_fields(constructor: &Constructor) -> Expr {
+    let indices = (0..constructor.fields.len() as u32).rev();
+    let fields = constructor.fields.iter().zip(indices).map(|(field, index)| match field.plicity {
+        core::Plicity::Explicit => gather(Expr::new(Kind::Var(index))),
+        core::Plicity::Implicit => literal(Term::ctor(Ctor::Elided)),
+    });
+    Expr::new(Kind::Prim(Op(Operation::Assemble(constructor.clone()), None), fields.collect()))
+}
+
+/// The common case, which is not worth starting the engine for.
+fn on_small_integers(prim: Prim, operands: &[Shape<'_>]) -> Option<Expr> {
+    let small = |shape: &Shape<'_>| match shape {
+        Shape::Literal(literal) => match literal.plain()? {
+            core::Literal::Int(value) => value.to_i64().map(i128::from),
+            _ => None,
+        },
+        _ => None,
+    };
+    let [left, right] = operands else { return None };
+    let (left, right) = (small(left)?, small(right)?);
+    let number = |value: i128| Some(literal(Term::int(value)));
+    let truth = |value| Some(Expr::new(Kind::Data(builtin::boolean(value).clone(), [].into())));
+    match prim {
+        Prim::Add => number(left + right),
+        Prim::Subtract => number(left - right),
+        Prim::Multiply => number(left * right),
+        Prim::Divide if right > 0 => number(left.div_euclid(right)),
+        Prim::Remainder if right > 0 => number(left.rem_euclid(right)),
+        Prim::Equal => truth(left == right),
+        Prim::NotEqual => truth(left != right),
+        Prim::Less => truth(left < right),
+        Prim::LessEqual => truth(left <= right),
+        Prim::Greater => truth(left > right),
+        Prim::GreaterEqual => truth(left >= right),
+        _ => None,
+    }
+}
+
+/// A host for terms that mention no definition, and that nothing cancels.
+pub struct NoDefinitions;
+
+impl Host for NoDefinitions {
+    fn definition(&self, _: &Global) -> Option<Arc<Definition>> {
+        None
+    }
+}

@@ -1,0 +1,19 @@
+//! The evaluators of other papers, behind one trait. Internal to Lazuli: the API may change.
+//!
+//! [`Program::erase`] turns a core term into the [`code`] that they all run. A [`Machine`] makes
+//! one transition at a time, and leaves primitives and the choice of an arm to [`delta`]. A [`Run`]
+//! drives it, and alone looks at fuel, memory and cancellation.
+
+pub mod code;
+pub mod delta;
+mod erase;
+mod machine;
+mod registry;
+mod run;
+mod stand_ins;
+
+pub use code::Program;
+pub use lazuli_engine::{Failure, Form, Halt, Limits, Stats};
+pub use machine::{Goal, Machine, Meter, Step};
+pub use registry::Strategy;
+pub use run::Run;

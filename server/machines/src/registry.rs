@@ -1,0 +1,61 @@
+//! The machines by name.
+
+use std::fmt;
+use std::rc::Rc;
+use std::str::FromStr;
+
+use crate::{Goal, Machine, Program};
+
+type Start = fn(Rc<Program>, Goal) -> Box<dyn Machine>;
+
+/// A name, what it is in a few words, and how to start it. The engine is not started from here.
+#[rustfmt::skip]
+const MACHINES: &[(&str, &str, Option<Start>)] = &[
+    ("stack", "call by need on stacks: the engine", None),
+
+    // Strategies that never reduce under a λ on the way to a weak head normal form.
+
+    // Thyer's degrees of laziness.
+];
+
+/// A way to evaluate that a user can choose. The default is the engine.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Strategy(usize);
+
+impl Strategy {
+    pub const ENGINE: Self = Self(0);
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..MACHINES.len()).map(Self)
+    }
+
+    pub fn name(self) -> &'static str {
+        MACHINES[self.0].0
+    }
+
+    pub fn summary(self) -> &'static str {
+        MACHINES[self.0].1
+    }
+
+    /// `None` for the engine, which runs core terms as they are.
+    pub fn start(self, program: Rc<Program>, goal: Goal) -> Option<Box<dyn Machine>> {
+        MACHINES[self.0].2.map(|start| start(program, goal))
+    }
+}
+
+impl FromStr for Strategy {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Self::all().find(|it| it.name() == name).ok_or_else(|| {
+            let names: Vec<_> = Self::all().map(Self::name).collect();
+            format!("there is no machine `{name}`: choose one of {}", names.join(", "))
+        })
+    }
+}
+
+impl fmt::Debug for Strategy {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}
