@@ -51,7 +51,8 @@ fn a_watched_directive_gives_live_values_and_demand_until_it_is_edited() {
         4. 67
         …
         71. 0
-        ```"#]].assert_eq(&editor.hover("n == 0"));
+        ```"#]]
+    .assert_eq(&editor.hover("n == 0"));
     let document = json!({ "uri": editor.uri() });
     let demand = editor.command("lazuli.demand", document.clone());
     assert_eq!(demand["unforced"], json!([editor.span("spin (n + 1)")]));
@@ -106,7 +107,8 @@ fn a_terminal_shows_steps_stacks_pauses_and_failures() {
                 │ stack  ↑0
                 │   head Ctor 6
         -- stderr
-    "#]].assert_eq(&step(&["double (1 + 2)", "--stack"]));
+    "#]]
+    .assert_eq(&step(&["double (1 + 2)", "--stack"]));
     expect![[r#"
         status 1
         -- stdout
@@ -117,7 +119,8 @@ fn a_terminal_shows_steps_stacks_pauses_and_failures() {
            2  spin (0 + 1 + 1)
         -- stderr
         note: paused after 2 steps; to go further, run again with `--fuel 30`
-    "#]].assert_eq(&step(&["spin 0", "--fuel", "3"]));
+    "#]]
+    .assert_eq(&step(&["spin 0", "--fuel", "3"]));
     expect![[r#"
         status 1
         -- stdout
@@ -129,7 +132,8 @@ fn a_terminal_shows_steps_stacks_pauses_and_failures() {
                 ↓ compute `/`
         -- stderr
         error: division by zero
-    "#]].assert_eq(&step(&["double 1 / 0"]));
+    "#]]
+    .assert_eq(&step(&["double 1 / 0"]));
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! The options that bound an evaluation, and what to say when one is reached.
 
 use bytesize::ByteSize;
-use lazuli_ide::{Exhausted, Limits};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use lazuli_ide::{Exhausted, Limits, Strategy};
 use lazuli_lsp::labels::grouped;
 
 #[derive(clap::Args)]
@@ -53,11 +54,16 @@ impl LimitOptions {
     }
 }
 
-fn steps(text: &str) -> Result<u64, &'static str> {
+pub(crate) fn machine() -> impl TypedValueParser<Value = Strategy> {
+    let names = Strategy::all().map(|it| PossibleValue::new(it.name()).help(it.summary()));
+    PossibleValuesParser::new(names).try_map(|name| name.parse())
+}
+
+pub(crate) fn steps(text: &str) -> Result<u64, &'static str> {
     text.replace([',', '_'], "").parse().map_err(|_| "expected a whole number, such as 5000")
 }
 
-fn size(text: &str) -> Result<ByteSize, &'static str> {
+pub(crate) fn size(text: &str) -> Result<ByteSize, &'static str> {
     // A bare number would be bytes, which nobody means.
     let has_unit = text.ends_with(char::is_alphabetic);
     text.parse().ok().filter(|_| has_unit).ok_or("expected a size with its unit, such as 500MB")

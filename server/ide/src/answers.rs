@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use lazuli_syntax::{TextRange, TextSize};
 
 pub use lazuli_engine::{Form, Limits, Stats};
+pub use lazuli_machines::Strategy;
 pub use lazuli_syntax::surface::Directive;
 
 /// A newer edit, or [`crate::Interrupt`], stopped the work.
@@ -56,6 +57,8 @@ pub struct Budget {
     /// Only this many characters are computed and shown. `None` never cuts a value short.
     pub characters: Option<usize>,
     pub implicits: bool,
+    /// For results and the stepper. Live values, profiles and unfolding are the engine's.
+    pub machine: Strategy,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -42,6 +42,7 @@ impl Analysis {
         self.ask(|db| {
             let site = Site::with_fingerprint(db, file_at(db, path), id)?;
             self.prepare([site.global()]);
+            let budget = site.budget(budget);
             let mut outcome =
                 even_if_interrupted(|| result(db, site.item, budget).clone())?.located(db);
             if outcome.is_ill_formed {

@@ -25,7 +25,7 @@ const GLIMPSE: usize = 2_000;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Evaluated {
     pub(crate) outcome: Outcome,
-    origin: Option<Arc<Origin>>,
+    pub(crate) origin: Option<Arc<Origin>>,
 }
 
 impl Evaluated {
@@ -108,6 +108,9 @@ pub(crate) fn evaluate(
     form: Form,
     budget: Budget,
 ) -> (Evaluated, Option<Term>) {
+    if let Some(run) = crate::machines::start(db, term, form, budget) {
+        return crate::machines::finish(db, run, budget);
+    }
     let program = Program(db);
     let mut evaluation = Evaluation::new(&program, term, budget.settings(form, Watching::Nothing));
     let mut most_nodes = budget.most_nodes();

@@ -9,6 +9,7 @@ pub(crate) const BUDGET: Budget = Budget {
     limits: Limits { steps: 1_000_000, bytes: 1 << 28 },
     characters: Some(200),
     implicits: false,
+    machine: Strategy::ENGINE,
 };
 
 struct NoDisk;

@@ -24,6 +24,7 @@ mod holes;
 mod hover;
 mod inferred;
 mod live_values;
+mod machine_steps;
 mod machines;
 mod occurrences;
 mod outline;

@@ -3,11 +3,21 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use lazuli_machines::Program as Erased;
+use lazuli_engine::{Form, Halt, Progress};
+use lazuli_machines::{Goal, Program as Erased, Run, Strategy};
+use lazuli_syntax::{TextRange, TextSize};
+use lazuli_term::print::print;
+use lazuli_term::{Ctor, Term};
 
 use crate::Analysis;
-use crate::answers::{Cancellable, Diagnostic, Directive, Severity};
+use crate::answers::{Budget, Cancellable, Diagnostic, Directive, Severity, Status};
+use crate::database::Db;
+use crate::evaluate::{Evaluated, status_of};
 use crate::queries::Program;
+use crate::site::Site;
+
+/// A machine reads back all of its state or nothing, and that cannot be interrupted.
+const LARGEST_STATE_TO_GLIMPSE: usize = 16 << 20;
 
 impl Analysis {
     /// `text` in the file's scope, as the machines run it, or its mistakes.
@@ -21,6 +31,77 @@ impl Analysis {
             let is_sound = diagnostics.iter().all(|it| it.severity != Severity::Error);
             let definition = checked.definition.filter(|_| is_sound).ok_or(diagnostics)?;
             Ok(Erased::erase(&Program(db), &definition.term))
+        })
+    }
+}
+
+/// `None` if the budget is for the engine.
+pub(crate) fn start(db: &dyn Db, term: &Term, form: Form, budget: Budget) -> Option<Run> {
+    if budget.machine == Strategy::ENGINE {
+        return None;
+    }
+    let goal = Goal { form, implicits: budget.implicits };
+    budget.machine.start(Erased::erase(&Program(db), term), goal).map(Run::new)
+}
+
+/// Also gives the term reached, unless evaluation failed.
+pub(crate) fn finish(db: &dyn Db, mut run: Run, budget: Budget) -> (Evaluated, Option<Term>) {
+    let halt = run.run(&Program(db), budget.limits);
+    let origin = if let Err(Halt::Error(error)) = &halt { error.origin.clone() } else { None };
+    let (mut evaluated, reached) = match status_of(halt.clone().map(|()| Progress::Done)) {
+        Ok(status) => {
+            let reached = if halt.is_ok() { run.term() } else { unfinished(&run, budget) };
+            (Evaluated::at_once(status, print(&reached, &[], budget.options())), Some(reached))
+        }
+        Err(message) => {
+            let shown = crate::cut(&message, budget.characters.unwrap_or(usize::MAX)).into_owned();
+            (Evaluated::at_once(Status::Error, shown), None)
+        }
+    };
+    (evaluated.outcome.stats, evaluated.origin) = (run.stats(), origin);
+    (evaluated, reached)
+}
+
+/// The state as a term, unless it is large and only its beginning is wanted.
+pub(crate) fn unfinished(run: &Run, budget: Budget) -> Term {
+    let is_glimpse = budget.characters.is_some() || run.bytes() > budget.limits.bytes;
+    if is_glimpse && run.bytes() > LARGEST_STATE_TO_GLIMPSE {
+        Term::ctor(Ctor::Elided)
+    } else {
+        run.term()
+    }
+}
+
+impl<'db> Site<'db> {
+    /// `budget`, with the machine that this directive asks for.
+    pub(crate) fn budget(self, budget: Budget) -> Budget {
+        let chosen = self.machine_comment().and_then(|(name, _)| name.parse().ok());
+        Budget { machine: chosen.unwrap_or(budget.machine), ..budget }
+    }
+
+    pub(crate) fn unknown_machine(self) -> Option<Diagnostic> {
+        let (name, range) = self.machine_comment()?;
+        Some(Diagnostic::new(range, Severity::Warning, name.parse::<Strategy>().err()?))
+    }
+
+    /// The name in a `-- machine: NAME` at the end of a directive, or on the line above it.
+    fn machine_comment(self) -> Option<(&'db str, TextRange)> {
+        self.form()?;
+        let (text, range) = (self.file.text(self.db), self.first_range());
+        let after = text[usize::from(range.end())..].split(['\n', '\r']).next().unwrap_or("");
+        let before = &text[..usize::from(range.start())];
+        let before = before.strip_suffix('\n').unwrap_or(before);
+        let before = before.strip_suffix('\r').unwrap_or(before);
+        let above = before.rsplit(['\n', '\r']).next().unwrap_or("");
+        let ends = [range.end() + TextSize::of(after), TextSize::of(before)];
+        [after.trim_start(), above].into_iter().zip(ends).find_map(|(comment, end)| {
+            let rest = comment.strip_prefix("--")?.trim_start().strip_prefix("machine:")?;
+            let mut words = rest.split_whitespace();
+            let name = words.next()?;
+            // Anything longer is prose, unless another comment follows.
+            let is_alone = words.next().is_none_or(|next| next.starts_with("--"));
+            let start = end - TextSize::of(rest.trim_start());
+            is_alone.then_some((name, TextRange::at(start, TextSize::of(name))))
         })
     }
 }

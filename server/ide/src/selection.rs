@@ -66,6 +66,7 @@ impl Analysis {
         self.ask(|db| {
             let (site, node) = selection.find(db, path)?;
             self.prepare([site.global()]);
+            let budget = site.budget(budget);
             Some(
                 even_if_interrupted(|| selected(db, site.item, node.0, form, budget).clone())?
                     .located(db),

@@ -330,7 +330,7 @@ mod tests {
         let analysis = fixture.host.analysis();
         let selection = analysis.select_whole(&fixture.path, fixture.range).unwrap().unwrap();
         let view = analysis
-            .step(&fixture.path, selection, None, (step, &Move::Stay), BUDGET)
+            .step(&fixture.path, selection, (None, None), (step, &Move::Stay), BUDGET)
             .unwrap()
             .unwrap();
         expect.assert_eq(&view.step.stacks.iter().map(ToString::to_string).collect::<String>());

@@ -12,9 +12,12 @@ use lazuli_term::print::{Options, print, print_focused};
 use lazuli_term::{Ctor, MatchStyle, ModuleId, Name, Pattern, Term, builtin};
 
 use crate::Analysis;
-use crate::answers::{Budget, Cancellable, Diagnostic, Directive, Selection, Severity, Status};
+use crate::answers::{
+    Budget, Cancellable, Diagnostic, Directive, Selection, Severity, Status, Strategy,
+};
 use crate::database::{Db, file_at};
 use crate::evaluate::status_of;
+use crate::machine_steps::Trace;
 use crate::queries::{Item, Program, Viewpoint, resolutions};
 use crate::site::{Site, excerpt};
 use crate::stack_view::{StackView, Typing};
@@ -49,6 +52,8 @@ pub struct Step {
     pub next: Option<String>,
     pub redex: Option<String>,
     pub stacks: Vec<StackView>,
+    /// That of a machine other than the engine, in its own notation.
+    pub state: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,17 +61,19 @@ pub struct StepView {
     pub step: Step,
     pub range: TextRange,
     pub source: String,
+    pub machine: Strategy,
     /// Those that the term may call.
     pub definitions: Vec<String>,
 }
 
 impl Analysis {
-    /// `None` once the selection's declaration has been edited. Without a `form`, a directive has its own.
+    /// `None` once the selection's declaration has been edited. Without a `form` or a `machine`,
+    /// a directive has its own.
     pub fn step(
         &self,
         path: &Path,
         selection: Selection,
-        form: Option<Form>,
+        (form, machine): (Option<Form>, Option<Strategy>),
         (from, movement): (u64, &Move),
         budget: Budget,
     ) -> Cancellable<Option<StepView>> {
@@ -77,6 +84,8 @@ impl Analysis {
             let form = form
                 .or(site.form().filter(|_| site.main_node() == Some(node)))
                 .unwrap_or(Form::Normal);
+            let budget =
+                machine.map_or(site.budget(budget), |machine| Budget { machine, ..budget });
             let typing = Typing::new(
                 self,
                 db,
@@ -94,7 +103,11 @@ impl Analysis {
             };
             let (range, source) = (site.range(node), excerpt(site.text(node)));
             Some(StepView {
-                step: walk.moved(from, movement),
+                step: match Trace::new(db, &finding.term, form, budget) {
+                    Some(trace) => trace.moved(from, movement),
+                    None => walk.moved(from, movement),
+                },
+                machine: budget.machine,
                 range,
                 source,
                 definitions: callees(db, site),
@@ -115,6 +128,10 @@ impl Analysis {
             let (checked, diagnostics) = self.check_term(db, path, text, Directive::Eval);
             let is_sound = diagnostics.iter().all(|it| it.severity != Severity::Error);
             if let Some(definition) = checked.definition.filter(|_| is_sound) {
+                if let Some(trace) = Trace::new(db, &definition.term, form, budget) {
+                    trace.each_step(visit);
+                    return diagnostics;
+                }
                 let file = file_at(db, path);
                 let typing = has_stacks.then(|| {
                     Typing::new(
@@ -218,6 +235,7 @@ impl Walk<'_> {
             next: None,
             redex: redex.map(|it| print(&it, &[], Options { limit: Some(REDEX_WIDTH), ..options })),
             stacks: self.typing.as_ref().map(|typing| typing.stacks(&state)).unwrap_or_default(),
+            state: None,
         }
     }
 }
@@ -312,7 +330,7 @@ mod tests {
         let budget =
             Budget { limits: crate::Limits { steps: 5_000_000, ..BUDGET.limits }, ..BUDGET };
         analysis
-            .step(&fixture.path, selection, None, (from, &movement), budget)
+            .step(&fixture.path, selection, (None, None), (from, &movement), budget)
             .unwrap()
             .unwrap()
             .step

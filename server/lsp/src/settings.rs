@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use lazuli_ide::{Budget, Limits};
+use lazuli_ide::{Budget, Limits, Strategy};
 use serde_json::Value;
 
 pub(crate) const SECTION: &str = "lazuli";
@@ -20,6 +20,7 @@ pub struct Settings {
     pub(crate) shows_types: bool,
     pub(crate) shows_implicit_arguments: bool,
     hint_width: u64,
+    machine: Strategy,
 }
 
 impl Default for Settings {
@@ -30,7 +31,7 @@ impl Default for Settings {
 
 impl Settings {
     pub fn inline_budget(&self) -> Budget {
-        self.budget(self.inline_steps)
+        Budget { machine: self.machine, ..self.budget(self.inline_steps) }
     }
 
     pub(crate) fn hover_budget(&self) -> Budget {
@@ -44,7 +45,12 @@ impl Settings {
     fn budget(&self, steps: u64) -> Budget {
         let bytes = saturate(self.memory_megabytes.saturating_mul(1 << 20));
         let characters = Some(DETAIL_CHARACTERS.max(self.hint_width()));
-        Budget { limits: Limits { steps, bytes }, characters, implicits: false }
+        Budget {
+            limits: Limits { steps, bytes },
+            characters,
+            implicits: false,
+            machine: Strategy::ENGINE,
+        }
     }
 }
 
@@ -70,7 +76,13 @@ impl Reader<'_> {
             shows_types: self.switch("hints.types", false),
             shows_implicit_arguments: self.switch("hints.implicitArguments", false),
             hint_width: self.count("hints.width", 80),
+            machine: self.machine("machine"),
         }
+    }
+
+    fn machine(&mut self, name: &str) -> Strategy {
+        let expected = format!("one of {}", Strategy::names());
+        self.read(name, Strategy::ENGINE, &expected, |value| value.as_str()?.parse().ok())
     }
 
     fn count(&mut self, name: &str, default: u64) -> u64 {

@@ -19,7 +19,7 @@ const MACHINES: &[(&str, &str, Option<Start>)] = &[
 ];
 
 /// A way to evaluate that a user can choose. The default is the engine.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Strategy(usize);
 
 impl Strategy {
@@ -27,6 +27,11 @@ impl Strategy {
 
     pub fn all() -> impl Iterator<Item = Self> {
         (0..MACHINES.len()).map(Self)
+    }
+
+    /// For a message.
+    pub fn names() -> String {
+        Self::all().map(Self::name).collect::<Vec<_>>().join(", ")
     }
 
     pub fn name(self) -> &'static str {
@@ -47,14 +52,13 @@ impl FromStr for Strategy {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        Self::all().find(|it| it.name() == name).ok_or_else(|| {
-            let names: Vec<_> = Self::all().map(Self::name).collect();
-            format!("there is no machine `{name}`: choose one of {}", names.join(", "))
-        })
+        Self::all()
+            .find(|it| it.name() == name)
+            .ok_or_else(|| format!("there is no machine `{name}`: choose one of {}", Self::names()))
     }
 }
 
-impl fmt::Debug for Strategy {
+impl fmt::Display for Strategy {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(self.name())
     }

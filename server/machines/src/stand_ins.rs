@@ -18,11 +18,15 @@ pub(crate) static ARRAY: LazyLock<Constructor> = LazyLock::new(|| {
     constructor("arrayFromList", [("size", Plicity::Implicit), ("elements", Plicity::Explicit)])
 });
 
+/// Carries an operand past δ, which sees only the outside of a value and nothing of a function.
+pub(crate) static BOX: LazyLock<Constructor> =
+    LazyLock::new(|| constructor("□", [("contents", Plicity::Explicit)]));
+
 /// Names the parameters that give a constructor or primitive the arguments that it lacks.
 /// No program can spell it.
 pub(crate) const MISSING: &str = "η·";
 
-fn constructor(name: &'static str, fields: [(&str, Plicity); 2]) -> Constructor {
+fn constructor<const N: usize>(name: &'static str, fields: [(&str, Plicity); N]) -> Constructor {
     let fields = fields.map(|(name, plicity)| Field { name: name.into(), plicity }).into();
     let family = Global::prelude(name);
     Arc::new(ConstructorInfo { family, tag: 0, name: name.into(), fields, is_record: false })
@@ -60,6 +64,9 @@ fn restore_node(term: &Term) -> Option<Term> {
             })
         }
         Kind::App(inner, second, _) => {
+            if matches!(inner.kind(), Kind::Ctor(Ctor::Data(it)) if it.same(&BOX)) {
+                return Some(second.clone());
+            }
             let Kind::App(head, first, _) = inner.kind() else { return None };
             let Kind::Ctor(Ctor::Data(constructor)) = head.kind() else { return None };
             if constructor.same(&ARRAY) {

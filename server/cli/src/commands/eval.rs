@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use bytesize::ByteSize;
 use lazuli_ide::{
-    Budget, Directive, Exhausted, Form, Outcome, Stats, Status, TextRange, TextSize, cut,
+    Budget, Directive, Exhausted, Form, Outcome, Stats, Status, Strategy, TextRange, TextSize, cut,
 };
 use lazuli_lsp::labels::{self, grouped};
 use serde::Serialize;
@@ -13,7 +13,7 @@ use serde::Serialize;
 use super::inline;
 use crate::exit::{Exit, Finished};
 use crate::interrupt::pausable;
-use crate::limits::LimitOptions;
+use crate::limits::{LimitOptions, machine};
 use crate::profile::ProfileOptions;
 use crate::project::{Project, Source};
 use crate::render::{self, failure, print_all_errors, print_errors, print_note};
@@ -33,9 +33,9 @@ pub(crate) struct Arguments {
     whnf: bool,
     #[command(flatten)]
     limits: LimitOptions,
-    /// The evaluator to use
-    #[arg(long, value_name = "NAME", default_value = "stack", value_parser = ["stack"])]
-    machine: String,
+    /// The evaluator, for all but a directive with a comment `-- machine: NAME`
+    #[arg(long, value_name = "NAME", default_value_t, value_parser = machine(), conflicts_with_all = ["inline", "profile"])]
+    machine: Strategy,
     /// Also report steps, β-reductions and peak memory
     #[arg(long)]
     stats: bool,
@@ -149,7 +149,12 @@ fn terms(project: &Project, file: &Source, arguments: &Arguments) -> Finished {
 
 impl Arguments {
     fn budget(&self) -> Budget {
-        Budget { limits: self.limits.limits(), characters: None, implicits: self.implicits }
+        Budget {
+            limits: self.limits.limits(),
+            characters: None,
+            implicits: self.implicits,
+            machine: self.machine,
+        }
     }
 }
 

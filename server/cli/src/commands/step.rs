@@ -5,12 +5,12 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use clap::builder::styling::{AnsiColor, Style};
-use lazuli_ide::{Budget, Form, Status, Step};
+use lazuli_ide::{Budget, Form, Status, Step, Strategy};
 use serde::Serialize;
 
 use crate::exit::{Exit, Finished};
 use crate::interrupt::pausable;
-use crate::limits::LimitOptions;
+use crate::limits::{LimitOptions, machine};
 use crate::project::{Project, Source};
 use crate::render;
 
@@ -31,6 +31,9 @@ pub(crate) struct Arguments {
     /// Also print each state as stacks, with their binders and end pointers
     #[arg(long, conflicts_with = "json")]
     stack: bool,
+    /// The evaluator; any but `stack` also prints its own state
+    #[arg(long, value_name = "NAME", default_value_t, value_parser = machine())]
+    machine: Strategy,
     #[command(flatten)]
     limits: LimitOptions,
     /// Show implicit arguments
@@ -47,6 +50,8 @@ struct Record<'a> {
     rule: &'a str,
     term: String,
     redex: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    state: Option<&'a str>,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
@@ -54,8 +59,12 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     let file = project.open(&arguments.file)?;
     let has_errors = render::print_all_errors(project, &file)?;
     let characters = (!arguments.json).then_some(MOST_CHARACTERS);
-    let budget =
-        Budget { limits: arguments.limits.limits(), characters, implicits: arguments.implicits };
+    let budget = Budget {
+        limits: arguments.limits.limits(),
+        characters,
+        implicits: arguments.implicits,
+        machine: arguments.machine,
+    };
     let form = if arguments.whnf { Form::Weak } else { Form::Normal };
 
     let mut ending = Ok(Exit::FAILED);
@@ -85,6 +94,7 @@ fn print(step: &Step, arguments: &Arguments) -> io::Result<Exit> {
             rule: step.rule.as_deref().unwrap_or("start"),
             term: step.term.concat(),
             redex: Some(redex.as_str()).filter(|it| !it.is_empty()),
+            state: step.state.as_deref(),
         })?,
         _ => {
             let mut out = anstream::stdout();
@@ -97,7 +107,8 @@ fn print(step: &Step, arguments: &Arguments) -> io::Result<Exit> {
                 step.number
             )?;
             let stacks: String = step.stacks.iter().map(ToString::to_string).collect();
-            stacks.lines().try_for_each(|line| writeln!(out, "        │ {line}"))?;
+            let mut lines = stacks.lines().chain(step.state.iter().flat_map(|it| it.lines()));
+            lines.try_for_each(|line| writeln!(out, "        │ {line}"))?;
             step.next
                 .iter()
                 .try_for_each(|rule| writeln!(out, "        {RULE}↓ {rule}{RULE:#}"))?;

@@ -38,6 +38,7 @@ impl Analysis {
             }
             all.extend(modules::diagnostics(db, file));
             all.extend(redefinitions(db, file));
+            all.extend(Site::all(db, file).filter_map(Site::unknown_machine));
             all.sort_by_key(|it| (it.range.start(), it.severity));
             all
         })

@@ -2,7 +2,7 @@
 //!
 //! Neither keeps anything between requests: a client refreshes its view by asking again.
 
-use lazuli_ide::{Budget, Exhausted, Move, Selection, StackView, Status, SubView};
+use lazuli_ide::{Budget, Exhausted, Move, Selection, StackView, Status, Strategy, SubView};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{Range, Url};
@@ -33,6 +33,7 @@ pub(super) struct StepRequest {
     #[serde(default, rename = "move")]
     movement: Movement,
     name: Option<String>,
+    machine: Option<String>,
 }
 
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -81,8 +82,9 @@ pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepRequest) -> An
     };
     let Some(selection) = request.target.find(snapshot, file)? else { return Ok(Value::Null) };
     let budget = Budget { characters: Some(VIEW_CHARACTERS), ..snapshot.settings.inline_budget() };
-    let (form, place) = (request.mode.map(Mode::form), (request.step, &movement));
-    let Some(view) = snapshot.analysis.step(&file.path, selection, form, place, budget)? else {
+    let machine = request.machine.map(|it| it.parse()).transpose().map_err(Failure::Refused)?;
+    let (way, place) = ((request.mode.map(Mode::form), machine), (request.step, &movement));
+    let Some(view) = snapshot.analysis.step(&file.path, selection, way, place, budget)? else {
         return Ok(Value::Null);
     };
     let step = view.step;
@@ -109,7 +111,9 @@ pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepRequest) -> An
         "redex": step.redex,
         "definitions": view.definitions,
         "stacks": step.stacks.iter().map(stack).collect::<Value>(),
-        "state": null,
+        "state": step.state,
+        "machine": view.machine.name(),
+        "machines": Strategy::all().map(Strategy::name).collect::<Value>(),
     }))
 }
 

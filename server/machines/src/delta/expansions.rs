@@ -28,9 +28,7 @@ pub(super) fn expand(prim: Prim, operands: &[Shape<'_>]) -> Option<Term> {
             let element = walk(Term::var(1), |rest| rest).apply([Term::var(0), index.term()]);
             Some(in_range(index.term(), Term::var(1), element))
         }
-        (Prim::ArraySet, [_, Shape::Literal(index), element]) if is_array => {
-            set(index.term(), *element)
-        }
+        (Prim::ArraySet, [_, Shape::Literal(index), _]) if is_array => Some(set(index.term())),
         _ => None,
     }
 }
@@ -93,18 +91,10 @@ fn walk(here: Term, past: impl FnOnce(Term) -> Term) -> Term {
     Term::new(Kind::LetRec([(Binder::plain("go"), function)].into(), Term::var(0)))
 }
 
-fn set(index: Term, element: Shape<'_>) -> Option<Term> {
-    let (element, fields) = match element {
-        Shape::Literal(literal) => (literal.term(), 0),
-        Shape::Data(it) => {
-            let count = it.fields.len() as u32;
-            (data_term(it, (0..count).rev().map(Term::var)), count)
-        }
-        Shape::Function => return None,
-    };
+/// Under the array's size and list, and the new element.
+fn set(index: Term) -> Term {
     let cons = |head, tail| Term::data(&builtin::CONS).apply([head, tail]);
-    let change = walk(cons(element.shift(IN_WALK), Term::var(0)), |rest| cons(Term::var(1), rest));
-    let (size, list) = (Term::var(fields + 1), Term::var(fields));
-    let array = data_term(&ARRAY, [size.clone(), change.apply([list, index.clone()])]);
-    Some(in_range(index, size, array))
+    let change = walk(cons(Term::var(IN_WALK), Term::var(0)), |rest| cons(Term::var(1), rest));
+    let array = data_term(&ARRAY, [Term::var(2), change.apply([Term::var(1), index.clone()])]);
+    builtin::seq(Term::var(0), in_range(index, Term::var(2), array))
 }

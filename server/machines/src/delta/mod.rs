@@ -20,7 +20,7 @@ use num_traits::ToPrimitive;
 use crate::Meter;
 use crate::code::{Cases, Expr, Kind, Literal, data_term};
 use crate::erase::erase_alone;
-use crate::stand_ins::{ARRAY, PI};
+use crate::stand_ins::{ARRAY, BOX, PI};
 
 /// The outside of a value that is not neutral.
 #[derive(Clone, Copy, Debug)]
@@ -71,8 +71,12 @@ impl Op {
         if prim == Prim::ArrayFromList {
             return Kind::Data(ARRAY.clone(), operands);
         }
-        if let (Prim::Render | Prim::Join | Prim::Pack, Some(last)) = (prim, operands.last_mut()) {
-            *last = gather(last.clone());
+        match (prim, operands.last_mut()) {
+            (Prim::Render | Prim::Join | Prim::Pack, Some(last)) => *last = gather(last.clone()),
+            (Prim::ArraySet, Some(last)) => {
+                *last = Expr::new(Kind::Data(BOX.clone(), [last.clone()].into()));
+            }
+            _ => {}
         }
         Kind::Prim(Self(Operation::Prim(prim), origin), operands)
     }

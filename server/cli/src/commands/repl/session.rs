@@ -123,7 +123,12 @@ impl<'a> Session<'a> {
 
     fn budget(&self) -> Budget {
         let limits = self.memory.limits(u64::MAX);
-        Budget { limits, characters: Some(MOST_CHARACTERS), implicits: false }
+        Budget {
+            limits,
+            characters: Some(MOST_CHARACTERS),
+            implicits: false,
+            machine: Default::default(),
+        }
     }
 
     /// Returns whether any is an error.

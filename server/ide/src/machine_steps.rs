@@ -1,0 +1,108 @@
+//! The stepper on a machine other than the engine. A step is one rule of its paper.
+
+use std::ops::ControlFlow;
+
+use lazuli_engine::{Form, Halt};
+use lazuli_machines::{Run, Step as Transition};
+use lazuli_term::Term;
+use lazuli_term::print::print_focused;
+
+use crate::answers::{Budget, Status};
+use crate::database::Db;
+use crate::evaluate::status_of;
+use crate::machines::{start, unfinished};
+use crate::queries::Program;
+use crate::stepper::{Move, Step};
+
+pub(crate) struct Trace<'a> {
+    db: &'a dyn Db,
+    term: &'a Term,
+    form: Form,
+    budget: Budget,
+    run: Run,
+    number: u64,
+}
+
+impl<'a> Trace<'a> {
+    /// `None` if the budget is for the engine.
+    pub(crate) fn new(db: &'a dyn Db, term: &'a Term, form: Form, budget: Budget) -> Option<Self> {
+        Some(Self { db, term, form, budget, run: start(db, term, form, budget)?, number: 0 })
+    }
+
+    pub(crate) fn moved(mut self, from: u64, movement: &Move) -> Step {
+        let target = match movement {
+            Move::Stay | Move::Call(_) => from,
+            Move::Forward | Move::Over => from.saturating_add(1),
+            Move::Back => from.saturating_sub(1),
+            Move::End => u64::MAX,
+        };
+        // A machine that has failed has no state, so it is run again to just before that.
+        if let Err(Halt::Error(_)) = self.go_to(target) {
+            let last = self.number;
+            self = Self::new(self.db, self.term, self.form, self.budget).expect("it began before");
+            self.go_to(last).ok();
+        }
+        let mut step = self.show_and_advance();
+        if matches!(movement, Move::Call(_)) {
+            step.message = Some("only the machine `stack` can run to a call".to_owned());
+        }
+        step
+    }
+
+    pub(crate) fn each_step(mut self, visit: &mut dyn FnMut(Step) -> ControlFlow<()>) {
+        loop {
+            let step = self.show_and_advance();
+            let is_last = step.status.is_some();
+            // As on the engine, the state that fails is shown before its failure.
+            if step.status == Some(Status::Error)
+                && visit(Step { status: None, message: None, ..step.clone() }).is_break()
+            {
+                return;
+            }
+            if visit(step).is_break() || is_last {
+                return;
+            }
+        }
+    }
+
+    fn go_to(&mut self, number: u64) -> Result<(), Halt> {
+        while self.number < number && self.advance()? != Transition::Done {}
+        Ok(())
+    }
+
+    fn advance(&mut self) -> Result<Transition, Halt> {
+        let transition = self.run.step(&Program(self.db), self.budget.limits)?;
+        self.number += u64::from(transition != Transition::Done);
+        Ok(transition)
+    }
+
+    /// The next rule is known only by applying it.
+    fn show_and_advance(&mut self) -> Step {
+        let options = self.budget.options();
+        let step = Step {
+            number: self.number,
+            status: None,
+            message: None,
+            term: print_focused(&unfinished(&self.run, self.budget), options),
+            rule: self.run.rule().map(str::to_owned),
+            next: None,
+            redex: None,
+            stacks: Vec::new(),
+            state: Some(self.run.state(self.budget.characters.unwrap_or(usize::MAX))),
+        };
+        match self.advance() {
+            Ok(Transition::Rule(rule)) => Step { next: Some(rule.to_owned()), ..step },
+            Ok(Transition::Done) => Step {
+                status: Some(Status::Value),
+                term: print_focused(&self.run.term(), options),
+                ..step
+            },
+            Err(halt) => match status_of(Err(halt)) {
+                Ok(status) => Step { status: Some(status), ..step },
+                Err(message) => {
+                    Step { status: Some(Status::Error), message: Some(message), ..step }
+                }
+            },
+        }
+    }
+}
