@@ -59,11 +59,11 @@ pub(crate) fn machine() -> impl TypedValueParser<Value = Strategy> {
     PossibleValuesParser::new(names).try_map(|name| name.parse())
 }
 
-pub(crate) fn steps(text: &str) -> Result<u64, &'static str> {
+fn steps(text: &str) -> Result<u64, &'static str> {
     text.replace([',', '_'], "").parse().map_err(|_| "expected a whole number, such as 5000")
 }
 
-pub(crate) fn size(text: &str) -> Result<ByteSize, &'static str> {
+fn size(text: &str) -> Result<ByteSize, &'static str> {
     // A bare number would be bytes, which nobody means.
     let has_unit = text.ends_with(char::is_alphabetic);
     text.parse().ok().filter(|_| has_unit).ok_or("expected a size with its unit, such as 500MB")

@@ -17,7 +17,7 @@ use std::{process, thread};
 
 use clap::Parser;
 
-use crate::commands::{check, eval, fmt, lsp, repl, run, step};
+use crate::commands::{check, compare, eval, fmt, lsp, repl, run, step};
 use crate::exit::{Exit, Finished};
 
 #[global_allocator]
@@ -39,6 +39,8 @@ enum Command {
     Repl(repl::Arguments),
     /// Print every reduction of a term
     Step(step::Arguments),
+    /// Evaluate one term on every machine, and tabulate what each costs
+    Compare(compare::Arguments),
     /// Run the language server on standard input and output
     Lsp(lsp::Arguments),
 }
@@ -52,6 +54,7 @@ impl Command {
             Self::Fmt(arguments) => fmt::run(&arguments),
             Self::Repl(arguments) => repl::run(&arguments),
             Self::Step(arguments) => step::run(&arguments),
+            Self::Compare(arguments) => compare::run(&arguments),
             Self::Lsp(_) => lsp::run(),
         }
     }

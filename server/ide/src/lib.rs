@@ -6,6 +6,7 @@
 mod actions;
 mod analysis;
 mod answers;
+mod comparison;
 mod completion;
 mod database;
 mod definition;
@@ -50,6 +51,7 @@ mod workspace;
 pub use actions::{Action, ActionKind};
 pub use analysis::{Analysis, AnalysisHost};
 pub use answers::*;
+pub use comparison::Comparison;
 pub use completion::{Completion, CompletionKind, Completions};
 pub use database::{Interrupt, Loader, PRELUDE, ReadError};
 pub use demand::{Demand, Profile, Spent};

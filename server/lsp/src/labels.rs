@@ -1,6 +1,7 @@
 //! How results and diagnostics are worded, in the editor and on the command line.
 
-use lazuli_ide::{Diagnostic, Directive, Outcome, Status, cut};
+use bytesize::ByteSize;
+use lazuli_ide::{Diagnostic, Directive, Exhausted, Outcome, Stats, Status, Strategy, cut};
 
 pub(crate) const PENDING: &str = "…";
 pub(crate) const PAUSED: &str = "⏸";
@@ -21,6 +22,31 @@ pub fn result(directive: Directive, outcome: &Outcome, width: usize) -> String {
 /// The hint after a hole.
 pub fn hole(ty: &str, width: usize) -> String {
     format!(": {}", one_line(ty, width))
+}
+
+pub const COMPARISON_HEADING: [&str; 5] = ["machine", "β", "steps", "peak memory", "result"];
+
+/// One machine's cells under [`COMPARISON_HEADING`].
+pub fn comparison_row(machine: Strategy, outcome: &Outcome) -> [String; 5] {
+    const WIDTH: usize = 60;
+    let result = match outcome.status {
+        Status::Value => one_line(&outcome.value, WIDTH),
+        Status::Error => format!("✗ {}", one_line(&outcome.value, WIDTH)),
+        Status::Paused(Exhausted::Steps) => format!("{PAUSED} out of steps"),
+        Status::Paused(Exhausted::Memory) => format!("{PAUSED} out of memory"),
+        Status::Paused(Exhausted::Size) => format!("{PAUSED} too large to print"),
+        Status::Paused(Exhausted::Interrupted) => format!("{PAUSED} interrupted"),
+    };
+    let Stats { steps, betas, peak_bytes } = outcome.stats;
+    let peak = ByteSize(peak_bytes as u64).display().si().to_string();
+    [machine.to_string(), grouped(betas), grouped(steps), peak, result]
+}
+
+/// The widths are fixed, so that a line can be printed before the next machine has run.
+pub fn comparison_line(
+    [machine, betas, steps, peak, result]: [impl std::fmt::Display; 5],
+) -> String {
+    format!("{machine:<9} {betas:>11} {steps:>13} {peak:>12}  {result}")
 }
 
 /// The name of a status in JSON.

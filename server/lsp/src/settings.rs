@@ -14,6 +14,7 @@ const DETAIL_CHARACTERS: usize = 1_000;
 pub struct Settings {
     inline_steps: u64,
     hover_steps: u64,
+    comparison_steps: u64,
     memory_megabytes: u64,
     pub(crate) shows_results: bool,
     pub(crate) shows_holes: bool,
@@ -36,6 +37,10 @@ impl Settings {
 
     pub(crate) fn hover_budget(&self) -> Budget {
         self.budget(self.hover_steps)
+    }
+
+    pub(crate) fn comparison_budget(&self) -> Budget {
+        self.budget(self.comparison_steps)
     }
 
     pub fn hint_width(&self) -> usize {
@@ -70,6 +75,7 @@ impl Reader<'_> {
         Settings {
             inline_steps: self.count("budget.inline", 20_000_000),
             hover_steps: self.count("budget.hover", 1_000_000),
+            comparison_steps: self.count("budget.compare", 5_000_000),
             memory_megabytes: self.count("budget.memoryMegabytes", 512),
             shows_results: self.switch("hints.results", true),
             shows_holes: self.switch("hints.holes", true),

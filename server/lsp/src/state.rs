@@ -169,6 +169,10 @@ impl State {
         self.outbox.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::WARNING, message });
     }
 
+    pub(crate) fn inform(&self, message: String) {
+        self.outbox.notify::<ShowMessage>(ShowMessageParams { typ: MessageType::INFO, message });
+    }
+
     pub(crate) fn counters(&self) -> Counters {
         self.host.counters()
     }

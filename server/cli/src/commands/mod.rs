@@ -1,4 +1,5 @@
 pub(crate) mod check;
+pub(crate) mod compare;
 pub(crate) mod eval;
 pub(crate) mod fmt;
 mod inline;

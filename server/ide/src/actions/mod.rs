@@ -7,6 +7,7 @@ mod fill;
 mod lemma;
 mod names;
 mod search;
+mod specialise;
 mod split;
 mod value;
 mod writing;
@@ -58,7 +59,10 @@ impl Analysis {
             offers.on_header(range);
             match offers.hole_at(range) {
                 Some(hole) => offers.on_hole(hole),
-                None => offers.replace_by_value(range, budget),
+                None => {
+                    offers.replace_by_value(range, budget);
+                    offers.specialise(range, budget);
+                }
             }
             offers.actions
         })

@@ -29,7 +29,9 @@ fn results(source: &str) -> Vec<(String, String)> {
 fn check(source: &str, title: &str, expect: Expect) {
     let all = results(source);
     let found = all.iter().find(|it| it.0.starts_with(title));
-    expect.assert_eq(&format!("{}\n", found.unwrap_or_else(|| panic!("{all:#?}")).1.trim_end()));
+    let text = found.unwrap_or_else(|| panic!("{all:#?}")).1.trim_end();
+    // The compiler would drop a carriage return from the expected text.
+    expect.assert_eq(&format!("{}\n", text.replace('\r', "␍")));
 }
 
 fn check_titles(source: &str, kind: &str, expect: Expect) {
@@ -95,8 +97,8 @@ fn splitting_elsewhere_writes_a_match() {
         "f (b : Bool) : Int = 1 + $0?\r\n",
         "Split on b",
         expect![[r#"
-            f (b : Bool) : Int = 1 + (match b with
-              | false => ?
+            f (b : Bool) : Int = 1 + (match b with␍
+              | false => ?␍
               | true => ?)
         "#]],
     );
@@ -366,4 +368,58 @@ pick _ _ _ = let y : Nat = ? in match y with | zero => ? | suc z => (?
         let marked = format!("{}$0{}", &source[..offset], &source[offset..]);
         assert!(!results(&marked).is_empty(), "{marked}");
     }
+}
+
+const POWER: &str = "pow (n x : Int) : Int = if n == 0 then 1 else x * pow (n - 1) x\n";
+
+#[test]
+fn specialising_defines_the_residual_function() {
+    check(
+        &format!("{POWER}-- | Squares.\nsquares = map ($0pow 2) [1, 2]"),
+        "Specialise",
+        expect![[r#"
+            pow (n x : Int) : Int = if n == 0 then 1 else x * pow (n - 1) x
+            pow2 : Int → Int = λ x. x * (x * 1)
+
+            -- | Squares.
+            squares = map (pow 2) [1, 2]
+        "#]],
+    );
+    check(
+        "--- Main.lam\ntwice f x = f (f x)\n$0twice twice$1 twiceTwice",
+        "Specialise",
+        expect![[r#"
+            twice f x = f (f x)
+            twiceTwice' = λ x x1. x (x (x (x x1)))
+
+            twice twice twiceTwice
+        "#]],
+    );
+    check(
+        "f = $0foldr (λ (x y : Int). x + y) 0",
+        "Specialise",
+        expect![[r#"
+        foldr' : List Int → Int = λ xs. foldr (λ x y. x + y) 0 xs
+
+        f = foldr (λ (x y : Int). x + y) 0
+    "#]],
+    );
+    check(
+        &format!("{POWER}#eval $0pow 2"),
+        "Specialise",
+        expect![[r#"
+        pow (n x : Int) : Int = if n == 0 then 1 else x * pow (n - 1) x
+        pow2 : Int → Int = λ x. x * (x * 1)
+
+        #eval pow 2
+    "#]],
+    );
+}
+
+#[test]
+fn only_a_closed_function_that_finishes_is_specialised() {
+    for term in ["x = $0pow 2 3", "f (n : Int) = $0pow n", "f = $0pow (-1)"] {
+        check_titles(&format!("{POWER}{term}"), "Specialise", expect![""]);
+    }
+    check_titles("--- Main.lam\nk x y = x\nf a = $0k a", "Specialise", expect![""]);
 }

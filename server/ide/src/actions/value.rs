@@ -1,6 +1,6 @@
 //! Replacing a selected term by its normal form.
 
-use lazuli_check::{Reference, Resolution};
+use lazuli_check::{Reference, Resolution, Variable};
 use lazuli_engine::Form;
 use lazuli_syntax::TextRange;
 use lazuli_term::{Kind, Term};
@@ -12,7 +12,7 @@ use crate::evaluate::evaluate;
 use crate::site::excerpt;
 
 /// A longer value is not wanted in a source file.
-const MOST_CHARACTERS: usize = 5_000;
+pub(super) const MOST_CHARACTERS: usize = 5_000;
 
 impl Offers<'_> {
     pub(super) fn replace_by_value(&mut self, range: TextRange, budget: Budget) {
@@ -24,23 +24,13 @@ impl Offers<'_> {
             return;
         };
         let Some(finding) = site.survey(&[node]).findings.remove(&node) else { return };
-        // A global in the value must still be what its name means at this place.
-        let is_captured = |value: &Term| {
-            value.any(|kind| {
-                let Kind::Global(global) = kind else { return false };
-                let meant = Resolution::Found(Reference::Item(global.clone()));
-                let is_named = lazuli_syntax::is_name(&global.name);
-                finding.scope.iter().any(|it| it.name == global.name)
-                    || (is_named && site.viewpoint().resolve(&global.name, false) != meant)
-            })
-        };
         for implicits in [false, true] {
             let budget = Budget { characters: Some(MOST_CHARACTERS), implicits, ..budget };
             let (evaluated, reached) = evaluate(site.db, &finding.term, Form::Normal, budget);
             let (value, Some(reached)) = (evaluated.outcome.value, reached) else { return };
             if evaluated.outcome.status != Status::Value
                 || value == site.text(node)
-                || is_captured(&reached)
+                || self.is_captured(&reached, &finding.scope)
             {
                 return;
             }
@@ -65,5 +55,16 @@ impl Offers<'_> {
                 return;
             }
         }
+    }
+
+    /// Whether a global in `value` is not what its name means here, with `scope` around it.
+    pub(super) fn is_captured(&self, value: &Term, scope: &[Variable]) -> bool {
+        value.any(|kind| {
+            let Kind::Global(global) = kind else { return false };
+            let meant = Resolution::Found(Reference::Item(global.clone()));
+            let is_named = lazuli_syntax::is_name(&global.name);
+            scope.iter().any(|it| it.name == global.name)
+                || (is_named && self.site.viewpoint().resolve(&global.name, false) != meant)
+        })
     }
 }

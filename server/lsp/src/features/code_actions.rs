@@ -1,6 +1,6 @@
 //! Edits to choose from, and the commands too, so that they work in an editor with no plugin.
 
-use lazuli_ide::ActionKind;
+use lazuli_ide::{ActionKind, Directive};
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{
@@ -22,6 +22,7 @@ pub(crate) async fn code_actions(
     let (uri, range) = (params.text_document.uri, params.range);
     let mut actions = server.read(&uri, range, evaluations).await?;
     actions.extend(server.read(&uri, (range, params.context.diagnostics), edits).await?);
+    actions.extend(server.read(&uri, range, comparison).await?);
     let document = uri.clone();
     let on_results =
         server.until(&uri, move |it| Some(from_results(&document, it.results.rows()?, range)));
@@ -81,6 +82,18 @@ fn evaluations(snapshot: &Snapshot, file: &File, range: Range) -> Answer<Vec<Cod
         evaluate("Evaluate the selection", Mode::Nf),
         evaluate("Evaluate the selection to weak head normal form", Mode::Whnf),
     ])
+}
+
+fn comparison(snapshot: &Snapshot, file: &File, range: Range) -> Answer<Option<CodeAction>> {
+    let span = file.lines.span(range);
+    let has_term = if span.is_empty() {
+        let sites = snapshot.analysis.directives(&file.path)?;
+        sites.iter().any(|it| it.directive != Directive::Check && it.range.contains_range(span))
+    } else {
+        evaluation::select(snapshot, file, range)?.is_some()
+    };
+    let argument = json!({ "uri": file.uri, "range": range, "announce": true });
+    Ok(has_term.then(|| action(command("Compare strategies", commands::COMPARE, argument))))
 }
 
 fn from_results(uri: &Url, rows: &[Row], range: Range) -> Vec<CodeAction> {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{ExecuteCommandParams, Position, TextDocumentIdentifier, Url};
 
-use super::{evaluation, goals, stepper, watching};
+use super::{comparison, evaluation, goals, stepper, watching};
 use crate::main_loop::Server;
 
 pub(super) const EVALUATE: &str = "lazuli.evaluate";
@@ -19,10 +19,12 @@ const UNFOLD: &str = "lazuli.unfold";
 const WATCH: &str = "lazuli.watch";
 const UNWATCH: &str = "lazuli.unwatch";
 const DEMAND: &str = "lazuli.demand";
+pub(super) const COMPARE: &str = "lazuli.compare";
 const STATS: &str = "lazuli.stats";
 
-pub(crate) const ALL: &[&str] =
-    &[EVALUATE, CONTINUE, CANCEL, CLEAR, GOALS, STEP, UNFOLD, WATCH, UNWATCH, DEMAND, STATS];
+pub(crate) const ALL: &[&str] = &[
+    EVALUATE, CONTINUE, CANCEL, CLEAR, GOALS, STEP, UNFOLD, WATCH, UNWATCH, DEMAND, COMPARE, STATS,
+];
 
 #[derive(Deserialize, Serialize)]
 pub(super) struct Place {
@@ -57,6 +59,7 @@ pub(crate) async fn execute(server: &Server, params: ExecuteCommandParams) -> Re
             let TextDocumentIdentifier { uri } = argument(&params)?;
             server.read(&uri, (), watching::demand).await?
         }
+        COMPARE => comparison::compare(server, argument(&params)?).await?,
         STATS => {
             let counters = server.ask(|state| Ok(state.counters())).await?;
             json!({ "checked": counters.checked, "evaluated": counters.evaluated })

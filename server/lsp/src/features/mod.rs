@@ -2,6 +2,7 @@
 
 pub(crate) mod code_actions;
 pub(crate) mod commands;
+mod comparison;
 pub(crate) mod completion;
 pub(crate) mod diagnostics;
 mod evaluation;

@@ -1,0 +1,114 @@
+//! Specialising a partial application: its normal form, as a new definition above.
+
+use lazuli_check::{Finding, Resolution};
+use lazuli_engine::Form;
+use lazuli_syntax::surface::{Expr, Node, NodeId};
+use lazuli_syntax::{TextRange, is_name};
+use lazuli_term::{Kind, Mark, Name, Term};
+
+use super::value::MOST_CHARACTERS;
+use super::writing::insertion;
+use super::{ActionKind, Offers};
+use crate::answers::{Budget, Status};
+use crate::draft::{Draft, Errors};
+use crate::evaluate::evaluate;
+use crate::site::excerpt;
+
+const LONGEST_NAME: usize = 24;
+
+impl Offers<'_> {
+    pub(super) fn specialise(&mut self, range: TextRange, budget: Budget) {
+        let site = self.site;
+        let Some(node) = self.application_at(range) else { return };
+        let Some(finding) = site.survey(&[node]).findings.remove(&node) else { return };
+        if !self.may_be_function(&finding, budget) {
+            return;
+        }
+        for implicits in [false, true] {
+            let budget = Budget { characters: Some(MOST_CHARACTERS), implicits, ..budget };
+            let (evaluated, reached) = evaluate(site.db, &finding.term, Form::Normal, budget);
+            let (value, Some(residual)) = (evaluated.outcome.value, reached) else { return };
+            if evaluated.outcome.status != Status::Value
+                || !is_function(&residual)
+                || self.is_captured(&residual, &[])
+                || mentions_local(&residual, &finding)
+            {
+                return;
+            }
+            let Some(name) = self.specialised_name(node) else { return };
+            let signature =
+                finding.ty.as_ref().map(|ty| format!(" : {}", ty.print(budget.options())));
+            let text = format!("{name}{} = {value}\n\n", signature.unwrap_or_default());
+            let draft = Draft::of_text(site, text.clone(), TextRange::default());
+            if draft
+                .is_some_and(|it| it.errors(&it.rehearse(self.analysis, None)) == Errors::default())
+            {
+                let title = format!("Specialise: define {name} = {}", excerpt(&value));
+                return self.accept(title, ActionKind::Extract, vec![insertion(site.top(), text)]);
+            }
+        }
+    }
+
+    /// The selected application, or the whole of the one whose head a cursor is on.
+    fn application_at(&self, range: TextRange) -> Option<NodeId> {
+        let (site, path) = (self.site, self.site.file.path(self.site.db));
+        let (selection, _) = self.analysis.select(path, range).ok()??;
+        let (_, mut node) = selection.find(site.db, path).filter(|it| it.0.item == site.item)?;
+        while range.is_empty()
+            && matches!(site.parent_node(node), Some(Node::Expr(Expr::Apply { function, .. })) if *function == node)
+        {
+            node = site.lowered().map.parent(node)?;
+        }
+        let found = &site.declaration().nodes[node.0 as usize];
+        matches!(found, Node::Expr(Expr::Apply { .. })).then_some(node)
+    }
+
+    /// Actions are asked for at every move of the cursor, so the type spares most evaluations.
+    fn may_be_function(&self, finding: &Finding, budget: Budget) -> bool {
+        let Some(ty) = &finding.ty else { return true };
+        if ty.term.loose() > 0 || ty.term.has_meta() {
+            return true;
+        }
+        let reached = evaluate(self.site.db, &ty.term, Form::Normal, budget).1;
+        reached.is_some_and(|it| matches!(it.kind(), Kind::Bind(Mark::Pi, ..)))
+    }
+
+    /// `power 2` gives `power2`, and `map double` gives `mapDouble`.
+    fn specialised_name(&self, node: NodeId) -> Option<Name> {
+        let before_lambda = self.site.text(node).split(['λ', '\\']).next()?;
+        let words = before_lambda.split(|it: char| !it.is_alphanumeric());
+        let mut stem = String::new();
+        for word in words {
+            if !stem.is_empty() && stem.len() + word.len() > LONGEST_NAME {
+                break;
+            }
+            let mut letters = word.chars();
+            if !stem.is_empty() {
+                stem.extend(letters.next().into_iter().flat_map(char::to_uppercase));
+            }
+            stem.extend(letters);
+        }
+        let stem = if is_name(&stem) { &stem } else { "specialised" };
+        // In an untyped file, a name that nothing defines may be in use as a constant.
+        let text = self.site.file.text(self.site.db);
+        let is_free = |name: &Name| {
+            let meaning = self.site.viewpoint().resolve(name, false);
+            matches!(meaning, Resolution::Unknown | Resolution::Unavailable)
+                && !text.contains(&**name)
+        };
+        (0..10).map(|primes| Name::from(format!("{stem}{}", "'".repeat(primes)))).find(is_free)
+    }
+}
+
+fn is_function(mut term: &Term) -> bool {
+    while let Kind::Let(_, _, body) | Kind::LetRec(_, body) = term.kind() {
+        term = body;
+    }
+    matches!(term.kind(), Kind::Bind(Mark::Lambda, ..))
+}
+
+/// A parameter around the selection would mean nothing in a definition above it.
+fn mentions_local(residual: &Term, finding: &Finding) -> bool {
+    let is_local = |name: &Name| finding.scope.iter().any(|it| it.name == *name);
+    residual.any(|kind| matches!(kind, Kind::Free(free) if is_local(&free.name)))
+}

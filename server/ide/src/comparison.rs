@@ -1,0 +1,52 @@
+//! One term on every machine.
+
+use std::path::Path;
+
+use lazuli_engine::Form;
+
+use crate::Analysis;
+use crate::answers::{Budget, Cancellable, Exhausted, Outcome, Selection, Status, Strategy};
+use crate::evaluate::evaluate;
+use crate::site::excerpt;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Comparison {
+    pub source: String,
+    pub form: Form,
+    /// It ends early if it is interrupted.
+    pub rows: Vec<(Strategy, Outcome)>,
+}
+
+impl Analysis {
+    /// Each machine gets all of `budget`. Without a `form`, a directive has its own.
+    /// `None` once the selection's declaration has been edited.
+    pub fn compare(
+        &self,
+        path: &Path,
+        selection: Selection,
+        form: Option<Form>,
+        budget: Budget,
+    ) -> Cancellable<Option<Comparison>> {
+        self.ask(|db| {
+            let (site, node) = selection.find(db, path)?;
+            self.prepare([site.global()]);
+            let finding = site.survey(&[node]).findings.remove(&node)?;
+            let own_form = site.form().filter(|_| site.main_node() == Some(node));
+            let (form, mut rows) = (form.or(own_form).unwrap_or(Form::Normal), Vec::new());
+            for machine in Strategy::all() {
+                // With a cut, the engine alone would stop before it has all of the result.
+                let uncut = budget.characters.filter(|_| machine != Strategy::ENGINE);
+                let own = Budget { machine, characters: uncut, ..budget };
+                let mut evaluated = evaluate(db, &finding.term, form, own).0;
+                let most = budget.characters.unwrap_or(usize::MAX);
+                evaluated.outcome.value = crate::cut(&evaluated.outcome.value, most).into_owned();
+                let status = evaluated.outcome.status;
+                rows.push((machine, evaluated.located(db)));
+                if status == Status::Paused(Exhausted::Interrupted) {
+                    break;
+                }
+            }
+            Some(Comparison { source: excerpt(site.text(node)), form, rows })
+        })
+    }
+}
