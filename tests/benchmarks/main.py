@@ -13,6 +13,7 @@ import conversion
 import evaluation
 import growth
 import keystroke
+import parallel
 from measure import GNU_TIME, Bench, Failure
 
 
@@ -28,6 +29,7 @@ GROUPS = {
     "conversion": Group(conversion.measure, "coqtop", "coq"),
     "keystroke": Group(keystroke.measure, "coqtop", "coq"),
     "growth": Group(growth.measure, GNU_TIME, "time"),
+    "parallel": Group(parallel.measure, parallel.NATS_SERVER, "nats-server"),
 }
 
 

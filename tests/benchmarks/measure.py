@@ -57,6 +57,14 @@ class Bench:
             medians.append(Timing(seconds, timings[0].output))
         return medians
 
+    def time_afresh(self, label: str, path: Path, *options: str) -> Timing:
+        """Each run has other fuel, so that no worker finds that it has done a task already."""
+        say(label)
+        command: Command = [self.lazuli, "eval", *options, path, "--fuel"]
+        timings = [run([*command, str(FUEL + time.time_ns() % FUEL)]) for _ in range(self.runs)]
+        agree(label, *(timing.output for timing in timings))
+        return Timing(statistics.median(it.seconds for it in timings), timings[0].output)
+
 
 def coq(path: Path) -> Command:
     return ["coqtop", "-q", "-type-in-type", "-batch", "-l", path]

@@ -23,19 +23,19 @@ def ratio(above: float, below: float) -> str:
     """A time from which another was subtracted may be negative, and then gives no ratio."""
     if min(above, below) <= 0:
         return "unknown"
-    return f"{above / below:,.{2 if above < below else 1}f}×"
+    return f"{above / below:,.{2 if above < 2 * below else 1}f}×"
 
 
 def verdict(target: str, is_met: bool) -> str:
     return f"{target}: {'met' if is_met else '**missed**'}"
 
 
-def at_least(target: int, above: float, below: float) -> list[str]:
+def at_least(target: float, above: float, below: float) -> list[str]:
     """The cells of a ratio and of its target."""
     if min(above, below) <= 0:
         return [ratio(above, below), f"≥ {target}×: unknown"]
     return [ratio(above, below), verdict(f"≥ {target}×", above >= target * below)]
 
 
-def at_most(limit: int, above: float, below: float) -> list[str]:
+def at_most(limit: float, above: float, below: float) -> list[str]:
     return [ratio(above, below), verdict(f"≤ {limit}×", above <= limit * below)]

@@ -14,12 +14,14 @@ mod navigation;
 mod programs;
 mod repl;
 mod results;
+mod saving;
 mod scheduling;
 mod selections;
 mod settings;
 mod space;
 #[path = "../support/mod.rs"]
 mod support;
+mod workers;
 
 use serde_json::{Value, json};
 

@@ -8,7 +8,7 @@ use serde_json::Value;
 pub(crate) fn lazuli(folder: &Path, arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lazuli"));
     command.args(arguments).current_dir(folder).env("LAZULI_STORE", "off");
-    command.env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+    command.env_remove("LAZULI_SERVER").env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
     command
 }
 

@@ -31,6 +31,8 @@ pub(crate) enum Stop {
     Unwritable(PathBuf, io::Error),
     NoSources(PathBuf),
     NotASource(PathBuf),
+    /// With the whole message.
+    Usage(String),
     Io(io::Error),
     Interrupted,
 }
@@ -43,6 +45,7 @@ impl Stop {
             // Whoever was reading has all that they want.
             Self::Io(error) if error.kind() == io::ErrorKind::BrokenPipe => return Exit::FINE,
             Self::Io(error) => (Exit::UNUSABLE, error.to_string()),
+            Self::Usage(message) => (Exit::UNUSABLE, message.clone()),
             Self::Interrupted => (Exit::FAILED, "interrupted".to_owned()),
             Self::NoSources(folder) => {
                 (Exit::UNUSABLE, format!("{} has no .lzl, .lam or .stt file", folder.display()))

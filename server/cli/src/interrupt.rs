@@ -11,6 +11,10 @@ const INTERRUPTED: i32 = 130;
 static RUNNING: Mutex<Option<Interrupt>> = Mutex::new(None);
 
 pub(crate) fn pausable<T>(analysis: &Analysis, evaluate: impl FnOnce(&Analysis) -> T) -> T {
+    interruptible(|interrupt| evaluate(&analysis.clone().with_interrupt(interrupt.clone())))
+}
+
+pub(crate) fn interruptible<T>(evaluate: impl FnOnce(&Interrupt) -> T) -> T {
     static HANDLER: Once = Once::new();
     HANDLER.call_once(|| {
         // Without the handler Ctrl-C still ends the program.
@@ -21,7 +25,7 @@ pub(crate) fn pausable<T>(analysis: &Analysis, evaluate: impl FnOnce(&Analysis) 
     });
     let interrupt = Interrupt::default();
     replace_running(Some(interrupt.clone()));
-    let result = evaluate(&analysis.clone().with_interrupt(interrupt));
+    let result = evaluate(&interrupt);
     replace_running(None);
     result
 }

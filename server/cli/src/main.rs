@@ -8,16 +8,18 @@ mod console;
 mod exit;
 mod interrupt;
 mod limits;
+mod long_runs;
 mod profile;
 mod project;
 mod render;
+mod results;
 mod rewrite;
 
 use std::{process, thread};
 
 use clap::Parser;
 
-use crate::commands::{check, compare, eval, fmt, lsp, repl, run, step};
+use crate::commands::{check, compare, eval, fmt, lsp, repl, resume, run, step, store, worker};
 use crate::exit::{Exit, Finished};
 
 #[global_allocator]
@@ -31,6 +33,8 @@ enum Command {
     Check(check::Arguments),
     /// Print the result of each directive in a file, or of a term in its scope
     Eval(eval::Arguments),
+    /// Go on with an evaluation that `--save` wrote
+    Resume(resume::Arguments),
     /// Run a file's `main : IO Unit`
     Run(run::Arguments),
     /// Format files or folders in place
@@ -41,6 +45,10 @@ enum Command {
     Step(step::Arguments),
     /// Evaluate one term on every machine, and tabulate what each costs
     Compare(compare::Arguments),
+    /// Inspect or clear the store of expensive results
+    Store(store::Arguments),
+    /// Evaluate tasks for others, from a NATS server
+    Worker(worker::Arguments),
     /// Run the language server on standard input and output
     Lsp(lsp::Arguments),
 }
@@ -55,6 +63,9 @@ impl Command {
             Self::Repl(arguments) => repl::run(&arguments),
             Self::Step(arguments) => step::run(&arguments),
             Self::Compare(arguments) => compare::run(&arguments),
+            Self::Resume(arguments) => resume::run(&arguments),
+            Self::Store(arguments) => store::run(&arguments),
+            Self::Worker(arguments) => worker::run(&arguments),
             Self::Lsp(_) => lsp::run(),
         }
     }

@@ -56,12 +56,7 @@ impl ProfileOptions {
             )?;
         }
         if let Some(first) = &self.heap_svg {
-            let stem = first.file_stem().unwrap_or_default().display();
-            let path = if number == 0 {
-                first.clone()
-            } else {
-                first.with_file_name(format!("{stem}-{}.svg", number + 1))
-            };
+            let path = crate::long_runs::numbered(first, number);
             std::fs::write(&path, chart(&profile.heap)).map_err(|why| {
                 io::Error::other(format!("cannot write {}: {why}", path.display()))
             })?;

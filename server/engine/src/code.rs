@@ -199,12 +199,24 @@ pub(crate) enum Op {
         then: u32,
         otherwise: u32,
     },
+    /// Comes before the code of a strict argument, a place in [`Program::forks`].
+    Fork(u32),
     /// Tells whoever is watching. It holds a place in [`Program::observations`].
     Observe(u32),
     /// A `VarT` whose binder has no annotation.
     NoAnnotation {
         name: u32,
     },
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Fork {
+    /// For a thunk of the argument.
+    pub(crate) unit: u32,
+    /// The layer that awaits it, where its value goes, and where the code goes on.
+    pub(crate) site: u32,
+    pub(crate) slot: Slot,
+    pub(crate) done: u32,
 }
 
 pub(crate) enum Observation {
@@ -288,6 +300,8 @@ pub(crate) struct Layer {
     pub(crate) outer: Option<u32>,
     pub(crate) head: Piece,
     pub(crate) arguments: Vec<(Piece, Plicity)>,
+    /// Its later strict arguments that need nothing which it is still computing, in order.
+    pub(crate) forks: Vec<u32>,
     /// The slots that it and the outer layers use, without and with those needed for folding.
     pub(crate) live: [OnceCell<Box<[Slot]>>; 2],
 }
@@ -357,6 +371,7 @@ pub(crate) struct Program {
     pub(crate) layers: Vec<Layer>,
     pub(crate) cases: Vec<Cases>,
     pub(crate) prim_calls: Vec<PrimCall>,
+    pub(crate) forks: Vec<Fork>,
     pub(crate) observations: Vec<Observation>,
     pub(crate) constants: Vec<Value>,
     pub(crate) constructors: Vec<Constructor>,

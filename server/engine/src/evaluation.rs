@@ -3,11 +3,13 @@
 use lazuli_term::graph::Sharing;
 use lazuli_term::{Name, Plicity, Term, wind};
 
+use crate::forks::ForkId;
 use crate::halt::Halt;
 use crate::host::{Host, Limits};
 use crate::machine::{Control, Machine, Translation};
 use crate::normalise::Normaliser;
 use crate::read_back::{Reading, Thunks};
+use crate::state::State;
 use crate::value::{Tag, Value};
 use crate::watch::{Cost, Recording, Redex, Until, Watching};
 
@@ -80,17 +82,32 @@ pub struct Evaluation<'h> {
 impl<'h> Evaluation<'h> {
     /// `term` must be closed and have no metas.
     pub fn new(host: &'h dyn Host, term: &Term, settings: Settings) -> Self {
+        Self::start(host, settings, |machine| Ok(machine.closed(wind(term))))
+    }
+
+    pub fn resume(host: &'h dyn Host, state: &State, settings: Settings) -> Self {
+        Self::start(host, settings, |machine| machine.restore(state))
+    }
+
+    fn start(
+        host: &'h dyn Host,
+        settings: Settings,
+        root: impl FnOnce(&mut Machine<'h>) -> Result<Value, Halt>,
+    ) -> Self {
         let mut machine = Machine::new(host, Limits { steps: 0, bytes: 0 });
         let is_exact = matches!(settings.watching, Watching::Steps | Watching::Notes);
         machine.optimises = settings.form == Form::Normal && !is_exact;
         machine.watch.kind = settings.watching;
         machine.translation =
             if machine.is_stepping() { Translation::Never } else { settings.translation };
-        let value = machine.closed(wind(term));
+        let (value, outcome) = match root(&mut machine) {
+            Ok(value) => (value, None),
+            Err(halt) => (Value::NONE, Some(Err(halt))),
+        };
         let holder = machine.heap.allocate(Tag::ARRAY, 0, &[&[value]]);
         machine.roots.push(holder);
         machine.schedule(holder, &[0]);
-        Self { machine, settings, normaliser: Normaliser::new(settings.implicits), outcome: None }
+        Self { machine, settings, normaliser: Normaliser::new(settings.implicits), outcome }
     }
 
     /// Evaluates until it is done or has used `limits`, which count from the start. After
@@ -137,6 +154,17 @@ impl<'h> Evaluation<'h> {
         self.machine.read_back(self.root(), self.reading(most_nodes))
     }
 
+    /// `None` if it has failed, or would have more than `most_nodes` nodes.
+    pub fn state(&mut self, most_nodes: usize) -> Option<State> {
+        let has_failed = matches!(self.outcome, Some(Err(Halt::Error(_))));
+        (!has_failed).then(|| self.machine.state(self.root(), most_nodes))?
+    }
+
+    /// The result with all that it shares, for another machine.
+    pub fn read_exactly(&self, most_nodes: usize) -> Option<Term> {
+        self.machine.read_exactly(self.root(), most_nodes)
+    }
+
     fn root(&self) -> Value {
         self.machine.heap.field(self.machine.roots[0], 0)
     }
@@ -150,6 +178,7 @@ impl<'h> Evaluation<'h> {
             most_nodes,
             thunks: if is_cut { Thunks::Elided } else { Thunks::Shown },
             focuses: true,
+            is_for_machine: false,
         }
     }
 
@@ -249,5 +278,33 @@ impl Evaluation<'_> {
         let explicit =
             constructor.fields.iter().zip(values).filter(|it| it.0.plicity == Plicity::Explicit);
         explicit.map(|(field, value)| (field.name.clone(), *value)).collect()
+    }
+}
+
+/// With [`Watching::Forks`], while it is paused.
+impl Evaluation<'_> {
+    /// Notes which strict arguments lie ahead. One that still does at the next look is ripe.
+    pub fn look_for_forks(&mut self) {
+        self.machine.look_for_forks();
+    }
+
+    /// A ripe argument. The evaluation will halt when it comes to it, until [`Self::join`].
+    pub fn take_fork(&mut self, most_nodes: usize) -> Option<(ForkId, Term)> {
+        self.machine.take_fork(most_nodes)
+    }
+
+    pub fn awaited_fork(&self) -> Option<ForkId> {
+        self.machine.forks.joining
+    }
+
+    /// Gives the awaited argument its value, and counts the work that went into that. Without one,
+    /// the evaluation does the argument itself.
+    pub fn join(&mut self, result: Option<(&Term, Stats)>) {
+        self.machine.forks.joining = None;
+        if let Some((value, stats)) = result {
+            self.machine.join(value);
+            self.machine.steps = self.machine.steps.saturating_add(stats.steps);
+            self.machine.betas = self.machine.betas.saturating_add(stats.betas);
+        }
     }
 }

@@ -43,6 +43,7 @@ struct Registers<'m> {
     fuel: i64,
     betas: u64,
     is_open: bool,
+    fork_base: usize,
 }
 
 /// The next instruction, or why there is none.
@@ -69,6 +70,7 @@ impl Machine<'_> {
             fuel,
             betas: self.betas,
             is_open: self.is_open,
+            fork_base: self.forks.next_base,
         };
         let mut next = match start {
             Start::At(pc) => Ok(pc),
@@ -195,7 +197,10 @@ impl Registers<'_> {
                     return Ok(if comparison.holds(left.cmp(&right)) { then } else { otherwise });
                 }
             }
-            Op::Observe(_) | Op::NoAnnotation { .. } => return Err(Exit::Unusual(pc)),
+            Op::Fork(_) if self.base != self.fork_base => {}
+            Op::Fork(_) | Op::Observe(_) | Op::NoAnnotation { .. } => {
+                return Err(Exit::Unusual(pc));
+            }
         }
         Ok(pc + 1)
     }

@@ -41,6 +41,7 @@ pub enum Failure {
     /// An action cannot be performed without the hole of this name.
     NeedsHole(Name),
     CannotPerform(String),
+    NotAState,
     NumberTooLarge {
         most_bits: u64,
     },
@@ -81,6 +82,7 @@ impl fmt::Display for Failure {
             Self::NeedsHole(name) => {
                 write!(out, "the program cannot go on until the hole `?{name}` is filled")
             }
+            Self::NotAState => write!(out, "what was saved is not the state of an evaluation"),
             Self::CannotPerform(value) => write!(out, "the program is stuck at `{value}`"),
             Self::NumberTooLarge { most_bits } => {
                 write!(out, "this number would have more than {most_bits} bits")

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use lazuli_term::{
-    Binder, Constructor, Ctor, Free, Global, Kind, Mark, ModuleId, Name, Plicity, Prim, Stack,
-    Term, builtin, wind,
+    Binder, Constructor, Ctor, Free, Global, Kind, Mark, ModuleId, Plicity, Prim, Stack, Term,
+    builtin, wind,
 };
 use rustc_hash::FxHashMap;
 
@@ -140,10 +140,10 @@ impl Machine<'_> {
     }
 
     /// The globals that have been linked, with their values.
-    pub(crate) fn globals(&self) -> impl Iterator<Item = (&Name, Value)> {
+    pub(crate) fn globals(&self) -> impl Iterator<Item = (&Global, Value)> {
         self.links.constants.iter().filter_map(|(key, operand)| match key {
             Key::Global(global) if global.module != ModuleId::BUILTIN => {
-                Some((&global.name, self.constant(*operand)))
+                Some((global, self.constant(*operand)))
             }
             _ => None,
         })

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use crate::code::{Captures, Entry, Op, Operand, Program, Unit, Variable};
 use crate::execute::{Exit, Start};
+use crate::forks::Forks;
 use crate::halt::{Failure, Halt};
 use crate::heap::{Heap, SMALLEST_ALLOWANCE};
 use crate::host::{Host, Limits};
@@ -70,6 +71,7 @@ pub struct Machine<'h> {
     pub(crate) native: Native,
     pub(crate) translation: Translation,
     pub(crate) watch: Watch,
+    pub(crate) forks: Forks,
     pub(crate) links: Links,
     pub(crate) heap: Heap,
     pub(crate) stack: Vec<Value>,
@@ -116,6 +118,7 @@ impl<'h> Machine<'h> {
             native: Default::default(),
             translation: Translation::default(),
             watch: Watch::default(),
+            forks: Forks::default(),
             links: Links::default(),
             heap,
             stack: vec![Value::NONE; 64],
@@ -145,7 +148,8 @@ impl<'h> Machine<'h> {
     /// The one place that looks at fuel, memory and cancellation.
     pub(crate) fn check_limits(&mut self) -> Result<(), Halt> {
         self.peak_bytes = self.peak_bytes.max(self.bytes());
-        if self.steps >= self.limits.steps || self.watch.stepping.next.is_some() {
+        let is_held = self.watch.stepping.next.is_some() || self.forks.joining.is_some();
+        if self.steps >= self.limits.steps || is_held {
             return Err(Halt::OutOfSteps);
         }
         // Frames are addressed in 32 bits.
@@ -451,6 +455,7 @@ impl<'h> Machine<'h> {
                 self.remember_call(unit);
                 Ok(Err(self.call(function, &arguments, implicit)))
             }
+            Op::Fork(fork) => Ok(self.reach_fork(pc, fork)),
             Op::Observe(id) => Ok(self.observe(pc, id)),
             Op::NoAnnotation { name } => {
                 Err(Failure::NoAnnotation(self.program.names[name as usize].clone()).at(None))

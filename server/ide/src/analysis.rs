@@ -89,6 +89,11 @@ impl Analysis {
         self
     }
 
+    pub fn with_driver(mut self, driver: lazuli_store::Driver) -> Self {
+        self.db.driver = driver;
+        self
+    }
+
     pub fn text(&self, path: &Path) -> Cancellable<Result<Arc<str>, ReadError>> {
         self.ask(|db| file_at(db, path).contents(db).clone())
     }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
+use lazuli_store::Driver;
 use lazuli_syntax::FileKind;
 use lazuli_term::ModuleId;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -83,6 +84,8 @@ pub(crate) struct Shared {
 pub(crate) trait Db: salsa::Database {
     fn shared(&self) -> &Shared;
     fn interrupt(&self) -> &Interrupt;
+    /// It changes how a result is reached but never what it is, so it is no input.
+    fn driver(&self) -> &Driver;
 }
 
 #[salsa::db]
@@ -91,6 +94,7 @@ pub(crate) struct Database {
     storage: salsa::Storage<Self>,
     shared: Arc<Shared>,
     pub(crate) interrupt: Interrupt,
+    pub(crate) driver: Driver,
 }
 
 #[salsa::db]
@@ -105,14 +109,22 @@ impl Db for Database {
     fn interrupt(&self) -> &Interrupt {
         &self.interrupt
     }
+
+    fn driver(&self) -> &Driver {
+        &self.driver
+    }
 }
 
 impl Database {
     pub(crate) fn new(loader: Arc<dyn Loader>, prelude_path: PathBuf) -> Self {
         let (files, warmed, checked, evaluated) = Default::default();
         let shared = Arc::new(Shared { loader, files, warmed, checked, evaluated });
-        let db =
-            Self { storage: salsa::Storage::default(), shared, interrupt: Interrupt::default() };
+        let db = Self {
+            storage: salsa::Storage::default(),
+            shared,
+            interrupt: Interrupt::default(),
+            driver: Driver::default(),
+        };
         register(&db, &prelude_path, Durability::HIGH, None, || Ok(PRELUDE.into()));
         db
     }

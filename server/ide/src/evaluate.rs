@@ -5,12 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use lazuli_check::Shown;
-use lazuli_engine::{Evaluation, Form, Halt, Progress, Settings, Watching};
+use lazuli_engine::{Form, Halt, Limits, Progress, Settings, Watching};
+use lazuli_store::{Driven, Driver, Saved, Start};
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Origin, Term};
 
+use crate::Strategy;
 use crate::answers::{Budget, Exhausted, Outcome, Status};
-use crate::database::Db;
+use crate::database::{Db, Interrupt};
 use crate::queries::Program;
 use crate::site::locate_origin;
 
@@ -111,34 +113,46 @@ pub(crate) fn evaluate(
     if let Some(run) = crate::machines::start(db, term, form, budget) {
         return crate::machines::finish(db, run, budget);
     }
-    let program = Program(db);
-    let mut evaluation = Evaluation::new(&program, term, budget.settings(form, Watching::Nothing));
-    let mut most_nodes = budget.most_nodes();
-    let mut origin = None;
-    let halt = evaluation.run(budget.limits);
-    if let Err(Halt::Error(error)) = &halt {
-        origin.clone_from(&error.origin);
-    }
-    let status = match halt {
-        Ok(Progress::Cut) if budget.characters.is_none() => {
-            most_nodes = usize::MAX;
-            Ok(Status::Paused(Exhausted::Size))
-        }
-        halt => status_of(halt),
+    drive(db.driver(), Start::Term(&Program(db), term), form, budget)
+}
+
+/// Goes on with a saved evaluation, which needs no source.
+pub fn resume(driver: &Driver, saved: &Saved, limits: Limits, interrupt: &Interrupt) -> Outcome {
+    let budget =
+        Budget { limits, characters: None, implicits: saved.implicits, machine: Strategy::ENGINE };
+    let outcome =
+        drive(driver, Start::Saved(saved, &|| interrupt.is_paused()), saved.form, budget).0.outcome;
+    Outcome { ty: saved.label.ty.clone(), ..outcome }
+}
+
+fn drive(
+    driver: &Driver,
+    start: Start<'_>,
+    form: Form,
+    budget: Budget,
+) -> (Evaluated, Option<Term>) {
+    let is_too_large =
+        |halt: &Result<_, _>| *halt == Ok(Progress::Cut) && budget.characters.is_none();
+    let most_nodes = |halt: &Result<Progress, Halt>| match halt {
+        _ if is_too_large(halt) => usize::MAX,
+        Err(Halt::OutOfMemory) => budget.most_nodes().min(GLIMPSE),
+        _ => budget.most_nodes(),
     };
-    if status == Ok(Status::Paused(Exhausted::Memory)) {
-        most_nodes = most_nodes.min(GLIMPSE);
-    }
-    let (mut evaluated, reached) = match status {
-        Ok(status) => {
-            let reached = evaluation.read(most_nodes);
-            (Evaluated::at_once(status, print(&reached, &[], budget.options())), Some(reached))
-        }
-        Err(message) => {
-            let shown = crate::cut(&message, budget.characters.unwrap_or(usize::MAX)).into_owned();
-            (Evaluated::at_once(Status::Error, shown), None)
+    let Driven { halt, term, stats } =
+        driver.drive(start, budget.settings(form, Watching::Nothing), budget.limits, &most_nodes);
+    let origin = if let Err(Halt::Error(error)) = &halt { error.origin.clone() } else { None };
+    let status =
+        if is_too_large(&halt) { Ok(Status::Paused(Exhausted::Size)) } else { status_of(halt) };
+    let mut evaluated = match (status, &term) {
+        (Ok(status), Some(term)) => Evaluated::at_once(status, print(term, &[], budget.options())),
+        (status, _) => {
+            let message = status.err().unwrap_or_default();
+            Evaluated::at_once(
+                Status::Error,
+                crate::cut(&message, budget.characters.unwrap_or(usize::MAX)).into_owned(),
+            )
         }
     };
-    (evaluated.outcome.stats, evaluated.origin) = (evaluation.stats(), origin);
-    (evaluated, reached)
+    (evaluated.outcome.stats, evaluated.origin) = (stats, origin);
+    (evaluated, term)
 }

@@ -55,6 +55,7 @@ pub use comparison::Comparison;
 pub use completion::{Completion, CompletionKind, Completions};
 pub use database::{Interrupt, Loader, PRELUDE, ReadError};
 pub use demand::{Demand, Profile, Spent};
+pub use evaluate::resume;
 pub use folding::{Fold, FoldKind};
 pub use highlighting::Token;
 pub use inferred::Inferred;

@@ -129,10 +129,19 @@ fn find<'a>(layer: &'a Value, name: &str) -> Option<&'a Value> {
     found.filter(|value| !value.is_null())
 }
 
+/// Where long evaluations run.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Processors {
+    pub(crate) jobs: usize,
+    /// Empty for none.
+    pub(crate) server: String,
+}
+
 /// The settings in force: the client's latest configuration, over its initialization options.
 #[derive(Default)]
 pub(crate) struct Configuration {
     pub(crate) settings: Settings,
+    pub(crate) processors: Processors,
     options: Value,
     problems: Vec<String>,
     reported: Vec<String>,
@@ -149,6 +158,11 @@ impl Configuration {
     pub(crate) fn update(&mut self, values: &Value) {
         let mut reader = Reader { layers: &[values, &self.options], problems: Vec::new() };
         self.settings = reader.settings();
+        let server = reader.read("parallel.server", String::new(), "an address", |it| {
+            it.as_str().map(str::to_owned)
+        });
+        self.processors =
+            Processors { jobs: saturate(reader.count("parallel.jobs", 1)).min(1024), server };
         self.problems = reader.problems;
     }
 

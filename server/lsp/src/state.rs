@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use lazuli_ide::{AnalysisHost, Counters};
+use lazuli_store::{Address, Cache, Driver};
 use serde_json::Value;
 use tower_lsp::lsp_types::notification::{PublishDiagnostics, ShowMessage};
 use tower_lsp::lsp_types::request::{RegisterCapability, WorkspaceConfiguration};
@@ -22,13 +23,15 @@ use crate::main_loop::Server;
 use crate::outbox::Outbox;
 use crate::paths;
 use crate::progress::Progress;
-use crate::settings::{Configuration, SECTION};
+use crate::settings::{Configuration, Processors, SECTION};
 use crate::snapshot::Snapshot;
 
 pub(crate) struct State {
     server: Server,
     outbox: Outbox,
     host: AnalysisHost,
+    /// With the settings that it was made for.
+    driver: Option<(Processors, Driver)>,
     prelude: Arc<PathBuf>,
     folders: Vec<PathBuf>,
     /// Whether a change may have recoloured a document that the client has no cause to ask about.
@@ -53,6 +56,7 @@ impl State {
             prelude: Arc::new(prelude),
             folders: Vec::new(),
             has_stale_tokens: false,
+            driver: None,
             documents: Vec::new(),
             client: Capabilities::default(),
             configuration: Configuration::default(),
@@ -219,7 +223,7 @@ impl State {
             }
         }
         Snapshot {
-            analysis: self.host.analysis(),
+            analysis: self.host.analysis().with_driver(self.driver()),
             revision: self.revision,
             client: self.client,
             settings: self.configuration.settings,
@@ -228,6 +232,27 @@ impl State {
             folders: self.folders.clone(),
             watched: self.watched.clone(),
         }
+    }
+
+    fn driver(&mut self) -> Driver {
+        let wanted = &self.configuration.processors;
+        if let Some((_, driver)) = self.driver.as_ref().filter(|it| it.0 == *wanted) {
+            return driver.clone();
+        }
+        let (mut driver, server) = (Driver::default(), self.server.clone());
+        driver.cache = Cache::from_environment()
+            .inspect_err(|why| self.warn((*why).to_owned()))
+            .ok()
+            .flatten();
+        driver.notice = Some(Arc::new(move |message| {
+            let message = format!("Lazuli: {message}.");
+            server.tell(|state| state.warn(message));
+        }));
+        let driver = match wanted.server.as_str() {
+            "" => driver.with_threads(wanted.jobs),
+            url => driver.with_server(Address::new(url.to_owned())),
+        };
+        self.driver.insert((wanted.clone(), driver)).1.clone()
     }
 
     /// Starts a pass if a change has called for one.

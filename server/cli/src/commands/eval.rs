@@ -1,25 +1,21 @@
 //! `lazuli eval`: the results of a file's directives, or of terms in its scope.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
-use bytesize::ByteSize;
 use lazuli_ide::{
-    Budget, Directive, Exhausted, Form, Outcome, Stats, Status, Strategy, TextRange, TextSize, cut,
+    Analysis, Budget, Directive, Exhausted, Form, Limits, Status, Strategy, TextRange, TextSize,
 };
-use lazuli_lsp::labels::{self, grouped};
-use serde::Serialize;
+use lazuli_store::{Driver, Label};
 
 use super::inline;
 use crate::exit::{Exit, Finished};
 use crate::interrupt::pausable;
-use crate::limits::{LimitOptions, machine};
+use crate::limits::machine;
+use crate::long_runs::{LongRunOptions, LongRuns};
 use crate::profile::ProfileOptions;
 use crate::project::{Project, Source};
-use crate::render::{self, failure, print_all_errors, print_errors, print_note};
-
-/// How much of a paused term is printed for a person to read.
-const PAUSED_CHARACTERS: usize = 4_000;
+use crate::render::{failure, print_all_errors, print_errors, print_note};
+use crate::results::ResultOptions;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -32,59 +28,48 @@ pub(crate) struct Arguments {
     #[arg(long, requires = "terms")]
     whnf: bool,
     #[command(flatten)]
-    limits: LimitOptions,
+    results: ResultOptions,
+    #[command(flatten)]
+    long_runs: LongRunOptions,
     /// The evaluator, for all but a directive with a comment `-- machine: NAME`
     #[arg(long, value_name = "NAME", default_value_t, value_parser = machine(), conflicts_with_all = ["inline", "profile"])]
     machine: Strategy,
-    /// Also report steps, β-reductions and peak memory
-    #[arg(long)]
-    stats: bool,
     #[command(flatten)]
     profile: ProfileOptions,
     /// Show implicit arguments
     #[arg(long)]
     implicits: bool,
-    /// Print each result as one line of JSON, never cut short
-    #[arg(long)]
-    json: bool,
     /// Print the file with its results and the types of its holes, as an editor shows it
-    #[arg(long, conflicts_with_all = ["terms", "json", "stats", "fuel", "memory", "implicits", "profile"])]
+    #[arg(long, conflicts_with_all = ["terms", "json", "stats", "fuel", "memory", "implicits", "profile", "save", "jobs"])]
     inline: bool,
-}
-
-#[derive(Serialize)]
-struct Record<'a> {
-    line: u32,
-    status: &'static str,
-    value: &'a str,
-    #[serde(rename = "type")]
-    ty: Option<&'a str>,
-    #[serde(flatten)]
-    cost: Option<Cost>,
-}
-
-#[derive(Serialize)]
-struct Cost {
-    steps: u64,
-    betas: u64,
-    peak_bytes: usize,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
     let project = Project::lasting();
     let source = project.open(&arguments.file)?;
+    if arguments.long_runs.is_for_engine_only() && arguments.machine != Strategy::ENGINE {
+        return Err(crate::exit::Stop::Usage(
+            "`--save` and `--jobs` work only with the machine `stack`".to_owned(),
+        ));
+    }
+    let mut runs = arguments.long_runs.start(!arguments.results.stats)?;
     let has_errors = print_all_errors(project, &source)?;
     let exit = if arguments.inline {
         inline::run(project, &source)?
     } else if arguments.terms.is_empty() {
-        directives(project, &source, arguments)?
+        directives(project, &source, arguments, &mut runs)?
     } else {
-        terms(project, &source, arguments)?
+        terms(project, &source, arguments, &mut runs)?
     };
     Ok(exit.max(Exit::failed_if(has_errors)))
 }
 
-fn directives(project: &Project, source: &Source, arguments: &Arguments) -> Finished {
+fn directives(
+    project: &Project,
+    source: &Source,
+    arguments: &Arguments,
+    runs: &mut LongRuns<'_>,
+) -> Finished {
     let sites = project.analysis.directives(&source.path)?;
     if sites.is_empty() {
         let advice = "add a line such as `#eval 1 + 2`, or give a term with `-e`";
@@ -92,11 +77,24 @@ fn directives(project: &Project, source: &Source, arguments: &Arguments) -> Fini
     }
     let mut exit = Exit::FINE;
     for (number, site) in sites.into_iter().enumerate() {
-        let run =
-            pausable(&project.analysis, |it| it.run(&source.path, site.id, arguments.budget()));
+        let (line, _) = source.line_and_column(site.range.start());
+        let evaluate = |analysis: &Analysis, budget| analysis.run(&source.path, site.id, budget);
+        let label = || {
+            Ok(Label {
+                line,
+                ty: evaluate(&project.analysis, arguments.idle())?.and_then(|it| it.ty),
+            })
+        };
+        let (run, saving) = runs
+            .run(label, |driver| driven(project, driver, |it| evaluate(it, arguments.budget())))?;
         let Some(outcome) = run? else { continue };
         print_errors(project, source, site.diagnostic(&outcome).as_slice())?;
-        exit = exit.max(print_outcome(source, site.range.start(), &outcome, arguments)?);
+        exit = exit.max(arguments.results.print(
+            &format!("{}:{line}", source.name),
+            line,
+            &outcome,
+            saving,
+        )?);
         if outcome.status == Status::Paused(Exhausted::Interrupted) {
             break;
         }
@@ -110,14 +108,24 @@ fn directives(project: &Project, source: &Source, arguments: &Arguments) -> Fini
     Ok(exit)
 }
 
-fn terms(project: &Project, file: &Source, arguments: &Arguments) -> Finished {
+fn terms(
+    project: &Project,
+    file: &Source,
+    arguments: &Arguments,
+    runs: &mut LongRuns<'_>,
+) -> Finished {
     let directive = if arguments.whnf { Directive::Whnf } else { Directive::Eval };
     let mut exit = Exit::FINE;
     for (number, text) in arguments.terms.iter().enumerate() {
         let term = Source::term(text);
-        let result = pausable(&project.analysis, |analysis| {
-            analysis.evaluate_term(&file.path, text, directive, arguments.budget())
-        })?;
+        let evaluate = |analysis: &Analysis, budget| {
+            analysis.evaluate_term(&file.path, text, directive, budget)
+        };
+        let label =
+            || Ok(Label { line: 1, ty: evaluate(&project.analysis, arguments.idle())?.outcome.ty });
+        let (result, saving) = runs
+            .run(label, |driver| driven(project, driver, |it| evaluate(it, arguments.budget())))?;
+        let result = result?;
         let has_errors = print_errors(project, &term, &result.diagnostics)?;
         if result.outcome.status == Status::Error && !has_errors {
             print_errors(
@@ -126,7 +134,8 @@ fn terms(project: &Project, file: &Source, arguments: &Arguments) -> Finished {
                 &[failure(TextRange::up_to(TextSize::of(text)), &result.outcome)],
             )?;
         }
-        let printed = print_outcome(&term, TextSize::new(0), &result.outcome, arguments)?;
+        let printed =
+            arguments.results.print(&format!("{}:1", term.name), 1, &result.outcome, saving)?;
         exit = exit.max(printed).max(Exit::failed_if(has_errors));
         if result.outcome.status == Status::Paused(Exhausted::Interrupted) {
             break;
@@ -147,52 +156,22 @@ fn terms(project: &Project, file: &Source, arguments: &Arguments) -> Finished {
     Ok(exit)
 }
 
+fn driven<T>(project: &Project, driver: Driver, evaluate: impl FnOnce(&Analysis) -> T) -> T {
+    pausable(&project.analysis.clone().with_driver(driver), evaluate)
+}
+
 impl Arguments {
+    /// Enough to learn the type.
+    fn idle(&self) -> Budget {
+        Budget { limits: Limits { steps: 0, bytes: 0 }, ..self.budget() }
+    }
+
     fn budget(&self) -> Budget {
         Budget {
-            limits: self.limits.limits(),
+            limits: self.results.limits.limits(),
             characters: None,
             implicits: self.implicits,
             machine: self.machine,
         }
     }
-}
-
-fn print_outcome(
-    source: &Source,
-    at: TextSize,
-    outcome: &Outcome,
-    arguments: &Arguments,
-) -> Finished {
-    let (line, _) = source.line_and_column(at);
-    let Stats { steps, betas, peak_bytes } = outcome.stats;
-    match outcome.status {
-        status if arguments.json => render::json_line(&Record {
-            line,
-            status: labels::status(status),
-            value: &outcome.value,
-            ty: outcome.ty.as_deref(),
-            cost: arguments.stats.then_some(Cost { steps, betas, peak_bytes }),
-        })?,
-        Status::Value => writeln!(io::stdout(), "{}", outcome.value)?,
-        Status::Paused(_) => {
-            let shown = cut(&outcome.value, PAUSED_CHARACTERS);
-            writeln!(io::stdout(), "{shown}")?;
-            if shown != outcome.value {
-                print_note("that term is cut short; `--json` prints all of it")?;
-            }
-        }
-        // It was printed as a diagnostic.
-        Status::Error => {}
-    }
-    let place = format!("{}:{line}", source.name);
-    if let Status::Paused(cause) = outcome.status {
-        print_note(&format!("{place} {}", arguments.limits.advice(cause, steps)))?;
-    }
-    if arguments.stats && !arguments.json {
-        let (steps, betas) = (grouped(steps), grouped(betas));
-        let peak = ByteSize(peak_bytes as u64).display().si();
-        writeln!(io::stderr(), "{place}: steps {steps}; β-reductions {betas}; peak memory {peak}")?;
-    }
-    Ok(Exit::failed_if(outcome.status != Status::Value))
 }

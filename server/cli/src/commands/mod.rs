@@ -5,5 +5,8 @@ pub(crate) mod fmt;
 mod inline;
 pub(crate) mod lsp;
 pub(crate) mod repl;
+pub(crate) mod resume;
 pub(crate) mod run;
 pub(crate) mod step;
+pub(crate) mod store;
+pub(crate) mod worker;

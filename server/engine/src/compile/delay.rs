@@ -22,6 +22,10 @@ pub(super) fn is_work(sub: &Sub) -> bool {
     }
 }
 
+pub(super) fn may_be_long(sub: &Sub) -> bool {
+    !is_cheap(sub, EAGER_DEPTH)
+}
+
 /// The constructor at the head, if `pending` are exactly its fields.
 pub(super) fn saturated<'a>(head: &'a Head, pending: &[Pending]) -> Option<&'a Constructor> {
     let Head::Ctor(leaf) = head else { return None };

@@ -88,7 +88,7 @@ impl Compiler<'_, '_> {
         scope: Scope,
         destination: Destination,
     ) -> Arguments {
-        let mut operands = Arguments::new();
+        let (mut operands, mut evaluated) = (Arguments::new(), Vec::new());
         for (place, Pending { argument, .. }) in pending.iter().enumerate() {
             if strict >> place & 1 == 0 || !is_work(argument) {
                 operands.push(self.delay(argument, scope));
@@ -99,7 +99,7 @@ impl Compiler<'_, '_> {
             let pieces = done.chain([Piece::Awaited]).chain(later);
             let pieces = pieces.zip(pending.iter().map(|it| it.plicity)).collect();
             let site = self.layer(destination, head.clone(), pieces);
-            operands.push(Operand::slot(self.evaluate(argument, scope, site)));
+            operands.push(Operand::slot(self.evaluate_next(argument, scope, site, &mut evaluated)));
         }
         operands
     }

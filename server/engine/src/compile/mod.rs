@@ -12,8 +12,8 @@ use std::rc::Rc;
 use lazuli_term::{Binding, Index, Mark, Plicity, Rhs, Stack, Sub, Use, with_stack};
 
 use crate::code::{
-    Captures, Entry, Layer, MOST_ARGUMENTS, Observation, Op, Operand, Operands, Piece, Recursion,
-    Slot, Unit, Variable,
+    Captures, Entry, Fork, Layer, MOST_ARGUMENTS, Observation, Op, Operand, Operands, Piece,
+    Recursion, Slot, Unit, Variable,
 };
 use crate::link::lambda_arity;
 use crate::machine::Machine;
@@ -171,7 +171,14 @@ impl Compiler<'_, '_> {
         arguments: Vec<(Piece, Plicity)>,
     ) -> u32 {
         let layers = &mut self.machine.program.layers;
-        layers.push(Layer { unit: self.unit, outer, head, arguments, live: Default::default() });
+        layers.push(Layer {
+            unit: self.unit,
+            outer,
+            head,
+            arguments,
+            forks: Vec::new(),
+            live: Default::default(),
+        });
         layers.len() as u32 - 1
     }
 
@@ -190,6 +197,39 @@ impl Compiler<'_, '_> {
         self.sub_stack(sub, scope, Destination::Slot { slot, site });
         self.free = slot;
         self.take_slot()
+    }
+
+    /// [`Self::evaluate`] for one of several in a row. `earlier` has the site and slot of each before it.
+    fn evaluate_next(
+        &mut self,
+        sub: &Sub,
+        scope: Scope,
+        site: u32,
+        earlier: &mut Vec<(u32, Slot)>,
+    ) -> Slot {
+        let slot = self.free;
+        let is_fork = self.machine.watch.kind == Watching::Forks
+            && !earlier.is_empty()
+            && delay::may_be_long(sub);
+        let fork = is_fork.then(|| {
+            let captures = self.captures(&sub.stack.uses, scope.visible(sub.end));
+            let needs = captures.iter().map(|it| it.1.slot + 1).max().unwrap_or(0);
+            let unit = self.inner_unit(&sub.stack, 0, captures);
+            let program = &mut self.machine.program;
+            let (unit, id) = (program.add_unit(unit, 0), program.forks.len());
+            program.forks.push(Fork { unit, site, slot, done: 0 });
+            for (site, _) in earlier.iter().filter(|(_, slot)| needs <= *slot) {
+                program.layers[*site as usize].forks.push(id as u32);
+            }
+            self.emit(Op::Fork(id as u32));
+            id
+        });
+        earlier.push((site, slot));
+        let slot = self.evaluate(sub, scope, site);
+        if let Some(fork) = fork {
+            self.machine.program.forks[fork].done = self.here();
+        }
+        slot
     }
 
     fn sub_stack(&mut self, sub: &Sub, scope: Scope, destination: Destination) {
@@ -221,7 +261,7 @@ impl Compiler<'_, '_> {
             self.before_betas(stack, start, destination);
         }
         let strict = self.strict_binders(stack, start);
-        let mut place = start;
+        let (mut place, mut evaluated) = (start, Vec::new());
         while let Some(binding) = stack.context.get(place as usize) {
             match &binding.rhs {
                 Rhs::Open(_) => {
@@ -236,7 +276,7 @@ impl Compiler<'_, '_> {
                 }
                 Rhs::Let(value) if strict.contains(&place) && delay::is_work(value) => {
                     let site = self.rest_of(stack, place, destination);
-                    let slot = self.evaluate(value, scope, site);
+                    let slot = self.evaluate_next(value, scope, site, &mut evaluated);
                     self.bind(binding, slot, scope);
                 }
                 Rhs::Let(value) => self.define(binding, value, scope),

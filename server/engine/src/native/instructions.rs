@@ -78,6 +78,7 @@ impl Emitter<'_, '_> {
                 self.unless(comparison, self.starts[otherwise as usize]);
                 return self.jump(then);
             }
+            Op::Fork(_) => emit!(self; cmp base, [state + at!(fork_base)]; je =>aside),
             Op::Observe(_) | Op::NoAnnotation { .. } => return self.exit_at(pc, Reason::Unusual),
         }
         self.jump(pc + 1);
@@ -107,6 +108,10 @@ impl Emitter<'_, '_> {
                 self.return_point(pc + 1);
             }
             Op::Match { scrutinee, free, cases, .. } => self.scrutinee(pc, scrutinee, free, cases),
+            Op::Fork(fork) => {
+                self.exit_at(pc, Reason::Unusual);
+                self.return_point(self.program.forks[fork as usize].done);
+            }
             Op::Prim { call } => {
                 emit!(self; mov ecx, 2);
                 self.exit_at(pc, Reason::HeapFull);

@@ -26,6 +26,7 @@ pub(super) struct State {
     pub(super) fuel: i64,
     pub(super) betas: u64,
     pub(super) unfolds_calls: u64,
+    pub(super) fork_base: usize,
     /// `rax`, `ecx` and `edx` when the code is left.
     pub(super) value: Value,
     pub(super) count: u32,
@@ -103,6 +104,7 @@ pub(super) fn run(machine: &mut Machine<'_>, mut start: Start) -> Exit {
             fuel,
             betas: machine.betas.wrapping_sub(counted as u64),
             unfolds_calls: machine.unfolds_calls.into(),
+            fork_base: machine.forks.next_base,
             value,
             count: 0,
             detail: 0,

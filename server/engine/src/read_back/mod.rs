@@ -26,6 +26,8 @@ pub(crate) struct Reading {
     pub(crate) thunks: Thunks,
     /// Whether what a stepper has stopped before is marked.
     pub(crate) focuses: bool,
+    /// Whether it is to be evaluated and never shown.
+    pub(crate) is_for_machine: bool,
 }
 
 /// What stands for a part that is not evaluated.
@@ -39,7 +41,14 @@ pub(crate) enum Thunks {
 
 impl Reading {
     pub(crate) fn new(sharing: Sharing, most_nodes: usize) -> Self {
-        Self { sharing, implicits: false, most_nodes, thunks: Thunks::Shown, focuses: false }
+        Self {
+            sharing,
+            implicits: false,
+            most_nodes,
+            thunks: Thunks::Shown,
+            focuses: false,
+            is_for_machine: false,
+        }
     }
 }
 
@@ -108,9 +117,9 @@ impl Machine<'_> {
             // Leftmost first, so that what is elided is what would be cut from the text.
             reader.todo[waiting..].reverse();
         }
-        for (name, value) in self.globals() {
+        for (global, value) in self.globals() {
             let node = reader.nodes.get(&self.heap.follow(value));
-            reader.graph.names.extend(node.map(|node| (*node, name.clone())));
+            reader.graph.names.extend(node.map(|node| (*node, global.name.clone())));
         }
         reader.graph.names.sort();
         reader.graph.to_term(root, reading.sharing, reading.implicits)
@@ -289,7 +298,9 @@ impl Reader<'_, '_> {
                     list = self.add(cell);
                 }
                 let function = Term::global(Global::prelude("arrayFromList"));
-                let function = function.app(Term::ctor(Ctor::Elided), Plicity::Implicit);
+                // The type of the elements is not known, and is never looked at.
+                let ty = if self.reading.is_for_machine { Ctor::Universe } else { Ctor::Elided };
+                let function = function.app(Term::ctor(ty), Plicity::Implicit);
                 self.application(Some(function), &[(list, Plicity::Explicit)])
             }
             Tag::NAMED => leaf(program.atoms[header.info() as usize].clone()),
@@ -318,6 +329,7 @@ impl Reader<'_, '_> {
         // In a normal form the root is opened, and its name may well occur inside it.
         value == self.root
             && self.reading.sharing == Sharing::Keep
+            && !self.reading.is_for_machine
             && matches!(label.kind(), Kind::Global(_))
     }
 

@@ -22,6 +22,8 @@ pub enum Watching {
     Notes,
     /// It counts calls and steps by definition, and otherwise runs as usual.
     Costs,
+    /// It offers strict arguments to be evaluated elsewhere, and otherwise runs as usual.
+    Forks,
 }
 
 #[derive(Default)]

@@ -1,0 +1,156 @@
+//! Terms as bytes. Every file and message is a frame around one message of `schema`:
+//!
+//! | Bytes | What |
+//! |---|---|
+//! | 6 | `LAZULI` |
+//! | 2 | The version, little-endian |
+//! | 1 | The [`Content`] |
+//! | 8 | The length of the message, little-endian |
+//! | 32 | Its BLAKE3 hash |
+
+mod decode;
+mod encode;
+pub(crate) mod schema;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+pub(crate) use self::decode::{decode, global_of};
+pub(crate) use self::encode::{encode, global_message};
+
+const MAGIC: &[u8] = b"LAZULI";
+const VERSION: u16 = 1;
+const HEADER: usize = MAGIC.len() + 2 + 1 + 8 + blake3::OUT_LEN;
+
+/// A byte of a message can take at most about this many in memory, once it is a term.
+const MOST_GROWTH: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content {
+    State = 1,
+    Answer = 2,
+    Program = 3,
+    Task = 4,
+}
+
+/// Why some bytes are not taken.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    Foreign,
+    Newer(u16),
+    OtherContent,
+    Cut,
+    Corrupt,
+    TooLarge {
+        most_bytes: usize,
+    },
+    /// It is as it was written, but Lazuli did not write it.
+    Malformed(&'static str),
+    Unreadable(String),
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Foreign => write!(out, "it is not an evaluation that Lazuli saved"),
+            Self::Newer(version) => {
+                write!(
+                    out,
+                    "it has format version {version}, and this Lazuli reads up to {VERSION}; upgrade Lazuli"
+                )
+            }
+            Self::OtherContent => write!(out, "it is another kind of Lazuli's data"),
+            Self::Cut => write!(out, "it is cut short"),
+            Self::Corrupt => write!(out, "it is corrupt: its contents do not match their hash"),
+            Self::TooLarge { most_bytes } => {
+                write!(out, "it is over {most_bytes} bytes, the most that fit the limit on memory")
+            }
+            Self::Malformed(what) => write!(out, "it is malformed: {what}"),
+            Self::Unreadable(cause) => out.write_str(cause),
+        }
+    }
+}
+
+/// The most that is read of something that has `memory` bytes to be decoded in.
+pub(crate) fn most_bytes(memory: usize) -> usize {
+    memory / MOST_GROWTH
+}
+
+pub(crate) fn frame(content: Content, message: &impl prost::Message) -> Vec<u8> {
+    let body = message.encode_to_vec();
+    let length = (body.len() as u64).to_le_bytes();
+    [
+        MAGIC,
+        &VERSION.to_le_bytes(),
+        &[content as u8],
+        &length,
+        blake3::hash(&body).as_bytes(),
+        &body,
+    ]
+    .concat()
+}
+
+pub(crate) fn unframe<M: prost::Message + Default>(
+    content: Content,
+    bytes: &[u8],
+    memory: usize,
+) -> Result<M, Refusal> {
+    if bytes.is_empty() || !bytes.iter().zip(MAGIC).all(|(found, wanted)| found == wanted) {
+        return Err(Refusal::Foreign);
+    }
+    let (version, rest) =
+        bytes.get(MAGIC.len()..).and_then(<[u8]>::split_first_chunk).ok_or(Refusal::Cut)?;
+    match u16::from_le_bytes(*version) {
+        VERSION => {}
+        0 => return Err(Refusal::Corrupt),
+        newer => return Err(Refusal::Newer(newer)),
+    }
+    let (&[found], rest) = rest.split_first_chunk().ok_or(Refusal::Cut)?;
+    let (length, rest) = rest.split_first_chunk().ok_or(Refusal::Cut)?;
+    let (hash, body) = rest.split_first_chunk::<{ blake3::OUT_LEN }>().ok_or(Refusal::Cut)?;
+    let most_bytes = most_bytes(memory);
+    match u64::from_le_bytes(*length) {
+        _ if found != content as u8 => Err(Refusal::OtherContent),
+        _ if bytes.len() > most_bytes => Err(Refusal::TooLarge { most_bytes }),
+        length if (body.len() as u64) < length => Err(Refusal::Cut),
+        length if body.len() as u64 > length || blake3::hash(body) != *hash => {
+            Err(Refusal::Corrupt)
+        }
+        _ => M::decode(body).map_err(|_| Refusal::Malformed("its message cannot be decoded")),
+    }
+}
+
+pub(crate) fn answer_to(
+    question: &blake3::Hash,
+    bytes: &[u8],
+    memory: usize,
+) -> Result<schema::Answer, Refusal> {
+    let answer: schema::Answer = unframe(Content::Answer, bytes, memory)?;
+    if answer.question == question.as_bytes() {
+        Ok(answer)
+    } else {
+        Err(Refusal::Malformed("it belongs to another term"))
+    }
+}
+
+/// Reads no more than it takes for [`unframe`] to see that the file is too large.
+pub(crate) fn read_file(path: &std::path::Path, memory: usize) -> std::io::Result<Vec<u8>> {
+    use std::io::Read;
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?
+        .take((most_bytes(memory) + HEADER) as u64)
+        .read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Whatever stops it, the file holds either what it held or all of `bytes`.
+pub(crate) fn write_file(path: &std::path::Path, bytes: &[u8]) -> std::io::Result<()> {
+    let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(".".as_ref());
+    let mut file = tempfile::Builder::new().prefix(".lazuli-").tempfile_in(folder)?;
+    std::io::Write::write_all(&mut file, bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+impl std::error::Error for Refusal {}

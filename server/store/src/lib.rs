@@ -1,0 +1,22 @@
+//! Evaluations that outlast a process or leave it: saved states, the content store, threads and
+//! workers. Internal to Lazuli: the API may change, though the `format` will not.
+//!
+//! A [`Driver`] runs an evaluation in slices, and does all of these between them. None can change
+//! a result: whatever goes wrong with a stored or a shared-out part, the driver evaluates it itself.
+
+mod bundle;
+mod cache;
+mod driver;
+mod format;
+mod hash;
+mod nats;
+mod saved;
+mod tasks;
+mod threads;
+
+pub use cache::{Cache, Usage};
+pub use driver::{Driven, Driver, Notice, Observer, Running, Start};
+pub use format::Refusal;
+pub use lazuli_engine::{Halt, Progress};
+pub use nats::{Address, Worker};
+pub use saved::{Label, Saved};

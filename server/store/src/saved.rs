@@ -1,0 +1,82 @@
+//! A paused evaluation in a file, with all that it needs.
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use lazuli_engine::{Form, State, Stats};
+
+use crate::bundle::Bundle;
+use crate::format::{self, Content, Refusal, schema};
+
+/// What is known of the source, for reporting the result.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Label {
+    pub line: u32,
+    pub ty: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Saved {
+    pub(crate) bundle: Arc<Bundle>,
+    pub(crate) state: State,
+    pub form: Form,
+    pub implicits: bool,
+    pub label: Label,
+    /// The work that has gone into it.
+    pub stats: Stats,
+}
+
+impl Saved {
+    pub fn write(&self, path: &Path) -> io::Result<()> {
+        let message = schema::State {
+            code: format::encode(&self.bundle.definitions, &[&self.state.parts]),
+            ..self.message()
+        };
+        format::write_file(path, &format::frame(Content::State, &message))
+    }
+
+    /// It is refused if it would take more than about `memory` bytes.
+    pub fn read(path: &Path, memory: usize) -> Result<Self, Refusal> {
+        let bytes =
+            format::read_file(path, memory).map_err(|why| Refusal::Unreadable(why.to_string()))?;
+        Self::from_message(format::unframe(Content::State, &bytes, memory)?, None)
+    }
+
+    /// Without its code.
+    pub(crate) fn message(&self) -> schema::State {
+        schema::State {
+            code: schema::Code::default(),
+            evaluated: self.state.globals.iter().map(format::global_message).collect(),
+            is_weak: self.form == Form::Weak,
+            shows_implicits: self.implicits,
+            line: self.label.line,
+            ty: self.label.ty.clone(),
+            steps: self.stats.steps,
+            betas: self.stats.betas,
+        }
+    }
+
+    /// The definitions are those of `bundle`, or else the message's own.
+    pub(crate) fn from_message(
+        message: schema::State,
+        bundle: Option<Arc<Bundle>>,
+    ) -> Result<Self, Refusal> {
+        let decoded =
+            format::decode(&message.code, bundle.as_ref().map_or(&[], |it| &it.constructors))?;
+        let state = State {
+            parts: decoded.only_term()?,
+            globals: message.evaluated.iter().map(format::global_of).collect(),
+        };
+        Ok(Self {
+            bundle: bundle.unwrap_or_else(|| {
+                Arc::new(Bundle::new(decoded.definitions, decoded.constructors))
+            }),
+            state,
+            form: if message.is_weak { Form::Weak } else { Form::Normal },
+            implicits: message.shows_implicits,
+            label: Label { line: message.line, ty: message.ty },
+            stats: Stats { steps: message.steps, betas: message.betas, peak_bytes: 0 },
+        })
+    }
+}

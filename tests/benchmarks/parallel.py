@@ -1,0 +1,76 @@
+"""Threads and workers against one, and what a task costs."""
+
+import re
+import subprocess
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from measure import Bench, Command, Failure, agree
+from report import at_least, at_most, duration, table
+
+NATS_SERVER = "/usr/sbin/nats-server"
+TIMES_FASTER_WITH_TWO = 1.6
+TIMES_SLOWER_IF_SEQUENTIAL = 1.05
+SHORT_EVALUATIONS = 200
+
+PROGRAM = """\
+fib (n : Int) : Int = if n < 2 then n else fib (n - 1) + fib (n - 2)
+loop (n total : Int) : Int = if n == 0 then total else loop (n - 1) ((total * 3 + n) % 1000003)
+"""
+
+
+@contextmanager
+def serving(command: Command, ready: str) -> Iterator[str]:
+    """Runs a process for as long as the block, which is given the line that says it is ready."""
+    with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8") as process:
+        try:
+            line = next((line for line in process.stderr or [] if ready in line), None)
+            if line is None:
+                raise Failure(f"{command[0]} did not start")
+            yield line
+        finally:
+            process.kill()
+
+
+def measure(bench: Bench) -> None:
+    program = bench.write("parallel.lzl", PROGRAM)
+    tree, chain = ["-e", "fib 43"], ["-e", "loop 300000000 0"]
+    one, two = bench.time("threads", *(bench.eval(program, *tree, "-j", n) for n in "12"))
+    alone, paired = bench.time("a loop", *(bench.eval(program, *chain, "-j", n) for n in "12"))
+
+    # Just long enough to be sent away, and all different, so that no result is there already.
+    terms = [part for n in range(SHORT_EVALUATIONS) for part in ("-e", f"loop 510000 {n}")]
+    data = bench.folder / "nats"
+    with ExitStack() as running:
+        server: Command = [NATS_SERVER, "-a", "127.0.0.1", "-p", "-1", "-js", "-sd", data]
+        line = running.enter_context(serving(server, "client connections on"))
+        remote = ["--server", "nats://" + re.split(r"\s", line.strip())[-1]]
+        worker: Command = [bench.lazuli, "worker", *remote]
+        workers = []
+        for count in (1, 2):
+            running.enter_context(serving(worker, "serving"))
+            workers.append(bench.time_afresh(f"{count} workers", program, *tree, *remote))
+            if count == 1:
+                sent = bench.time_afresh("a task", program, *terms, *remote)
+    [kept] = bench.time("the same here", bench.eval(program, *terms))
+    agree("fib 43", one.output, two.output, *(timing.output for timing in workers))
+    agree("the loops", sent.output, kept.output)
+
+    def row(name: str, first: float, second: float) -> list[str]:
+        speed = at_least(TIMES_FASTER_WITH_TWO, first, second)
+        return [name, duration(first), duration(second), *speed]
+
+    table(
+        "Two against one",
+        "`fib 43`. The workers, their server and the command that waits all run on this machine.",
+        ["On", "One", "Two", "Faster by", "Target"],
+        [row("threads", one.seconds, two.seconds), row("workers", *(it.seconds for it in workers))],
+    )
+    slowness = at_most(TIMES_SLOWER_IF_SEQUENTIAL, paired.seconds, alone.seconds)
+    cost = (sent.seconds - kept.seconds) / SHORT_EVALUATIONS
+    table(
+        "Overhead",
+        f"A task's cost is the extra time of {SHORT_EVALUATIONS} short evaluations on a worker.",
+        ["A loop", "With --jobs 2", "Slower by", "Target", "A task on a worker"],
+        [[duration(alone.seconds), duration(paired.seconds), *slowness, duration(cost)]],
+    )
