@@ -59,7 +59,7 @@ pub(crate) fn machine() -> impl TypedValueParser<Value = Strategy> {
     PossibleValuesParser::new(names).try_map(|name| name.parse())
 }
 
-fn steps(text: &str) -> Result<u64, &'static str> {
+pub(crate) fn steps(text: &str) -> Result<u64, &'static str> {
     text.replace([',', '_'], "").parse().map_err(|_| "expected a whole number, such as 5000")
 }
 
