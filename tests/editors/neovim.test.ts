@@ -6,6 +6,7 @@ import { fromSetup, scratchFolder } from "./drivers/editor";
 import { Neovim, plugin } from "./drivers/neovim";
 import { cancelAnEndlessEvaluation, steps } from "./steps";
 import { sees } from "./until";
+import { viewSteps } from "./view-steps";
 
 /** As installed by a user: the plugin on the runtime path and the server on the PATH. */
 function start(configuration = ""): Promise<Neovim> {
@@ -25,7 +26,8 @@ describe("Neovim with no configuration", () => {
   });
   after(() => editor.close());
 
-  for (const [name, step] of Object.entries(steps)) it(name, () => step(editor));
+  for (const [name, step] of Object.entries({ ...steps, ...viewSteps }))
+    it(name, () => step(editor));
 
   it("evaluates a motion, an Ex range and the term under the cursor", async () => {
     await editor.show("a = 1 + (30 * 31)\nb =\n  40 * 41\nc = 50 * 51\nd = c + 1\n#eval a");
@@ -35,6 +37,19 @@ describe("Neovim with no configuration", () => {
     await editor.moveTo("c + 1");
     await editor.press(":Lazuli eval<CR>");
     await sees(editor.code, "930", "1640", "2550");
+  });
+
+  it("steps by a count, and from the file's window", async () => {
+    const stepper = () => editor.view("stepper");
+    await editor.show("#eval 1 + 2 + 3 + 4 + 5");
+    await editor.act("step");
+    await sees(stepper, "Step 0");
+    await editor.press("3f");
+    await sees(stepper, "Step 3", "10 + 5");
+    await editor.press("99f2b");
+    await sees(stepper, "Step 2");
+    await editor.press("<C-w>p:Lazuli step-back<CR>");
+    await sees(stepper, "Step 1");
   });
 
   it("shows the rest of a result that was cut", async () => {

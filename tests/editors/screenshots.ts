@@ -1,4 +1,4 @@
-// Photographs the tour in both editors, for the README.
+// Photographs the tour in both editors, and the stepper.
 
 import * as path from "node:path";
 import { launchChromium } from "./drivers/chromium";
@@ -10,6 +10,7 @@ import { tour } from "./steps";
 import { sees } from "./until";
 
 const images = path.join(repository, "docs/images");
+const userSettings = { "editor.fontFamily": "DejaVu Sans Mono", "breadcrumbs.enabled": false };
 
 async function pose(editor: Editor): Promise<void> {
   await sees(editor.code, "= 2432902008176640000", "= ?more + 24");
@@ -70,7 +71,7 @@ const vscode = await VsCode.start({
   file: "tour.lzl",
   text: tour,
   viewport: { width: 1240, height: 760 },
-  userSettings: { "editor.fontFamily": "DejaVu Sans Mono", "breadcrumbs.enabled": false },
+  userSettings,
 });
 try {
   await vscode.press("Control+b");
@@ -85,4 +86,23 @@ try {
   await vscode.page.screenshot({ path: path.join(images, "tour-vscode.png") });
 } finally {
   await vscode.close();
+}
+
+const stepping = await VsCode.start({
+  file: "double.lzl",
+  text: "double (n : Int) : Int = n + n\n\n#eval double (double (1 + 2))\n",
+  viewport: { width: 1140, height: 560 },
+  userSettings,
+});
+try {
+  await stepping.press("Control+b");
+  await sees(stepping.code, "= 12");
+  await stepping.moveTo("#eval");
+  await stepping.act("step");
+  await sees(() => stepping.view("stepper"), /Step 0/i);
+  await stepping.pressInView("f");
+  await sees(() => stepping.view("stepper"), /Step 1/i);
+  await stepping.page.screenshot({ path: path.join(images, "stepper-vscode.png") });
+} finally {
+  await stepping.close();
 }

@@ -3,13 +3,15 @@ import { after, before, describe, it } from "node:test";
 import { VsCode } from "./drivers/vscode";
 import { cancelAnEndlessEvaluation, hostileString, steps } from "./steps";
 import { eventually, sees } from "./until";
+import { viewSteps } from "./view-steps";
 
 describe("VS Code with the built extension", () => {
   let editor: VsCode;
   before(async () => (editor = await VsCode.start()));
   after(() => editor.close());
 
-  for (const [name, step] of Object.entries(steps)) it(name, () => step(editor));
+  for (const [name, step] of Object.entries({ ...steps, ...viewSteps }))
+    it(name, () => step(editor));
 
   it("makes no link or markup of a program's text", async () => {
     await editor.show(
@@ -21,6 +23,22 @@ describe("VS Code with the built extension", () => {
     assert.equal(await editor.page.locator(live).count(), 0);
     await sees(editor.goals, "markup", hostileString);
     assert.equal(await editor.panel.locator("main :is(a, img, script)").count(), 0);
+  });
+
+  it("draws the stacks with their end pointers, and a program's text as text", async () => {
+    await editor.show(
+      `twice (s : String) : String = s ++ s\n#eval twice (${hostileString} ++ "!")`,
+    );
+    await editor.moveTo("#eval");
+    await editor.act("step");
+    await sees(() => editor.view("stepper"), /Step 0/i);
+    await editor.panel.getByRole("button", { name: "Forward" }).click();
+    await sees(() => editor.view("stepper"), /Step 1/i, "<script>x</script>");
+    assert.notEqual(await editor.panel.locator("svg .box").count(), 0);
+    assert.notEqual(await editor.panel.locator("svg .pointer").count(), 0);
+    assert.equal(await editor.panel.locator("main :is(a, img, script)").count(), 0);
+    await editor.pressInView("q");
+    await sees(editor.goals, /No holes/i);
   });
 
   it("runs no script in the goals panel but its own", async () => {

@@ -29,6 +29,10 @@ local default_keys = {
   { '<LocalLeader>s', 'cancel' },
   { '<LocalLeader>x', 'clear' },
   { '<LocalLeader>g', 'goals' },
+  { '<LocalLeader>t', 'step', modes = { 'n', 'x' } },
+  { '<LocalLeader>u', 'unfold', modes = { 'n', 'x' } },
+  { '<LocalLeader>d', 'watch' },
+  { '<LocalLeader>D', 'unwatch' },
   { ']?', 'next-hole' },
   { '[?', 'previous-hole' },
 }

@@ -27,7 +27,7 @@ end, {
   nargs = 1,
   range = true,
   bar = true,
-  desc = 'Evaluate, show goals and move between holes',
+  desc = 'Evaluate, step, watch, show goals and move between holes',
   complete = function(prefix)
     return require('lazuli.commands').complete(prefix)
   end,
@@ -39,10 +39,24 @@ for name, mode in pairs({ eval = 'nf', whnf = 'whnf' }) do
   end, { expr = true, desc = 'Lazuli: ' .. name })
 end
 
-for _, name in ipairs({ 'result', 'continue', 'cancel', 'clear', 'goals', 'next-hole', 'previous-hole' }) do
+for _, name in ipairs({ 'step', 'unfold' }) do
+  local plug = ('<Plug>(lazuli-%s)'):format(name)
+  vim.keymap.set('x', plug, (':Lazuli %s<CR>'):format(name), { silent = true, desc = 'Lazuli: ' .. name })
+end
+
+-- stylua: ignore
+local plain_subcommands = {
+  'result', 'continue', 'cancel', 'clear', 'goals', 'next-hole', 'previous-hole', 'unfold', 'watch', 'unwatch',
+  'step', 'step-forward', 'step-back', 'step-over', 'step-call', 'step-end', 'step-start',
+}
+for _, name in ipairs(plain_subcommands) do
   local plug = ('<Plug>(lazuli-%s)'):format(name)
   vim.keymap.set('n', plug, ('<Cmd>Lazuli %s<CR>'):format(name), { desc = 'Lazuli: ' .. name })
 end
 
 vim.api.nvim_set_hl(0, 'LazuliHint', { default = true, link = 'DiagnosticHint' })
 vim.api.nvim_set_hl(0, 'LazuliHeading', { default = true, link = 'Title' })
+vim.api.nvim_set_hl(0, 'LazuliRedex', { default = true, link = 'Search' })
+vim.api.nvim_set_hl(0, 'LazuliProse', { default = true, link = 'Normal' })
+vim.api.nvim_set_hl(0, 'LazuliUnforced', { default = true, link = 'NonText' })
+vim.api.nvim_set_hl(0, 'LazuliCount', { default = true, link = 'DiagnosticInfo' })

@@ -5,12 +5,18 @@ import { jumpToHole } from "./holes";
 import { reasonOf, warn } from "./messages";
 import { isLazuli, Server } from "./server";
 import { enableUnicodeInput } from "./unicode";
+import { Stepper } from "./views/stepper";
+import { Unfolder } from "./views/unfold";
+import { Watch } from "./views/watch";
 
 let running: Server | undefined;
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const server = new Server(context.extensionUri);
   const goals = new GoalsPanel(context.extensionUri, server);
+  const stepper = new Stepper(context.extensionUri, server);
+  const unfolder = new Unfolder(context.extensionUri, server);
+  const watch = new Watch(server);
   running = server;
 
   const inEditor = (action: (editor: vscode.TextEditor) => Promise<void>) => async () => {
@@ -27,12 +33,25 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     nextHole: inEditor((editor) => jumpToHole(server, editor, "next")),
     previousHole: inEditor((editor) => jumpToHole(server, editor, "previous")),
     toggleGoals: () => goals.toggle(),
+    openStepper: inEditor((editor) => stepper.open(editor)),
+    stepForward: () => stepper.act("forward"),
+    stepBack: () => stepper.act("back"),
+    stepOver: () => stepper.act("over"),
+    stepToCall: () => stepper.act("call"),
+    stepToEnd: () => stepper.act("end"),
+    stepToStart: () => stepper.act("start"),
+    unfoldValue: inEditor((editor) => unfolder.open(editor)),
+    watchDirective: inEditor((editor) => watch.start(editor)),
+    stopWatching: () => watch.stop(),
     restartServer: () => server.restart(),
     showLog: () => server.showLog(),
   };
 
   context.subscriptions.push(
     goals,
+    stepper,
+    unfolder,
+    watch,
     enableUnicodeInput(),
     ...Object.entries(commands).map(([name, run]) =>
       vscode.commands.registerCommand(`lazuli.${name}`, () => reportingFailure(run)),

@@ -12,6 +12,10 @@ export function warn(text: string): void {
   void vscode.window.showWarningMessage(`Lazuli: ${asPlainText(text)}`);
 }
 
+export function inform(text: string): void {
+  void vscode.window.showInformationMessage(`Lazuli: ${asPlainText(text)}`);
+}
+
 /** Shows an error with a button for each remedy. */
 export async function offerRemedies(
   text: string,

@@ -46,10 +46,93 @@ export interface Place {
   position: Position;
 }
 
+export type Status = Evaluation["status"];
+
+/** A term: first by its place, and then by the name that the server gave it, which follows edits. */
+export type Subject = { uri: string } & ({ range: Range } | { target: string });
+
+/** What every answer about a subject holds. */
+export interface Found {
+  target: string;
+  source: string;
+}
+
+export interface Stepping {
+  /** By default, what the directive asks for. */
+  mode?: Mode;
+  step: number;
+  move: "stay" | "forward" | "back" | "over" | "end" | "call";
+  /** The definition whose next call is sought. */
+  name?: string;
+}
+
+export interface Step extends Found {
+  step: number;
+  status: Status | "running";
+  message: string | null;
+  term: { before: string; redex: string; after: string };
+  rule: string | null;
+  next: string | null;
+  redex: string | null;
+  definitions: string[];
+  /** From the whole term down to the stack that holds the redex. */
+  stacks: Stack[];
+  /** Another machine's own state, in place of the stacks. */
+  state: string | null;
+}
+
+export interface Stack {
+  context: Binder[];
+  head: {
+    kind: "Var" | "VarT" | "Ctor" | "Dtor" | "Prim";
+    text: string;
+    binder: number | null;
+    scrutinee: SubStack | null;
+  };
+  pending: SubStack[];
+  /** The number of the innermost binder in scope, or 0 for the top level. */
+  end: number;
+  /** Stacks without binders that are left out above this one. */
+  skipped: number;
+}
+
+export interface Binder extends Typed {
+  number: number;
+  name: string;
+  kind: "open" | "paired" | "recursive";
+  isEvaluated: boolean | null;
+  value: SubStack | null;
+}
+
+export interface SubStack {
+  text: string;
+  end: number;
+  /** Whether the next stack is this one. */
+  isActive: boolean;
+}
+
+export interface Unfolded extends Found {
+  status: Status;
+  text: string;
+  parts: { name: string; text: string; canOpen: boolean; isTail: boolean }[];
+}
+
+export interface Demand {
+  source: string;
+  status: Status;
+  unforced: Range[];
+  definitions: { name: string; range: Range; calls: number; steps: number }[];
+}
+
 export interface Commands {
   "lazuli.evaluate": { argument: { uri: string; range: Range; mode: Mode }; answer: Evaluation };
   "lazuli.continue": { argument: Place; answer: unknown };
   "lazuli.cancel": { argument: Record<string, never>; answer: unknown };
   "lazuli.clear": { argument: { uri: string }; answer: unknown };
   "lazuli.goals": { argument: Place; answer: Goals };
+  "lazuli.step": { argument: Subject & Stepping; answer: Step | null };
+  "lazuli.unfold": { argument: Subject & { path: number[] }; answer: Unfolded | null };
+  "lazuli.watch": { argument: Place; answer: { source: string } };
+  "lazuli.unwatch": { argument: Record<string, never>; answer: unknown };
+  "lazuli.demand": { argument: { uri: string }; answer: Demand | null };
 }

@@ -13,6 +13,9 @@ import type { Commands, Place, Position, Range } from "./protocol";
 
 const schemes = ["file", "untitled"];
 
+/** The notifications after which the server may answer differently. */
+const changeNotifications = /^(textDocument|workspace)\/did(Open|Change|Close)/;
+
 export function isLazuli(document: vscode.TextDocument): boolean {
   return document.languageId === "lazuli" && schemes.includes(document.uri.scheme);
 }
@@ -38,6 +41,9 @@ export class Server {
   private readonly log = vscode.window.createOutputChannel("Lazuli");
   private readonly stateChanges = new vscode.EventEmitter<void>();
   readonly onDidChangeState = this.stateChanges.event;
+  private readonly programChanges = new vscode.EventEmitter<void>();
+  /** A file, in an editor or on disk, or a setting has changed. */
+  readonly onDidChangeProgram = this.programChanges.event;
   /** Each restart waits for the one before it, so there is never a second server. */
   private client = Promise.resolve<LanguageClient | undefined>(undefined);
 
@@ -81,6 +87,7 @@ export class Server {
   async dispose(): Promise<void> {
     await this.stop();
     this.stateChanges.dispose();
+    this.programChanges.dispose();
     this.log.dispose();
   }
 
@@ -97,6 +104,13 @@ export class Server {
           documentSelector: schemes.map((scheme) => ({ scheme, language: "lazuli" })),
           initializationOptions: currentSettings,
           markdown: { isTrusted: false, supportHtml: false },
+          middleware: {
+            sendNotification: (type, send, params) => {
+              const method = typeof type === "string" ? type : type.method;
+              if (changeNotifications.test(method)) this.programChanges.fire();
+              return send(type, params);
+            },
+          },
           outputChannel: this.log,
         },
       );

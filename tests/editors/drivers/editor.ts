@@ -15,7 +15,13 @@ export type Action =
   | "format"
   | "nextHole"
   | "previousHole"
+  | "step"
+  | "unfold"
+  | "watch"
+  | "unwatch"
   | "restart";
+
+export type View = "stepper" | "unfold";
 
 /** An editor as its user meets it: keys go in, and what is drawn comes out. */
 export interface Editor {
@@ -38,6 +44,20 @@ export interface Editor {
   goals: () => Promise<string>;
   /** Follows a hole's link in the goals. */
   followGoal: (hole: string) => Promise<void>;
+  /** Reads a view; empty while it is closed. */
+  view: (view: View) => Promise<string>;
+  /** Presses keys in the view that has the focus. A line break is Enter. */
+  pressInView: (keys: string) => Promise<void>;
+  /** Picks from the list that a command offers. */
+  choose: (choice: string) => Promise<void>;
+  /** The text that the stepper marks as the next redex. */
+  marked: () => Promise<string>;
+  /** The code that is drawn as never forced. */
+  dimmed: () => Promise<string>;
+  /** Text that holds the calls and steps drawn beside the definitions. */
+  counts: () => Promise<string>;
+  /** What is said outside the file: messages, and what is watched. */
+  notices: () => Promise<string>;
   close: () => Promise<void>;
 }
 

@@ -1,7 +1,15 @@
 import assert from "node:assert/strict";
 import * as path from "node:path";
 import { eventually, readPopup, sees } from "../until";
-import { type Action, type Editor, lengthOf, locate, repository, scratchFolder } from "./editor";
+import {
+  type Action,
+  type Editor,
+  lengthOf,
+  locate,
+  repository,
+  scratchFolder,
+  type View,
+} from "./editor";
 import { EmbeddedNeovim } from "./neovim-rpc";
 import type { Area, Screen } from "./neovim-screen";
 
@@ -16,6 +24,10 @@ const keys: Record<Action, string> = {
   format: "gggqG",
   nextHole: "]?",
   previousHole: "[?",
+  step: "\\t",
+  unfold: "\\u",
+  watch: "\\d",
+  unwatch: "\\D",
   restart: ":Lazuli restart<CR>",
 };
 
@@ -89,9 +101,13 @@ export class Neovim implements Editor {
 
   chooseCodeAction = async (title: RegExp): Promise<void> => {
     await this.press("gra");
+    await this.choose(title);
+  };
+
+  choose = async (title: string | RegExp): Promise<void> => {
     await sees(this.everything, "Type number", title);
     const choices = this.screen.text().match(/^\d+: .*/gm) ?? [];
-    const choice = choices.find((each) => title.test(each));
+    const choice = choices.find((each) => new RegExp(title).test(each));
     assert(choice, `no ${String(title)} among: ${choices.join(", ")}`);
     await this.press(`${parseInt(choice)}<CR>`);
   };
@@ -112,7 +128,30 @@ export class Neovim implements Editor {
 
   followGoal = (hole: string): Promise<void> => this.press(`<C-w>lG0/${hole}<CR><CR>`);
 
+  view = async (view: View): Promise<string> => (await this.windowOf(`lazuli${view}`)) ?? "";
+
+  pressInView = (keys: string): Promise<void> => this.press(keys.replaceAll("\n", "<CR>"));
+
+  marked = (): Promise<string> => this.drawnIn("LazuliRedex", "background");
+
+  dimmed = (): Promise<string> => this.drawnIn("LazuliUnforced", "foreground");
+
+  counts = this.code;
+
+  notices = this.everything;
+
   close = (): Promise<void> => this.process.close();
+
+  /** The cells that have a highlight group's colour. */
+  private async drawnIn(group: string, layer: "foreground" | "background"): Promise<string> {
+    const lookUp = "return vim.api.nvim_get_hl(0, { name = ..., link = false })";
+    const { fg, bg } = (await this.lua(lookUp, group)) as { fg?: number; bg?: number };
+    const colour = layer === "foreground" ? fg : bg;
+    assert(colour !== undefined, `${group} has no ${layer}`);
+    const { rows, styles } = this.screen;
+    const cells = rows.flat().filter(({ style }) => styles.get(style)?.[layer] === colour);
+    return cells.map(({ text }) => text).join("");
+  }
 
   /** What is drawn in the window that has this file type. */
   private async windowOf(filetype: string): Promise<string | undefined> {

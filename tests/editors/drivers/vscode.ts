@@ -4,7 +4,7 @@ import type { Browser, FrameLocator, Locator, Page } from "playwright-core";
 import { briefMilliseconds, eventually, patienceMilliseconds, readPopup, sees } from "../until";
 import { launchChromium } from "./chromium";
 import { type CodeServer, startCodeServer } from "./code-server";
-import { type Action, type Editor, lengthOf, locate, scratchFolder } from "./editor";
+import { type Action, type Editor, lengthOf, locate, scratchFolder, type View } from "./editor";
 
 const keys: Record<Action, string[]> = {
   evaluate: ["Alt+Enter"],
@@ -15,6 +15,10 @@ const keys: Record<Action, string[]> = {
   format: ["Control+Shift+I"],
   nextHole: ["Alt+n"],
   previousHole: ["Alt+p"],
+  step: ["Control+k", "Shift+S"],
+  unfold: ["Control+k", "Shift+U"],
+  watch: ["Control+k", "Shift+W"],
+  unwatch: ["Control+k", "Shift+Q"],
   restart: ["Control+k", "Shift+R"],
 };
 
@@ -184,6 +188,38 @@ export class VsCode implements Editor {
     await this.panel.getByRole("button", { name: hole }).click();
     await sees(() => this.read("#status\\.editor\\.selection"), `(${lengthOf(hole)} selected)`);
   };
+
+  view = async (view: View): Promise<string> => {
+    const isOpen = (await this.read(".tab.active")).toLowerCase().includes(view);
+    return isOpen ? this.panel.locator("body").innerText(briefly) : "";
+  };
+
+  pressInView = (keys: string): Promise<void> => this.page.keyboard.type(keys);
+
+  choose = (choice: string): Promise<void> =>
+    this.page.locator(".quick-input-list .monaco-list-row", { hasText: choice }).click();
+
+  marked = async (): Promise<string> => (await this.panel.locator("mark").allInnerTexts()).join("");
+
+  dimmed = async (): Promise<string> => {
+    const texts = await this.page
+      .locator(".editor-instance .view-line span span")
+      .evaluateAll((tokens) =>
+        tokens
+          .filter((token) => getComputedStyle(token).opacity !== "1")
+          .map((token) => token.textContent),
+      );
+    return withPlainSpaces(texts.join(""));
+  };
+
+  counts = (): Promise<string> =>
+    this.page
+      .locator(".editor-instance .view-line span span")
+      .evaluateAll((tokens) =>
+        tokens.map((token) => getComputedStyle(token, "::after").content).join("\n"),
+      );
+
+  notices = (): Promise<string> => this.read(".notification-list-item, .statusbar");
 
   close = async (): Promise<void> => {
     await this.browser.close();

@@ -1,6 +1,8 @@
 --- The subcommands of `:Lazuli`.
 local evaluation = require('lazuli.evaluation')
 local holes = require('lazuli.holes')
+local stepper = require('lazuli.views.stepper')
+local watch = require('lazuli.views.watch')
 
 local M = {}
 
@@ -23,8 +25,18 @@ local subcommands = {
   ['previous-hole'] = function()
     holes.jump(-1)
   end,
+  step = stepper.open,
+  unfold = require('lazuli.views.unfold').open,
+  watch = watch.start,
+  unwatch = watch.stop,
   restart = require('lazuli.server').restart,
 }
+
+for _, action in ipairs({ 'forward', 'back', 'over', 'call', 'end', 'start' }) do
+  subcommands['step-' .. action] = function()
+    stepper.act(action)
+  end
+end
 
 ---@param prefix string
 ---@return string[]

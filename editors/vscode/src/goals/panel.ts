@@ -1,9 +1,9 @@
-import { randomUUID } from "node:crypto";
 import * as path from "node:path";
 import * as vscode from "vscode";
 import { selectHole } from "../holes";
 import { reasonOf } from "../messages";
 import { cursorOf, fromRange, isLazuli, type Server } from "../server";
+import { loadPage } from "../webview";
 import type { FromPage, ToPage } from "./messages";
 
 const viewType = "lazuli.goalsPanel";
@@ -79,14 +79,8 @@ export class GoalsPanel implements vscode.Disposable {
     this.panel?.dispose();
     this.panel = panel;
     this.hasOpened = true;
-    const assets = vscode.Uri.joinPath(this.extension, "dist");
-    panel.webview.options = {
-      enableScripts: true,
-      enableForms: false,
-      localResourceRoots: [assets],
-    };
     panel.webview.onDidReceiveMessage((message: FromPage) => this.receive(message));
-    panel.webview.html = emptyPage(panel.webview, assets);
+    loadPage(panel, this.extension, "goals");
     panel.onDidDispose(() => (this.panel = undefined));
   }
 
@@ -132,22 +126,4 @@ export class GoalsPanel implements vscode.Disposable {
       return { kind: "notice", text: reasonOf(failure) };
     }
   }
-}
-
-/** Holds nothing of the user's program: that arrives in messages, and is only ever made text. */
-function emptyPage(webview: vscode.Webview, assets: vscode.Uri): string {
-  const asset = (name: string) =>
-    webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();
-  const nonce = randomUUID();
-  const policy = `default-src 'none'; base-uri 'none'; form-action 'none'; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'`;
-  return `<!DOCTYPE html>
-    <html lang="en">
-      <head>
-        <meta charset="utf-8">
-        <meta http-equiv="Content-Security-Policy" content="${policy}">
-        <link rel="stylesheet" nonce="${nonce}" href="${asset("page.css")}">
-        <title>Goals</title>
-      </head>
-      <body><script nonce="${nonce}" src="${asset("page.js")}"></script></body>
-    </html>`;
 }

@@ -26,9 +26,7 @@ local M = {}
 ---@field term? lazuli.Term
 ---@field holes lazuli.Hole[]
 
----@class lazuli.Line
----@field text string
----@field highlight? string Replaces the syntax colours of the line.
+---@class lazuli.GoalsLine: lazuli.Line
 ---@field hole? lazuli.Hole Where the line leads.
 
 local status_marks = { value = '=', paused = '⏸', error = '✗' }
@@ -44,9 +42,9 @@ local function judgement(subject, type_text, value)
 end
 
 ---@param goals lazuli.Goals
----@return lazuli.Line[]
+---@return lazuli.GoalsLine[]
 function M.lay_out(goals)
-  local lines = {} ---@type lazuli.Line[]
+  local lines = {} ---@type lazuli.GoalsLine[]
   local function heading(text)
     if #lines > 0 then
       table.insert(lines, { text = '' })
@@ -93,12 +91,6 @@ function M.lay_out(goals)
     entry(judgement(hole.name, hole.type), hole)
   end
   return lines
-end
-
----@param text string
----@return lazuli.Line[]
-function M.notice(text)
-  return { { text = text:gsub('\n', ' '), highlight = 'Comment' } }
 end
 
 return M

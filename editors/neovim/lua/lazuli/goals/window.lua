@@ -2,16 +2,16 @@
 local holes = require('lazuli.holes')
 local options = require('lazuli.options')
 local page = require('lazuli.goals.page')
+local pane = require('lazuli.pane')
 local server = require('lazuli.server')
 
 local M = {}
 
-local namespace = vim.api.nvim_create_namespace('lazuli.goals')
 local settle_milliseconds = 60
 
 ---@class lazuli.GoalsView
 ---@field buffer integer Wiped when its last window closes.
----@field lines lazuli.Line[]
+---@field lines lazuli.GoalsLine[]
 ---@field source? integer The buffer that `lines` are about.
 ---@field turn integer Counts refreshes, so that a late answer is dropped.
 
@@ -20,22 +20,10 @@ local view
 
 ---@param shown lazuli.GoalsView
 ---@param source integer
----@param lines lazuli.Line[]
+---@param lines lazuli.GoalsLine[]
 local function draw(shown, source, lines)
   shown.source, shown.lines = source, lines
-  local texts = vim.tbl_map(function(line)
-    return line.text
-  end, lines)
-  vim.bo[shown.buffer].modifiable = true
-  vim.api.nvim_buf_set_lines(shown.buffer, 0, -1, false, texts)
-  vim.bo[shown.buffer].modifiable = false
-  vim.api.nvim_buf_clear_namespace(shown.buffer, namespace, 0, -1)
-  for row, line in ipairs(lines) do
-    if line.highlight then
-      local mark = { end_col = #line.text, hl_group = line.highlight }
-      vim.api.nvim_buf_set_extmark(shown.buffer, namespace, row - 1, 0, mark)
-    end
-  end
+  pane.draw(shown.buffer, lines)
 end
 
 ---@param shown lazuli.GoalsView
@@ -60,14 +48,14 @@ local function refresh(shown)
     end
     local client = server.client(source)
     if not client then
-      return show(page.notice('The server is not running.'))
+      return show(pane.notice('The server is not running.'))
     end
     server.execute(client, 'lazuli.goals', server.cursor(client), function(goals)
       show(page.lay_out(goals))
     end, function(failure)
       -- An edit overtook the request, and brings a refresh of its own.
       if failure.code ~= vim.lsp.protocol.ErrorCodes.ContentModified then
-        show(page.notice(failure.message))
+        show(pane.notice(failure.message))
       end
     end)
   end, settle_milliseconds)
@@ -88,14 +76,8 @@ end
 
 ---@return lazuli.GoalsView
 local function create_view()
-  local buffer = vim.api.nvim_create_buf(false, true)
+  local buffer = pane.create('goals')
   local created = { buffer = buffer, lines = {}, turn = 0 }
-  vim.api.nvim_buf_set_name(buffer, 'lazuli://goals')
-  vim.bo[buffer].bufhidden = 'wipe'
-  vim.bo[buffer].modifiable = false
-  vim.bo[buffer].filetype = 'lazuligoals'
-  vim.bo[buffer].syntax = 'lazuli'
-  vim.keymap.set('n', 'q', '<Cmd>quit<CR>', { buffer = buffer, desc = 'Close the goals' })
   vim.keymap.set('n', '<CR>', function()
     follow_link(created)
   end, { buffer = buffer, desc = 'Go to this hole' })
@@ -106,20 +88,6 @@ local function create_view()
     group = group,
     callback = function()
       refresh(created)
-    end,
-  })
-  vim.api.nvim_create_autocmd('QuitPre', {
-    group = group,
-    desc = 'Do not let the goals alone keep a tab page open',
-    nested = true,
-    callback = function()
-      local splits = vim.tbl_filter(function(window)
-        return vim.api.nvim_win_get_config(window).relative == ''
-      end, vim.api.nvim_tabpage_list_wins(0))
-      local window = vim.fn.bufwinid(buffer)
-      if #splits == 2 and window ~= -1 and window ~= vim.api.nvim_get_current_win() then
-        vim.api.nvim_win_close(window, true)
-      end
     end,
   })
   vim.api.nvim_create_autocmd('BufWipeout', {
@@ -141,25 +109,7 @@ function M.toggle()
   end
   view = view or create_view()
   local width = math.min(options.get('goals_width'), math.floor(vim.o.columns / 2))
-  local window = vim.api.nvim_open_win(view.buffer, false, { split = 'right', win = -1, width = width })
-  local appearance = {
-    number = false,
-    relativenumber = false,
-    signcolumn = 'no',
-    foldcolumn = '0',
-    list = false,
-    spell = false,
-    wrap = true,
-    linebreak = true,
-    breakindent = true,
-    breakindentopt = 'shift:2',
-    winfixwidth = true,
-    fillchars = 'eob: ',
-    statusline = ' Goals',
-  }
-  for name, value in pairs(appearance) do
-    vim.wo[window][0][name] = value
-  end
+  pane.open(view.buffer, { split = 'right', win = -1, width = width }, 'Goals')
   refresh(view)
 end
 

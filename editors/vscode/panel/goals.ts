@@ -1,24 +1,13 @@
-// The page inside the goals panel. Strings only ever become text nodes.
+// The page inside the goals panel.
 
 import type { FromPage, ToPage } from "../src/goals/messages";
 import type { Binding, Goals, Hole } from "../src/protocol";
+import { element, section, statusMarks } from "./elements";
 
 const host = acquireVsCodeApi();
-const statusMarks = { value: "=", paused: "⏸", error: "✗" };
 
 function send(message: FromPage): void {
   host.postMessage(message);
-}
-
-function element(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
-  const created = document.createElement(tag);
-  created.className = className;
-  created.append(...children);
-  return created;
-}
-
-function section(title: string, rows: HTMLElement[]): HTMLElement {
-  return element("section", "", element("h2", "", title), ...rows);
 }
 
 function judgement(subject: Node | string, { type, value }: Partial<Binding>): HTMLElement {

@@ -1,0 +1,124 @@
+--- Lays out the server's answer to `lazuli.step` as lines of text.
+local pane = require('lazuli.pane')
+
+local M = {}
+
+---@class lazuli.SubStack
+---@field text string
+---@field end integer The number of the innermost binder in scope, or 0 for the top level.
+---@field isActive boolean Whether the next stack is this one.
+
+---@class lazuli.Binder
+---@field number integer
+---@field name string
+---@field kind 'open'|'paired'|'recursive'
+---@field type? string
+---@field isEvaluated? boolean
+---@field value? lazuli.SubStack
+
+---@class lazuli.Stack
+---@field context lazuli.Binder[]
+---@field head { kind: string, text: string, binder?: integer, scrutinee?: lazuli.SubStack }
+---@field pending lazuli.SubStack[]
+---@field end integer
+---@field skipped integer
+
+---@class lazuli.Step
+---@field source string
+---@field step integer
+---@field status 'running'|'value'|'paused'|'error'
+---@field message? string
+---@field term { before: string, redex: string, after: string }
+---@field rule? string
+---@field next? string
+---@field redex? string
+---@field definitions string[]
+---@field stacks lazuli.Stack[]
+---@field state? string
+
+local status_notes = { running = '', value = ' · done', paused = ' · paused', error = ' · failed' }
+local mode_names = { nf = 'normal form', whnf = 'weak head normal form' }
+local progress_notes = { [true] = ', evaluated', [false] = ', unevaluated' }
+
+---@param binder integer
+---@return string
+local function pointer(binder)
+  return '↑' .. (binder == 0 and 'top' or binder)
+end
+
+---@param label string
+---@param text string
+---@param note? string
+---@param sub? lazuli.SubStack
+---@return lazuli.Line
+local function stack_row(label, text, note, sub)
+  return pane.lines('', {
+    { sub and sub.isActive and '▶' or ' ', 'LazuliHint' },
+    { ('%6s '):format(label), 'Comment' },
+    { (text:gsub('%s*\n%s*', ' ')) },
+    { note and '  ' .. note or '', 'Comment' },
+    { sub and '  ' .. pointer(sub['end']) or '', 'LazuliHint' },
+  })[1]
+end
+
+---@param stack lazuli.Stack
+---@param number integer
+---@return lazuli.Line[]
+local function stack_lines(stack, number)
+  local skipped = stack.skipped > 0 and ('  below %d without binders'):format(stack.skipped) or ''
+  local lines = pane.lines('', {
+    { '\nStack ' .. number, 'LazuliHeading' },
+    { skipped, 'Comment' },
+    { '  ' .. pointer(stack['end']), 'LazuliHint' },
+  })
+  for _, binder in ipairs(stack.context) do
+    local typed = binder.name .. (binder.type and ' : ' .. binder.type or '')
+    local text = typed .. (binder.value and ' = ' .. binder.value.text or '')
+    local note = binder.kind .. (progress_notes[binder.isEvaluated] or '')
+    table.insert(lines, stack_row(tostring(binder.number), text, note, binder.value))
+  end
+  local head = stack.head
+  table.insert(lines, stack_row('head', head.text, head.kind .. (head.binder and ', binder ' .. head.binder or '')))
+  if head.scrutinee then
+    table.insert(lines, stack_row('of', head.scrutinee.text, nil, head.scrutinee))
+  end
+  for _, sub in ipairs(stack.pending) do
+    table.insert(lines, stack_row('apply', sub.text, nil, sub))
+  end
+  return lines
+end
+
+---@param step lazuli.Step
+---@param mode? lazuli.Mode Unless it is the directive's own.
+---@return lazuli.Line[]
+function M.lay_out(step, mode)
+  local lines = pane.notice(step.source .. (mode and ' · to ' .. mode_names[mode] or ''))
+  local function add(indent, ...)
+    vim.list_extend(lines, pane.lines(indent, { ... }))
+  end
+  local function labelled(label, text, highlight)
+    if text then
+      add('  ', { label, 'Comment' }, { text, highlight })
+    end
+  end
+
+  local term = step.term
+  add('', { ('\nStep %d%s'):format(step.step, status_notes[step.status]), 'LazuliHeading' })
+  add('  ', { term.before }, { term.redex, 'LazuliRedex' }, { term.after .. '\n' })
+  labelled('Last  ', step.rule, 'LazuliProse')
+  labelled('Next  ', step.next, 'LazuliProse')
+  labelled('At    ', term.redex == '' and step.redex or nil, 'LazuliRedex')
+  labelled('', step.message, step.status == 'error' and 'DiagnosticError' or 'DiagnosticWarn')
+
+  if step.state then
+    add('', { '\nState', 'LazuliHeading' })
+    add('  ', { step.state })
+  else
+    for number, stack in ipairs(step.stacks) do
+      vim.list_extend(lines, stack_lines(stack, number))
+    end
+  end
+  return lines
+end
+
+return M

@@ -1,0 +1,31 @@
+// What the extension and the pages of the stepper and the unfolded value say to each other.
+
+import type { Mode, Status, Step } from "../protocol";
+
+export type ToPage<Content> =
+  { kind: "content"; content: Content } | { kind: "notice"; text: string };
+
+export type FromPage<Action> =
+  { kind: "ready" } | { kind: "close" } | { kind: "act"; action: Action };
+
+export type StepperAction = "start" | "back" | "forward" | "over" | "call" | "end" | "mode";
+
+export interface StepperContent extends Step {
+  mode?: Mode;
+}
+
+export interface Row {
+  /** Stays the same while other rows open and close. */
+  id: number;
+  depth: number;
+  name: string;
+  text: string;
+  status: Status;
+  state: "leaf" | "closed" | "open";
+  isTail: boolean;
+}
+
+export interface UnfoldContent {
+  source: string;
+  rows: Row[];
+}

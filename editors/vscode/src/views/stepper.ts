@@ -1,0 +1,58 @@
+import * as vscode from "vscode";
+import { inform } from "../messages";
+import type { Mode, Stepping } from "../protocol";
+import type { Server } from "../server";
+import type { StepperAction, StepperContent } from "./messages";
+import { type Ask, TermPanel } from "./term-panel";
+
+/** The server keeps no place in an evaluation: each request says which step to move from. */
+export class Stepper extends TermPanel<StepperContent, StepperAction> {
+  private mode?: Mode;
+  private step = 0;
+  private definitions: string[] = [];
+
+  constructor(extension: vscode.Uri, server: Server) {
+    super({ name: "stepper", title: "Stepper" }, extension, server);
+  }
+
+  async act(action: StepperAction): Promise<void> {
+    if (action === "call") await this.goToCall();
+    else await this.enqueue((ask) => this.go(ask, this.changeFor(action)));
+  }
+
+  protected reset(): void {
+    this.mode = undefined;
+    this.step = 0;
+  }
+
+  protected refresh(ask: Ask): Promise<StepperContent> {
+    return this.go(ask, {});
+  }
+
+  private changeFor(action: StepperAction): Partial<Stepping> {
+    if (action === "start") return { step: 0 };
+    if (action === "mode") return { step: 0, mode: this.mode === "whnf" ? "nf" : "whnf" };
+    return { move: action };
+  }
+
+  private async goToCall(): Promise<void> {
+    if (this.definitions.length === 0) {
+      inform("This term calls no definition.");
+      return;
+    }
+    const placeHolder = "Go to the next call of";
+    const name = await vscode.window.showQuickPick(this.definitions, { placeHolder });
+    if (name) await this.enqueue((ask) => this.go(ask, { move: "call", name }));
+  }
+
+  private async go(ask: Ask, change: Partial<Stepping>): Promise<StepperContent> {
+    const stepping: Stepping = { mode: this.mode, step: this.step, move: "stay", ...change };
+    const answer = await ask((subject) =>
+      this.server.execute("lazuli.step", { ...subject, ...stepping }),
+    );
+    this.mode = stepping.mode;
+    this.step = answer.step;
+    this.definitions = answer.definitions;
+    return { ...answer, mode: this.mode };
+  }
+}

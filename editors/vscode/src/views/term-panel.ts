@@ -1,0 +1,150 @@
+import * as vscode from "vscode";
+import { inform, reasonOf } from "../messages";
+import type { Found, Subject } from "../protocol";
+import { type Server, toPosition } from "../server";
+import { loadPage } from "../webview";
+import { followChanges } from "./changes";
+import type { FromPage, ToPage } from "./messages";
+
+/** Sends a request about the panel's term. It throws unless the answer is there and still true. */
+export type Ask = <Answer extends Found>(
+  request: (subject: Subject) => Promise<Answer | null>,
+) => Promise<Answer>;
+
+/** A panel about one term, which is refreshed by edits elsewhere and closed by an edit to it. */
+export abstract class TermPanel<Content, Action> implements vscode.Disposable {
+  private panel?: vscode.WebviewPanel;
+  private subject?: Subject;
+  private shown?: ToPage<Content>;
+  /** Counts edits and subjects, so that a late answer is dropped. */
+  private turn = 0;
+  /** Each piece of work starts from the answer to the one before, so no quick key is lost. */
+  private queue = Promise.resolve();
+  private readonly changes: vscode.Disposable;
+
+  constructor(
+    private readonly page: { name: string; title: string },
+    private readonly extension: vscode.Uri,
+    protected readonly server: Server,
+  ) {
+    this.changes = followChanges(
+      server,
+      () => this.forget(),
+      () => void this.enqueue((ask) => this.refresh(ask)),
+    );
+  }
+
+  abstract act(action: Action): Promise<void>;
+  protected abstract reset(): void;
+  protected abstract refresh(ask: Ask): Promise<Content>;
+
+  /** Takes the selection, or without one the directive at the cursor. */
+  async open({ document, selection }: vscode.TextEditor): Promise<void> {
+    this.subject = undefined;
+    this.forget();
+    this.reset();
+    const range = { start: toPosition(selection.start), end: toPosition(selection.end) };
+    this.subject = { uri: document.uri.toString(), range };
+    await this.enqueue(async (ask) => {
+      const content = await this.refresh(ask);
+      this.reveal();
+      return content;
+    });
+  }
+
+  dispose(): void {
+    this.changes.dispose();
+    this.close();
+  }
+
+  protected enqueue(work: (ask: Ask) => Promise<Content>): Promise<void> {
+    const { turn } = this;
+    const ask: Ask = async (request) => {
+      const { subject } = this;
+      if (!subject) throw new vscode.CancellationError();
+      const answer = await request(subject);
+      if (turn !== this.turn) throw new vscode.CancellationError();
+      if (!answer) {
+        this.close(
+          "target" in subject
+            ? `The ${this.page.title} panel closed, because its term's declaration was edited.`
+            : "There is no term here. Select one, or put the cursor in a directive.",
+        );
+        throw new vscode.CancellationError();
+      }
+      this.subject = { uri: subject.uri, target: answer.target };
+      return answer;
+    };
+    this.queue = this.queue.then(async () => {
+      if (turn !== this.turn || !this.subject) return;
+      try {
+        const progress = { location: vscode.ProgressLocation.Window, title: "Evaluating" };
+        const content = await vscode.window.withProgress(progress, () => work(ask));
+        if (turn === this.turn) this.show({ kind: "content", content });
+      } catch (failure) {
+        if (turn !== this.turn) return;
+        if (this.panel) this.show({ kind: "notice", text: reasonOf(failure) });
+        else this.close(reasonOf(failure));
+      }
+    });
+    return this.queue;
+  }
+
+  /** Drops everything that the server has said so far. */
+  protected forget(): void {
+    this.turn++;
+    this.queue = Promise.resolve();
+    this.show({ kind: "notice", text: "…" });
+    // Unlike a target, a range does not follow edits.
+    if (this.subject && "range" in this.subject) this.close("A file changed meanwhile. Try again.");
+  }
+
+  private close(reason?: string): void {
+    this.turn++;
+    this.subject = undefined;
+    this.panel?.dispose();
+    if (reason) inform(reason);
+  }
+
+  private reveal(): void {
+    if (this.panel) {
+      this.panel.reveal();
+      return;
+    }
+    const { name, title } = this.page;
+    const setOpen = (isOpen: boolean) =>
+      void vscode.commands.executeCommand("setContext", `lazuli.${name}.isOpen`, isOpen);
+    this.panel = vscode.window.createWebviewPanel(
+      `lazuli.${name}Panel`,
+      title,
+      vscode.ViewColumn.Beside,
+    );
+    this.panel.webview.onDidReceiveMessage((message: FromPage<Action>) => this.receive(message));
+    this.panel.onDidDispose(() => {
+      this.panel = undefined;
+      this.close();
+      setOpen(false);
+    });
+    loadPage(this.panel, this.extension, name);
+    setOpen(true);
+  }
+
+  private async receive(message: FromPage<Action>): Promise<void> {
+    if (message.kind === "act") {
+      await this.act(message.action);
+    } else if (message.kind === "close") {
+      const source = vscode.window.visibleTextEditors.find(
+        ({ document }) => document.uri.toString() === this.subject?.uri,
+      );
+      this.close();
+      if (source) await vscode.window.showTextDocument(source.document, source.viewColumn);
+    } else if (this.shown) {
+      this.show(this.shown);
+    }
+  }
+
+  private show(message: ToPage<Content>): void {
+    this.shown = message;
+    void this.panel?.webview.postMessage(message);
+  }
+}
