@@ -17,9 +17,11 @@ mod rewrite;
 
 use std::{process, thread};
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-use crate::commands::{check, compare, eval, fmt, lsp, repl, resume, run, step, store, worker};
+use crate::commands::{
+    check, compare, completions, eval, fmt, lsp, repl, resume, run, step, store, worker,
+};
 use crate::exit::{Exit, Finished};
 
 #[global_allocator]
@@ -51,6 +53,8 @@ enum Command {
     Worker(worker::Arguments),
     /// Run the language server on standard input and output
     Lsp(lsp::Arguments),
+    /// Print the script that completes this command in a shell
+    Completions(completions::Arguments),
 }
 
 impl Command {
@@ -67,6 +71,7 @@ impl Command {
             Self::Store(arguments) => store::run(&arguments),
             Self::Worker(arguments) => worker::run(&arguments),
             Self::Lsp(_) => lsp::run(),
+            Self::Completions(arguments) => completions::run(&arguments, Self::command()),
         }
     }
 }

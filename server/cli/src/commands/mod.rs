@@ -1,5 +1,6 @@
 pub(crate) mod check;
 pub(crate) mod compare;
+pub(crate) mod completions;
 pub(crate) mod eval;
 pub(crate) mod fmt;
 mod inline;
