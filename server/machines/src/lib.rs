@@ -11,6 +11,7 @@ mod machine;
 mod registry;
 mod run;
 mod stand_ins;
+mod thyer;
 
 pub use code::Program;
 pub use lazuli_engine::{Failure, Form, Halt, Limits, Stats};

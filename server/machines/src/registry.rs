@@ -16,6 +16,9 @@ const MACHINES: &[(&str, &str, Option<Start>)] = &[
     // Strategies that never reduce under a λ on the way to a weak head normal form.
 
     // Thyer's degrees of laziness.
+    ("full", "full laziness: shares what does not mention a parameter", Some(crate::thyer::full)),
+    ("complete", "complete laziness: shares work under a λ", Some(crate::thyer::complete)),
+    ("optimal", "optimal sharing, by swapping substitutions", Some(crate::thyer::optimal)),
 ];
 
 /// A way to evaluate that a user can choose. The default is the engine.
