@@ -246,7 +246,7 @@ thread_local! {
     static LIVE_BYTES: Cell<isize> = const { Cell::new(0) };
 }
 
-fn count(bytes: isize) {
+pub(crate) fn count(bytes: isize) {
     LIVE_BYTES.set(LIVE_BYTES.get() + bytes);
 }
 

@@ -4,14 +4,19 @@
 //! one transition at a time, and leaves primitives and the choice of an arm to [`delta`]. A [`Run`]
 //! drives it, and alone looks at fuel, memory and cancellation.
 
+mod ck_plus;
+mod closures;
 pub mod code;
 pub mod delta;
 mod erase;
+mod let_calculus;
 mod machine;
+mod output;
 mod registry;
 mod run;
 mod stand_ins;
 mod thyer;
+mod very_lazy;
 
 pub use code::Program;
 pub use lazuli_engine::{Failure, Form, Halt, Limits, Stats};

@@ -14,6 +14,10 @@ const MACHINES: &[(&str, &str, Option<Start>)] = &[
     ("stack", "call by need on stacks: the engine", None),
 
     // Strategies that never reduce under a λ on the way to a weak head normal form.
+    ("name", "call by name in the λlet calculus", Some(crate::let_calculus::by_name)),
+    ("need", "call by need in the λlet calculus, with no store", Some(crate::let_calculus::by_need)),
+    ("ck-plus", "call by need on the control stack", Some(crate::ck_plus::start)),
+    ("very-lazy", "arguments are requested, never passed or shared", Some(crate::very_lazy::start)),
 
     // Thyer's degrees of laziness.
     ("full", "full laziness: shares what does not mention a parameter", Some(crate::thyer::full)),
