@@ -3,6 +3,8 @@
 //! It works on the same heap, frames and continuations as `execute`, counts the same steps and
 //! leaves by the same exits. So nothing else in the engine can tell which of the two has run.
 
+#![allow(clippy::useless_conversion, reason = "`dynasm!` converts every register that it is given")]
+
 /// The registers that keep their meaning throughout. A value travels in `rax`.
 macro_rules! emit {
     ($this:expr; $($code:tt)*) => {
