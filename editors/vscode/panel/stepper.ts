@@ -1,6 +1,7 @@
 // The page inside the stepper.
 
-import type { FromPage, StepperAction, StepperContent, ToPage } from "../src/views/messages";
+import type { Step } from "../src/protocol";
+import type { FromPage, StepperAction, ToPage } from "../src/views/messages";
 import { element, onKeys, section } from "./elements";
 import { drawStacks } from "./stacks";
 
@@ -52,13 +53,13 @@ function labelled(label: string, ...content: (Node | string)[]): HTMLElement {
   );
 }
 
-function* sections(shown: StepperContent): Iterable<HTMLElement> {
+function* sections(shown: Step): Iterable<HTMLElement> {
   const { term, status, message, rule, next, redex, state, stacks } = shown;
   yield element(
     "p",
     "quiet source",
     element("code", "", shown.source),
-    shown.mode ? ` · to ${modeNames[shown.mode]}` : "",
+    ` · to ${modeNames[shown.mode]}`,
   );
 
   const marked = term.redex ? element("mark", "", term.redex) : "";
@@ -83,7 +84,7 @@ function* sections(shown: StepperContent): Iterable<HTMLElement> {
   }
 }
 
-let latest: ToPage<StepperContent> = { kind: "notice", text: "…" };
+let latest: ToPage<Step> = { kind: "notice", text: "…" };
 
 function draw(): void {
   if (latest.kind === "notice") {
@@ -101,7 +102,7 @@ function draw(): void {
   if (term && mark) term.scrollTop = mark.offsetTop - term.clientHeight / 2;
 }
 
-window.addEventListener("message", ({ data }: MessageEvent<ToPage<StepperContent>>) => {
+window.addEventListener("message", ({ data }: MessageEvent<ToPage<Step>>) => {
   latest = data;
   draw();
 });

@@ -67,6 +67,7 @@ export interface Stepping {
 }
 
 export interface Step extends Found {
+  mode: Mode;
   step: number;
   status: Status | "running";
   message: string | null;

@@ -61,6 +61,7 @@ pub struct StepView {
     pub step: Step,
     pub range: TextRange,
     pub source: String,
+    pub form: Form,
     pub machine: Strategy,
     /// Those that the term may call.
     pub definitions: Vec<String>,
@@ -107,6 +108,7 @@ impl Analysis {
                     Some(trace) => trace.moved(from, movement),
                     None => walk.moved(from, movement),
                 },
+                form,
                 machine: budget.machine,
                 range,
                 source,

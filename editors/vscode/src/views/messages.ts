@@ -1,6 +1,6 @@
 // What the extension and the pages of the stepper and the unfolded value say to each other.
 
-import type { Mode, Status, Step } from "../protocol";
+import type { Status } from "../protocol";
 
 export type ToPage<Content> =
   { kind: "content"; content: Content } | { kind: "notice"; text: string };
@@ -9,10 +9,6 @@ export type FromPage<Action> =
   { kind: "ready" } | { kind: "close" } | { kind: "act"; action: Action };
 
 export type StepperAction = "start" | "back" | "forward" | "over" | "call" | "end" | "mode";
-
-export interface StepperContent extends Step {
-  mode?: Mode;
-}
 
 export interface Row {
   /** Stays the same while other rows open and close. */

@@ -1,12 +1,12 @@
 import * as vscode from "vscode";
 import { inform } from "../messages";
-import type { Mode, Stepping } from "../protocol";
+import type { Mode, Step, Stepping } from "../protocol";
 import type { Server } from "../server";
-import type { StepperAction, StepperContent } from "./messages";
+import type { StepperAction } from "./messages";
 import { type Ask, TermPanel } from "./term-panel";
 
 /** The server keeps no place in an evaluation: each request says which step to move from. */
-export class Stepper extends TermPanel<StepperContent, StepperAction> {
+export class Stepper extends TermPanel<Step, StepperAction> {
   private mode?: Mode;
   private step = 0;
   private definitions: string[] = [];
@@ -25,7 +25,7 @@ export class Stepper extends TermPanel<StepperContent, StepperAction> {
     this.step = 0;
   }
 
-  protected refresh(ask: Ask): Promise<StepperContent> {
+  protected refresh(ask: Ask): Promise<Step> {
     return this.go(ask, {});
   }
 
@@ -45,14 +45,14 @@ export class Stepper extends TermPanel<StepperContent, StepperAction> {
     if (name) await this.enqueue((ask) => this.go(ask, { move: "call", name }));
   }
 
-  private async go(ask: Ask, change: Partial<Stepping>): Promise<StepperContent> {
+  private async go(ask: Ask, change: Partial<Stepping>): Promise<Step> {
     const stepping: Stepping = { mode: this.mode, step: this.step, move: "stay", ...change };
     const answer = await ask((subject) =>
       this.server.execute("lazuli.step", { ...subject, ...stepping }),
     );
-    this.mode = stepping.mode;
+    this.mode = answer.mode;
     this.step = answer.step;
     this.definitions = answer.definitions;
-    return { ...answer, mode: this.mode };
+    return answer;
   }
 }

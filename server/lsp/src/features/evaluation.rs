@@ -26,6 +26,10 @@ pub(super) enum Mode {
 }
 
 impl Mode {
+    pub(super) fn of(form: Form) -> Self {
+        if form == Form::Weak { Self::Whnf } else { Self::Nf }
+    }
+
     pub(super) fn form(self) -> Form {
         match self {
             Self::Nf => Form::Normal,

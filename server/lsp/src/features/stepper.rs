@@ -102,6 +102,7 @@ pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepRequest) -> An
         "target": selection.to_string(),
         "range": file.lines.range(view.range),
         "source": view.source,
+        "mode": Mode::of(view.form),
         "step": step.number,
         "status": step.status.map_or("running", labels::status),
         "message": step.message.as_deref().or(pause),

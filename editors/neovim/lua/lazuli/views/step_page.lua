@@ -25,6 +25,7 @@ local M = {}
 
 ---@class lazuli.Step
 ---@field source string
+---@field mode lazuli.Mode
 ---@field step integer
 ---@field status 'running'|'value'|'paused'|'error'
 ---@field message? string
@@ -89,10 +90,9 @@ local function stack_lines(stack, number)
 end
 
 ---@param step lazuli.Step
----@param mode? lazuli.Mode Unless it is the directive's own.
 ---@return lazuli.Line[]
-function M.lay_out(step, mode)
-  local lines = pane.notice(step.source .. (mode and ' · to ' .. mode_names[mode] or ''))
+function M.lay_out(step)
+  local lines = pane.notice(step.source .. ' · to ' .. mode_names[step.mode])
   local function add(indent, ...)
     vim.list_extend(lines, pane.lines(indent, { ... }))
   end

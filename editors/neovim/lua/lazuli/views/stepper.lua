@@ -19,8 +19,8 @@ local function go(view, change)
   local place = places[view] or { step = 0 }
   local argument = vim.tbl_extend('force', { mode = place.mode, step = place.step }, change)
   local answer = view:ask('lazuli.step', argument) --[[@as lazuli.Step]]
-  places[view] = { mode = argument.mode, step = answer.step, definitions = answer.definitions }
-  view:draw(page.lay_out(answer, argument.mode))
+  places[view] = { mode = answer.mode, step = answer.step, definitions = answer.definitions }
+  view:draw(page.lay_out(answer))
 end
 
 ---@param view lazuli.TermView
