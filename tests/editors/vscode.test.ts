@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { once } from "node:events";
+import { type AddressInfo, createServer } from "node:net";
 import { after, before, describe, it } from "node:test";
 import { VsCode } from "./drivers/vscode";
 import { cancelAnEndlessEvaluation, hostileString, steps } from "./steps";
@@ -84,11 +86,27 @@ describe("VS Code with settings", () => {
     await sees(editor.notifications, "absent", "lazuli.server.path", "Open Settings");
   });
 
-  it("ignores an untrusted workspace's server, and cancels an endless evaluation", async (test) => {
-    const userSettings = { "lazuli.budget.inline": 1e13 };
-    const editor = await VsCode.start({ userSettings, workspaceSettings, isTrusted: false });
+  it("ignores an untrusted workspace's servers, and cancels an endless evaluation", async (test) => {
+    let connections = 0;
+    const listener = createServer((socket) => {
+      connections++;
+      socket.destroy();
+    }).listen(0, "127.0.0.1");
+    test.after(() => listener.close());
+    await once(listener, "listening");
+    const server = `nats://127.0.0.1:${(listener.address() as AddressInfo).port}`;
+    const editor = await VsCode.start({
+      userSettings: { "lazuli.budget.inline": 1e13 },
+      workspaceSettings: {
+        lazuli: { server: { path: "./absent" }, parallel: { server }, "parallel.server": server },
+        "lazuli.parallel.server": server,
+        ...workspaceSettings,
+      },
+      isTrusted: false,
+    });
     test.after(editor.close);
     await sees(() => editor.read(".statusbar"), "Restricted Mode");
     await cancelAnEndlessEvaluation(editor);
+    assert.equal(connections, 0);
   });
 });

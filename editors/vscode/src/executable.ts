@@ -4,12 +4,12 @@ import { homedir } from "node:os";
 import * as path from "node:path";
 import { promisify } from "node:util";
 import * as vscode from "vscode";
+import { setting } from "./settings";
 
 /** The server named in the settings, or else the bundled one, or else the one on the PATH. */
 export function chooseExecutable(extension: vscode.Uri): string {
-  // VS Code withholds an untrusted workspace's value: see `restrictedConfigurations`.
-  const configured = vscode.workspace.getConfiguration("lazuli").get("server.path", "").trim();
-  if (configured) return resolve(configured);
+  const configured = setting("server.path");
+  if (typeof configured === "string" && configured.trim()) return resolve(configured.trim());
   const name = process.platform === "win32" ? "lazuli.exe" : "lazuli";
   const bundled = vscode.Uri.joinPath(extension, "server", name).fsPath;
   return existsSync(bundled) ? bundled : name;

@@ -10,6 +10,7 @@ import {
 import { assertRuns, chooseExecutable } from "./executable";
 import { offerRemedies, reasonOf } from "./messages";
 import type { Commands, Place, Position, Range } from "./protocol";
+import { currentSettings } from "./settings";
 
 const schemes = ["file", "untitled"];
 
@@ -30,10 +31,6 @@ export function fromRange({ start, end }: Range): vscode.Range {
 
 export function cursorOf(editor: vscode.TextEditor): Place {
   return { uri: editor.document.uri.toString(), position: toPosition(editor.selection.active) };
-}
-
-function currentSettings(): unknown {
-  return vscode.workspace.getConfiguration().get("lazuli");
 }
 
 /** The server process: starting it, stopping it and running its commands. */
@@ -109,6 +106,11 @@ export class Server {
               const method = typeof type === "string" ? type : type.method;
               if (changeNotifications.test(method)) this.programChanges.fire();
               return send(type, params);
+            },
+            // Left to itself, the client would send an untrusted workspace's settings unfiltered.
+            workspace: {
+              configuration: ({ items }) => items.map(currentSettings),
+              didChangeConfiguration: () => this.sendSettings(),
             },
           },
           outputChannel: this.log,
