@@ -3,6 +3,10 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 tools=$root/target/tools
+case $OSTYPE in
+  msys* | cygwin*) exe=.exe ;;
+  *) exe= ;;
+esac
 
 say() { printf '==> %s\n' "$*" >&2; }
 
@@ -41,6 +45,14 @@ install_once() {
   printf '%s\n' "$version" >"$folder/.installed"
 }
 
+# Sets $python. On Windows, `python3` may only be a link to the Store.
+use_python() {
+  for python in python3 python; do
+    "$python" -c 'import sys; sys.exit(sys.version_info < (3, 9))' 2>/dev/null && return
+  done
+  fail 'Python 3.9 or later was not found. Install it, then run this again.'
+}
+
 pip_install() { python3 -m venv . && bin/pip install --quiet --disable-pip-version-check "$1"; }
 
 # use_python_tool NAME REQUIREMENT: makes $tools/NAME/bin/NAME.
@@ -69,9 +81,18 @@ use_server() {
     need cargo Rust
     say 'Building the server'
     cargo build --release --locked --manifest-path "$root/Cargo.toml" --package lazuli
-    LAZULI=${CARGO_TARGET_DIR:-$root/target}/release/lazuli
+    LAZULI=${CARGO_TARGET_DIR:-$root/target}/release/lazuli$exe
   fi
   [ -f "$LAZULI" ] && [ -x "$LAZULI" ] || fail "$LAZULI is not an executable file"
   LAZULI=$(cd "$(dirname "$LAZULI")" && pwd)/$(basename "$LAZULI")
   export LAZULI
+}
+
+host_target() { rustc -vV | sed -n 's/^host: //p'; }
+
+# write_notices FILE [NPM_FOLDER]: the licences of what the server links, and of what is bundled.
+write_notices() {
+  need cargo Rust
+  use_python
+  "$python" "$root/packages/notices.py" "$1" "$(host_target)" "${@:2}"
 }

@@ -3,13 +3,17 @@ local M = {}
 
 M.install_advice = 'Run `cargo build --release` in the Lazuli repository, or see :help lazuli-server.'
 
---- `lazuli` on the PATH, or else the one built in the repository that holds this plugin.
+--- `lazuli` on the PATH, or else that of the release archive or repository that holds this plugin.
 ---@return string
 function M.default_executable()
   local this_file = debug.getinfo(1, 'S').source:sub(2)
-  local repository = vim.fn.fnamemodify(vim.fn.resolve(this_file), ':p:h:h:h:h:h')
-  local built = vim.fs.joinpath(repository, 'target/release/lazuli')
-  return vim.fn.executable('lazuli') == 0 and vim.fn.executable(built) == 1 and built or 'lazuli'
+  local root = vim.fn.fnamemodify(vim.fn.resolve(this_file), ':p:h:h:h:h:h')
+  for _, candidate in ipairs({ 'lazuli', root .. '/bin/lazuli', root .. '/target/release/lazuli' }) do
+    if vim.fn.executable(candidate) == 1 then
+      return candidate
+    end
+  end
+  return 'lazuli'
 end
 
 --- The executable after the user's configuration; nil if that starts the server by a function.
