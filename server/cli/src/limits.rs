@@ -16,7 +16,7 @@ pub(crate) struct LimitOptions {
 
 #[derive(clap::Args)]
 pub(crate) struct MemoryOption {
-    /// Stop an evaluation when it holds this much memory
+    /// The most memory that one evaluation may hold
     #[arg(long, value_name = "SIZE", default_value = "4GB", value_parser = size)]
     memory: ByteSize,
 }
