@@ -113,3 +113,93 @@ fn files_are_watched_if_the_client_can() {
     let watchers = request["params"]["registrations"][0]["registerOptions"].to_string();
     assert!(watchers.contains("*.[lL][zZ][lL]") && watchers.contains("lazuli.toml"), "{watchers}");
 }
+
+#[cfg(unix)]
+#[test]
+fn it_ends_with_the_editors_process_though_its_input_stays_open() {
+    let folder = Folder::new();
+    let [mut parent, mut server, mut contained] =
+        [(); 3].map(|()| Connection::start(folder.lazuli(&["lsp"])));
+    server.request("initialize", json!({ "processId": parent.process.id(), "capabilities": {} }));
+    // No such process can be seen, as from inside a container.
+    contained.request("initialize", json!({ "processId": i32::MAX, "capabilities": {} }));
+    parent.notify("exit", Value::Null);
+    assert_eq!(parent.exit_status(), Some(1));
+    assert_eq!(server.exit_status(), Some(1));
+    contained.request("shutdown", Value::Null);
+}
+
+#[test]
+fn values_from_another_version_of_the_protocol_do_not_fail_initialize() {
+    let folder = Folder::with("Lib.lzl", "needle = 1\n");
+    let mut server = Connection::start(folder.lazuli(&["lsp"]));
+    let capabilities = json!({
+        "window": [],
+        "general": { "positionEncodings": ["utf-8"] },
+        "textDocument": { "hover": { "contentFormat": ["asciidoc"] } },
+    });
+    let params = json!({
+        "processId": -1, "trace": "compact", "capabilities": capabilities,
+        "rootUri": "", "workspaceFolders": [], "rootPath": folder.path(),
+    });
+    let offer = server.request("initialize", params.clone());
+    assert_eq!(offer["capabilities"]["positionEncoding"], "utf-8");
+    assert_eq!(
+        server.request("workspace/symbol", json!({ "query": "needle" }))[0]["name"],
+        "needle"
+    );
+    assert_eq!(server.refusal("initialize", params), -32600);
+}
+
+#[test]
+fn an_unknown_dollar_request_is_refused_and_stray_messages_are_ignored() {
+    let mut editor = Editor::showing("#eval 6 * 7\n");
+    assert_eq!(editor.server.refusal("$/unknown", json!({})), -32601);
+    let unopened = json!({ "textDocument": { "uri": editor.uri_of("No.lzl"), "version": 2 }, "contentChanges": [] });
+    editor.server.notify("textDocument/didChange", unopened.clone());
+    editor.server.notify("textDocument/didClose", unopened);
+    editor.server.notify("$/unknown", json!({}));
+    editor.server.notify("$/cancelRequest", json!({ "id": "never sent" }));
+    editor.server.send(json!({ "id": 4321, "result": null }));
+    editor.expect_labels(&["= 42"]);
+}
+
+#[test]
+fn an_edit_that_is_not_unicode_keeps_the_columns_of_the_next() {
+    for (encoding, odd) in [("utf-16", &br"\ud835"[..]), ("utf-8", b"\xE9")] {
+        let capabilities = json!({ "general": { "positionEncodings": [encoding] } });
+        let mut editor = Editor::start(capabilities, Value::Null);
+        editor.open("Main.lzl", "");
+        let mut params =
+            editor.about(json!({ "contentChanges": [{ "text": "#eval {- ODD -} 6 * 7" }] }));
+        params["textDocument"]["version"] = json!(2);
+        let message =
+            json!({ "jsonrpc": "2.0", "method": "textDocument/didChange", "params": params })
+                .to_string();
+        let (before, after) = message.split_once("ODD").unwrap();
+        editor.server.send_body(&[before.as_bytes(), odd, after.as_bytes()].concat());
+        // The version goes back as well, which must not lose the edit.
+        let at = json!({ "line": 0, "character": "#eval {- ? -} 6".len() });
+        params["contentChanges"] = json!([{ "range": { "start": at, "end": at }, "text": "0" }]);
+        params["textDocument"]["version"] = json!(1);
+        editor.server.notify("textDocument/didChange", params);
+        let hover = editor.ask("hover", json!({ "position": { "line": 0, "character": 17 } }));
+        assert!(hover["contents"]["value"].as_str().unwrap().contains("= 420"), "{hover}");
+    }
+}
+
+#[test]
+fn a_document_of_any_uri_is_answered_under_that_uri() {
+    let mut editor = Editor::start(json!({}), Value::Null);
+    for uri in [
+        "file:///c%3A/My%20Files/caf%C3%A9.lzl",
+        "file:///C:/Users/a%23b%25.LZL",
+        "file:///no/such/%FF%00.lzl",
+        "untitled:",
+        "vscode-notebook-cell:/a/b.ipynb#W1sZmlsZQ%3D%3D",
+    ] {
+        editor.open(uri, "#eval 6 * 7\rx : Int = true\r");
+        editor.expect_errors_on(&[1]);
+        editor.expect_labels(&["= 42"]);
+    }
+}

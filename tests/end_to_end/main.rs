@@ -5,6 +5,7 @@
 
 mod command_line;
 mod diagnostics;
+mod disk;
 mod editing;
 mod evaluation_views;
 mod formatting;

@@ -7,17 +7,23 @@ use std::sync::atomic::Ordering;
 
 use lazuli_term::ModuleId;
 use rustc_hash::FxHashSet;
-use salsa::Setter;
+use salsa::{Database as _, Setter};
 
 use crate::answers::{Cancellable, Cancelled, Counters};
-use crate::database::{Database, Db, Interrupt, Loader, ReadError, file_at, file_with, known_file};
+use crate::database::{
+    Database, Db, Interrupt, Loader, ReadError, file_at, file_of, file_with, known_file,
+};
 use crate::preparation::Prepared;
 use crate::queries;
+
+/// After so many changes, a database holds enough that is of no more use to be worth replacing.
+const MOST_CHANGES: usize = 4000;
 
 pub struct AnalysisHost {
     db: Database,
     open: FxHashSet<PathBuf>,
     prepared: Prepared,
+    changes: usize,
 }
 
 /// The files as they were at one moment. A change cancels its work, and waits until it is dropped.
@@ -34,6 +40,7 @@ impl AnalysisHost {
             db: Database::new(loader, prelude_path),
             open: FxHashSet::default(),
             prepared: Prepared::default(),
+            changes: 0,
         }
     }
 
@@ -50,26 +57,47 @@ impl AnalysisHost {
         self.reload(path);
     }
 
-    /// After the file was changed, created or deleted on disk.
-    pub fn reload(&mut self, path: &Path) {
-        if !self.open.contains(path) {
-            self.set_contents(path, |loader| loader.read(path).map(Arc::from));
+    /// After the file was changed, created or deleted on disk. Says whether that matters.
+    pub fn reload(&mut self, path: &Path) -> bool {
+        !self.open.contains(path)
+            && self.set_contents(path, |loader| loader.read(path).map(Arc::from))
+    }
+
+    pub fn is_worn(&self) -> bool {
+        self.changes >= MOST_CHANGES
+    }
+
+    /// Forgets all but the open buffers. salsa never frees an input, or a key that was made outside
+    /// a query, so every name and directive ever typed would keep its results.
+    pub fn renew(&mut self) {
+        self.db.trigger_cancellation();
+        let (old, Counters { checked, evaluated }) = (&self.db, self.counters());
+        let prelude_path = file_of(old, ModuleId::PRELUDE).path(old).clone();
+        let db = Database::new(old.shared().loader.clone(), prelude_path);
+        db.shared().checked.store(checked, Ordering::Relaxed);
+        db.shared().evaluated.store(evaluated, Ordering::Relaxed);
+        for path in &self.open {
+            file_with(&db, path, || file_at(old, path).contents(old).clone());
         }
+        (self.db, self.prepared, self.changes) = (db, Prepared::default(), 0);
     }
 
     fn set_contents(
         &mut self,
         path: &Path,
         contents: impl FnOnce(&dyn Loader) -> Result<Arc<str>, ReadError>,
-    ) {
+    ) -> bool {
         let file =
             known_file(&self.db, path).filter(|file| file.module(&self.db) != ModuleId::PRELUDE);
-        let Some(file) = file else { return };
+        let Some(file) = file else { return false };
         let contents = contents(&*self.db.shared().loader);
-        if *file.contents(&self.db) != contents {
+        let is_change = *file.contents(&self.db) != contents;
+        if is_change {
             drop(file.set_contents(&mut self.db).to(contents));
             self.prepared = Prepared::default();
+            self.changes += 1;
         }
+        is_change
     }
 
     pub fn analysis(&self) -> Analysis {

@@ -17,6 +17,11 @@ pub trait Loader: Send + Sync {
     fn read(&self, path: &Path) -> Result<String, ReadError>;
     /// The source files in a folder and below it.
     fn source_files(&self, root: &Path) -> Vec<PathBuf>;
+    /// The same, for a listing that may be long. A change to a file unwinds from `between_steps`.
+    fn source_files_in_steps(&self, root: &Path, between_steps: &dyn Fn()) -> Vec<PathBuf> {
+        between_steps();
+        self.source_files(root)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -180,7 +185,8 @@ pub(crate) fn file_of(db: &dyn Db, module: ModuleId) -> File {
 /// The source files in a folder and below it: those on the disk, and unsaved ones. The listing is
 /// no input, so no query may use this.
 pub(crate) fn files_under(db: &dyn Db, folder: &Path) -> Vec<File> {
-    let mut paths = db.shared().loader.source_files(folder);
+    let mut paths =
+        db.shared().loader.source_files_in_steps(folder, &|| db.unwind_if_revision_cancelled());
     let known = db.shared().files.read().unwrap_or_else(PoisonError::into_inner).by_module.clone();
     let known = known.iter().skip(1).map(|file| file.path(db).clone());
     paths.extend(known.filter(|it| it.starts_with(folder) && FileKind::from_path(it).is_some()));

@@ -4,7 +4,6 @@
 //! no other for long. The analysis remembers the outcome for each budget, which makes a pass cheap
 //! where nothing has changed.
 
-use std::mem;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -71,8 +70,13 @@ impl Passes {
         self.current.id == pass
     }
 
-    pub(crate) fn take_due(&mut self) -> Option<Pass> {
-        mem::take(&mut self.is_due).then(|| self.current.clone())
+    pub(crate) fn is_due(&self) -> bool {
+        self.is_due
+    }
+
+    pub(crate) fn begin(&mut self) -> Pass {
+        self.is_due = false;
+        self.current.clone()
     }
 }
 

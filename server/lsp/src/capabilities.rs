@@ -1,7 +1,7 @@
 //! Which optional parts of the protocol the client has announced, and what the server offers it.
 
 use lazuli_ide::FileKind;
-use serde_json::json;
+use serde_json::{Value, json};
 use tower_lsp::lsp_types::notification::{
     DidChangeConfiguration, DidChangeWatchedFiles, Notification,
 };
@@ -29,9 +29,7 @@ pub(crate) struct Capabilities {
 }
 
 impl Capabilities {
-    pub(crate) fn new(client: &ClientCapabilities) -> Self {
-        // As JSON, a capability is one path and not a chain of options.
-        let client = json!(client);
+    pub(crate) fn new(client: &Value) -> Self {
         let has = |path| client.pointer(path).is_some_and(|it| it == true || it.is_object());
         let list = |path| client.pointer(path).and_then(|it| it.as_array()).into_iter().flatten();
         let takes_utf8 = list("/general/positionEncodings").any(|it| it == "utf-8");
@@ -47,7 +45,7 @@ impl Capabilities {
             takes_action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
             answers_configuration: has("/workspace/configuration"),
             registers_configuration: has("/workspace/didChangeConfiguration/dynamicRegistration"),
-            navigation: NavigationSupport::new(&client),
+            navigation: NavigationSupport::new(client),
             shows_progress: has("/window/workDoneProgress"),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
         }
@@ -57,6 +55,7 @@ impl Capabilities {
         let sync = TextDocumentSyncOptions {
             open_close: Some(true),
             change: Some(TextDocumentSyncKind::INCREMENTAL),
+            save: Some(true.into()),
             ..Default::default()
         };
         ServerCapabilities {
@@ -88,7 +87,10 @@ impl Capabilities {
         let sources = [FileKind::Lazuli, FileKind::Smalltt, FileKind::Untyped]
             .map(|kind| format!("**/*.{}", in_any_case(kind.extension())));
         let patterns = sources.iter().map(String::as_str).chain(["**/lazuli.toml"]);
-        let watchers: Vec<_> = patterns.map(|pattern| json!({ "globPattern": pattern })).collect();
+        let mut watchers: Vec<_> =
+            patterns.map(|pattern| json!({ "globPattern": pattern })).collect();
+        // A folder that is deleted or renamed is reported without its files.
+        watchers.push(json!({ "globPattern": "**/*", "kind": WatchKind::Delete }));
         [
             (self.watches_files, DidChangeWatchedFiles::METHOD, json!({ "watchers": watchers })),
             (

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde_json::Value;
+use tokio::sync::mpsc;
 use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
@@ -16,10 +17,13 @@ use crate::features::formatting;
 use crate::features::{code_actions, commands, hover, inlay_hints};
 use crate::features::{navigation, rename, semantic_tokens, signature_help, structure, symbols};
 use crate::main_loop::Server;
+use crate::state::State;
+use crate::transport::editor_process;
 
 pub(crate) struct Routes {
     pub(crate) server: Server,
     pub(crate) was_shut_down: Arc<AtomicBool>,
+    pub(crate) editor_deaths: mpsc::UnboundedSender<()>,
 }
 
 impl Routes {
@@ -32,10 +36,12 @@ impl Routes {
 #[tower_lsp::async_trait]
 impl LanguageServer for Routes {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let client = Capabilities::new(&params.capabilities);
-        let folders =
-            params.workspace_folders.map(|all| all.into_iter().map(|it| it.uri).collect());
-        let folders: Vec<Url> = folders.unwrap_or_else(|| Vec::from_iter(params.root_uri));
+        let client = Capabilities::new(&params.capabilities.experimental.unwrap_or_default());
+        let folders: Vec<Url> =
+            params.workspace_folders.into_iter().flatten().map(|it| it.uri).collect();
+        if let Some(id) = params.process_id {
+            editor_process::watch(id, self.editor_deaths.clone());
+        }
         self.server.tell(move |state| state.change_folders(&folders, &[]));
         self.server.tell(move |state| state.initialize(client, params.initialization_options));
         let version = Some(env!("CARGO_PKG_VERSION").to_owned());
@@ -59,6 +65,10 @@ impl LanguageServer for Routes {
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
         self.server.tell(|state| state.edit(params));
+    }
+
+    async fn did_save(&self, _: DidSaveTextDocumentParams) {
+        self.server.tell(State::look_at_disk);
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
@@ -122,6 +132,8 @@ impl LanguageServer for Routes {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        // Edits to a text that is out of date would spoil the file.
+        self.server.tell(State::look_at_disk);
         rename::rename(&self.server, params).await.map(Some)
     }
 

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use lazuli_ide::{AnalysisHost, Counters};
 use lazuli_store::{Address, Cache, Driver};
@@ -15,7 +16,7 @@ use tower_lsp::lsp_types::{
 
 use crate::background::{self, PassId, Passes};
 use crate::capabilities::Capabilities;
-use crate::disk::Disk;
+use crate::disk::StampedDisk;
 use crate::document::Document;
 use crate::failure::{Answer, Failure};
 use crate::features::watching::Watched;
@@ -26,10 +27,16 @@ use crate::progress::Progress;
 use crate::settings::{Configuration, Processors, SECTION};
 use crate::snapshot::Snapshot;
 
+/// So many files are looked at before every answer, and more than that only once in a while.
+const FEW_FILES: usize = 200;
+const DISK_INTERVAL: Duration = Duration::from_secs(1);
+
 pub(crate) struct State {
     server: Server,
     outbox: Outbox,
     host: AnalysisHost,
+    disk: Arc<StampedDisk>,
+    looked_at_disk: Instant,
     /// With the settings that it was made for.
     driver: Option<(Processors, Driver)>,
     prelude: Arc<PathBuf>,
@@ -49,10 +56,13 @@ pub(crate) struct State {
 impl State {
     pub(crate) fn new(server: Server, outbox: Outbox) -> Self {
         let prelude = paths::prelude_path();
+        let disk = Arc::new(StampedDisk::default());
         Self {
             server,
             outbox,
-            host: AnalysisHost::new(Arc::new(Disk), prelude.clone()),
+            host: AnalysisHost::new(disk.clone(), prelude.clone()),
+            disk,
+            looked_at_disk: Instant::now(),
             prelude: Arc::new(prelude),
             folders: Vec::new(),
             has_stale_tokens: false,
@@ -116,12 +126,21 @@ impl State {
     }
 
     pub(crate) fn reload(&mut self, changes: &[FileEvent]) {
-        for change in changes {
-            let path = paths::path_of(&change.uri);
+        self.read_again(changes.iter().map(|change| paths::path_of(&change.uri)));
+        self.look_at_disk();
+    }
+
+    pub(crate) fn look_at_disk(&mut self) {
+        self.read_again(self.disk.take_suspects());
+        self.looked_at_disk = Instant::now();
+    }
+
+    fn read_again(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
+        for path in paths {
             // Saving an open file changes nothing, and must not restart a long evaluation.
-            if self.documents.iter().all(|document| document.file.path != path) {
+            let is_open = self.documents.iter().any(|document| document.file.path == path);
+            if !is_open && self.host.reload(&path) {
                 self.invalidate();
-                self.host.reload(&path);
                 self.has_stale_tokens |= !self.documents.is_empty();
             }
         }
@@ -222,6 +241,13 @@ impl State {
                 self.host.set_text(&document.file.path, &text);
             }
         }
+        if self.disk.files_read() <= FEW_FILES || self.looked_at_disk.elapsed() >= DISK_INTERVAL {
+            self.look_at_disk();
+        }
+        if self.host.is_worn() {
+            self.host.renew();
+            self.disk.forget_all();
+        }
         Snapshot {
             analysis: self.host.analysis().with_driver(self.driver()),
             revision: self.revision,
@@ -257,8 +283,9 @@ impl State {
 
     /// Starts a pass if a change has called for one.
     fn start_due_pass(&mut self) {
-        if let Some(pass) = self.passes.take_due() {
+        if self.passes.is_due() {
             let snapshot = self.snapshot();
+            let pass = self.passes.begin();
             let plans = self.documents.iter().map(|document| document.results.plan()).collect();
             let server = self.server.clone();
             let progress = if self.client.shows_progress {

@@ -1,6 +1,7 @@
 //! The only place where source files, and the files that programs ask for, are read.
 
 mod decode;
+mod stamps;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -8,6 +9,8 @@ use std::path::{Path, PathBuf};
 
 use lazuli_ide::{FileKind, Loader, ReadError};
 use walkdir::{DirEntry, WalkDir};
+
+pub(crate) use stamps::StampedDisk;
 
 const MOST_MEGABYTES: u64 = 64;
 
@@ -38,12 +41,17 @@ impl Loader for Disk {
         decode::decode(self.bytes(path)?).map_err(|why| ReadError::Unreadable(why.to_string()))
     }
 
-    /// In the order of their names. Hidden folders, and those that tools fill, are left out.
     fn source_files(&self, root: &Path) -> Vec<PathBuf> {
+        self.source_files_in_steps(root, &|| ())
+    }
+
+    /// In the order of their names. Hidden folders, and those that tools fill, are left out.
+    fn source_files_in_steps(&self, root: &Path, between_steps: &dyn Fn()) -> Vec<PathBuf> {
         WalkDir::new(root)
             .sort_by_file_name()
             .into_iter()
             .filter_entry(|entry| entry.depth() == 0 || !is_skipped(entry))
+            .inspect(|_| between_steps())
             .filter_map(|entry| Some(entry.ok()?.into_path()))
             .filter(|path| FileKind::from_path(path).is_some() && path.is_file())
             .collect()

@@ -15,8 +15,7 @@ const MALFORMED: &str = "$/lazuli/malformed";
 pub(super) async fn relay(input: impl AsyncRead + Unpin, mut output: impl AsyncWrite + Unpin) {
     let mut input = BufReader::with_capacity(64 << 10, input);
     while let Ok(Some(bytes)) = read_message(&mut input).await {
-        // Neovim sends whatever bytes its buffer holds.
-        let body = String::from_utf8_lossy(&bytes);
+        let body = super::text::well_formed(&bytes);
         // A `Request` needs no method, so the client's answers pass for one too.
         let written = match serde_json::from_str::<Request>(&body) {
             Ok(request) if request.method() == "exit" => break,
@@ -32,10 +31,13 @@ pub(super) async fn relay(input: impl AsyncRead + Unpin, mut output: impl AsyncW
     let _ = output.shutdown().await;
 }
 
-/// The answer to a request that stands in for a malformed message.
+/// The answer to a request that stands in for a malformed message, and to any other that
+/// begins with `$/`, which tower-lsp would leave waiting for ever.
 pub(super) fn refusal(request: &Request) -> Option<Response> {
-    let error = request.params().filter(|_| request.method() == MALFORMED)?;
-    Some(Response::from_error(request.id()?.clone(), serde_json::from_value(error.clone()).ok()?))
+    let id = request.id().filter(|_| request.method().starts_with("$/"))?;
+    let error = request.params().filter(|_| request.method() == MALFORMED);
+    let error = error.and_then(|error| serde_json::from_value(error.clone()).ok());
+    Some(Response::from_error(id.clone(), error.unwrap_or_else(Error::method_not_found)))
 }
 
 fn stand_in(body: &str) -> Request {

@@ -1,8 +1,12 @@
 //! Runs tower-lsp on standard input and output, and steers it round its known faults.
 
+pub(crate) mod editor_process;
 mod input;
+mod params;
+mod text;
 
 use std::io;
+use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll};
@@ -43,9 +47,11 @@ pub fn serve() -> io::Result<Ending> {
 
 async fn converse() -> Ending {
     let was_shut_down = Arc::new(AtomicBool::new(false));
+    let (editor_deaths, deaths) = tokio::sync::mpsc::unbounded_channel();
     let (service, socket) = LspService::build(|client| Routes {
         server: Server::start(Outbox::start(client)),
         was_shut_down: was_shut_down.clone(),
+        editor_deaths,
     })
     .custom_method("window/workDoneProgress/cancel", Routes::cancel_progress)
     .finish();
@@ -57,7 +63,11 @@ async fn converse() -> Ending {
             .concurrency_level(usize::MAX)
             .serve(Ordered(service)),
     );
-    input::relay(tokio::io::stdin(), feed).await;
+    future::select(
+        pin!(input::relay(tokio::io::stdin(), feed)),
+        pin!(editor_process::death(deaths)),
+    )
+    .await;
     // It fails only if nobody is reading the answers any more.
     let _ = tokio::time::timeout(PARTING, serving).await;
     if was_shut_down.load(Ordering::Relaxed) { Ending::AfterShutdown } else { Ending::Abrupt }
@@ -79,23 +89,10 @@ impl Service<Request> for Ordered {
         if let Some(refusal) = input::refusal(&request) {
             return future::ok(Some(refusal)).boxed();
         }
-        let mut answer = self.0.call(with_expected_params(request));
+        let mut answer = self.0.call(params::as_expected(request));
         match (&mut answer).now_or_never() {
             Some(ready) => future::ready(ready).boxed(),
             None => answer,
         }
     }
-}
-
-/// Real clients differ on whether empty parameters are left out, and tower-lsp takes only one way.
-fn with_expected_params(request: Request) -> Request {
-    let mut mended = match request.method() {
-        "shutdown" => Request::build("shutdown"),
-        "initialized" => Request::build("initialized").params(serde_json::Map::new()),
-        _ => return request,
-    };
-    if let Some(id) = request.id() {
-        mended = mended.id(id.clone());
-    }
-    mended.finish()
 }
