@@ -44,19 +44,27 @@ class Client:
         self.wait_for(lambda message: "method" not in message)
         self.send({"method": "initialized", "params": {}})
         document = {"languageId": "lazuli", "text": self.path.read_text("utf-8")}
-        return self.change("textDocument/didOpen", document, {})
+        start = time.perf_counter()
+        self.change("textDocument/didOpen", document, {})
+        return self.diagnostics(start)
 
     def press(self, key: Key) -> Reply:
+        start = time.perf_counter()
+        self.press_in_haste(key)
+        return self.diagnostics(start)
+
+    def press_in_haste(self, key: Key) -> None:
         start = {"line": key.line, "character": key.column}
         end = {"line": key.line, "character": key.column + key.erases}
         change = {"range": {"start": start, "end": end}, "text": key.text}
-        return self.change("textDocument/didChange", {}, {"contentChanges": [change]})
+        self.change("textDocument/didChange", {}, {"contentChanges": [change]})
 
-    def change(self, method: str, document: Json, parameters: Json) -> Reply:
+    def change(self, method: str, document: Json, parameters: Json) -> None:
         self.version += 1
         document = {**document, "uri": self.path.as_uri(), "version": self.version}
-        start = time.perf_counter()
         self.send({"method": method, "params": {**parameters, "textDocument": document}})
+
+    def diagnostics(self, start: float) -> Reply:
         published = self.wait_for(
             lambda message: (
                 message.get("method") == "textDocument/publishDiagnostics"

@@ -43,6 +43,8 @@ mod signature_help;
 mod site;
 mod stack_view;
 mod stepper;
+#[cfg(test)]
+mod stress;
 mod symbol;
 mod unfolding;
 mod watched;
