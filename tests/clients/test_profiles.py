@@ -35,6 +35,7 @@ async def client(request: pytest.FixtureRequest, tmp_path: Path) -> AsyncIterato
     environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path / ".cache")}
     config = ClientServerConfig([os.environ["LAZULI"], "lsp"], server_env=environment)
     client = await config.start()
+    assert isinstance(client, LanguageClient)
     for method in (
         lsp.CLIENT_REGISTER_CAPABILITY,
         lsp.WORKSPACE_INLAY_HINT_REFRESH,
@@ -45,7 +46,7 @@ async def client(request: pytest.FixtureRequest, tmp_path: Path) -> AsyncIterato
     await client.initialize_session(lsp.InitializeParams(capabilities, root_uri=tmp_path.as_uri()))
     yield client
     await client.shutdown_session()
-    await client.stop()
+    await client.stop()  # type: ignore[no-untyped-call]
     assert client.error is None
 
 
