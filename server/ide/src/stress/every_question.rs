@@ -144,10 +144,8 @@ fn no_question_panics_in_a_prefix_of_an_example() {
             let prefix = &text[..end.into()];
             let places = offsets(prefix);
             let near = places[random.usize(places.len().saturating_sub(40)..places.len())];
-            let anywhere = random.choose_multiple(
-                places.into_iter(),
-                setting("LAZULI_PLACES").unwrap_or(1) as usize,
-            );
+            let anywhere =
+                random.choose_multiple(places, setting("LAZULI_PLACES").unwrap_or(1) as usize);
             let mut ranges = vec![TextRange::empty(end), TextRange::new(near, end)];
             ranges.extend(anywhere.into_iter().map(TextRange::empty));
             search.visit(&mut host, (path, prefix), &ranges, &mut random);

@@ -165,7 +165,10 @@ fn edited(mut text: String, random: &mut Rng) -> String {
         1 => lines.insert(one, lines[other]),
         2 => lines[one] = "",
         3 => lines.insert(one, piece.trim()),
-        4 => return text.replacen(&random.digit(4).to_string(), &random.digit(4).to_string(), 1),
+        4 => {
+            let [old, new] = [(); 2].map(|()| random.digit(4).to_string());
+            return text.replacen(&old, &new, 1);
+        }
         kind => {
             let range = usize::from(places[start])..usize::from(places[end]);
             text.replace_range(range, if kind == 5 { piece } else { "" });
