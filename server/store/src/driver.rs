@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use lazuli_engine::{
-    Evaluation, ForkId, Form, Halt, Host, Limits, Progress, Settings, State, Stats, Watching,
+    Evaluation, ForkId, Form, Halt, Host, Limits, Progress, Settings, State, Stats, Translation, Watching,
 };
 use lazuli_term::Term;
 use rustc_hash::FxHashMap;
@@ -47,6 +47,7 @@ pub struct Driver {
     pub cache: Option<Cache>,
     pub observer: Option<Arc<dyn Observer>>,
     pub notice: Option<Notice>,
+    pub translation: Translation,
     pool: Option<Arc<dyn Pool>>,
 }
 
@@ -148,6 +149,7 @@ impl Driver {
     ) -> T {
         let settings = Settings {
             watching: if self.pool.is_some() { Watching::Forks } else { settings.watching },
+            translation: self.translation,
             ..settings
         };
         let resumed;

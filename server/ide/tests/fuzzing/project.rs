@@ -1,0 +1,43 @@
+//! An analysis that reads the corpus from disk.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use lazuli_engine::Translation;
+use lazuli_ide::{AnalysisHost, Budget, Limits, Loader, Outcome, ReadError, Strategy};
+use lazuli_store::Driver;
+
+pub(crate) const BUDGET: Budget = Budget {
+    limits: Limits { steps: 5_000, bytes: 1 << 26 },
+    characters: Some(300),
+    implicits: false,
+    machine: Strategy::ENGINE,
+};
+
+struct Disk;
+
+impl Loader for Disk {
+    fn read(&self, path: &Path) -> Result<String, ReadError> {
+        std::fs::read_to_string(path).map_err(|_| ReadError::Missing)
+    }
+
+    fn source_files(&self, _: &Path) -> Vec<PathBuf> {
+        Vec::new()
+    }
+}
+
+pub(crate) fn host() -> AnalysisHost {
+    AnalysisHost::new(Arc::new(Disk), "/Prelude.lzl".into())
+}
+
+pub(crate) fn driver(translation: Translation) -> Driver {
+    let mut driver = Driver::default();
+    driver.translation = translation;
+    driver
+}
+
+#[track_caller]
+pub(crate) fn assert_agree(interpreted: &Outcome, translated: &Outcome) {
+    let seen = |it: &Outcome| (it.status, it.value.clone(), it.stats.steps, it.stats.betas);
+    assert_eq!(seen(interpreted), seen(translated), "machine code differs from the loop");
+}
