@@ -43,6 +43,7 @@ pub enum ErrorKind {
     UnknownEscape(char),
     MalformedUnicodeEscape,
     MalformedNumber,
+    IntTooLarge,
     FloatTooLarge,
     TooDeep,
     Habit(Habit),
@@ -218,6 +219,10 @@ impl fmt::Display for SyntaxError {
             UnknownEscape(c) => write!(f, "`\\{c}` is not an escape"),
             MalformedUnicodeEscape => f.write_str("this escape names no Unicode character"),
             MalformedNumber => f.write_str("this is not a number, and no name starts with a digit"),
+            IntTooLarge => {
+                let most = crate::literal::MOST_DIGITS;
+                write!(f, "this number is too large: the limit is {most} decimal digits")
+            }
             FloatTooLarge => f.write_str("this number is too large for a `Float`"),
             TooDeep => write!(f, "this is nested too deeply: the limit is {MAX_DEPTH} levels"),
             Habit(habit) => f.write_str(habit.words().0),

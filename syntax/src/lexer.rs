@@ -59,6 +59,7 @@ fn flaw(kind: SyntaxKind, text: &str) -> Option<SyntaxError> {
         SyntaxKind::Equals if text == ":=" => ErrorKind::Habit(Habit::ColonEquals),
         SyntaxKind::NotEqual if text == "/=" => ErrorKind::Habit(Habit::SlashEquals),
         SyntaxKind::Int if !literal::is_int(text) => ErrorKind::MalformedNumber,
+        SyntaxKind::Int if literal::is_too_long(text) => ErrorKind::IntTooLarge,
         SyntaxKind::Float => match literal::float(text) {
             None => ErrorKind::MalformedNumber,
             Some(value) if value.is_infinite() => ErrorKind::FloatTooLarge,

@@ -6,6 +6,10 @@ use num_bigint::BigInt;
 
 use crate::{ErrorKind, SyntaxError, text_range};
 
+/// As many as always fit in the 2²² bits of an `Int`.
+pub(crate) const MOST_DIGITS: usize = 1_262_611;
+const MOST_HEXADECIMAL_DIGITS: usize = 1 << 20;
+
 pub(crate) fn is_hexadecimal(text: &str) -> bool {
     text.starts_with("0x") || text.starts_with("0X")
 }
@@ -22,7 +26,27 @@ pub(crate) fn is_int(text: &str) -> bool {
 
 pub(crate) fn int(text: &str) -> Option<BigInt> {
     let (digits, radix) = digits_and_radix(text);
-    BigInt::parse_bytes(digits.as_bytes(), radix)
+    if !is_int(text) || is_too_long(text) {
+        return None;
+    }
+    from_digits(digits.replace('_', "").as_bytes(), radix)
+}
+
+/// Whether it has more digits than an `Int` has room for.
+pub(crate) fn is_too_long(text: &str) -> bool {
+    let (digits, radix) = digits_and_radix(text);
+    let most = if radix == 16 { MOST_HEXADECIMAL_DIGITS } else { MOST_DIGITS };
+    digits.len() > most && digits.bytes().filter(|it| *it != b'_').count() > most
+}
+
+/// By halves, since digit by digit takes quadratic time.
+fn from_digits(digits: &[u8], radix: u32) -> Option<BigInt> {
+    if digits.len() <= 4096 || radix == 16 {
+        return BigInt::parse_bytes(digits, radix);
+    }
+    let (high, low) = digits.split_at(digits.len() / 2);
+    let scale = BigInt::from(radix).pow(low.len() as u32);
+    Some(from_digits(high, radix)? * scale + from_digits(low, radix)?)
 }
 
 pub(crate) fn float(text: &str) -> Option<f64> {

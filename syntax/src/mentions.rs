@@ -148,6 +148,11 @@ impl<'a> Walk<'a> {
         while let Some(pattern) = pending.pop() {
             match self.declaration.pattern(pattern) {
                 Pattern::Missing | Pattern::Wildcard | Pattern::Literal(_) | Pattern::Unit => {}
+                // The checker takes it for the constructor if its type is an equation.
+                Pattern::Variable(name) if name == "refl" => {
+                    self.heads.extend(prefixes(name));
+                    self.bind(name);
+                }
                 Pattern::Variable(name) => self.bind(name),
                 Pattern::Name { head, arguments } => {
                     self.heads.extend(prefixes(&head.name));

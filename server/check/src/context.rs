@@ -1,10 +1,14 @@
 //! The variables in scope, and the names by which the program can reach them.
 
-use lazuli_engine::{Env, Level, Value};
+use lazuli_engine::{Env, Halt, Level, Value};
 use lazuli_syntax::surface::NodeId;
 use lazuli_term::{Name, Plicity, Term};
 
 use crate::checker::{Checker, Pi};
+use crate::problem::ProblemKind;
+
+/// A type with more implicit parameters in a row is taken to have them without end.
+const MOST_IMPLICITS: usize = 1_000;
 
 /// One binder of the core term being built.
 #[derive(Clone)]
@@ -44,6 +48,8 @@ pub(crate) struct Alias {
 pub(crate) struct Context {
     pub(crate) locals: Vec<Local>,
     pub(crate) aliases: Vec<Alias>,
+    /// Those that were bound and that a new meta may depend on, in order.
+    pub(crate) parameters: Vec<Level>,
 }
 
 /// The size of a context, to go back to.
@@ -69,6 +75,8 @@ impl Context {
     pub(crate) fn restore(&mut self, depth: Depth) {
         self.locals.truncate(depth.locals);
         self.aliases.truncate(depth.aliases);
+        let kept = self.parameters.partition_point(|it| (it.0 as usize) < depth.locals);
+        self.parameters.truncate(kept);
     }
 
     pub(crate) fn local(&self, level: Level) -> &Local {
@@ -126,6 +134,7 @@ impl Checker<'_> {
     }
 
     pub(crate) fn bind(&mut self, hint: &Name, ty: Value) -> Level {
+        self.context.parameters.push(Level(self.context.size()));
         self.push(hint, ty, Value::variable(Level(self.context.size())), LocalKind::Bound)
     }
 
@@ -133,6 +142,14 @@ impl Checker<'_> {
     pub(crate) fn enter(&mut self, hint: &Name, pi: &Pi) -> (Level, Value) {
         let level = self.bind(hint, pi.domain);
         self.context.locals[level.0 as usize].is_implicit = pi.plicity == Plicity::Implicit;
+        if self.context.locals.iter().rev().take_while(|it| it.is_implicit).count() > MOST_IMPLICITS
+        {
+            self.report(self.node, ProblemKind::Halted(Halt::OutOfSteps));
+            return (level, self.unknown);
+        }
+        if pi.value == self.unknown {
+            return (level, self.unknown);
+        }
         (level, self.apply(pi.value, Value::variable(level), pi.plicity))
     }
 

@@ -11,7 +11,6 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use crate::checker::{Checker, Head, error_term};
-use crate::context::LocalKind;
 use crate::problem::{ProblemKind, Unknown};
 
 /// A solution up to this size is copied to where it is used. A larger one stays shared, since
@@ -33,6 +32,8 @@ pub(crate) struct Meta {
     pub(crate) is_numeric: bool,
     /// It stands for an overloaded name, and is not for unification to solve.
     pub(crate) is_frozen: bool,
+    /// It is the monad of `pure` or `bind`, which is never an alias.
+    pub(crate) is_monad: bool,
     /// Its solution leads to no unsolved meta.
     pub(crate) is_ground: bool,
     zonked: Option<Solution>,
@@ -53,6 +54,8 @@ pub(crate) struct Metas {
     pub(crate) trial: Vec<(MetaId, Term)>,
     /// How many have been solved, to tell when a postponed problem is worth another try.
     pub(crate) solved: usize,
+    /// Those that some solution has in it. No other needs an occurs check.
+    mentioned: FxHashSet<MetaId>,
 }
 
 impl std::ops::Index<MetaId> for Metas {
@@ -80,20 +83,18 @@ impl Checker<'_> {
         unknown: Unknown,
         scope: u32,
     ) -> (MetaId, Value) {
-        let (is_numeric, is_frozen, is_ground) = (false, false, false);
+        let (is_numeric, is_frozen, is_monad, is_ground, ty, zonked) = Default::default();
         let meta =
-            Meta { node, unknown, ty: None, scope, is_numeric, is_frozen, is_ground, zonked: None };
+            Meta { node, unknown, ty, scope, is_numeric, is_frozen, is_monad, is_ground, zonked };
         self.metas.all.push(meta);
         self.machine.new_meta()
     }
 
     /// An unknown that may depend on the parameters in scope.
     pub(crate) fn fresh(&mut self, node: NodeId, unknown: Unknown) -> (Term, Value) {
-        let locals = self.context.locals.iter().enumerate();
-        let levels: SmallVec<[Level; 16]> = (locals
-            .filter(|it| matches!(it.1.kind, LocalKind::Bound)))
-        .map(|(level, _)| Level(level as u32))
-        .collect();
+        let parameters = self.context.parameters.iter().copied();
+        let levels: SmallVec<[Level; 16]> =
+            parameters.filter(|it| self.context.is_bound(*it)).collect();
         let (meta, head) = self.new_meta(node, unknown, levels.len() as u32);
         let term =
             Term::new(Kind::Meta(meta)).apply(levels.iter().map(|it| self.context.variable(*it)));
@@ -120,6 +121,14 @@ impl Checker<'_> {
 
     pub(crate) fn assign(&mut self, meta: MetaId, solution: Term) {
         self.metas.solved += 1;
+        let mut todo = SmallVec::<[&Term; 8]>::from_elem(&solution, 1);
+        while let Some(term) = todo.pop() {
+            if let Kind::Meta(inner) = *term.kind() {
+                self.metas.mentioned.insert(inner);
+            }
+            term.kind().for_each_part(|part, _| todo.extend(part.has_meta().then_some(part)));
+        }
+        drop(todo);
         self.machine.solve(meta, solution);
     }
 
@@ -132,7 +141,10 @@ impl Checker<'_> {
 
     /// Whether the solution of `meta` leads to `target`.
     pub(crate) fn reaches(&mut self, meta: MetaId, target: MetaId) -> bool {
-        self.explore(meta, target, &mut FxHashSet::default())
+        let is_possible = meta == target
+            || self.metas.mentioned.contains(&target)
+            || !self.metas.trial.is_empty();
+        is_possible && self.explore(meta, target, &mut FxHashSet::default())
     }
 
     fn explore(&mut self, meta: MetaId, target: MetaId, seen: &mut FxHashSet<MetaId>) -> bool {

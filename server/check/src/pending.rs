@@ -27,7 +27,11 @@ struct Choice {
     meta: MetaId,
     /// For the message if no meaning fits.
     names: Vec<Name>,
+    depth: u32,
 }
+
+/// Under more variables than this a choice keeps no names, which would take quadratic space.
+const MOST_NAMES: u32 = 100;
 
 #[derive(Default)]
 pub(crate) struct Pending {
@@ -161,12 +165,13 @@ impl Checker<'_> {
         let (meta, _) = self.new_meta(node, Unknown::Type, 0);
         self.metas[meta].is_frozen = true;
         // A numeral's type is numeric or an error elsewhere, and a list may hold very many.
-        let names = if matches!(overload, Overload::Numeral(_)) {
+        let depth = self.context.size();
+        let names = if matches!(overload, Overload::Numeral(_)) || depth > MOST_NAMES {
             Vec::new()
         } else {
             self.context.names()
         };
-        self.pending.choices.push(Choice { node, overload, ty, meta, names });
+        self.pending.choices.push(Choice { node, overload, ty, meta, names, depth });
         Term::new(Kind::Meta(meta))
     }
 
@@ -199,7 +204,7 @@ impl Checker<'_> {
                         &choice.overload,
                         &head,
                         choice.ty,
-                        Some(&choice.names),
+                        Some((&choice.names, choice.depth)),
                     );
                     self.assign(choice.meta, term);
                 }

@@ -165,14 +165,24 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn record_implicit(&mut self, function: NodeId, parameter: &Name, value: Value) {
-        if let Some(supplied) = &mut self.records.supplied {
+        if !self.is_too_deep_for_hints()
+            && let Some(supplied) = &mut self.records.supplied
+        {
             let (parameter, names) = (parameter.clone(), self.context.names().into());
             supplied.push(Supplied { function, parameter, value, names });
         }
     }
 
+    /// Each inference holds all of its context, which for thousands would take quadratic space.
+    fn is_too_deep_for_hints(&self) -> bool {
+        const MOST_VARIABLES: u32 = 500;
+        self.records.supplied.is_some() && self.context.size() > MOST_VARIABLES
+    }
+
     pub(crate) fn is_wanted(&self, node: NodeId) -> bool {
-        !self.records.wanted.is_empty() && self.records.wanted.contains(&node)
+        !self.records.wanted.is_empty()
+            && self.records.wanted.contains(&node)
+            && !self.is_too_deep_for_hints()
     }
 
     /// The first record of a node stands.
@@ -269,10 +279,11 @@ impl<'a> Checker<'a> {
         };
         self.context = context.clone();
         let mut closed = term.clone();
+        let members: FxHashMap<u32, Term> = (context.aliases.iter().rev())
+            .filter_map(|it| Some((it.level.0, self.records.recursive.get(&it.node)?.clone())))
+            .collect();
         for (level, local) in (0..size).zip(&context.locals).rev() {
-            let aliases = context.aliases.iter().filter(|alias| alias.level.0 == level);
-            let member = aliases.filter_map(|alias| self.records.recursive.get(&alias.node)).next();
-            let value = match (&local.kind, member) {
+            let value = match (&local.kind, members.get(&level)) {
                 (LocalKind::Defined(term), _) | (_, Some(term)) => term.clone(),
                 (LocalKind::Bound, _) => constant(level),
                 (LocalKind::Refined, _) => (self.quote(local.value))

@@ -314,6 +314,7 @@ impl Checker<'_> {
         let scope = kept.iter().filter(|place| **place < old.scope as usize).count() as u32;
         let (new, _) = self.new_meta(old.node, old.unknown, scope);
         (self.metas[new].ty, self.metas[new].is_numeric) = (old.ty, old.is_numeric);
+        self.metas[new].is_monad = old.is_monad;
         let arguments = kept.iter().map(|place| Term::var((count - 1 - place) as u32));
         self.assign(meta, lambdas(count as u32, Term::new(Kind::Meta(new)).apply(arguments)));
         new

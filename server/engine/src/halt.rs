@@ -48,6 +48,8 @@ pub enum Failure {
     TextTooLarge {
         most_bytes: usize,
     },
+    /// One operation, which cannot be paused, would go past the limit on memory.
+    NoRoom,
 }
 
 impl Failure {
@@ -87,6 +89,7 @@ impl fmt::Display for Failure {
             Self::NumberTooLarge { most_bits } => {
                 write!(out, "this number would have more than {most_bits} bits")
             }
+            Self::NoRoom => write!(out, "this operation alone would exceed the limit on memory"),
             Self::TextTooLarge { most_bytes } => {
                 write!(out, "this string would have more than {most_bytes} bytes")
             }

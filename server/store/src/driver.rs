@@ -7,7 +7,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use lazuli_engine::{
-    Evaluation, ForkId, Form, Halt, Host, Limits, Progress, Settings, State, Stats, Translation, Watching,
+    Evaluation, ForkId, Form, Halt, Host, Limits, Progress, Settings, State, Stats, Translation,
+    Watching,
 };
 use lazuli_term::Term;
 use rustc_hash::FxHashMap;

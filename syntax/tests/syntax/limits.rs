@@ -51,6 +51,12 @@ fn nesting_past_the_limit_is_one_error() {
 }
 
 #[test]
+fn a_numeral_past_the_limit_is_one_error() {
+    assert_eq!(errors(&"9".repeat(1_262_612)), [ErrorKind::IntTooLarge]);
+    assert_eq!(errors(&format!("0x{}", "f".repeat((1 << 20) + 1))), [ErrorKind::IntTooLarge]);
+}
+
+#[test]
 fn many_unclosed_comments() {
     assert_eq!(split(&"a = {-\n".repeat(100_000)).len(), 100_000);
 }

@@ -77,7 +77,8 @@ impl Checker<'_> {
         self.metas[newest].ty = Some(pi.domain);
         self.record_implicit(node, &pi.name, value);
         // A type may have implicit parameters without end.
-        let spent = self.machine.spend(1_000).map(|()| self.apply(pi.value, value, pi.plicity));
+        let cost = 1_000 + 50 * u64::from(self.metas[newest].scope);
+        let spent = self.machine.spend(cost).map(|()| self.apply(pi.value, value, pi.plicity));
         (term, self.or_unknown(spent))
     }
 
@@ -206,7 +207,7 @@ impl Checker<'_> {
         }
         let is_variable =
             matches!(self.source.expr(*node), Expr::Name(it) if self.context.lookup(it).is_some());
-        let pi = match self.as_function(call.function, call.ty, plicity, is_variable) {
+        let pi = match self.as_function(call.function, call.ty, passing, is_variable) {
             Head::Pi(pi) if pi.plicity == plicity => Some(pi),
             Head::Unknown => None,
             _ => {
@@ -253,7 +254,7 @@ impl Checker<'_> {
         &mut self,
         node: NodeId,
         ty: Value,
-        plicity: Plicity,
+        passing: &Passing,
         is_dependent: bool,
     ) -> Head {
         let head = self.known_head(ty);
@@ -270,7 +271,13 @@ impl Checker<'_> {
         } else {
             self.fresh(node, Unknown::Type).0.shift(1)
         };
-        let function = self.value(&Term::pi("x", plicity, domain, codomain));
+        // Under another name it would be skipped, and the search would go on without end.
+        let (name, plicity) = match passing {
+            Passing::Explicit => ("x", Plicity::Explicit),
+            Passing::Implicit => ("x", Plicity::Implicit),
+            Passing::Named(it) => (it.name.as_str(), Plicity::Implicit),
+        };
+        let function = self.value(&Term::pi(name, plicity, domain, codomain));
         if self.convertible(ty, function) { self.head(function) } else { Head::Other }
     }
 }

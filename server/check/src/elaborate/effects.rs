@@ -2,9 +2,10 @@
 
 use lazuli_engine::Value;
 use lazuli_syntax::surface::{NodeId, Param, Passing, Statement};
-use lazuli_term::{Binder, Ctor, Global, ModuleId, Name, Plicity, Term, with_stack};
+use lazuli_term::{Binder, Ctor, Global, MetaId, ModuleId, Name, Plicity, Term, with_stack};
 
 use super::Overload;
+use super::liveness::Liveness;
 use crate::checker::{Checker, Expected, Head, error_term};
 use crate::problem::{ProblemKind, Reason, Unknown};
 
@@ -34,6 +35,8 @@ impl Checker<'_> {
     pub(super) fn overloaded(&mut self, node: NodeId, global: &Global, ty: Value) -> (Term, Value) {
         let Head::Pi(pi) = self.head(ty) else { return (error_term(), self.unknown) };
         let (_, monad) = self.fresh(node, Unknown::Argument { name: pi.name.clone() });
+        let newest = MetaId(self.metas.all.len() as u32 - 1);
+        self.metas[newest].is_monad = true;
         let term = self.choose(node, Overload::Monadic(global.name.clone()), monad);
         (term, self.apply(pi.value, monad, pi.plicity))
     }
@@ -44,11 +47,27 @@ impl Checker<'_> {
         statements: &[Statement],
         expected: Expected,
     ) -> Term {
+        let mut liveness = Liveness::new(&self.context);
+        self.statements(node, statements, expected, &mut liveness)
+    }
+
+    fn statements(
+        &mut self,
+        node: NodeId,
+        statements: &[Statement],
+        expected: Expected,
+        liveness: &mut Liveness,
+    ) -> Term {
+        if let Some(Statement::Run(action) | Statement::Bind { action, .. }) = statements.first() {
+            self.retire_unused(liveness, expected.ty);
+            liveness.reach(*action);
+        }
         let (pattern, action, rest) = match statements {
             [Statement::Run(last)] => return self.check(*last, expected),
             [] => return self.fail(node, ProblemKind::EndsInBinding).0,
             [Statement::Let(binding), rest @ ..] => {
-                let mut rest = |this: &mut Self, it| with_stack(|| this.check_do(node, rest, it));
+                let mut rest =
+                    |this: &mut Self, it| with_stack(|| this.statements(node, rest, it, liveness));
                 return self.let_in(std::slice::from_ref(binding), expected, &mut rest);
             }
             [Statement::Bind { pattern, action }, rest @ ..] => (Some(*pattern), *action, rest),
@@ -57,7 +76,9 @@ impl Checker<'_> {
         let (bind, [first, continuation]) = self.bind_for(node, expected);
         let action = self.check(action, Expected::new(first, Reason::Statement));
         let mut rest = |this: &mut Self, it: Expected| {
-            with_stack(|| this.check_do(node, rest, Expected::new(it.ty, expected.reason)))
+            with_stack(|| {
+                this.statements(node, rest, Expected::new(it.ty, expected.reason), liveness)
+            })
         };
         let continuation = match (pattern, self.head(continuation)) {
             (Some(pattern), Head::Pi(pi))

@@ -1,7 +1,7 @@
 //! Parameters, λ, function and pair types, and definitions.
 
 use lazuli_engine::{Level, Value};
-use lazuli_syntax::surface::{Definition, NodeId, Param, Passing, Pattern};
+use lazuli_syntax::surface::{Definition, Expr, NodeId, Param, Passing, Pattern};
 use lazuli_term::{Binder, Name, Plicity, Term, builtin, with_stack};
 
 use crate::checker::{Checker, Expected, Head, error_term};
@@ -53,7 +53,13 @@ impl<'a> Checker<'a> {
         if !self.is_typed() {
             self.context.locals[level.0 as usize].annotation = annotation.cloned();
         }
+        let ty = self.context.local(level).ty;
         match self.source.pattern(node) {
+            Pattern::Variable(name)
+                if name == "refl" && self.only_constructor(node, ty).is_some() =>
+            {
+                return true;
+            }
             Pattern::Variable(name) => self.alias(name, level, node),
             Pattern::Wildcard | Pattern::Missing => self.record_binder(node, level),
             _ => return true,
@@ -61,11 +67,18 @@ impl<'a> Checker<'a> {
         false
     }
 
+    /// In `(n A : _)` each name has a type of its own.
+    fn infers_each(&self, param: &Param) -> bool {
+        let is_blank = param.ty.is_some_and(|ty| matches!(self.source.expr(ty), Expr::Infer));
+        is_blank && param.patterns.len() > 1 && self.is_typed()
+    }
+
     /// Binds the parameters, and leaves them in the context.
     pub(super) fn header(&mut self, params: &[Param], result: Option<NodeId>) -> Header {
         let (mut binders, mut patterns) = (Vec::new(), Vec::new());
         for param in params {
-            let written = param.ty.map(|ty| self.check_type(ty));
+            let written =
+                param.ty.filter(|_| !self.infers_each(param)).map(|ty| self.check_type(ty));
             let value = written.as_ref().map(|ty| self.value(ty));
             for (distance, node) in (0..).zip(&param.patterns) {
                 let name = self.pattern_name(*node);
@@ -171,7 +184,7 @@ impl<'a> Checker<'a> {
     ) -> Term {
         let [(pattern, param), rest @ ..] = parameters else { return body(self, expected) };
         let plicity = plicity_of(&param.passing);
-        let pi = match self.as_function(*pattern, expected.ty, plicity, true) {
+        let pi = match self.as_function(*pattern, expected.ty, &param.passing, true) {
             Head::Pi(pi) => {
                 let is_meant = match &param.passing {
                     Passing::Named(name) => pi.plicity == plicity && pi.name == name.name,
@@ -205,7 +218,7 @@ impl<'a> Checker<'a> {
         }
 
         let written = group.or_else(|| {
-            let ty = self.check_type(param.ty?);
+            let ty = self.check_type(param.ty.filter(|_| !self.infers_each(param))?);
             Some((ty.clone(), self.value(&ty)))
         });
         let mut domain = written.as_ref().map(|it| it.1);

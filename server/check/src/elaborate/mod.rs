@@ -6,6 +6,7 @@ mod effects;
 mod expressions;
 mod families;
 mod functions;
+mod liveness;
 pub(crate) mod names;
 mod operators;
 mod records;

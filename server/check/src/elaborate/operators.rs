@@ -77,11 +77,15 @@ impl Checker<'_> {
         overload: &Overload,
         head: &Head,
         ty: Value,
-        names: Option<&[Name]>,
+        scope: Option<(&[Name], u32)>,
     ) -> Term {
         let prim = |this: &Self, prim| Term::new(Kind::Prim(prim, this.origin(node)));
-        let show = |this: &mut Self| match names {
-            Some(names) => this.show_among(ty, names, false),
+        let show = |this: &mut Self| match scope {
+            Some((names, depth)) => {
+                let mut names = names.to_vec();
+                names.resize(depth as usize, "_".into());
+                this.show_among(ty, &names, false)
+            }
             None => this.show(ty),
         };
         let operator = match overload {

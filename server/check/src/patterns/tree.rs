@@ -166,7 +166,7 @@ impl<'a> Checker<'a> {
         let wanted = rows.first()?.arguments.first()?;
         let plicity =
             if wanted.passing == Passing::Explicit { Plicity::Explicit } else { Plicity::Implicit };
-        let pi = match self.as_function(wanted.node, expected.ty, plicity, false) {
+        let pi = match self.as_function(wanted.node, expected.ty, &wanted.passing, false) {
             Head::Pi(pi) if pi.plicity == Plicity::Implicit || plicity == Plicity::Explicit => pi,
             Head::Unknown => {
                 let name = if let Passing::Named(it) = &wanted.passing {

@@ -150,7 +150,10 @@ impl Unifier<'_, '_> {
         other: Value,
         depth: u32,
     ) -> Result<bool, Halt> {
-        let other = self.resolve(other)?;
+        let mut other = self.resolve(other)?;
+        if self.checker.metas[meta].is_monad {
+            other = self.checker.machine.force(other)?;
+        }
         let View::Neutral(rigid) = self.checker.machine.view(other) else { return Ok(false) };
         let (scope, own) = flexible.arguments.split_at(self.checker.metas[meta].scope as usize);
         let head = match &rigid.head {

@@ -2,6 +2,7 @@
 
 mod numbers;
 mod packed;
+mod show;
 mod structural;
 mod text;
 
@@ -98,6 +99,7 @@ impl Machine<'_> {
             }
             Encode | Decode | Pack | BytesLength | ByteAt | BytesSlice | ArrayFromList
             | ArrayLength | ArrayAt | ArraySet => self.packed(prim, operands),
+            Render => self.show(operands[0]),
             Force => Ok(Value::constructor(known::UNIT)),
             _ => self.textual(prim, operands),
         }
@@ -105,6 +107,11 @@ impl Machine<'_> {
 
     fn charge(&mut self, bytes: usize) {
         self.steps += (bytes / BYTES_A_STEP) as u64;
+    }
+
+    /// How many parts of this size one operation may make, since it cannot stop halfway.
+    fn room_for(&self, bytes_each: usize) -> usize {
+        self.limits.bytes / bytes_each
     }
 
     fn compare(&mut self, prim: Prim, left: Value, right: Value) -> Outcome {

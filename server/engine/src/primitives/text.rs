@@ -12,12 +12,16 @@ use crate::halt::Failure;
 use crate::machine::Machine;
 use crate::value::Value;
 
-const MOST_BYTES: usize = 1 << 26;
+pub(super) const MOST_BYTES: usize = 1 << 26;
+
+/// A short string in a list, with its cell.
+const BYTES_A_PIECE: usize = 96;
+const BYTES_A_CELL: usize = 32;
 
 /// Parsing digits takes quadratic time.
 const MOST_DIGITS: usize = 100_000;
 
-fn fits(bytes: usize) -> Outcome<()> {
+pub(super) fn fits(bytes: usize) -> Outcome<()> {
     if bytes > MOST_BYTES {
         Err(Failure::TextTooLarge { most_bytes: MOST_BYTES }.into())
     } else {
@@ -37,17 +41,22 @@ impl Machine<'_> {
         self.heap.literal(Literal::String(text.into()))
     }
 
-    fn strings<'t>(&mut self, texts: impl Iterator<Item = &'t str>) -> Value {
-        let elements: Vec<Value> = texts.map(|text| self.string(text)).collect();
-        self.list(&elements)
+    pub(super) fn checked_string(&mut self, text: &str) -> Outcome {
+        fits(text.len())?;
+        Ok(self.string(text))
+    }
+
+    fn strings<'t>(&mut self, mut texts: impl Iterator<Item = &'t str>) -> Outcome {
+        let pieces: Vec<&str> = texts.by_ref().take(self.room_for(BYTES_A_PIECE)).collect();
+        if texts.next().is_some() {
+            return Err(Failure::NoRoom.into());
+        }
+        let elements: Vec<Value> = pieces.into_iter().map(|text| self.string(text)).collect();
+        Ok(self.list(&elements))
     }
 
     pub(super) fn textual(&mut self, prim: Prim, operands: &[Value]) -> Outcome {
         match (prim, operands) {
-            (Prim::Render, &[value]) => {
-                let text = self.render(value);
-                Ok(self.string(&text))
-            }
             (Prim::FromCodePoint, &[code]) if code.is_small() => {
                 let character = u32::try_from(code.as_small()).ok().and_then(char::from_u32);
                 let text = character.map(|it| self.string(it.encode_utf8(&mut [0; 4])));
@@ -81,18 +90,21 @@ impl Machine<'_> {
         Ok(match prim {
             Prim::Fail => return Err(Failure::Raised(text.to_owned()).into()),
             Prim::StringLength => Value::small(text.graphemes(true).count() as i64),
-            Prim::Characters => self.strings(text.graphemes(true)),
+            Prim::Characters => self.strings(text.graphemes(true))?,
+            Prim::CodePoints if text.chars().count() > self.room_for(BYTES_A_CELL) => {
+                return Err(Failure::NoRoom.into());
+            }
             Prim::CodePoints => {
                 let codes = text.chars().map(|it| Value::small(u32::from(it).into()));
                 self.list(&codes.collect::<Vec<_>>())
             }
-            Prim::ToUpper => self.string(&text.to_uppercase()),
-            Prim::ToLower => self.string(&text.to_lowercase()),
-            Prim::Normalize => self.string(&text.nfc().collect::<String>()),
+            Prim::ToUpper => self.checked_string(&text.to_uppercase())?,
+            Prim::ToLower => self.checked_string(&text.to_lowercase())?,
+            Prim::Normalize => self.checked_string(&text.nfc().collect::<String>())?,
             Prim::Trim => self.string(text.trim()),
-            Prim::Words => self.strings(text.split_whitespace()),
-            Prim::UnicodeWords => self.strings(text.unicode_words()),
-            Prim::Lines => self.strings(text.lines().flat_map(|line| line.split('\r'))),
+            Prim::Words => self.strings(text.split_whitespace())?,
+            Prim::UnicodeWords => self.strings(text.unicode_words())?,
+            Prim::Lines => self.strings(text.lines().flat_map(|line| line.split('\r')))?,
             Prim::IsLetter => all(char::is_alphabetic),
             Prim::IsDigit => all(|it| it.is_ascii_digit()),
             Prim::IsSpace => all(char::is_whitespace),
@@ -117,8 +129,8 @@ impl Machine<'_> {
                 fits(first.len() + second.len())?;
                 self.string(&[first, second].concat())
             }
-            Prim::SplitOn if first.is_empty() => self.strings(second.graphemes(true)),
-            Prim::SplitOn => self.strings(second.split(first)),
+            Prim::SplitOn if first.is_empty() => self.strings(second.graphemes(true))?,
+            Prim::SplitOn => self.strings(second.split(first))?,
             Prim::Contains => boolean(second.contains(first)),
             Prim::StartsWith => boolean(second.starts_with(first)),
             Prim::EndsWith => boolean(second.ends_with(first)),

@@ -42,7 +42,14 @@ impl Reader<'_, '_> {
             }
             Control::Apply { function, count, implicit } => {
                 let parts = [&[function], &machine.stack[machine.base..][..count]].concat();
-                self.call(&parts, |place| plicity_in(implicit, place))
+                // Machine code passes no mask to a function that takes just these arguments.
+                let function = machine.heap.follow(function);
+                let unit = (machine.heap.tag(function) == Some(crate::value::Tag::FUNCTION))
+                    .then(|| machine.unit_of(function))
+                    .filter(|it| crate::link::lambda_arity(&it.stack, it.start) as usize == count);
+                self.call(&parts, |place| {
+                    unit.map_or(plicity_in(implicit, place), |it| it.parameter(place).plicity)
+                })
             }
         }
     }

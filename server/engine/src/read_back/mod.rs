@@ -134,11 +134,6 @@ impl Machine<'_> {
     pub(crate) fn describe(&self, value: Value) -> String {
         print(&self.glimpse(value, 40), &[], Options::cut_at(60))
     }
-
-    /// The whole text of a value whose parts are all evaluated.
-    pub(crate) fn render(&self, value: Value) -> String {
-        self.read_back(value, Reading::new(Sharing::ExpandUpTo(u64::MAX), usize::MAX)).to_string()
-    }
 }
 
 fn leaf(term: Term) -> Node {

@@ -33,7 +33,12 @@ fn setting(name: &str) -> Option<u64> {
 }
 
 /// Each of `events` must be counted, or the cases did not get far enough to show anything.
-pub(crate) fn run(name: &str, quick_cases: u64, events: &[&str], fuzzer: impl FnOnce(&mut Runner) + Send) {
+pub(crate) fn run(
+    name: &str,
+    quick_cases: u64,
+    events: &[&str],
+    fuzzer: impl FnOnce(&mut Runner) + Send,
+) {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("fuzzing");
     fs::create_dir_all(&folder).unwrap();
     let number = setting("LAZULI_FUZZ_FROM").unwrap_or(0);

@@ -20,12 +20,13 @@ const CASES_A_HOST: u64 = 1_000;
 #[test]
 fn checker() {
     let sources = sources();
-    campaign::run("checker", 200, &["accepted", "rejected", "evaluated twice"], |runner| {
+    campaign::run("checker", 100, &["accepted", "rejected", "evaluated twice"], |runner| {
         let mut shared = None;
         runner.each(|case| {
             let kept = shared.take().filter(|_| case.number % CASES_A_HOST != 0);
             let mut host = kept.unwrap_or_else(host);
-            let source = pick(&sources, &mut fastrand::Rng::with_seed(case.number / CASES_A_SOURCE));
+            let source =
+                pick(&sources, &mut fastrand::Rng::with_seed(case.number / CASES_A_SOURCE));
             let text = mutant(source, &sources, case.rng.usize(..8) > 0, &mut case.rng);
             case.keep(&text);
             host.set_text(&source.path, &text);

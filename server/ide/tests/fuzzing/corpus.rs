@@ -45,14 +45,16 @@ pub(crate) fn sources() -> Vec<Source> {
         let text = text.split_inclusive('\n').filter(|line| !line.contains("--! error"));
         sources.push(Source::new(path, kind, text.collect()));
     };
-    let mut paths = ["examples", "tests/programs", "tests/mistakes"].map(|it| root.join(it)).to_vec();
+    let mut paths =
+        ["examples", "tests/programs", "tests/mistakes"].map(|it| root.join(it)).to_vec();
     while let Some(path) = paths.pop() {
         let kind = match path.extension().and_then(|it| it.to_str()) {
             Some("lzl") => FileKind::Lazuli,
             Some("stt") => FileKind::Smalltt,
             Some("lam") => FileKind::Untyped,
             _ => {
-                paths.extend(fs::read_dir(&path).into_iter().flatten().map(|it| it.unwrap().path()));
+                paths
+                    .extend(fs::read_dir(&path).into_iter().flatten().map(|it| it.unwrap().path()));
                 continue;
             }
         };

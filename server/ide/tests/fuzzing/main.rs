@@ -4,6 +4,8 @@
 mod campaign;
 mod checker;
 mod corpus;
+mod findings;
+mod limits;
 mod mutation;
 mod project;
 mod states;

@@ -14,6 +14,8 @@ pub(crate) const BUDGET: Budget = Budget {
     machine: Strategy::ENGINE,
 };
 
+pub(crate) const MAIN: &str = "/project/Main.lzl";
+
 struct Disk;
 
 impl Loader for Disk {
@@ -40,4 +42,18 @@ pub(crate) fn driver(translation: Translation) -> Driver {
 pub(crate) fn assert_agree(interpreted: &Outcome, translated: &Outcome) {
     let seen = |it: &Outcome| (it.status, it.value.clone(), it.stats.steps, it.stats.betas);
     assert_eq!(seen(interpreted), seen(translated), "machine code differs from the loop");
+}
+
+/// One line for each diagnostic of `text`, then for each directive.
+pub(crate) fn report(host: &mut AnalysisHost, text: &str, budget: Budget) -> String {
+    let path = Path::new(MAIN);
+    host.set_text(path, text);
+    let analysis = host.analysis();
+    let mut lines =
+        Vec::from_iter(analysis.diagnostics(path).unwrap().into_iter().map(|it| it.message));
+    for site in analysis.directives(path).unwrap() {
+        let outcome = analysis.run(path, site.id, budget).unwrap().unwrap();
+        lines.push(format!("{:?}: {}", outcome.status, outcome.value));
+    }
+    lines.join("\n")
 }

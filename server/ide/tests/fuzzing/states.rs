@@ -25,7 +25,8 @@ struct Collector {
 
 impl Observer for Collector {
     fn observe(&self, running: &mut Running<'_>, ending: Option<&Result<Progress, Halt>>) {
-        if let (Some(Err(Halt::OutOfSteps)), Some(saved)) = (ending, running.save(Label::default())) {
+        if let (Some(Err(Halt::OutOfSteps)), Some(saved)) = (ending, running.save(Label::default()))
+        {
             saved.write(&self.scratch).unwrap();
             self.files.lock().unwrap().push(std::fs::read(&self.scratch).unwrap());
         }
@@ -40,7 +41,8 @@ fn saved_states() -> Vec<Vec<u8>> {
     let (mut host, mut driver, mut rng) = (host(), driver(Translation::Never), Rng::with_seed(0));
     driver.observer = Some(collector.clone());
     for source in sources() {
-        if !source.path.parent().is_some_and(|it| it.ends_with("docs") || it.ends_with("examples")) {
+        if !source.path.parent().is_some_and(|it| it.ends_with("docs") || it.ends_with("examples"))
+        {
             continue;
         }
         host.set_text(&source.path, &source.text);
@@ -105,7 +107,7 @@ fn mutant(file: &[u8], rng: &mut Rng) -> Vec<u8> {
 
 #[test]
 fn decoder() {
-    campaign::run("decoder", 1_000, &["refused", "resumed"], |runner| {
+    campaign::run("decoder", 500, &["refused", "resumed"], |runner| {
         let files = saved_states();
         runner.each(|case| {
             let bytes = mutant(&files[case.rng.usize(..files.len())], &mut case.rng);

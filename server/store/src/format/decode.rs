@@ -12,6 +12,9 @@ use rustc_hash::FxHashMap;
 use super::Refusal::{self, Malformed};
 use super::schema::{self, Code, Form};
 
+/// The engine's 2²² bits, and a sign. Arithmetic on more could not be interrupted in time.
+const MOST_NUMBER_BYTES: usize = (1 << 19) + 1;
+
 pub(crate) struct Decoded {
     pub(crate) definitions: Vec<(Global, Arc<Definition>)>,
     pub(crate) others: Vec<Term>,
@@ -158,6 +161,9 @@ impl Decoder<'_> {
             Form::Free(free) => Kind::Free(Free { name: free.name.as_str().into(), id: free.id }),
             Form::Universe(_) => Kind::Ctor(Ctor::Universe),
             Form::Constructor(place) => Kind::Ctor(Ctor::Data(pick(&self.constructors, *place)?)),
+            Form::Int(bytes) if bytes.len() > MOST_NUMBER_BYTES => {
+                return Err(Malformed("a number is too large"));
+            }
             Form::Int(_) | Form::Float(_) | Form::Text(_) | Form::Bytes(_) => {
                 Kind::Ctor(literal(form).map_or(Ctor::Error, Ctor::Literal))
             }

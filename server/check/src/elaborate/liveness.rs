@@ -1,0 +1,85 @@
+//! Keeping metas small in a long `do` block. Each statement binds a variable and a meta takes all
+//! that are in scope, so those that nothing can mention any more are left out.
+
+use lazuli_engine::{Level, Value};
+use lazuli_syntax::surface::{Declaration, Expr, Node, NodeId};
+use lazuli_term::{Name, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::checker::Checker;
+use crate::context::{Context, LocalKind};
+
+/// A block is looked over each time that it has bound this many more variables.
+const INTERVAL: u32 = 24;
+const TYPE_NODES: usize = 1_000;
+
+pub(super) struct Liveness {
+    /// The block's own variables begin here, and those below `examined` have been looked at.
+    first: u32,
+    examined: u32,
+    /// The action of the statement before. The statements to come have later nodes.
+    passed: NodeId,
+    last_uses: Option<FxHashMap<Name, u32>>,
+    /// Those that the type or the definition of another mentions.
+    needed: FxHashSet<Level>,
+}
+
+impl Liveness {
+    pub(super) fn new(context: &Context) -> Self {
+        let (first, needed) = (context.size(), FxHashSet::default());
+        Self { first, examined: first, passed: NodeId(0), last_uses: None, needed }
+    }
+
+    pub(super) fn reach(&mut self, action: NodeId) {
+        self.passed = action;
+    }
+
+    /// `term` is over the first `size` variables.
+    fn need(&mut self, term: &Term, size: u32) {
+        term.replace_loose(&mut |used, depth| {
+            self.needed.insert(Level(size - 1 - used.index().0));
+            used.inside(depth).term()
+        });
+    }
+}
+
+fn last_uses(source: &Declaration) -> FxHashMap<Name, u32> {
+    let used = |(node, place): (&Node, u32)| match node {
+        Node::Expr(Expr::Name(name)) => Some((name.clone(), place)),
+        Node::Expr(Expr::TypeOf(it)) => Some((it.name.clone(), place)),
+        _ => None,
+    };
+    source.nodes.iter().zip(0..).filter_map(used).collect()
+}
+
+impl Checker<'_> {
+    pub(super) fn retire_unused(&mut self, block: &mut Liveness, goal: Value) {
+        let size = self.context.size();
+        if size < block.examined + INTERVAL {
+            return;
+        }
+        let mut types = vec![goal];
+        for level in std::mem::replace(&mut block.examined, size)..size {
+            let local = self.context.local(Level(level));
+            types.push(local.ty);
+            if let LocalKind::Defined(term) = &local.kind {
+                block.need(term, level);
+            }
+        }
+        for ty in types {
+            self.shown(ty, size, TYPE_NODES, false).inspect(|it| block.need(it, size));
+        }
+
+        let last_uses = block.last_uses.get_or_insert_with(|| last_uses(self.source));
+        let (mut seen, mut named) = (FxHashSet::default(), FxHashSet::default());
+        for alias in self.context.aliases.iter().rev() {
+            let is_used = last_uses.get(&alias.name).is_some_and(|last| *last > block.passed.0);
+            if is_used && seen.insert(&alias.name) {
+                named.insert(alias.level);
+            }
+        }
+        self.context
+            .parameters
+            .retain(|it| it.0 < block.first || block.needed.contains(it) || named.contains(it));
+    }
+}

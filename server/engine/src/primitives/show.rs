@@ -1,0 +1,61 @@
+//! `show`. A value may share its parts, so its text can be far larger than it is.
+
+use lazuli_term::graph::Sharing;
+use lazuli_term::print::{Options, print};
+use lazuli_term::{Literal, Plicity};
+
+use super::Outcome;
+use super::text::{MOST_BYTES, fits};
+use crate::halt::Failure;
+use crate::machine::Machine;
+use crate::read_back::Reading;
+use crate::value::Value;
+
+/// What it takes to read back and print one constructor or literal.
+const BYTES_A_PART: usize = 256;
+const STEPS_A_PART: u64 = 20;
+
+/// A function's body is shown with `let` if it would have more nodes than this without.
+const LARGEST_EXPANSION: u64 = 1_000_000;
+
+impl Machine<'_> {
+    pub(super) fn show(&mut self, value: Value) -> Outcome {
+        let parts = self.measure(value)?;
+        let sharing = Sharing::ExpandUpTo(LARGEST_EXPANSION + 16 * parts as u64);
+        let term = self.read_back(value, Reading::new(sharing, usize::MAX));
+        let text = print(&term, &[], Options::cut_at(MOST_BYTES + 1));
+        self.checked_string(&text)
+    }
+
+    /// Counts the parts that the text will have, and charges for them.
+    fn measure(&mut self, value: Value) -> Outcome<usize> {
+        let (mut todo, mut parts, mut least_bytes, mut steps) = (vec![value], 0, 0, 0);
+        while let Some(value) = todo.pop() {
+            let value = self.unfolded(value);
+            if let Some((id, fields)) = self.heap.as_data(value) {
+                let constructor = self.constructor(id);
+                let fields = constructor.fields.iter().zip(fields);
+                todo.extend(fields.filter(|it| it.0.plicity == Plicity::Explicit).map(|it| it.1));
+            } else if let Ok(elements) = self.array(value) {
+                todo.extend(elements);
+            }
+            least_bytes += match self.heap.blob(value) {
+                Some(Literal::Int(number)) => {
+                    let words = number.bits() / 64;
+                    steps += words * words.isqrt();
+                    number.bits() as usize * 3 / 10
+                }
+                Some(Literal::String(text)) => text.len(),
+                Some(Literal::Bytes(bytes)) => bytes.len(),
+                _ => 1,
+            };
+            fits(least_bytes)?;
+            parts += 1;
+            if parts + todo.len() > self.room_for(BYTES_A_PART) {
+                return Err(Failure::NoRoom.into());
+            }
+        }
+        self.steps += steps + STEPS_A_PART * parts as u64;
+        Ok(parts)
+    }
+}

@@ -1,0 +1,100 @@
+//! Large programs work, and huge values stay within their limits.
+
+use std::path::Path;
+
+use lazuli_ide::{Budget, Limits, Position};
+
+use crate::project::{BUDGET, MAIN, host, report};
+
+const ROOMY: Budget = Budget { limits: Limits { steps: 20_000_000, bytes: 1 << 26 }, ..BUDGET };
+
+/// Checks, evaluates, formats and hovers in the middle.
+fn check(source: String, value: &str) {
+    let work = move || {
+        let (mut host, path) = (host(), Path::new(MAIN));
+        let report = report(&mut host, &source, ROOMY);
+        host.analysis().format(path, None).unwrap();
+        let middle = source.floor_char_boundary(source.len() / 3);
+        let offset = ((middle + source[middle..].find('1').unwrap()) as u32).into();
+        assert!(host.analysis().hover(Position { path, offset }, BUDGET).unwrap().is_some());
+        report
+    };
+    let thread = std::thread::Builder::new().stack_size(lazuli_ide::STACK_BYTES).spawn(work);
+    assert_eq!(thread.unwrap().join().unwrap(), format!("Value: {value}"));
+}
+
+fn numbered(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(line).collect()
+}
+
+#[test]
+fn a_long_list() {
+    check(format!("#eval length [{}1]", "1, ".repeat(99_999)), "100000");
+}
+
+#[test]
+fn nested_brackets() {
+    check(format!("#eval {}1{}", "(".repeat(5_000), ")".repeat(5_000)), "1");
+    check(format!("#eval length {}1{}", "[".repeat(5_000), "]".repeat(5_000)), "1");
+}
+
+#[test]
+fn many_operands() {
+    check(format!("#eval {}1", "1 + ".repeat(9_999)), "10000");
+}
+
+#[test]
+fn many_lets() {
+    let lets = numbered(10_000, |it| format!("  let a{} = a{it} + 1 in\n", it + 1));
+    check(format!("#eval let a0 = 0 in\n{lets}  a10000"), "10000");
+}
+
+#[test]
+fn many_statements() {
+    let binds = numbered(10_000, |it| format!("  a{} ← just (a{it} + 1)\n", it + 1));
+    check(
+        format!("x : Maybe Int = do\n  a0 ← just 0\n{binds}  pure a10000\n#eval x"),
+        "just 10000",
+    );
+}
+
+#[test]
+fn a_type_can_mention_what_was_bound_many_statements_ago() {
+    let source = format!(
+        "x : Maybe Int = do\n  n ← just (toNat 2)\n  m ← just (toNat 1)\n  v ← just (vreplicate m 1)\n{}  \
+         pure (length (vtoList (vappend v (vreplicate n 1))))\n#eval x",
+        "  just 1\n".repeat(100),
+    );
+    check(source, "just 3");
+}
+
+#[test]
+fn a_long_numeral_is_read_exactly() {
+    let digits = "1234567".repeat(3_000);
+    check(format!("#eval show {digits} == \"{digits}\""), "true");
+}
+
+#[test]
+fn one_operation_cannot_escape_the_limits() {
+    let definitions =
+        "double (n : Int) (s : String) : String = if n == 0 then s else double (n - 1) (s ++ s)
+data T | leaf | fork (l r : T)
+tree (n : Int) : T = if n == 0 then leaf else let t = tree (n - 1) in fork t t\n";
+    let (mut host, budget) = (host(), Budget { characters: Some(20_000), ..ROOMY });
+    let no_room = "Error: this operation alone would exceed the limit on memory";
+    for (term, start) in [
+        ("power 10 10000000000", "Error: this number would have more than 4194304 bits"),
+        ("let n = power 2 3000000 in n * n", "Error: this number would have more than"),
+        ("show (replicate 100 (double 20 \"a\"))", "Error: this string would have more than"),
+        ("show (replicate 10000 (power 2 100000))", "Error: this string would have more than"),
+        ("show (tree 19)", no_room),
+        ("length (characters (double 22 \"a\"))", no_room),
+        ("length (codePoints (double 23 \"a\"))", no_room),
+        ("arrayLength (tabulate 1000000000000 id)", "Paused"),
+        ("fromNat 1000000000000000000000000", "Paused"),
+        ("fromNat (toNat (power 2 10000))", "Paused"),
+    ] {
+        let found = report(&mut host, &format!("{definitions}#eval {term}"), budget);
+        assert!(found.starts_with(start), "{term}: {found:.200}");
+    }
+}
