@@ -14,13 +14,13 @@ const TYPE_ERRORS: [&str; 4] =
     ["but is not a function", "a condition must be", "no pattern matches", "cannot be applied to"];
 
 /// So many cases in a row change one source, as an editor would, and share what they leave alone.
-const CASES_A_SOURCE: u64 = 25;
+const CASES_A_SOURCE: u64 = 10;
 const CASES_A_HOST: u64 = 1_000;
 
 #[test]
 fn checker() {
     let sources = sources();
-    campaign::run("checker", 100, &["accepted", "rejected", "evaluated twice"], |runner| {
+    campaign::run("checker", 80, &["accepted", "rejected", "evaluated twice"], |runner| {
         let mut shared = None;
         runner.each(|case| {
             let kept = shared.take().filter(|_| case.number % CASES_A_HOST != 0);

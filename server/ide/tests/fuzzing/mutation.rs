@@ -1,6 +1,7 @@
 //! Changing a program by characters, by tokens and by subtrees.
 
 use fastrand::Rng;
+use lazuli_syntax::ast::{AstNode, Expr};
 
 use crate::corpus::{Source, Span, pick};
 
@@ -87,14 +88,14 @@ const WRAPPERS: &[&str] = &[
     "((@) : #)",
 ];
 
-/// With so many changes. Gentle ones mostly keep the syntax right, and often the types.
+/// A gentle change mostly keeps the syntax right, and often the types.
 pub(crate) fn mutant(
     source: &Source,
     sources: &[Source],
     is_gentle: bool,
     rng: &mut Rng,
 ) -> String {
-    let changes = if is_gentle { 1 + rng.usize(..4) / 3 } else { rng.usize(1..6) };
+    let changes = if is_gentle { 1 + rng.usize(..8) / 7 } else { rng.usize(1..6) };
     let mut edits: Vec<_> = (0..changes).map(|_| edit(source, sources, is_gentle, rng)).collect();
     edits.sort_by_key(|(span, _)| span.range.start);
     let (mut text, mut copied) = (String::new(), 0);
@@ -113,6 +114,9 @@ fn edit(source: &Source, sources: &[Source], is_gentle: bool, rng: &mut Rng) -> 
     let any = |spans: &[Span], rng: &mut Rng| spans[rng.usize(..spans.len())].clone();
     let word = |words: &[&str], rng: &mut Rng| words[rng.usize(..words.len())].to_owned();
     let (token, node) = (any(&source.tokens, rng), any(&source.nodes, rng));
+    let terms: Vec<Span> =
+        source.nodes.iter().filter(|it| Expr::can_cast(it.kind)).cloned().collect();
+    let node = if is_gentle && !terms.is_empty() { any(&terms, rng) } else { node };
     let donor = pick(sources, rng);
     match rng.usize(..if is_gentle { 10 } else { 18 }) {
         0 | 1 => (token.clone(), text(source, &relative(&source.tokens, &token, rng))),
