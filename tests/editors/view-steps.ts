@@ -46,6 +46,31 @@ export const viewSteps: Record<string, (editor: Editor) => Promise<void>> = {
     await seesNoMore(stepper, /Step/i);
   },
 
+  "the stepper starts again on another machine, and shows its state": async (editor) => {
+    const stepper = () => editor.view("stepper");
+    await actOnDirective(editor, `${doubling} -- machine: need`, "step");
+    await sees(stepper, /State of need/i);
+    await editor.pressInView("m");
+    await editor.choose("ck-plus");
+    await sees(stepper, /Step 0/i, /State of ck-plus/i);
+    await editor.pressInView("e");
+    await sees(stepper, /done\s+12\b/i);
+    await editor.pressInView("q");
+    await seesNoMore(stepper, /Step/i);
+  },
+
+  "a code action compares the strategies, and marks those that run out": async (editor) => {
+    const table = () => editor.view("compare");
+    const grow = "grow (n x : Int) : Int = if n == 0 then x else grow (n - 1) (x + x)";
+    await editor.show(`${grow}\n#eval grow 30 1`);
+    await sees(editor.code, "= 1073741824");
+    await editor.moveTo("#");
+    await editor.chooseCodeAction(/Compare strategies/);
+    await sees(table, /name\s.*out of steps/, /need\s+62\s.*1073741824/);
+    await editor.pressInView("q");
+    await seesNoMore(table, "need");
+  },
+
   "an edit refreshes the stepper, or closes it": async (editor) => {
     const stepper = () => editor.view("stepper");
     await editor.show("base = 300\ntotal = 1 + base * 2\n#eval total");

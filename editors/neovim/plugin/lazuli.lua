@@ -39,7 +39,7 @@ for name, mode in pairs({ eval = 'nf', whnf = 'whnf' }) do
   end, { expr = true, desc = 'Lazuli: ' .. name })
 end
 
-for _, name in ipairs({ 'step', 'unfold' }) do
+for _, name in ipairs({ 'step', 'unfold', 'compare' }) do
   local plug = ('<Plug>(lazuli-%s)'):format(name)
   vim.keymap.set('x', plug, (':Lazuli %s<CR>'):format(name), { silent = true, desc = 'Lazuli: ' .. name })
 end
@@ -47,7 +47,7 @@ end
 -- stylua: ignore
 local plain_subcommands = {
   'result', 'continue', 'cancel', 'clear', 'goals', 'next-hole', 'previous-hole', 'unfold', 'watch', 'unwatch',
-  'step', 'step-forward', 'step-back', 'step-over', 'step-call', 'step-end', 'step-start',
+  'step', 'step-forward', 'step-back', 'step-over', 'step-call', 'step-end', 'step-start', 'step-machine', 'compare',
 }
 for _, name in ipairs(plain_subcommands) do
   local plug = ('<Plug>(lazuli-%s)'):format(name)

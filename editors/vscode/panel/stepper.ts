@@ -18,6 +18,7 @@ const controls: [action: StepperAction, label: string, key: string, explanation:
   ["call", "Call…", "c", "Go to the next call of a definition"],
   ["end", "End", "e", "Go to the end"],
   ["mode", "WHNF", "w", "Start again, towards weak head normal form or normal form"],
+  ["machine", "Machine…", "m", "Start again on another machine"],
 ];
 
 function send(message: FromPage<StepperAction>): void {
@@ -73,7 +74,7 @@ function* sections(shown: Step): Iterable<HTMLElement> {
   yield section(`Step ${shown.step.toLocaleString("en")}${statusNotes[status]}`, rows);
 
   if (state !== null) {
-    yield section("State", [element("pre", "", state)]);
+    yield section(`State of ${shown.machine}`, [element("pre", "", state)]);
   } else if (stacks.length > 0) {
     const legend =
       "Each box is a stack. An arrow is an end pointer: it leads to the innermost binder in scope.";

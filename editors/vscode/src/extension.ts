@@ -5,6 +5,7 @@ import { jumpToHole } from "./holes";
 import { reasonOf, warn } from "./messages";
 import { isLazuli, Server } from "./server";
 import { enableUnicodeInput } from "./unicode";
+import { Comparer } from "./views/compare";
 import { Stepper } from "./views/stepper";
 import { Unfolder } from "./views/unfold";
 import { Watch } from "./views/watch";
@@ -16,6 +17,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const goals = new GoalsPanel(context.extensionUri, server);
   const stepper = new Stepper(context.extensionUri, server);
   const unfolder = new Unfolder(context.extensionUri, server);
+  const comparer = new Comparer(context.extensionUri, server);
   const watch = new Watch(server);
   running = server;
 
@@ -40,6 +42,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     stepToCall: () => stepper.act("call"),
     stepToEnd: () => stepper.act("end"),
     stepToStart: () => stepper.act("start"),
+    stepOnMachine: () => stepper.act("machine"),
+    compareStrategies: inEditor((editor) => comparer.open(editor)),
     unfoldValue: inEditor((editor) => unfolder.open(editor)),
     watchDirective: inEditor((editor) => watch.start(editor)),
     stopWatching: () => watch.stop(),
@@ -51,6 +55,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     goals,
     stepper,
     unfolder,
+    comparer,
     watch,
     enableUnicodeInput(),
     ...Object.entries(commands).map(([name, run]) =>

@@ -60,6 +60,8 @@ export interface Found {
 export interface Stepping {
   /** By default, what the directive asks for. */
   mode?: Mode;
+  /** By default, that of the directive or of the settings. */
+  machine?: string;
   step: number;
   move: "stay" | "forward" | "back" | "over" | "end" | "call";
   /** The definition whose next call is sought. */
@@ -80,6 +82,8 @@ export interface Step extends Found {
   stacks: Stack[];
   /** Another machine's own state, in place of the stacks. */
   state: string | null;
+  machine: string;
+  machines: string[];
 }
 
 export interface Stack {
@@ -118,6 +122,21 @@ export interface Unfolded extends Found {
   parts: { name: string; text: string; canOpen: boolean; isTail: boolean }[];
 }
 
+export interface Comparison extends Found {
+  title: string;
+  heading: string[];
+  rows: (Evaluation & {
+    machine: string;
+    betas: number;
+    steps: number;
+    peakBytes: number;
+    /** The same in words, under the heading. */
+    cells: string[];
+  })[];
+  /** All of it as lines of plain text. */
+  table: string[];
+}
+
 export interface Demand {
   source: string;
   status: Status;
@@ -133,6 +152,7 @@ export interface Commands {
   "lazuli.goals": { argument: Place; answer: Goals };
   "lazuli.step": { argument: Subject & Stepping; answer: Step | null };
   "lazuli.unfold": { argument: Subject & { path: number[] }; answer: Unfolded | null };
+  "lazuli.compare": { argument: Subject; answer: Comparison | null };
   "lazuli.watch": { argument: Place; answer: { source: string } };
   "lazuli.unwatch": { argument: Record<string, never>; answer: unknown };
   "lazuli.demand": { argument: { uri: string }; answer: Demand | null };

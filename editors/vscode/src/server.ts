@@ -102,6 +102,11 @@ export class Server {
           initializationOptions: currentSettings,
           markdown: { isTrusted: false, supportHtml: false },
           middleware: {
+            // The code action would otherwise show its table in a notification, on one line.
+            executeCommand: (name, args, send): unknown =>
+              name === "lazuli.compare"
+                ? vscode.commands.executeCommand("lazuli.compareStrategies")
+                : send(name, args),
             sendNotification: (type, send, params) => {
               const method = typeof type === "string" ? type : type.method;
               if (changeNotifications.test(method)) this.programChanges.fire();

@@ -21,7 +21,7 @@ export type Action =
   | "unwatch"
   | "restart";
 
-export type View = "stepper" | "unfold";
+export type View = "stepper" | "unfold" | "compare";
 
 /** An editor as its user meets it: keys go in, and what is drawn comes out. */
 export interface Editor {

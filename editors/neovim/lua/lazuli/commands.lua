@@ -27,12 +27,13 @@ local subcommands = {
   end,
   step = stepper.open,
   unfold = require('lazuli.views.unfold').open,
+  compare = require('lazuli.views.compare').open,
   watch = watch.start,
   unwatch = watch.stop,
   restart = require('lazuli.server').restart,
 }
 
-for _, action in ipairs({ 'forward', 'back', 'over', 'call', 'end', 'start' }) do
+for _, action in ipairs({ 'forward', 'back', 'over', 'call', 'end', 'start', 'machine' }) do
   subcommands['step-' .. action] = function()
     stepper.act(action)
   end

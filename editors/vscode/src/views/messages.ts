@@ -8,7 +8,8 @@ export type ToPage<Content> =
 export type FromPage<Action> =
   { kind: "ready" } | { kind: "close" } | { kind: "act"; action: Action };
 
-export type StepperAction = "start" | "back" | "forward" | "over" | "call" | "end" | "mode";
+export type StepperAction =
+  "start" | "back" | "forward" | "over" | "call" | "end" | "mode" | "machine";
 
 export interface Row {
   /** Stays the same while other rows open and close. */

@@ -8,6 +8,8 @@ import { type Ask, TermPanel } from "./term-panel";
 /** The server keeps no place in an evaluation: each request says which step to move from. */
 export class Stepper extends TermPanel<Step, StepperAction> {
   private mode?: Mode;
+  private machine?: string;
+  private machines: string[] = [];
   private step = 0;
   private definitions: string[] = [];
 
@@ -17,11 +19,13 @@ export class Stepper extends TermPanel<Step, StepperAction> {
 
   async act(action: StepperAction): Promise<void> {
     if (action === "call") await this.goToCall();
+    else if (action === "machine") await this.chooseMachine();
     else await this.enqueue((ask) => this.go(ask, this.changeFor(action)));
   }
 
   protected reset(): void {
     this.mode = undefined;
+    this.machine = undefined;
     this.step = 0;
   }
 
@@ -29,7 +33,7 @@ export class Stepper extends TermPanel<Step, StepperAction> {
     return this.go(ask, {});
   }
 
-  private changeFor(action: StepperAction): Partial<Stepping> {
+  private changeFor(action: Exclude<StepperAction, "machine">): Partial<Stepping> {
     if (action === "start") return { step: 0 };
     if (action === "mode") return { step: 0, mode: this.mode === "whnf" ? "nf" : "whnf" };
     return { move: action };
@@ -45,12 +49,26 @@ export class Stepper extends TermPanel<Step, StepperAction> {
     if (name) await this.enqueue((ask) => this.go(ask, { move: "call", name }));
   }
 
+  private async chooseMachine(): Promise<void> {
+    const placeHolder = "Start again on the machine";
+    const machine = await vscode.window.showQuickPick(this.machines, { placeHolder });
+    if (machine) await this.enqueue((ask) => this.go(ask, { machine, step: 0 }));
+  }
+
   private async go(ask: Ask, change: Partial<Stepping>): Promise<Step> {
-    const stepping: Stepping = { mode: this.mode, step: this.step, move: "stay", ...change };
+    const stepping: Stepping = {
+      mode: this.mode,
+      machine: this.machine,
+      step: this.step,
+      move: "stay",
+      ...change,
+    };
     const answer = await ask((subject) =>
       this.server.execute("lazuli.step", { ...subject, ...stepping }),
     );
     this.mode = answer.mode;
+    this.machine = stepping.machine;
+    this.machines = answer.machines;
     this.step = answer.step;
     this.definitions = answer.definitions;
     return answer;

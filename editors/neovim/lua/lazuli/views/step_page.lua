@@ -36,6 +36,8 @@ local M = {}
 ---@field definitions string[]
 ---@field stacks lazuli.Stack[]
 ---@field state? string
+---@field machine string
+---@field machines string[]
 
 local status_notes = { running = '', value = ' · done', paused = ' · paused', error = ' · failed' }
 local mode_names = { nf = 'normal form', whnf = 'weak head normal form' }
@@ -111,7 +113,7 @@ function M.lay_out(step)
   labelled('', step.message, step.status == 'error' and 'DiagnosticError' or 'DiagnosticWarn')
 
   if step.state then
-    add('', { '\nState', 'LazuliHeading' })
+    add('', { '\nState of ' .. step.machine, 'LazuliHeading' })
     add('  ', { step.state })
   else
     for number, stack in ipairs(step.stacks) do

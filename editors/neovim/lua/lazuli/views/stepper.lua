@@ -4,22 +4,35 @@ local page = require('lazuli.views.step_page')
 
 local M = {}
 
----@alias lazuli.StepAction 'forward'|'back'|'over'|'call'|'end'|'start'|'mode'
+---@alias lazuli.StepAction 'forward'|'back'|'over'|'call'|'end'|'start'|'mode'|'machine'
+
+---@class lazuli.StepPlace
+---@field mode? lazuli.Mode
+---@field machine? string
+---@field step integer
+---@field definitions string[]
+---@field machines string[]
 
 ---@type lazuli.TermView?
 local current
 
----@type table<lazuli.TermView, { mode?: lazuli.Mode, step: integer, definitions: string[] }>
+---@type table<lazuli.TermView, lazuli.StepPlace>
 local places = setmetatable({}, { __mode = 'k' })
 
 ---@async
 ---@param view lazuli.TermView
----@param change { mode?: lazuli.Mode, step?: integer, move?: string, name?: string }
+---@param change { mode?: lazuli.Mode, machine?: string, step?: integer, move?: string, name?: string }
 local function go(view, change)
   local place = places[view] or { step = 0 }
-  local argument = vim.tbl_extend('force', { mode = place.mode, step = place.step }, change)
+  local argument = vim.tbl_extend('force', { mode = place.mode, machine = place.machine, step = place.step }, change)
   local answer = view:ask('lazuli.step', argument) --[[@as lazuli.Step]]
-  places[view] = { mode = answer.mode, step = answer.step, definitions = answer.definitions }
+  places[view] = {
+    mode = answer.mode,
+    machine = argument.machine,
+    machines = answer.machines,
+    step = answer.step,
+    definitions = answer.definitions,
+  }
   view:draw(page.lay_out(answer))
 end
 
@@ -38,6 +51,17 @@ local function go_to_call(view)
   end)
 end
 
+---@param view lazuli.TermView
+local function choose_machine(view)
+  vim.ui.select(places[view].machines, { prompt = 'Start again on the machine' }, function(machine)
+    if machine then
+      view:enqueue(function()
+        go(view, { machine = machine, step = 0 })
+      end)
+    end
+  end)
+end
+
 --- Forward and back take a [count].
 ---@param action lazuli.StepAction
 function M.act(action)
@@ -46,6 +70,8 @@ function M.act(action)
     return vim.notify('Lazuli: the stepper is not open. See :help :Lazuli-step.', vim.log.levels.WARN)
   elseif action == 'call' then
     return go_to_call(view)
+  elseif action == 'machine' then
+    return choose_machine(view)
   end
   view:enqueue(function()
     local place = places[view]
@@ -60,7 +86,16 @@ function M.act(action)
 end
 
 local keys = {}
-for key, action in pairs({ f = 'forward', b = 'back', o = 'over', c = 'call', e = 'end', s = 'start', w = 'mode' }) do
+for key, action in pairs({
+  f = 'forward',
+  b = 'back',
+  o = 'over',
+  c = 'call',
+  e = 'end',
+  s = 'start',
+  w = 'mode',
+  m = 'machine',
+}) do
   keys[key] = {
     function()
       M.act(action)
@@ -73,7 +108,7 @@ end
 function M.open(call)
   current = View.open({
     name = 'stepper',
-    status = '[f]orward [b]ack [o]ver [c]all [e]nd [s]tart [w]hnf [q]uit%<',
+    status = '[f]orward [b]ack [o]ver [c]all [e]nd [s]tart [w]hnf [m]achine [q]uit%<',
     keys = keys,
     refresh = function(view)
       go(view, {})

@@ -7,6 +7,7 @@ local server = require('lazuli.server')
 ---@class lazuli.TermPage
 ---@field name string
 ---@field status string The window's status line.
+---@field is_wide? boolean Whether it always opens below.
 ---@field keys table<string, { [1]: fun(), desc: string }>
 ---@field refresh fun(view: lazuli.TermView) Asks again, and draws.
 
@@ -25,7 +26,7 @@ View.__index = View
 
 --- Takes an Ex command's range, or without one the directive at the cursor.
 ---@param page lazuli.TermPage
----@param call vim.api.keyset.create_user_command.command_args
+---@param call vim.api.keyset.create_user_command.command_args|{ selected: lsp.Range } Or that of a code action.
 ---@param previous? lazuli.TermView The view that this one replaces.
 ---@return lazuli.TermView?
 function View.open(page, call, previous)
@@ -34,7 +35,8 @@ function View.open(page, call, previous)
     return previous
   end
   local cursor = server.cursor(client)
-  local range = call.range > 0 and selection.of_command(call, client.offset_encoding)
+  local range = call.selected
+    or call.range > 0 and selection.of_command(call, client.offset_encoding)
     or { start = cursor.position, ['end'] = cursor.position }
   if previous then
     previous:close()
@@ -178,7 +180,8 @@ function View:create_window()
       self:release()
     end,
   })
-  local window = pane.open(self.buffer, { split = vim.fn.winwidth(0) >= 110 and 'right' or 'below' }, self.page.status)
+  local is_beside = vim.fn.winwidth(0) >= 110 and not self.page.is_wide
+  local window = pane.open(self.buffer, { split = is_beside and 'right' or 'below' }, self.page.status)
   -- A slow answer must not take the cursor from someone who has begun to type.
   if vim.fn.mode() == 'n' then
     vim.api.nvim_set_current_win(window)

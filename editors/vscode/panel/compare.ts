@@ -1,0 +1,31 @@
+// The page inside the comparison of strategies.
+
+import type { Comparison } from "../src/protocol";
+import type { FromPage, ToPage } from "../src/views/messages";
+import { element, onKeys } from "./elements";
+
+const host = acquireVsCodeApi();
+const main = element("main", "");
+
+function send(message: FromPage<never>): void {
+  host.postMessage(message);
+}
+
+function content({ title, heading, rows }: Comparison): HTMLElement[] {
+  const line = (tag: string, className: string, cells: string[]) =>
+    element("tr", className, ...cells.map((cell) => element(tag, "", cell)));
+  const lines = rows.map(({ status, cells }) => line("td", status, cells));
+  return [
+    element("p", "quiet source", title),
+    element("table", "comparison", line("th", "quiet", heading), ...lines),
+  ];
+}
+
+window.addEventListener("message", ({ data }: MessageEvent<ToPage<Comparison>>) => {
+  if (data.kind === "notice") main.replaceChildren(element("p", "quiet", data.text));
+  else main.replaceChildren(...content(data.content));
+});
+onKeys({ q: () => send({ kind: "close" }) });
+
+document.body.append(main);
+send({ kind: "ready" });
