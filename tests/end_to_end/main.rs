@@ -11,6 +11,7 @@ mod evaluation_views;
 mod formatting;
 mod holes_and_hovers;
 mod life_cycle;
+mod machines;
 mod navigation;
 mod programs;
 mod repl;

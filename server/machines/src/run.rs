@@ -87,7 +87,8 @@ impl Run {
 
     /// The machine's own state, cut to `characters`.
     pub fn state(&self, characters: usize) -> String {
-        let text = self.machine.describe(characters);
+        // Halved, so that whoever prints can add to it.
+        let text = self.machine.describe(characters.min(usize::MAX / 2));
         match text.char_indices().nth(characters) {
             Some((end, _)) => format!("{}…", &text[..end]),
             None => text,

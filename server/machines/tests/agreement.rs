@@ -1,0 +1,183 @@
+//! Every machine that finishes has the engine's normal form, and means the same when paused.
+
+mod support;
+
+use lazuli_engine::{Evaluation, Settings};
+use lazuli_ide::{Budget, Directive, Status};
+use lazuli_machines::{Form, Goal, Halt, Limits, Program, Run, Strategy};
+use lazuli_term::generate::{any_term, seeded, typed_term};
+use lazuli_term::{Kind, Term};
+use proptest::prelude::*;
+use proptest::strategy::Strategy as _;
+use support::{LIMITS, NoDefinitions, Source};
+
+const FEW_STEPS: Limits = Limits { steps: 20_000, bytes: 1 << 26 };
+
+fn others() -> impl Iterator<Item = Strategy> {
+    Strategy::all().filter(|it| *it != Strategy::ENGINE)
+}
+
+fn start(machine: Strategy, term: &Term, form: Form) -> Run {
+    let goal = Goal { form, implicits: true };
+    Run::new(machine.start(Program::erase(&NoDefinitions, term), goal).unwrap())
+}
+
+/// Without annotations. `None` unless the engine finishes, with nothing recursive left: where
+/// recursion is stuck the engine folds a call, and the others show its body.
+fn normal_form(term: &Term) -> Option<Term> {
+    let settings = Settings { implicits: true, ..Settings::new(Form::Normal) };
+    let mut evaluation = Evaluation::new(&NoDefinitions, term, settings);
+    evaluation.run(FEW_STEPS).ok()?;
+    let result = evaluation.term();
+    (!result.any(|it| matches!(it, Kind::LetRec(..)))).then(|| bare(&result))
+}
+
+fn bare(term: &Term) -> Term {
+    let term = term.map_parts(|part, _| bare(part));
+    match term.kind() {
+        Kind::Bind(lazuli_term::Mark::Lambda, it, body) => {
+            Term::lambda(lazuli_term::Binder::new(it.name.clone(), it.plicity, None), body.clone())
+        }
+        _ => term,
+    }
+}
+
+fn agree(term: &Term, must_not_fail: bool) -> Result<(), TestCaseError> {
+    let Some(expected) = normal_form(term) else { return Ok(()) };
+    for machine in others() {
+        let mut run = start(machine, term, Form::Normal);
+        match run.run(&NoDefinitions, FEW_STEPS) {
+            Ok(()) => {
+                let found = run.term();
+                prop_assert!(found.alpha_eq(&expected), "{machine}: {found:?}, not {expected:?}");
+            }
+            Err(Halt::Error(error)) => prop_assert!(!must_not_fail, "{machine}: {}", error.failure),
+            Err(_) => {}
+        }
+    }
+    Ok(())
+}
+
+/// λ terms with two free constants, in which sharing under λ is common.
+fn pure_term() -> impl proptest::strategy::Strategy<Value = Term> {
+    fn decode(choices: &mut Vec<u8>, bound: u32, depth: u32) -> Term {
+        let choice = u32::from(choices.pop().unwrap_or(0));
+        let lambda = |body| Term::lambda(lazuli_term::Binder::plain("x"), body);
+        match if depth == 0 { 0 } else { choice % 8 } {
+            0 | 1 if bound > 0 && choice < 240 => Term::var(choice / 8 % bound),
+            0 | 1 => Term::free(if choice & 8 == 0 { "a" } else { "b" }),
+            2 | 3 => lambda(decode(choices, bound + 1, depth - 1)),
+            4 | 5 => decode(choices, bound, depth - 1).apply([decode(choices, bound, depth - 1)]),
+            _ => lambda(decode(choices, bound + 1, depth - 1)).apply([decode(
+                choices,
+                bound,
+                depth - 1,
+            )]),
+        }
+    }
+    prop::collection::vec(any::<u8>(), 0..120).prop_map(|mut it| decode(&mut it, 0, 8))
+}
+
+proptest! {
+    #![proptest_config(seeded(1000))]
+
+    #[test]
+    fn on_closed_terms((term, _) in typed_term(false)) {
+        agree(&term, true)?;
+    }
+
+    #[test]
+    fn on_open_terms((term, _) in typed_term(true)) {
+        agree(&term, true)?;
+    }
+
+    #[test]
+    fn on_pure_terms(term in pure_term()) {
+        agree(&term, true)?;
+    }
+
+    #[test]
+    fn on_untyped_terms(term in any_term()) {
+        agree(&term, false)?;
+    }
+
+    #[test]
+    fn a_paused_state_means_the_same(
+        term in prop_oneof![typed_term(true).prop_map(|it| it.0), pure_term()],
+        steps in 0..120u64,
+        form in prop_oneof![Just(Form::Weak), Just(Form::Normal)],
+    ) {
+        let Some(expected) = normal_form(&term) else { return Ok(()) };
+        for machine in others() {
+            let mut run = start(machine, &term, form);
+            let halt = run.run(&NoDefinitions, Limits { steps, ..FEW_STEPS });
+            prop_assert!(matches!(halt, Ok(()) | Err(Halt::OutOfSteps)), "{machine}: {halt:?}");
+            let state = run.term();
+            if let Some(found) = normal_form(&state) {
+                prop_assert!(found.alpha_eq(&expected), "{machine}: {state:?} gives {found:?}, not {expected:?}");
+            }
+        }
+    }
+}
+
+/// Each term gives the same text on every machine, and that is a value or else an error.
+fn check_programs(source: &Source, status: Status, terms: &[&str]) {
+    let mut differences = Vec::new();
+    for term in terms {
+        let outcome = |machine| {
+            let budget = Budget { limits: LIMITS, characters: None, implicits: false, machine };
+            let analysis = source.host.analysis();
+            let it = analysis.evaluate_term(&source.path, term, Directive::Eval, budget).unwrap();
+            assert!(!it.outcome.is_ill_formed, "{term}: {}", it.outcome.value);
+            (it.outcome.status, it.outcome.value)
+        };
+        let expected = outcome(Strategy::ENGINE);
+        assert_eq!(expected.0, status, "{term}");
+        for (machine, found) in others().map(|it| (it, outcome(it))).filter(|it| it.1 != expected) {
+            differences.push(format!("{machine}: `{term}` gives {found:?}, not {expected:?}"));
+        }
+    }
+    assert!(differences.is_empty(), "{}", differences.join("\n"));
+}
+
+#[test]
+fn on_the_prelude_and_primitives() {
+    let source = Source::typed(
+        "record Point | x : Int | y : Int\n\
+         size : {n} → Vec Int n → Nat = λ {n} _. n\n\
+         Pair (A : Type) : Type = A → A × A\n",
+    );
+    let terms = [
+        "map (λ n. n * n) (range 1 4)",
+        "(power 2 100 / (-7), -7 % 2, 1.5 * 2.0)",
+        r#"join ", " (words (toUpper "a b")) ++ "!""#,
+        r#"show (just [1, -2], "é")"#,
+        "([1, 2] < [1, 3], just 1 == nothing, (1, 2) != (1, 2), [1] ++ [2])",
+        "(record { x = 1, y = 2 } : Point).y",
+        "size (vcons 1 vnil) + 2",
+        "(Pair Int, λ (A : Type) (a : A). typeof a)",
+        "arraySet (arrayFromList [1, 2, 3]) 1 9",
+        "arrayAt (arraySet (tabulate 2 (λ i (x : Int). i)) 1 (λ x. x + 1)) 1 5",
+        "runST (bindST (newRef 1) (λ r. bindST (writeRef r 2) (λ _. readRef r)))",
+        "decodeUtf8 (encodeUtf8 \"é\")",
+        "(2 + 3) + ?x",
+        "λ (b : Bool) (n : Int). if b then 1 + 1 else n * (2 + 2)",
+    ];
+    check_programs(&source, Status::Value, &terms);
+    let failures = ["1 / 0", "(error \"no\" : Int)", "arrayAt (arrayFromList [1]) 1"];
+    check_programs(&source, Status::Error, &failures);
+}
+
+#[test]
+fn on_untyped_programs() {
+    let source = Source::untyped("power n x = if n == 0 then 1 else x * power (n - 1) x\n");
+    let terms = [
+        "power 2",
+        "letrec even n = n == 0 || odd (n - 1); odd n = n != 0 && even (n - 1) in even 5",
+        "f (1 + 1) (λ x. (λ y. y) x)",
+        "((x : A) → B x) a",
+        "((+), negate)",
+    ];
+    check_programs(&source, Status::Value, &terms);
+    check_programs(&source, Status::Error, &["1 2", "if 1 then 2 else 3", "1 + \"a\""]);
+}
