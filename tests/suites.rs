@@ -27,6 +27,7 @@ fn main() {
     let mut trials = cases("tests/programs", behaves_as_marked);
     trials.extend(cases("tests/mistakes", is_reported_as_expected));
     trials.extend(cases("examples", works_as_shown));
+    trials.extend(cases("examples/thesis", behaves_as_marked));
     trials.extend(snippets());
     trials.extend(saved_forms());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::saving::PROGRAM;
 use crate::support::cluster::{Cluster, Logged};
+use crate::support::operator::Operator;
 use crate::support::{Editor, Folder, Run};
 
 const PLENTY: &str = "100000000000";
@@ -167,6 +168,27 @@ fn a_password_and_certificates_are_needed_and_no_secret_is_printed() {
         Logged::start(command("s3%40cret", true, &["eval", "Main.lzl", "-e", "fib 33"])),
         "3524578\n",
     );
+    worker.until("is done");
+}
+
+#[test]
+fn only_the_right_credentials_file_is_let_in() {
+    let operator = Operator::generate();
+    let cluster = cluster(&operator.server_configuration);
+    cluster.folder.write("ours.creds", operator.credentials);
+    cluster.folder.write("theirs.creds", Operator::generate().credentials);
+    let command = |credentials: &str, arguments: &[&str]| {
+        let mut command = cluster.folder.lazuli(arguments);
+        command.env("LAZULI_SERVER", cluster.url()).env("LAZULI_CREDENTIALS", credentials);
+        command
+    };
+    for wrong in ["", "theirs.creds", "missing.creds", "Main.lzl"] {
+        assert_eq!(Run::from(command(wrong, &["worker"])).status, 2, "{wrong}");
+    }
+    let worker = Logged::start(command("ours.creds", &["worker"]));
+    worker.until("serving");
+    let owner = Logged::start(command("ours.creds", &["eval", "Main.lzl", "-e", "fib 33"]));
+    expect_quiet_answer(owner, "3524578\n");
     worker.until("is done");
 }
 

@@ -5,6 +5,7 @@ pub(crate) mod cluster;
 mod connection;
 mod editor;
 mod folder;
+pub(crate) mod operator;
 mod run;
 
 pub(crate) use connection::{Connection, PATIENCE};
