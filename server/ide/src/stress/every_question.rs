@@ -158,3 +158,12 @@ fn no_question_panics_in_a_prefix_of_an_example() {
     }
     assert_eq!(search.panics, [""; 0]);
 }
+
+#[test]
+fn a_watched_failure_can_describe_a_function_with_notes_in_it() {
+    let fixture = Fixture::new("--- Main.lam\n#eval if (λ x. x x) then 1 else 2");
+    let (analysis, path) = (fixture.host.analysis(), &*fixture.path);
+    let directive = analysis.directives(path).unwrap()[0].id;
+    let demand = analysis.demand((path, directive), path, BUDGET).unwrap().unwrap();
+    assert_eq!(demand.status, Status::Error);
+}

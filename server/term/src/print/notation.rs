@@ -15,6 +15,7 @@ impl<'a> Printer<'a> {
             return self.data(term, constructor, &arguments, level);
         }
         let arity = match head.kind() {
+            Kind::Ctor(Ctor::Note { variables, .. }) => Some(*variables as usize + 1),
             Kind::Prim(prim, _) => Some(prim.arity()),
             Kind::Ctor(Ctor::Focus) => Some(1),
             Kind::Ctor(Ctor::Data(constructor)) => Some(constructor.fields.len()),
@@ -43,6 +44,7 @@ impl<'a> Printer<'a> {
                 self.term(redex, level);
                 self.text(super::FOCUS_EDGE);
             }
+            (Kind::Ctor(Ctor::Note { .. }), _, [.., (noted, _)]) => self.term(noted, level),
             (_, Some(symbol), [(left, _), (right, _)]) => self.infix(level, left, symbol, right),
             (Kind::Prim(Prim::Negate, _), _, [(operand, _)])
                 if !matches!(operand.kind(), Kind::Ctor(Ctor::Literal(_))) =>
@@ -85,6 +87,8 @@ impl<'a> Printer<'a> {
                 self.emit(Token::Constant(&constructor.name))
             }
             (Kind::Prim(prim, _), _) => self.emit(Token::Constant(prim.name())),
+            // `term` would hand these straight back.
+            (Kind::Ctor(Ctor::Focus | Ctor::Note { .. }), _) => self.text("…"),
             _ => self.term(head, level),
         }
     }
