@@ -197,9 +197,12 @@ fn threads_change_no_result_or_error() {
         let [one, several] = ["1", "3"].map(|jobs| evaluate(&folder, term, &["--jobs", jobs]));
         assert_eq!(several, one, "{term}");
     }
-    let betas = ["1", "3"]
-        .map(|jobs| evaluate(&folder, "fib 35", &["--jobs", jobs, "--stats"])["betas"].clone());
-    assert_eq!(betas, [json!(29860703), json!(29860703)]);
+    for jobs in ["1", "3"] {
+        let stats = evaluate(&folder, "fib 35", &["--jobs", jobs, "--stats"]);
+        assert_eq!(stats["betas"], json!(29860703));
+        // A task without the optimisations would take two steps for a call.
+        assert!(stats["steps"].as_u64().unwrap() < 30_000_000, "{stats}");
+    }
     assert_eq!(
         evaluate(&folder, "fib 32 + spin 0", &["--jobs", "2", "--fuel", "50000000"])["status"],
         "paused"

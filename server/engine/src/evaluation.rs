@@ -23,6 +23,8 @@ pub enum Form {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Settings {
     pub form: Form,
+    /// The result goes into a normal form, so even a weak one cannot show early evaluation.
+    pub is_argument: bool,
     /// Whether implicit arguments are computed and read back.
     pub implicits: bool,
     /// Normalising stops after this many constructors, functions and stuck terms.
@@ -35,6 +37,7 @@ impl Settings {
     pub fn new(form: Form) -> Self {
         Self {
             form,
+            is_argument: false,
             implicits: false,
             most_parts: usize::MAX,
             translation: Translation::default(),
@@ -96,7 +99,7 @@ impl<'h> Evaluation<'h> {
     ) -> Self {
         let mut machine = Machine::new(host, Limits { steps: 0, bytes: 0 });
         let is_exact = matches!(settings.watching, Watching::Steps | Watching::Notes);
-        machine.optimises = settings.form == Form::Normal && !is_exact;
+        machine.optimises = (settings.form == Form::Normal || settings.is_argument) && !is_exact;
         machine.watch.kind = settings.watching;
         machine.translation =
             if machine.is_stepping() { Translation::Never } else { settings.translation };

@@ -243,6 +243,7 @@ pub(crate) fn perform(
     is_cancelled: &dyn Fn() -> bool,
 ) -> Option<Finished> {
     let settings = Settings {
+        is_argument: task.most_nodes.is_none(),
         implicits: task.saved.implicits,
         most_parts: task.most_parts,
         ..Settings::new(task.saved.form)
