@@ -1,5 +1,6 @@
 //! The owner of the database, and the snapshots that questions are put to.
 
+use std::collections::HashSet;
 use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -126,16 +127,21 @@ impl Analysis {
         self.ask(|db| file_at(db, path).contents(db).clone())
     }
 
-    /// The files that `path` imports, directly or not.
-    pub fn imported_files(&self, path: &Path) -> Cancellable<Vec<PathBuf>> {
+    /// The files that `path` imports, directly or not, but for those that earlier calls have `seen`.
+    pub fn imported_files(
+        &self,
+        path: &Path,
+        seen: &mut HashSet<PathBuf>,
+    ) -> Cancellable<Vec<PathBuf>> {
         self.ask(|db| {
             let mut files = vec![file_at(db, path)];
-            let (mut seen, mut next) = (FxHashSet::from_iter([files[0]]), 0);
+            let mut next = 0;
+            seen.insert(files[0].path(db).clone());
             while let Some(&file) = files.get(next) {
                 self.warm_up(file);
                 let targets =
                     queries::imports(db, file).iter().filter_map(|it| it.target.clone().ok());
-                files.extend(targets.filter(|target| seen.insert(*target)));
+                files.extend(targets.filter(|target| seen.insert(target.path(db).clone())));
                 next += 1;
             }
             files[1..].iter().map(|file| file.path(db).clone()).collect()

@@ -48,7 +48,7 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     let mut seen = HashSet::new();
     files.retain(|file| seen.insert(project::resolve(file)));
 
-    let mut summary = Summary::default();
+    let (mut summary, mut walked) = (Summary::default(), HashSet::new());
     for file in &files {
         let source = match project.open(file) {
             Ok(source) => source,
@@ -57,7 +57,7 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
                 continue;
             }
         };
-        for imported in project.imported_by(&source)? {
+        for imported in project.imported_by(&source, &mut walked)? {
             if seen.insert(imported.path.clone()) {
                 let mut errors = project.analysis.diagnostics(&imported.path)?;
                 errors.retain(|it| it.severity == Severity::Error);

@@ -9,6 +9,7 @@ use crate::limits::MemoryOption;
 use crate::long_runs;
 
 #[derive(clap::Args)]
+#[command(mut_arg("memory", |it| it.help("The most memory that checking an entry may take")))]
 pub(crate) struct Arguments {
     #[command(subcommand)]
     action: Option<Action>,

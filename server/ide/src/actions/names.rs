@@ -57,7 +57,7 @@ impl Offers<'_> {
         let Site { db, file, .. } = self.site;
         let leads_back = self
             .analysis
-            .imported_files(other.path(db))
+            .imported_files(other.path(db), &mut Default::default())
             .is_ok_and(|all| all.contains(file.path(db)));
         let is_known = |name: &Name| {
             let mut visible = self.site.viewpoint().visible_files();
