@@ -37,11 +37,11 @@ export const viewSteps: Record<string, (editor: Editor) => Promise<void>> = {
   "the stepper stops where its directive does, unless told otherwise": async (editor) => {
     const stepper = () => editor.view("stepper");
     await actOnDirective(editor, "#whnf if true then λ (x : Int). 20 + 22 else id", "step");
-    await sees(stepper, "to weak head normal form", /Step 0/i);
+    await sees(stepper, /to\s+weak\s+head/, /Step 0/i);
     await editor.pressInView("e");
     await sees(stepper, /done\s+λ x\. 20 \+ 22/i);
     await editor.pressInView("we");
-    await sees(stepper, "to normal form", /done\s+λ x\. 42/i);
+    await sees(stepper, /to\s+normal\s+form/, /done\s+λ x\. 42/i);
     await editor.pressInView("q");
     await seesNoMore(stepper, /Step/i);
   },

@@ -194,7 +194,14 @@ export class VsCode implements Editor {
     return isOpen ? this.panel.locator("body").innerText(briefly) : "";
   };
 
-  pressInView = (keys: string): Promise<void> => this.page.keyboard.type(keys);
+  pressInView = async (keys: string): Promise<void> => {
+    // VS Code gives a page the focus only some time after showing it, or after a list closes.
+    await eventually(async () => {
+      const hasFocus = await this.panel.locator("body").evaluate(() => document.hasFocus());
+      if (!hasFocus) throw new Error("The view does not have the focus");
+    });
+    await this.page.keyboard.type(keys);
+  };
 
   choose = (choice: string): Promise<void> =>
     this.page.locator(".quick-input-list .monaco-list-row", { hasText: choice }).click();
