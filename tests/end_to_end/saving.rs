@@ -172,11 +172,15 @@ fn the_store_can_be_inspected_cleared_capped_damaged_and_unwritable() {
     assert!(run.stdout == "1346269\n" && run.stderr.contains("cut short"), "{run:?}");
     assert_eq!(with_store(&folder, &GLANCE).stdout, "1346269\n");
 
-    fs::write(results.join("0".repeat(64)), vec![0; 999_000]).unwrap();
+    let oldest = results.join("0".repeat(64));
+    fs::write(&oldest, vec![0; 999_000]).unwrap();
+    let file = fs::File::options().write(true).open(&oldest);
+    file.unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
     let mut capped = folder.lazuli(&["eval", "Main.lzl", "-e", "fib 31 + 1"]);
     capped.env_remove("LAZULI_STORE").env("LAZULI_STORE_MEGABYTES", "1");
     assert_eq!(Run::from(capped).status, 0);
-    assert_eq!(with_store(&folder, &["store", "clear"]).stdout, "Files removed: 1\n");
+    assert!(!oldest.exists() && entry.exists());
+    assert_eq!(with_store(&folder, &["store", "clear"]).stdout, "Files removed: 2\n");
 
     let mut blocked = folder.lazuli(&GLANCE[..2]);
     blocked.env("LAZULI_STORE", "Main.lzl");
