@@ -8,9 +8,9 @@ use crate::lower_file;
 fn check(text: &str, expected: Expect) {
     let mut report = String::new();
     for (declaration, _) in lower_file(text, FileKind::Lazuli) {
-        let Mentions { header, body, patterns } = mentions(&declaration);
-        report +=
-            &format!("[{}] [{}] [{}]\n", header.join(" "), body.join(" "), patterns.join(" "));
+        let Mentions { header, body, patterns, fields } = mentions(&declaration);
+        let lists = [header, body, patterns, fields].map(|it| format!("[{}]", it.join(" ")));
+        report += &(lists.join(" ") + "\n");
     }
     expected.assert_eq(&report);
 }
@@ -27,12 +27,12 @@ d = do x ← x; let y = x; y z
 e = (x : A) → x × typeof x × typeof w
 "#,
         expect![[r#"
-            [A B x] [f z] []
-            [] [y] []
-            [] [g x] [y]
-            [] [] []
-            [] [x z] []
-            [] [A w] []
+            [A B x] [f z] [] []
+            [] [y] [] []
+            [] [g x] [y] []
+            [] [] [] []
+            [] [bind x z] [] []
+            [] [A w] [] []
         "#]],
     );
 }
@@ -47,10 +47,21 @@ data V (A : Type) : N | nil : V A | one (a : A) : nil a
 record R | x : y | y : x
 "#,
         expect![[r#"
-            [] [suc] [S S.circle n r suc zero]
-            [] [A A.B A.B.c Point y] [p]
-            [N] [V nil] []
-            [] [y] []
+            [] [suc] [S S.circle n r suc zero] []
+            [] [A A.B A.B.c Point y] [p] [B c x]
+            [N] [V nil] [] []
+            [] [y] [] []
+        "#]],
+    );
+}
+
+#[test]
+fn a_do_block_mentions_the_bind_that_is_free() {
+    check(
+        "a : (do x) = do y; z\nb (bind : B) = do y; z",
+        expect![[r#"
+            [bind x] [bind y z] [] []
+            [B] [y z] [] []
         "#]],
     );
 }

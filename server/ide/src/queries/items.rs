@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use lazuli_syntax::surface::{Declaration, Expr, Node, Pattern};
+use lazuli_syntax::surface::Declaration;
 use lazuli_syntax::{FileKind, Mentions, Outline, Parse, SourceMap, TextRange};
 use lazuli_term::{Global, Name};
 use rustc_hash::{FxHashMap, FxHasher};
@@ -142,27 +142,13 @@ pub(crate) struct Lowered {
 pub(crate) struct Meaning {
     pub(crate) declaration: Declaration,
     pub(crate) mentions: Mentions,
-    /// The field names that it uses, by which a record may have to be found.
-    pub(crate) fields: Vec<Name>,
 }
 
 impl Lowered {
     pub(crate) fn new(parses: &[&Parse], kind: FileKind) -> Self {
         let (declaration, map) = lazuli_syntax::lower(parses, kind);
-        let mut mentions = lazuli_syntax::mentions(&declaration);
-        let mut fields = Vec::new();
-        for node in &declaration.nodes {
-            match node {
-                Node::Expr(Expr::Field { field, .. }) => fields.push(field.name.clone()),
-                Node::Expr(Expr::Record { fields: all, .. } | Expr::Update { fields: all, .. })
-                | Node::Pattern(Pattern::Record { fields: all }) => {
-                    fields.extend(all.first().map(|(field, _)| field.name.clone()));
-                }
-                Node::Expr(Expr::Do(_)) => mentions.body.push("bind".into()),
-                _ => {}
-            }
-        }
-        Self { meaning: Arc::new(Meaning { declaration, mentions, fields }), map }
+        let mentions = lazuli_syntax::mentions(&declaration);
+        Self { meaning: Arc::new(Meaning { declaration, mentions }), map }
     }
 
     /// `None` if the item is no longer in its file.

@@ -206,7 +206,7 @@ impl<'db> Viewpoint<'db> {
         })
     }
 
-    pub(crate) fn resolutions(&self, Meaning { mentions, fields, .. }: &Meaning) -> Resolutions {
+    pub(crate) fn resolutions(&self, Meaning { mentions, .. }: &Meaning) -> Resolutions {
         let mut all = Resolutions::default();
         for (names, in_header) in [(&mentions.header, true), (&mentions.body, false)] {
             for name in names {
@@ -230,7 +230,7 @@ impl<'db> Viewpoint<'db> {
             all.constructors.insert(name.clone(), resolution);
         }
         for (field, record) in
-            fields.iter().filter_map(|it| Some((it, self.record_with_field(it)?)))
+            mentions.fields.iter().filter_map(|it| Some((it, self.record_with_field(it)?)))
         {
             all.uses.push(Use { item: record.clone(), in_header: false, needs_members: true });
             all.records.insert(field.clone(), record);
