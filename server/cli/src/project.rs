@@ -1,6 +1,5 @@
 //! The files that a command works on, and the analysis of them.
 
-use std::collections::HashSet;
 use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -47,13 +46,10 @@ impl Project {
         self.read(path.strip_prefix(base).unwrap_or(path), path.to_owned())
     }
 
-    /// The files that `source` imports, directly or not, but for those that earlier calls have `seen`.
-    pub(crate) fn imported_by(
-        &self,
-        source: &Source,
-        seen: &mut HashSet<PathBuf>,
-    ) -> Result<Vec<Source>, Stop> {
-        let paths = self.analysis.imported_files(&source.path, seen)?;
+    /// The other files that `sources` import, directly or not.
+    pub(crate) fn imported_by(&self, sources: &[Source]) -> Result<Vec<Source>, Stop> {
+        let roots: Vec<&Path> = sources.iter().map(|source| &*source.path).collect();
+        let paths = self.analysis.imported_files(&roots)?;
         paths.iter().map(|path| self.referred_to(path)).collect()
     }
 

@@ -69,7 +69,7 @@ pub(crate) fn print_errors(
 /// Those of a file and of all that it imports.
 pub(crate) fn print_all_errors(project: &Project, source: &Source) -> Result<bool, Stop> {
     let mut has_errors = false;
-    for source in project.imported_by(source, &mut Default::default())?.iter().chain([source]) {
+    for source in project.imported_by(std::slice::from_ref(source))?.iter().chain([source]) {
         has_errors |= print_errors(project, source, &project.analysis.diagnostics(&source.path)?)?;
     }
     Ok(has_errors)

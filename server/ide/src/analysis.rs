@@ -1,6 +1,5 @@
 //! The owner of the database, and the snapshots that questions are put to.
 
-use std::collections::HashSet;
 use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -127,24 +126,13 @@ impl Analysis {
         self.ask(|db| file_at(db, path).contents(db).clone())
     }
 
-    /// The files that `path` imports, directly or not, but for those that earlier calls have `seen`.
-    pub fn imported_files(
-        &self,
-        path: &Path,
-        seen: &mut HashSet<PathBuf>,
-    ) -> Cancellable<Vec<PathBuf>> {
+    /// The other files that `roots` import, directly or not, the nearest first.
+    pub fn imported_files(&self, roots: &[&Path]) -> Cancellable<Vec<PathBuf>> {
         self.ask(|db| {
-            let mut files = vec![file_at(db, path)];
-            let mut next = 0;
-            seen.insert(files[0].path(db).clone());
-            while let Some(&file) = files.get(next) {
-                self.warm_up(file);
-                let targets =
-                    queries::imports(db, file).iter().filter_map(|it| it.target.clone().ok());
-                files.extend(targets.filter(|target| seen.insert(target.path(db).clone())));
-                next += 1;
-            }
-            files[1..].iter().map(|file| file.path(db).clone()).collect()
+            let roots: Vec<_> = roots.iter().map(|path| file_at(db, path)).collect();
+            let given: FxHashSet<_> = roots.iter().copied().collect();
+            let files = queries::reached(db, roots).inspect(|file| self.warm_up(*file));
+            files.filter(|file| !given.contains(file)).map(|file| file.path(db).clone()).collect()
         })
     }
 

@@ -3,12 +3,11 @@
 use lazuli_syntax::surface::Name;
 use lazuli_syntax::{TextRange, normalize_name};
 use lazuli_term::ModuleId;
-use rustc_hash::FxHashSet;
 
 use crate::answers::{Cancellable, Location, Position};
 use crate::database::{Db, File, file_at};
 use crate::occurrences::occurrences;
-use crate::queries::imports;
+use crate::queries::reaching;
 use crate::site::Site;
 use crate::symbol::{Occurrence, Role, Spelling, Symbol};
 use crate::{Analysis, Workspace};
@@ -116,22 +115,9 @@ impl Analysis {
         if matches!(sought.symbol, Symbol::Local(..)) && !self.can_be_a_label(db, &sought.symbol) {
             return vec![home];
         }
-        let mut files = workspace.source_files(db, &[home, sought.file]);
-        files.retain(|file| {
-            home.module(db) == ModuleId::PRELUDE || reached(db, *file).contains(&home)
-        });
-        files
+        let files = workspace.source_files(db, &[home, sought.file]);
+        if home.module(db) == ModuleId::PRELUDE { files } else { reaching(db, files, home) }
     }
-}
-
-/// The file and all that it imports, directly or not.
-pub(crate) fn reached(db: &dyn Db, file: File) -> FxHashSet<File> {
-    let (mut seen, mut pending) = (FxHashSet::from_iter([file]), vec![file]);
-    while let Some(file) = pending.pop() {
-        let targets = imports(db, file).iter().filter_map(|it| it.target.clone().ok());
-        pending.extend(targets.filter(|target| seen.insert(*target)));
-    }
-    seen
 }
 
 impl Site<'_> {
@@ -178,6 +164,18 @@ mod tests {
                 declared Main.lzl: «f» : Int → Int
                 declared Main.lzl: «f» 0 = f 1 + "no"
                 used Main.lzl: f 0 = «f» 1 + "no"
+            "#]],
+        );
+    }
+
+    #[test]
+    fn through_a_module_that_is_not_imported_directly() {
+        check(
+            "record P\n  | $0x : Int\n--- B.lzl\nimport Main\np = record { x = 1 }\n--- C.lzl\nimport B\ny = p.x",
+            expect![[r#"
+                used B.lzl: p = record { «x» = 1 }
+                used C.lzl: y = p.«x»
+                declared Main.lzl:   | «x» : Int
             "#]],
         );
     }

@@ -10,12 +10,11 @@ use lazuli_check::Reference;
 use lazuli_syntax::surface::{DeclarationKind, Name};
 use lazuli_syntax::{FileKind, KEYWORDS, TextRange, is_name, normalize_name};
 use lazuli_term::ModuleId;
-use rustc_hash::FxHashSet;
 
 use crate::answers::{Cancellable, Edit, Location, Position};
 use crate::database::{Db, File, file_at, file_of};
-use crate::queries::{layout, names};
-use crate::references::{Sought, reached};
+use crate::queries::{layout, names, reached};
+use crate::references::Sought;
 use crate::site::Site;
 use crate::symbol::{Occurrence, Spelling, Symbol};
 use crate::{Analysis, AnalysisHost, Workspace};
@@ -125,7 +124,7 @@ impl Analysis {
                 return Err(Refusal::AlreadyDeclared { name: new, at: Line::of(db, &at) });
             }
             let files = self.files_that_see(db, &sought, workspace);
-            for file in files.iter().flat_map(|it| reached(db, *it)).collect::<FxHashSet<_>>() {
+            for file in reached(db, files.iter().copied()) {
                 renaming.copy.set_text(file.path(db), file.text(db));
             }
             for file in files {

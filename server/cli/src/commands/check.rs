@@ -47,24 +47,22 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     }
     let mut seen = HashSet::new();
     files.retain(|file| seen.insert(project::resolve(file)));
-
-    let (mut summary, mut walked) = (Summary::default(), HashSet::new());
+    let mut sources = Vec::new();
     for file in &files {
-        let source = match project.open(file) {
-            Ok(source) => source,
-            Err(stop) => {
-                exit = stop.report();
-                continue;
-            }
-        };
-        for imported in project.imported_by(&source, &mut walked)? {
-            if seen.insert(imported.path.clone()) {
-                let mut errors = project.analysis.diagnostics(&imported.path)?;
-                errors.retain(|it| it.severity == Severity::Error);
-                print(project, &imported, &errors, arguments, &mut summary)?;
-            }
+        match project.open(file) {
+            Ok(source) => sources.push(source),
+            Err(stop) => exit = stop.report(),
         }
-        print(project, &source, &check(project, &source, arguments)?, arguments, &mut summary)?;
+    }
+
+    let mut summary = Summary::default();
+    for imported in project.imported_by(&sources)? {
+        let mut errors = project.analysis.diagnostics(&imported.path)?;
+        errors.retain(|it| it.severity == Severity::Error);
+        print(project, &imported, &errors, arguments, &mut summary)?;
+    }
+    for source in &sources {
+        print(project, source, &check(project, source, arguments)?, arguments, &mut summary)?;
     }
     if summary.files > 0 {
         writeln!(io::stderr(), "{summary}")?;

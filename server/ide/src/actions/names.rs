@@ -9,7 +9,7 @@ use super::{ActionKind, Offers};
 use crate::answers::Edit;
 use crate::database::File;
 use crate::diagnostics::suggestions::{closest, for_name};
-use crate::queries::{importable, imports, names};
+use crate::queries::{importable, imports, names, reached};
 use crate::site::Site;
 
 impl Offers<'_> {
@@ -55,10 +55,7 @@ impl Offers<'_> {
     /// Whether importing `other` would make a cycle, or change what a name in this file means.
     fn would_clash(&self, other: File) -> bool {
         let Site { db, file, .. } = self.site;
-        let leads_back = self
-            .analysis
-            .imported_files(other.path(db), &mut Default::default())
-            .is_ok_and(|all| all.contains(file.path(db)));
+        let leads_back = reached(db, [other]).any(|it| it == file);
         let is_known = |name: &Name| {
             let mut visible = self.site.viewpoint().visible_files();
             !names(db, file).terms.contains_key(name)

@@ -19,7 +19,7 @@ mod tests;
 
 pub(crate) use checking::{Program, Surroundings, checked};
 pub(crate) use items::{Entry, Item, Lowered, layout, parsed_at};
-pub(crate) use modules::{ImportFailure, importable, imports, root};
+pub(crate) use modules::{ImportFailure, importable, imports, reached, reaching, root};
 #[cfg(test)]
 pub(crate) use scopes::is_internal;
 pub(crate) use scopes::{Viewpoint, names, resolutions};

@@ -1,10 +1,11 @@
 //! Which files a file imports, and why an import fails.
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use lazuli_syntax::{FileKind, Outline};
 use lazuli_term::{Global, Name};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::items::layout;
 use crate::database::{Db, File, ReadError, file_at};
@@ -107,10 +108,46 @@ pub(crate) fn imports(db: &dyn Db, file: File) -> Vec<Import> {
     imports
 }
 
+/// The files that `file` imports with success.
+pub(super) fn imported(db: &dyn Db, file: File) -> impl Iterator<Item = File> {
+    imports(db, file).iter().filter_map(|import| import.target.as_ref().ok().copied())
+}
+
+/// The roots, then all that they import, directly or not. Each comes once, and before it is parsed
+/// for its own imports.
+pub(crate) fn reached(
+    db: &dyn Db,
+    roots: impl IntoIterator<Item = File>,
+) -> impl Iterator<Item = File> {
+    let mut seen = FxHashSet::default();
+    let mut pending: VecDeque<File> = roots.into_iter().filter(|it| seen.insert(*it)).collect();
+    let mut last = None;
+    std::iter::from_fn(move || {
+        let targets = last.into_iter().flat_map(|file| imported(db, file));
+        pending.extend(targets.filter(|it| seen.insert(*it)));
+        last = pending.pop_front();
+        last
+    })
+}
+
+/// Those of `files` that are `goal` or import it, directly or not.
+pub(crate) fn reaching(db: &dyn Db, mut files: Vec<File>, goal: File) -> Vec<File> {
+    let mut importers = FxHashMap::<File, Vec<File>>::default();
+    for file in reached(db, files.iter().copied()) {
+        imported(db, file).for_each(|target| importers.entry(target).or_default().push(file));
+    }
+    let (mut found, mut pending) = (FxHashSet::from_iter([goal]), vec![goal]);
+    while let Some(file) = pending.pop() {
+        pending.extend(importers.get(&file).into_iter().flatten().filter(|it| found.insert(**it)));
+    }
+    files.retain(|file| found.contains(file));
+    files
+}
+
 /// The shortest chain of imports from `start` to `goal`.
 fn way_back(db: &dyn Db, start: File, goal: File) -> Option<Vec<Name>> {
     let mut came_from = FxHashMap::<File, Option<(File, &Name)>>::from_iter([(start, None)]);
-    let mut frontier = std::collections::VecDeque::from([start]);
+    let mut frontier = VecDeque::from([start]);
     while let Some(file) = frontier.pop_front() {
         if file == goal {
             let steps = std::iter::successors(came_from[&goal], |(earlier, _)| came_from[earlier]);

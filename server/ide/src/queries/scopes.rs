@@ -9,7 +9,7 @@ use lazuli_term::{Global, ModuleId, Name};
 use rustc_hash::FxHashMap;
 
 use super::items::{Item, Meaning, layout, meaning};
-use super::modules::imports;
+use super::modules::{imported, imports};
 use crate::database::{Db, File, file_of};
 
 /// Each list is in the order of the file, and gives the place of the declaration.
@@ -159,8 +159,7 @@ impl<'db> Viewpoint<'db> {
     /// The file itself, what it imports, and the prelude.
     pub(crate) fn visible_files(&self) -> impl Iterator<Item = File> + use<'db> {
         self.and_outer().flat_map(|it| {
-            let imported = imports(it.db, it.file).iter().filter_map(|it| it.target.clone().ok());
-            [it.file].into_iter().chain(imported).chain(it.prelude())
+            [it.file].into_iter().chain(imported(it.db, it.file)).chain(it.prelude())
         })
     }
 

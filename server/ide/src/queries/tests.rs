@@ -105,3 +105,13 @@ fn the_root_is_the_nearest_folder_with_a_manifest() {
     fixture.host.set_text("/project/Geometry/Shapes.lzl".as_ref(), "sides = 3");
     assert_eq!(fixture.report(), "Value: 3\n");
 }
+
+#[test]
+fn the_imports_of_several_files_are_listed_once_and_without_those_files() {
+    let fixture = Fixture::new(
+        "import A\nimport B\n--- A.lzl\nimport C\nimport B\n--- B.lzl\nimport D\n--- C.lzl\n\n--- D.lzl\n",
+    );
+    let path = |name: &str| fixture.path.with_file_name(name);
+    let imported = fixture.host.analysis().imported_files(&[&fixture.path, &path("A.lzl")]);
+    assert_eq!(imported.unwrap(), ["B.lzl", "C.lzl", "D.lzl"].map(path));
+}

@@ -37,7 +37,7 @@ fn ask_about_file(analysis: &Analysis, path: &Path, text: &str) -> Cancellable<(
     analysis.folds(path)?;
     analysis.outline(path)?;
     analysis.format(path, None)?;
-    analysis.imported_files(path, &mut Default::default())?;
+    analysis.imported_files(&[path])?;
     analysis.visible_names(path)?;
     analysis.find_declared("a", &Workspace { folders: vec![], files: vec![path.to_owned()] })?;
     if let Some(site) = analysis.directives(path)?.last() {
