@@ -28,11 +28,8 @@ impl Analysis {
         budget: Budget,
     ) -> Cancellable<Option<Comparison>> {
         self.ask(|db| {
-            let (site, node) = selection.find(db, path)?;
-            self.prepare([site.global()]);
-            let finding = site.survey(&[node]).findings.remove(&node)?;
-            let own_form = site.form().filter(|_| site.main_node() == Some(node));
-            let (form, mut rows) = (form.or(own_form).unwrap_or(Form::Normal), Vec::new());
+            let (site, node, finding) = self.survey_selection(db, path, selection)?;
+            let (form, mut rows) = (form.unwrap_or(site.form_of(node)), Vec::new());
             for machine in Strategy::all() {
                 // With a cut, the engine alone would stop before it has all of the result.
                 let uncut = budget.characters.filter(|_| machine != Strategy::ENGINE);

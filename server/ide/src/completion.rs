@@ -3,7 +3,7 @@
 //! The word being typed is replaced by a marker, and the parser then says what kind of place it is.
 
 use lazuli_check::{Candidate, Focus, Prospect, Reference, Resolution, Target};
-use lazuli_syntax::surface::{Expr, Ident, Node, NodeId, Pattern};
+use lazuli_syntax::surface::{DeclarationKind, Expr, Ident, Node, NodeId, Pattern};
 use lazuli_syntax::{KEYWORDS, TextRange, TextSize};
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Constructor, Global, Kind, Mark, Name};
@@ -12,10 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::Analysis;
 use crate::answers::{Cancellable, Edit, Position};
 use crate::database::{Db, File, file_at};
+use crate::documentation::documentation;
 use crate::draft::Draft;
-use crate::hover::documentation;
 use crate::queries::{Viewpoint, importable, imports, names};
-use crate::site::{Site, item_of};
+use crate::site::{Site, excerpt, item_of};
 
 const MARKER: &str = "lazuliCursor";
 /// With more names than this, the nearest are offered and the client asks again as the word grows.
@@ -123,13 +123,12 @@ impl<'a> Completer<'a> {
         let node = draft
             .node_at(draft.edited.start())
             .filter(|node| draft.range(*node) == draft.edited)?;
-        let nodes = &draft.declaration().nodes;
         let parent = draft.lowered.map.parent(node);
-        let viewpoint = Viewpoint::of(self.db, site.global());
+        let viewpoint = site.viewpoint();
         let names_field = |fields: &[(Ident, NodeId)]| {
             fields.iter().any(|it| draft.range(it.0.node) == draft.edited)
         };
-        match (&nodes[node.0 as usize], parent.map(|it| &nodes[it.0 as usize])) {
+        match (draft.lowered.node(node), draft.lowered.parent_node(node)) {
             (Node::Mark, Some(Node::Expr(Expr::Field { record, .. }))) => {
                 self.add_qualified(viewpoint, draft.text(*record));
                 self.add_fields(&self.prospect(&draft, *record)?.record?, &[]);
@@ -141,7 +140,7 @@ impl<'a> Completer<'a> {
                     | Node::Pattern(Pattern::Record { fields }),
                 ),
             ) if names_field(fields) => {
-                let whole = match &nodes[parent?.0 as usize] {
+                let whole = match draft.lowered.node(parent?) {
                     Node::Expr(Expr::Update { record, .. }) => *record,
                     _ => parent?,
                 };
@@ -208,11 +207,8 @@ impl<'a> Completer<'a> {
         own: &Global,
     ) {
         // The head of an application is chosen by what the whole must be.
-        let is_head = |inner: &NodeId, outer: &NodeId| matches!(draft.declaration().nodes[outer.0 as usize], Node::Expr(Expr::Apply { function, .. }) if function == *inner);
-        let heads = std::iter::successors(Some(node), |it| {
-            draft.lowered.map.parent(*it).filter(|outer| is_head(it, outer))
-        });
-        let (node, mut declaration) = (heads.last().unwrap_or(node), draft.declaration().clone());
+        let node = draft.lowered.application_of(node);
+        let mut declaration = draft.declaration().clone();
         declaration.nodes[node.0 as usize] = Node::Expr(Expr::Hole(Name::default()));
         let mut globals = self.globals(viewpoint);
         // The definition itself always fits its own body, and is seldom what is meant.
@@ -331,11 +327,8 @@ impl<'a> Completer<'a> {
 impl Site<'_> {
     /// As it is written.
     fn field_type(self, place: u32) -> Option<String> {
-        let lazuli_syntax::surface::DeclarationKind::Record(record) = &self.declaration().kind
-        else {
-            return None;
-        };
-        Some(crate::site::excerpt(self.text(record.members.get(place as usize)?.ty?)))
+        let DeclarationKind::Record(record) = &self.declaration().kind else { return None };
+        Some(excerpt(self.text(record.members.get(place as usize)?.ty?)))
     }
 }
 

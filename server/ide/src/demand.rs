@@ -1,6 +1,6 @@
 //! What a directive never needed, and where its time and memory went.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::path::Path;
 
 use lazuli_check::Interest;
@@ -8,6 +8,7 @@ use lazuli_engine::{Cost, Evaluation, Form, Halt, Limits, Watching};
 use lazuli_syntax::TextRange;
 use lazuli_syntax::surface::{DeclarationKind, NodeId};
 use lazuli_term::{Global, ModuleId, Term};
+use rustc_hash::FxHashMap;
 
 use crate::Analysis;
 use crate::answers::{Budget, Cancellable, Directive, Fingerprint, Location, Status};
@@ -57,8 +58,7 @@ impl Analysis {
     ) -> Cancellable<Option<Demand>> {
         self.ask(|db| {
             let (watched, file) = (self.watched(db, directive)?, file_at(db, path));
-            let (firsts, next) =
-                (std::cell::RefCell::new(rustc_hash::FxHashMap::default()), Cell::new(0));
+            let (firsts, next) = (RefCell::new(FxHashMap::default()), Cell::new(0));
             let interest = |global: &Global| {
                 let site = Site::of(db, global).filter(|site| site.file == file)?;
                 let first = next.replace(next.get() + site.declaration().nodes.len() as u32);
@@ -123,7 +123,7 @@ impl Analysis {
         measures_heap: bool,
     ) -> Cancellable<Option<Profile>> {
         self.ask(|db| {
-            let definition = self.check_term(db, path, text, Directive::Eval).0.definition?;
+            let definition = self.check_term(db, path, text, Directive::Eval).checked.definition?;
             Some(profile(db, &definition.term, form, budget, measures_heap))
         })
     }

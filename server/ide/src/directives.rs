@@ -4,9 +4,9 @@ use std::path::Path;
 
 use lazuli_check::{Checked, ProblemKind};
 use lazuli_engine::Form;
-use lazuli_syntax::surface::{Declaration, DeclarationKind, Directive};
-use lazuli_syntax::{Outline, TextRange};
-use lazuli_term::{Ctor, Global, Kind, Prim, Term, builtin};
+use lazuli_syntax::Outline;
+use lazuli_syntax::surface::{DeclarationKind, Directive};
+use lazuli_term::{Ctor, Kind, Prim, Term, builtin};
 
 use crate::Analysis;
 use crate::answers::{
@@ -14,9 +14,8 @@ use crate::answers::{
     Status, TermOutcome,
 };
 use crate::database::{Db, file_at};
-use crate::diagnostics::{Text, syntax_diagnostics};
 use crate::evaluate::{Evaluated, count_evaluation, evaluate, even_if_interrupted};
-use crate::queries::{Item, Lowered, Surroundings, Viewpoint, checked, layout};
+use crate::queries::{Item, Lowered, checked, layout};
 use crate::site::Site;
 
 impl Analysis {
@@ -46,7 +45,7 @@ impl Analysis {
             let mut outcome =
                 even_if_interrupted(|| result(db, site.item, budget).clone())?.located(db);
             if outcome.is_ill_formed {
-                outcome.value = first_error(crate::diagnostics::of_site(site));
+                outcome.value = first_error(&crate::diagnostics::of_site(site));
             }
             Some(outcome)
         })
@@ -61,56 +60,20 @@ impl Analysis {
         budget: Budget,
     ) -> Cancellable<TermOutcome> {
         self.ask(|db| {
-            let (checked, diagnostics) = self.check_term(db, path, text, directive);
-            let outcome = if diagnostics.iter().any(|it| it.severity == Severity::Error) {
-                Evaluated::ill_formed(first_error(diagnostics.clone()))
+            let term = self.check_term(db, path, text, directive);
+            let outcome = if term.has_errors() {
+                Evaluated::ill_formed(first_error(&term.diagnostics))
             } else {
-                perform(db, directive, &checked, budget)
+                perform(db, directive, &term.checked, budget)
             };
-            TermOutcome { diagnostics, outcome: outcome.located(db) }
+            TermOutcome { diagnostics: term.diagnostics, outcome: outcome.located(db) }
         })
-    }
-
-    pub(crate) fn check_term(
-        &self,
-        db: &dyn Db,
-        path: &Path,
-        text: &str,
-        directive: Directive,
-    ) -> (Checked, Vec<Diagnostic>) {
-        let file = file_at(db, path);
-        let parse = lazuli_syntax::parse_term(text, file.kind(db));
-        let lowered = Lowered::new(&[&parse], file.kind(db));
-        let mut declaration: Declaration = lowered.meaning.declaration.clone();
-        if let DeclarationKind::Directive { directive: written, .. } = &mut declaration.kind {
-            *written = directive;
-        }
-        let viewpoint = Viewpoint::after_all(db, file);
-        let resolutions = viewpoint.resolutions(&lowered.meaning);
-        self.prepare(resolutions.uses.iter().map(|it| &it.item));
-        let global = Global { module: file.module(db), name: "#".into(), occurrence: 0 };
-        let around = Surroundings::apart(db, &global, &declaration, &resolutions);
-        let checked = lazuli_check::check(&around, around.subject());
-
-        let range = |node| lowered.map.location(node).range;
-        let source = Text {
-            db,
-            path: Path::new(""),
-            text,
-            range: &range,
-            viewpoint,
-            declaration: &declaration,
-        };
-        let whole = TextRange::up_to(lazuli_syntax::TextSize::of(text));
-        let mut diagnostics = syntax_diagnostics(source.path, whole, &parse);
-        diagnostics.extend(source.diagnostics(&checked));
-        (checked, diagnostics)
     }
 }
 
-fn first_error(diagnostics: Vec<Diagnostic>) -> String {
-    let errors = diagnostics.into_iter().filter(|it| it.severity == Severity::Error);
-    errors.min_by_key(|it| it.range.start()).map(|it| it.message).unwrap_or_default()
+fn first_error(diagnostics: &[Diagnostic]) -> String {
+    let errors = diagnostics.iter().filter(|it| it.severity == Severity::Error);
+    errors.min_by_key(|it| it.range.start()).map(|it| it.message.clone()).unwrap_or_default()
 }
 
 #[salsa::tracked]

@@ -1,12 +1,12 @@
 //! A declaration as it would be after some edits, checked without changing the file.
 
 use lazuli_check::{Focus, Reference, Rehearsal};
-use lazuli_syntax::surface::{Declaration, Expr, Node, NodeId};
+use lazuli_syntax::surface::{Declaration, NodeId};
 use lazuli_syntax::{Outline, Parse, TextRange, TextSize};
 
 use crate::Analysis;
 use crate::answers::Edit;
-use crate::queries::{Lowered, Surroundings, Viewpoint};
+use crate::queries::{Lowered, Surroundings};
 use crate::site::{Site, item_of};
 
 pub(crate) struct Draft<'db> {
@@ -71,9 +71,7 @@ impl<'db> Draft<'db> {
 
     /// The leftmost hole that the first edit wrote.
     pub(crate) fn new_hole(&self) -> Option<NodeId> {
-        let nodes = (0..).map(NodeId).zip(&self.declaration().nodes);
-        let holes = nodes.filter(|it| matches!(it.1, Node::Expr(Expr::Hole(_)))).map(|it| it.0);
-        let new = holes.filter(|hole| self.edited.contains_range(self.range(*hole)));
+        let new = self.lowered.holes().filter(|hole| self.edited.contains_range(self.range(*hole)));
         new.min_by_key(|hole| self.range(*hole).start())
     }
 
@@ -89,7 +87,7 @@ impl<'db> Draft<'db> {
         focus: Option<Focus<'_>>,
     ) -> Rehearsal {
         let Site { db, item, .. } = self.site;
-        let resolutions = Viewpoint::of(db, self.site.global()).resolutions(&self.lowered.meaning);
+        let resolutions = self.site.viewpoint().resolutions(&self.lowered.meaning);
         let candidates: &[Reference] = focus.map_or(&[], |focus| focus.globals);
         analysis.prepare(
             resolutions.uses.iter().map(|it| &it.item).chain(candidates.iter().map(item_of)),

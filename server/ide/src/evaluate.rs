@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use lazuli_check::Shown;
-use lazuli_engine::{Form, Halt, Limits, Progress, Settings, Watching};
+use lazuli_engine::{Form, Halt, Limits, Progress, Settings, Stats, Watching};
 use lazuli_store::{Driven, Driver, Saved, Start};
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Origin, Term};
@@ -43,6 +43,24 @@ impl Evaluated {
         let mut evaluated = Self::at_once(Status::Error, message);
         evaluated.outcome.is_ill_formed = true;
         evaluated
+    }
+
+    pub(crate) fn of_run(
+        halt: Result<Progress, Halt>,
+        reached: Option<&Term>,
+        stats: Stats,
+        budget: Budget,
+    ) -> Self {
+        let origin = if let Err(Halt::Error(error)) = &halt { error.origin.clone() } else { None };
+        let Self { outcome, .. } = match (status_of(halt), reached) {
+            (Ok(status), Some(term)) => Self::at_once(status, print(term, &[], budget.options())),
+            (status, _) => {
+                let message = status.err().unwrap_or_default();
+                let shown = crate::cut(&message, budget.characters.unwrap_or(usize::MAX));
+                Self::at_once(Status::Error, shown.into_owned())
+            }
+        };
+        Self { outcome: Outcome { stats, ..outcome }, origin }
     }
 
     pub(crate) fn with_type(mut self, ty: Option<&Shown>, budget: Budget) -> Self {
@@ -140,19 +158,10 @@ fn drive(
     };
     let Driven { halt, term, stats } =
         driver.drive(start, budget.settings(form, Watching::Nothing), budget.limits, &most_nodes);
-    let origin = if let Err(Halt::Error(error)) = &halt { error.origin.clone() } else { None };
-    let status =
-        if is_too_large(&halt) { Ok(Status::Paused(Exhausted::Size)) } else { status_of(halt) };
-    let mut evaluated = match (status, &term) {
-        (Ok(status), Some(term)) => Evaluated::at_once(status, print(term, &[], budget.options())),
-        (status, _) => {
-            let message = status.err().unwrap_or_default();
-            Evaluated::at_once(
-                Status::Error,
-                crate::cut(&message, budget.characters.unwrap_or(usize::MAX)).into_owned(),
-            )
-        }
-    };
-    (evaluated.outcome.stats, evaluated.origin) = (stats, origin);
+    let is_too_large = is_too_large(&halt);
+    let mut evaluated = Evaluated::of_run(halt, term.as_ref(), stats, budget);
+    if is_too_large && term.is_some() {
+        evaluated.outcome.status = Status::Paused(Exhausted::Size);
+    }
     (evaluated, term)
 }

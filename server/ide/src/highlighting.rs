@@ -55,12 +55,6 @@ impl Analysis {
     }
 }
 
-impl Site<'_> {
-    pub(crate) fn touches(self, range: TextRange) -> bool {
-        self.parses().any(|it| it.0.intersect(range).is_some())
-    }
-}
-
 #[salsa::tracked]
 fn tokens<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<Relative> {
     let Some(lowered) = Lowered::of(db, item) else { return Vec::new() };

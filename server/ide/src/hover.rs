@@ -1,15 +1,16 @@
 //! What is at the cursor: a term's type, value and documentation, or a hole's goal.
 
-use lazuli_check::{Finding, Reference, Survey, Target};
+use lazuli_check::{Finding, Survey};
 use lazuli_engine::Form;
-use lazuli_syntax::surface::{DeclarationKind, Expr, Node, NodeId};
+use lazuli_syntax::surface::{Expr, Node, NodeId};
 
 use crate::Analysis;
 use crate::answers::{Budget, Cancellable, Goals, Hover, Inspected, Position, Status};
-use crate::database::{Db, file_at};
+use crate::database::file_at;
+use crate::documentation::documentation;
 use crate::evaluate::evaluate;
 use crate::holes::{goals_of, type_text, variable};
-use crate::site::{Site, excerpt, item_of};
+use crate::site::{Site, excerpt};
 
 impl Analysis {
     pub fn hover(&self, position: Position<'_>, budget: Budget) -> Cancellable<Option<Hover>> {
@@ -60,26 +61,17 @@ impl Analysis {
 impl Site<'_> {
     /// The term that `node` is or belongs to, then the application that that is the head of.
     pub(crate) fn terms_at(self, node: NodeId) -> (Survey, Vec<NodeId>) {
-        let (map, declaration) = (&self.lowered().map, self.declaration());
-        let is_head_of = |inner: NodeId, outer: &NodeId| match &declaration.nodes[outer.0 as usize]
-        {
-            Node::Expr(Expr::Apply { function, .. }) => *function == inner,
-            Node::Expr(Expr::Field { field, .. }) => field.node == inner,
-            _ => false,
+        let (lowered, map) = (self.lowered(), &self.lowered().map);
+        let is_field = |it: &NodeId| {
+            let parent = lowered.parent_node(*it);
+            matches!(parent, Some(Node::Expr(Expr::Field { field, .. })) if field.node == *it)
         };
-        let heads = std::iter::successors(Some(node), |inner| {
-            map.parent(*inner).filter(|it| is_head_of(*inner, it))
-        });
-        let whole = heads.last().filter(|whole| *whole != node);
+        let head = map.parent(node).filter(|_| is_field(&node)).unwrap_or(node);
+        let whole = Some(lowered.application_of(head)).filter(|whole| *whole != node);
         let wanted: Vec<NodeId> = map.ancestors(node).take(2).chain(whole).collect();
         let survey = self.survey(&wanted);
         let first = map.ancestors(node).take(2).find(|it| survey.findings.contains_key(it));
         // A field's name and the projection are one term, which the projection shows better.
-        let is_field = |it: &NodeId| {
-            map.parent(*it).is_some_and(|parent| {
-            matches!(&declaration.nodes[parent.0 as usize], Node::Expr(Expr::Field { field, .. }) if field.node == *it)
-        })
-        };
         let first = first.filter(|it| !is_field(it) || whole.is_none());
         let mut nodes: Vec<NodeId> =
             first.into_iter().chain(whole).filter(|it| survey.findings.contains_key(it)).collect();
@@ -96,38 +88,6 @@ impl Site<'_> {
             range: self.range(node),
             ty: finding.ty.as_ref().map(type_text),
             value: says_more.then_some(outcome),
-        }
-    }
-
-    /// How far it is evaluated, if it is a directive.
-    pub(crate) fn form(self) -> Option<Form> {
-        let DeclarationKind::Directive { directive, .. } = self.declaration().kind else {
-            return None;
-        };
-        Some(if directive == crate::Directive::Whnf { Form::Weak } else { Form::Normal })
-    }
-
-    /// The term of a directive, or the name of a definition.
-    pub(crate) fn main_node(self) -> Option<NodeId> {
-        match &self.declaration().kind {
-            DeclarationKind::Directive { term, .. } => Some(*term),
-            _ => self.name_node(&Reference::Item(self.global().clone())),
-        }
-    }
-}
-
-pub(crate) fn documentation(db: &dyn Db, target: &Target) -> Option<String> {
-    let reference = match target {
-        Target::Local(_) => return None,
-        Target::Top(reference) => reference.clone(),
-        Target::Field(record, place) => Reference::Constructor(record.clone(), *place),
-    };
-    let site = Site::of(db, item_of(&reference))?;
-    match reference {
-        Reference::Item(_) => site.parses().find_map(|(_, parse)| parse.docs()),
-        Reference::Constructor(..) => {
-            let name = lazuli_syntax::normalize_name(site.text(site.name_node(&reference)?));
-            site.parses().find_map(|(_, parse)| parse.member_docs(&name))
         }
     }
 }

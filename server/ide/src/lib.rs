@@ -13,8 +13,10 @@ mod definition;
 mod demand;
 mod diagnostics;
 mod directives;
+mod documentation;
 mod draft;
 mod enclosing;
+mod engine_steps;
 mod evaluate;
 #[cfg(test)]
 mod fixture;
@@ -25,6 +27,7 @@ mod holes;
 mod hover;
 mod inferred;
 mod live_values;
+mod loose_terms;
 mod machine_steps;
 mod machines;
 mod occurrences;

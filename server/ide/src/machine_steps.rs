@@ -81,14 +81,10 @@ impl<'a> Trace<'a> {
         let options = self.budget.options();
         let step = Step {
             number: self.number,
-            status: None,
-            message: None,
             term: print_focused(&unfinished(&self.run, self.budget), options),
             rule: self.run.rule().map(str::to_owned),
-            next: None,
-            redex: None,
-            stacks: Vec::new(),
             state: Some(self.run.state(self.budget.characters.unwrap_or(usize::MAX))),
+            ..Step::default()
         };
         match self.advance() {
             Ok(Transition::Rule(rule)) => Step { next: Some(rule.to_owned()), ..step },

@@ -6,13 +6,12 @@ use std::rc::Rc;
 use lazuli_engine::{Form, Halt, Progress};
 use lazuli_machines::{Goal, Program as Erased, Run, Strategy};
 use lazuli_syntax::{TextRange, TextSize};
-use lazuli_term::print::print;
 use lazuli_term::{Ctor, Term};
 
 use crate::Analysis;
-use crate::answers::{Budget, Cancellable, Diagnostic, Directive, Severity, Status};
+use crate::answers::{Budget, Cancellable, Diagnostic, Directive, Severity};
 use crate::database::Db;
-use crate::evaluate::{Evaluated, status_of};
+use crate::evaluate::Evaluated;
 use crate::queries::Program;
 use crate::site::Site;
 
@@ -27,10 +26,9 @@ impl Analysis {
         text: &str,
     ) -> Cancellable<Result<Rc<Erased>, Vec<Diagnostic>>> {
         self.ask(|db| {
-            let (checked, diagnostics) = self.check_term(db, path, text, Directive::Eval);
-            let is_sound = diagnostics.iter().all(|it| it.severity != Severity::Error);
-            let definition = checked.definition.filter(|_| is_sound).ok_or(diagnostics)?;
-            Ok(Erased::erase(&Program(db), &definition.term))
+            let term = self.check_term(db, path, text, Directive::Eval);
+            let erased = term.sound().map(|it| Erased::erase(&Program(db), it));
+            erased.ok_or(term.diagnostics)
         })
     }
 }
@@ -46,20 +44,13 @@ pub(crate) fn start(db: &dyn Db, term: &Term, form: Form, budget: Budget) -> Opt
 
 /// Also gives the term reached, unless evaluation failed.
 pub(crate) fn finish(db: &dyn Db, mut run: Run, budget: Budget) -> (Evaluated, Option<Term>) {
-    let halt = run.run(&Program(db), budget.limits);
-    let origin = if let Err(Halt::Error(error)) = &halt { error.origin.clone() } else { None };
-    let (mut evaluated, reached) = match status_of(halt.clone().map(|()| Progress::Done)) {
-        Ok(status) => {
-            let reached = if halt.is_ok() { run.term() } else { unfinished(&run, budget) };
-            (Evaluated::at_once(status, print(&reached, &[], budget.options())), Some(reached))
-        }
-        Err(message) => {
-            let shown = crate::cut(&message, budget.characters.unwrap_or(usize::MAX)).into_owned();
-            (Evaluated::at_once(Status::Error, shown), None)
-        }
+    let halt = run.run(&Program(db), budget.limits).map(|()| Progress::Done);
+    let reached = match &halt {
+        Ok(_) => Some(run.term()),
+        Err(Halt::Error(_)) => None,
+        Err(_) => Some(unfinished(&run, budget)),
     };
-    (evaluated.outcome.stats, evaluated.origin) = (run.stats(), origin);
-    (evaluated, reached)
+    (Evaluated::of_run(halt, reached.as_ref(), run.stats(), budget), reached)
 }
 
 /// The state as a term, unless it is large and only its beginning is wanted.

@@ -110,14 +110,6 @@ pub(crate) fn kind_of<'db>(db: &'db dyn Db, item: Item<'db>) -> NameKind {
 }
 
 impl Site<'_> {
-    /// The first item of text and the clauses that follow it directly.
-    pub(crate) fn extent(self) -> TextRange {
-        let chunks = &self.entry.chunks;
-        let last = chunks.windows(2).take_while(|pair| pair[0] + 1 == pair[1]).count();
-        let start = self.parses().nth(last).map(|it| it.0.start()).unwrap_or_default();
-        self.first_range().cover(self.lowered().map.extent(last) + start)
-    }
-
     fn declared(self) -> Option<Declared> {
         let (name, ty, members, member_kind) = match &self.declaration().kind {
             DeclarationKind::Definition(it) => (&it.name, it.result, &[][..], NameKind::Field),

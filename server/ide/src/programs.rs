@@ -7,7 +7,7 @@ use lazuli_engine::{Halt, Host, Limits, World};
 use lazuli_term::{Kind, Term};
 
 use crate::Analysis;
-use crate::answers::{Cancellable, Directive, Ending, Exhausted, Severity};
+use crate::answers::{Cancellable, Directive, Ending, Exhausted};
 use crate::database::{Db, file_at};
 use crate::queries::{Program, Viewpoint};
 use crate::site::{declared_at, locate_origin};
@@ -44,17 +44,17 @@ impl Analysis {
         else {
             return Err(Ending::NoMain);
         };
-        let (as_action, mistakes) = self.check_term(db, path, "(main : IO Unit)", Directive::Eval);
-        let fits = file.is_typed(db) && mistakes.iter().all(|it| it.severity != Severity::Error);
-        let Some(action) = as_action.definition.filter(|_| fits) else {
-            let ty = self.check_term(db, path, "main", Directive::Check).0.shown_type;
+        let as_action = self.check_term(db, path, "(main : IO Unit)", Directive::Eval);
+        let Some(action) = as_action.sound().filter(|_| file.is_typed(db)) else {
+            let ty = self.check_term(db, path, "main", Directive::Check).checked.shown_type;
             let ty = ty.map(|ty| crate::holes::type_text(&ty));
             return Err(Ending::NotAnAction { ty, at: declared_at(db, &reference) });
         };
         // The global would keep alive every action that has been performed.
-        Ok(match action.term.kind() {
-            Kind::Global(main) => Program(db).definition(main).unwrap_or(action).term.clone(),
-            _ => action.term.clone(),
-        })
+        let body = match action.kind() {
+            Kind::Global(main) => Program(db).definition(main),
+            _ => None,
+        };
+        Ok(body.map_or_else(|| action.clone(), |it| it.term.clone()))
     }
 }

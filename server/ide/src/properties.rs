@@ -6,6 +6,7 @@ use lazuli_term::{Kind, Term, builtin};
 use proptest::prelude::*;
 
 use crate::fixture::{BUDGET, Fixture};
+use crate::loose_terms::LooseTerm;
 use crate::*;
 
 fn is_warning(diagnostic: &Diagnostic) -> bool {
@@ -19,7 +20,7 @@ proptest! {
     fn a_printed_term_reads_back_as_itself(term in any_term()) {
         let fixture = Fixture::new("--- Main.lam\n");
         let (analysis, text) = (fixture.host.analysis(), print(&term, &[], Options::EXACT));
-        let (checked, diagnostics) = analysis.ask(|db| analysis.check_term(db, &fixture.path, &text, Directive::Eval)).unwrap();
+        let LooseTerm { checked, diagnostics } = analysis.ask(|db| analysis.check_term(db, &fixture.path, &text, Directive::Eval)).unwrap();
         prop_assert!(diagnostics.iter().all(|it| it.severity == Severity::Hole), "{}: {:?}", text, diagnostics);
         let read = &checked.definition.unwrap().term;
         prop_assert!(read.alpha_eq(&term), "{} reads as {:?}", text, read);
@@ -114,7 +115,7 @@ fn a_state_in_the_middle_of_run_st_is_a_term_with_the_same_value() {
     };
     let checked =
         analysis.ask(|db| analysis.check_term(db, &fixture.path, "swapped", Directive::Eval));
-    let term = checked.unwrap().0.definition.unwrap().term.clone();
+    let term = checked.unwrap().sound().unwrap().clone();
     let whole = reached(&term, 100_000).0.outcome;
     assert_eq!(whole.value, "(22, 30)");
     for steps in 0..whole.stats.steps {

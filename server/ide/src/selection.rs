@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use lazuli_check::Finding;
 use lazuli_engine::Form;
-use lazuli_syntax::TextRange;
 use lazuli_syntax::surface::NodeId;
+use lazuli_syntax::{TextRange, TextSize};
 
 use crate::Analysis;
 use crate::answers::{Budget, Cancellable, Fingerprint, Outcome, Selection};
-use crate::database::{Db, file_at};
+use crate::database::{Db, File, file_at};
 use crate::evaluate::{Evaluated, count_evaluation, evaluate, even_if_interrupted};
 use crate::queries::{Item, Surroundings};
 use crate::site::Site;
@@ -21,22 +22,8 @@ impl Analysis {
         range: TextRange,
     ) -> Cancellable<Option<(Selection, TextRange)>> {
         self.ask(|db| {
-            let file = file_at(db, path);
-            let selected = file.text(db).get(std::ops::Range::from(range))?;
-            let blank = lazuli_syntax::TextSize::of(selected)
-                - lazuli_syntax::TextSize::of(selected.trim_start());
-            let start =
-                if selected.trim().is_empty() { range.start() } else { range.start() + blank };
-            let (site, number, offset) = Site::at(db, file, start)?;
-            let length = lazuli_syntax::TextSize::of(selected.trim());
-            let map = &site.lowered().map;
-            // A whole directive stands for its term, and the name of a definition for itself.
-            let node = map
-                .expr_covering(number, TextRange::at(offset, length))
-                .or_else(|| site.main_node())?;
-            let selection =
-                Selection { declaration: Fingerprint(site.entry.fingerprint), node: node.0 };
-            Some((selection, site.range(node)))
+            let (site, node) = Site::term_covering(db, file_at(db, path), range)?;
+            Some((Selection::of(site, node), site.range(node)))
         })
     }
 
@@ -45,8 +32,7 @@ impl Analysis {
         let directive = self.ask(|db| {
             let (site, ..) =
                 Site::at(db, file_at(db, path), range.start()).filter(|_| range.is_empty())?;
-            let node = site.form().and(site.main_node())?;
-            Some(Selection { declaration: Fingerprint(site.entry.fingerprint), node: node.0 })
+            Some(Selection::of(site, site.form().and(site.main_node())?))
         })?;
         Ok(directive.or(self.select(path, range)?.map(|it| it.0)))
     }
@@ -73,6 +59,39 @@ impl Analysis {
             )
         })
     }
+
+    /// `None` once the selection's declaration has been edited.
+    pub(crate) fn survey_selection<'db>(
+        &self,
+        db: &'db dyn Db,
+        path: &Path,
+        selection: Selection,
+    ) -> Option<(Site<'db>, NodeId, Finding)> {
+        let (site, node) = selection.find(db, path)?;
+        self.prepare([site.global()]);
+        Some((site, node, site.finding(node)?))
+    }
+}
+
+impl<'db> Site<'db> {
+    /// A whole directive stands for its term, and the name of a definition for itself.
+    pub(crate) fn term_covering(
+        db: &'db dyn Db,
+        file: File,
+        range: TextRange,
+    ) -> Option<(Self, NodeId)> {
+        let selected = file.text(db).get(std::ops::Range::from(range))?.trim_end();
+        let length = TextSize::of(selected.trim_start());
+        let start = range.start() + TextSize::of(selected) - length;
+        let (site, number, offset) = Self::at(db, file, start)?;
+        let covering = site.lowered().map.expr_covering(number, TextRange::at(offset, length));
+        Some((site, covering.or_else(|| site.main_node())?))
+    }
+
+    /// How far `node` is evaluated unless the user says: the term of a directive has its own form.
+    pub(crate) fn form_of(self, node: NodeId) -> Form {
+        self.form().filter(|_| self.main_node() == Some(node)).unwrap_or(Form::Normal)
+    }
 }
 
 impl std::fmt::Display for Selection {
@@ -91,7 +110,11 @@ impl Selection {
         })
     }
 
-    pub(crate) fn find<'db>(self, db: &'db dyn Db, path: &Path) -> Option<(Site<'db>, NodeId)> {
+    fn of(site: Site<'_>, node: NodeId) -> Self {
+        Self { declaration: site.fingerprint(), node: node.0 }
+    }
+
+    fn find<'db>(self, db: &'db dyn Db, path: &Path) -> Option<(Site<'db>, NodeId)> {
         let site = Site::with_fingerprint(db, file_at(db, path), self.declaration)?;
         ((self.node as usize) < site.declaration().nodes.len()).then_some((site, NodeId(self.node)))
     }

@@ -9,7 +9,7 @@ use lazuli_term::{Kind, Mark, Plicity, Term};
 use crate::Analysis;
 use crate::answers::{Cancellable, Position};
 use crate::database::file_at;
-use crate::hover::documentation;
+use crate::documentation::documentation;
 use crate::parameters::Header;
 use crate::site::{Site, excerpt};
 use crate::symbol::Symbol;
@@ -64,7 +64,7 @@ impl Analysis {
 impl<'db> Site<'db> {
     /// `anchor` is the end of the last token before the cursor, or the cursor if it is in a token.
     fn call(self, node: NodeId, anchor: TextSize, cursor: TextSize) -> Option<Call<'db>> {
-        let expr = |node: NodeId| match &self.declaration().nodes[node.0 as usize] {
+        let expr = |node: NodeId| match self.lowered().node(node) {
             Node::Expr(expr) => Some(expr),
             _ => None,
         };

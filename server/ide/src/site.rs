@@ -1,13 +1,14 @@
 //! A declaration at its present place in a file: where offsets and nodes meet.
 
-use lazuli_check::{Checked, Reference, Survey};
-use lazuli_syntax::surface::{Declaration, DeclarationKind, NodeId};
+use lazuli_check::{Checked, Finding, Reference, Survey};
+use lazuli_engine::Form;
+use lazuli_syntax::surface::{Declaration, DeclarationKind, Directive, NodeId};
 use lazuli_syntax::{Parse, TextRange, TextSize};
 use lazuli_term::{Global, Origin};
 
 use crate::answers::{Fingerprint, Location};
 use crate::database::{Db, File, file_of};
-use crate::queries::{Entry, Item, Lowered, Surroundings, checked, layout};
+use crate::queries::{Entry, Item, Lowered, Surroundings, Viewpoint, checked, layout};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Site<'db> {
@@ -59,6 +60,14 @@ impl<'db> Site<'db> {
         &self.entry.global
     }
 
+    pub(crate) fn fingerprint(self) -> Fingerprint {
+        Fingerprint(self.entry.fingerprint)
+    }
+
+    pub(crate) fn viewpoint(self) -> Viewpoint<'db> {
+        Viewpoint::of(self.db, self.global())
+    }
+
     pub(crate) fn lowered(self) -> &'db Lowered {
         Lowered::of(self.db, self.item).expect("an item in the layout has a source")
     }
@@ -75,6 +84,10 @@ impl<'db> Site<'db> {
         let survey =
             |around: Surroundings<'_>| lazuli_check::survey(&around, around.subject(), nodes);
         Surroundings::of(self.db, self.item).map(survey).unwrap_or_default()
+    }
+
+    pub(crate) fn finding(self, node: NodeId) -> Option<Finding> {
+        self.survey(&[node]).findings.remove(&node)
     }
 
     /// Its items of text, each with its range in the file.
@@ -95,12 +108,40 @@ impl<'db> Site<'db> {
         self.lowered().map.extent(0) + start
     }
 
+    /// The first item of text and the clauses that follow it directly.
+    pub(crate) fn extent(self) -> TextRange {
+        let chunks = &self.entry.chunks;
+        let last = chunks.windows(2).take_while(|pair| pair[0] + 1 == pair[1]).count();
+        let start = self.parses().nth(last).map(|it| it.0.start()).unwrap_or_default();
+        self.first_range().cover(self.lowered().map.extent(last) + start)
+    }
+
+    pub(crate) fn touches(self, range: TextRange) -> bool {
+        self.parses().any(|it| it.0.intersect(range).is_some())
+    }
+
     pub(crate) fn location(self, node: NodeId) -> Location {
         Location { path: self.file.path(self.db).clone(), range: self.range(node) }
     }
 
     pub(crate) fn text(self, node: NodeId) -> &'db str {
         &self.file.text(self.db)[self.range(node)]
+    }
+
+    /// How far it is evaluated, if it is a directive.
+    pub(crate) fn form(self) -> Option<Form> {
+        let DeclarationKind::Directive { directive, .. } = self.declaration().kind else {
+            return None;
+        };
+        Some(if directive == Directive::Whnf { Form::Weak } else { Form::Normal })
+    }
+
+    /// The term of a directive, or the name of a definition.
+    pub(crate) fn main_node(self) -> Option<NodeId> {
+        match &self.declaration().kind {
+            DeclarationKind::Directive { term, .. } => Some(*term),
+            _ => self.name_node(&Reference::Item(self.global().clone())),
+        }
     }
 
     /// The node that declares `reference`, which is this item or one of its constructors.

@@ -6,12 +6,11 @@ use std::fmt;
 use lazuli_check::{Shown, Variable};
 use lazuli_syntax::surface::{Binding as Written, Expr, Node, NodeId, Pattern};
 use lazuli_term::print::{Options, print};
-use lazuli_term::{Ctor, Global, Head, Kind, Match, Name, Rhs, Spine, Stack, Sub, Term, wind};
+use lazuli_term::{Ctor, Head, Kind, Match, Name, Rhs, Spine, Stack, Sub, Term, wind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Analysis;
-use crate::database::{Db, File};
-use crate::queries::{Lowered, Surroundings, Viewpoint};
+use crate::queries::{Lowered, Viewpoint};
 
 const WIDTH: usize = 120;
 /// Past these, a stack without binders is left out unless it is the last, and then all are.
@@ -63,8 +62,6 @@ pub struct SubView {
 /// The engine drops types, so those of the binders are found by checking the state again.
 pub(crate) struct Typing<'a> {
     analysis: &'a Analysis,
-    db: &'a dyn Db,
-    file: File,
     viewpoint: Viewpoint<'a>,
     /// A text that gives the state its scope and type, with [`INNER`] for the state.
     frame: String,
@@ -78,8 +75,6 @@ const SHOWN: char = 'ʹ';
 impl<'a> Typing<'a> {
     pub(crate) fn new(
         analysis: &'a Analysis,
-        db: &'a dyn Db,
-        file: File,
         viewpoint: Viewpoint<'a>,
         ty: Option<&Shown>,
         scope: &[Variable],
@@ -94,8 +89,6 @@ impl<'a> Typing<'a> {
         let annotation = text(ty).map(|ty| format!(" : {ty}")).unwrap_or_default();
         Self {
             analysis,
-            db,
-            file,
             viewpoint,
             frame: format!("{}({INNER}{annotation})", parameters.collect::<String>()),
         }
@@ -123,7 +116,7 @@ impl<'a> Typing<'a> {
     }
 
     fn types(&self, text: &str) -> FxHashMap<String, String> {
-        let (db, kind) = (self.db, self.file.kind(self.db));
+        let kind = self.viewpoint.file.kind(self.viewpoint.db);
         let lowered = Lowered::new(&[&lazuli_syntax::parse_term(text, kind)], kind);
         let declaration = &lowered.meaning.declaration;
         let mut binders: Vec<(NodeId, &Name)> = Vec::new();
@@ -143,15 +136,10 @@ impl<'a> Typing<'a> {
             }
         }
         binders.retain(|it| it.1.ends_with(SHOWN));
-        let resolutions = self.viewpoint.resolutions(&lowered.meaning);
-        self.analysis.prepare(resolutions.uses.iter().map(|it| &it.item));
-        let global = Global { module: self.file.module(db), name: "#".into(), occurrence: 0 };
-        let around = Surroundings::apart(db, &global, declaration, &resolutions);
-        let survey = lazuli_check::survey(
-            &around,
-            around.subject(),
-            &binders.iter().map(|it| it.0).collect::<Vec<_>>(),
-        );
+        let nodes: Vec<NodeId> = binders.iter().map(|it| it.0).collect();
+        let survey = self.analysis.surround(self.viewpoint, &lowered, declaration, |around| {
+            lazuli_check::survey(around, around.subject(), &nodes)
+        });
         let typed = binders.iter().filter_map(|(node, name)| {
             let ty = survey.findings.get(node)?.ty.as_ref()?.print(Options::cut_at(WIDTH));
             Some((name.replace(SHOWN, ""), ty.replace(SHOWN, "")))

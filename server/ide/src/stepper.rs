@@ -6,23 +6,19 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use lazuli_engine::{Evaluation, Form, Halt, Progress, Redex, Until, Watching};
+use lazuli_engine::Form;
 use lazuli_syntax::TextRange;
-use lazuli_term::print::{Options, print, print_focused};
-use lazuli_term::{Ctor, MatchStyle, ModuleId, Name, Pattern, Term, builtin};
+use lazuli_term::ModuleId;
 
 use crate::Analysis;
-use crate::answers::{
-    Budget, Cancellable, Diagnostic, Directive, Selection, Severity, Status, Strategy,
-};
+use crate::answers::{Budget, Cancellable, Diagnostic, Directive, Selection, Status, Strategy};
 use crate::database::{Db, file_at};
-use crate::evaluate::status_of;
+use crate::engine_steps::Walk;
 use crate::machine_steps::Trace;
-use crate::queries::{Item, Program, Viewpoint, resolutions};
+use crate::queries::{Item, Viewpoint, resolutions};
 use crate::site::{Site, excerpt};
 use crate::stack_view::{StackView, Typing};
 
-const REDEX_WIDTH: usize = 200;
 const MOST_DEFINITIONS: usize = 200;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,7 +33,7 @@ pub enum Move {
     Call(String),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Step {
     /// How many reductions have been made.
     pub number: u64,
@@ -79,35 +75,20 @@ impl Analysis {
         budget: Budget,
     ) -> Cancellable<Option<StepView>> {
         self.ask(|db| {
-            let (site, node) = selection.find(db, path)?;
-            self.prepare([site.global()]);
-            let finding = site.survey(&[node]).findings.remove(&node)?;
-            let form = form
-                .or(site.form().filter(|_| site.main_node() == Some(node)))
-                .unwrap_or(Form::Normal);
+            let (site, node, finding) = self.survey_selection(db, path, selection)?;
+            let form = form.unwrap_or(site.form_of(node));
             let budget =
                 machine.map_or(site.budget(budget), |machine| Budget { machine, ..budget });
-            let typing = Typing::new(
-                self,
-                db,
-                site.file,
-                Viewpoint::of(db, site.global()),
-                finding.ty.as_ref(),
-                &finding.scope,
-            );
-            let walk = Walk {
-                program: Program(db),
-                term: &finding.term,
-                form,
-                budget,
-                typing: Some(typing),
+            let step = if let Some(trace) = Trace::new(db, &finding.term, form, budget) {
+                trace.moved(from, movement)
+            } else {
+                let typing =
+                    Typing::new(self, site.viewpoint(), finding.ty.as_ref(), &finding.scope);
+                Walk::new(db, &finding.term, form, budget, Some(typing)).moved(from, movement)
             };
             let (range, source) = (site.range(node), excerpt(site.text(node)));
             Some(StepView {
-                step: match Trace::new(db, &finding.term, form, budget) {
-                    Some(trace) => trace.moved(from, movement),
-                    None => walk.moved(from, movement),
-                },
+                step,
                 form,
                 machine: budget.machine,
                 range,
@@ -127,174 +108,18 @@ impl Analysis {
         visit: &mut dyn FnMut(Step) -> ControlFlow<()>,
     ) -> Cancellable<Vec<Diagnostic>> {
         self.ask(|db| {
-            let (checked, diagnostics) = self.check_term(db, path, text, Directive::Eval);
-            let is_sound = diagnostics.iter().all(|it| it.severity != Severity::Error);
-            if let Some(definition) = checked.definition.filter(|_| is_sound) {
-                if let Some(trace) = Trace::new(db, &definition.term, form, budget) {
-                    trace.each_step(visit);
-                    return diagnostics;
-                }
-                let file = file_at(db, path);
-                let typing = has_stacks.then(|| {
-                    Typing::new(
-                        self,
-                        db,
-                        file,
-                        Viewpoint::after_all(db, file),
-                        checked.shown_type.as_ref(),
-                        &[],
-                    )
-                });
-                let walk =
-                    Walk { program: Program(db), term: &definition.term, form, budget, typing };
-                let mut evaluation = walk.start();
-                for number in 0.. {
-                    let halt = evaluation.run_until(Until::Step(number), budget.limits);
-                    let step = walk.describe(&evaluation, halt);
-                    let is_last = step.status.is_some();
-                    if visit(step).is_break() || is_last {
-                        break;
-                    }
-                }
+            let loose = self.check_term(db, path, text, Directive::Eval);
+            let Some(term) = loose.sound() else { return loose.diagnostics };
+            if let Some(trace) = Trace::new(db, term, form, budget) {
+                trace.each_step(visit);
+            } else {
+                let viewpoint = Viewpoint::after_all(db, file_at(db, path));
+                let ty = loose.checked.shown_type.as_ref();
+                let typing = has_stacks.then(|| Typing::new(self, viewpoint, ty, &[]));
+                Walk::new(db, term, form, budget, typing).each_step(visit);
             }
-            diagnostics
+            loose.diagnostics
         })
-    }
-}
-
-struct Walk<'a> {
-    program: Program<'a>,
-    term: &'a Term,
-    form: Form,
-    budget: Budget,
-    /// Without it there are no stacks.
-    typing: Option<Typing<'a>>,
-}
-
-impl Walk<'_> {
-    fn start(&self) -> Evaluation<'_> {
-        Evaluation::new(&self.program, self.term, self.budget.settings(self.form, Watching::Steps))
-    }
-
-    fn moved(&self, from: u64, movement: &Move) -> Step {
-        let (first, then) = match movement {
-            Move::Stay => (from, None),
-            Move::Forward => (from.saturating_add(1), None),
-            Move::Back => (from.saturating_sub(1), None),
-            Move::End => (u64::MAX, None),
-            Move::Over => (from, Some(Until::Returned)),
-            Move::Call(name) => (from, Some(Until::Call(lazuli_syntax::normalize_name(name)))),
-        };
-        let mut evaluation = self.start();
-        let mut halt = evaluation.run_until(Until::Step(first), self.budget.limits);
-        if let Some(until) = then.filter(|_| evaluation.next_redex().is_some()) {
-            halt = evaluation.run_until(until, self.budget.limits);
-        }
-        match movement {
-            Move::Call(name) if evaluation.next_redex().is_none() => {
-                let limit = if halt == Err(Halt::OutOfSteps) { " within the budget" } else { "" };
-                Step {
-                    message: Some(format!("`{name}` is not called again{limit}")),
-                    ..self.moved(from, &Move::Stay)
-                }
-            }
-            _ => self.describe(&evaluation, halt),
-        }
-    }
-
-    fn describe(&self, evaluation: &Evaluation<'_>, halt: Result<Progress, Halt>) -> Step {
-        let (number, last) = evaluation.reductions();
-        let rule = last.map(in_words);
-        let status = match status_of(halt) {
-            Ok(_) if evaluation.next_redex().is_some() => None,
-            Ok(status) => Some(status),
-            // A machine that has failed has no state, so the one before stands for it.
-            Err(message) => {
-                let mut earlier = self.start();
-                let halt =
-                    earlier.run_until(Until::Step(number.saturating_sub(1)), self.budget.limits);
-                let mut step = match halt {
-                    Err(Halt::Error(_)) => self.showing(self.term.clone(), None),
-                    _ => self.showing(earlier.read(self.budget.most_nodes()), None),
-                };
-                (step.status, step.message) = (Some(Status::Error), Some(message));
-                return Step { number, rule, ..step };
-            }
-        };
-        let redex = evaluation.read_redex(4 * REDEX_WIDTH);
-        let step = self.showing(evaluation.read(self.budget.most_nodes()), redex);
-        Step { number, status, rule, next: evaluation.next_redex().map(in_words), ..step }
-    }
-
-    fn showing(&self, state: Term, redex: Option<Term>) -> Step {
-        let options = self.budget.options();
-        Step {
-            number: 0,
-            status: None,
-            message: None,
-            term: print_focused(&state, options),
-            rule: None,
-            next: None,
-            redex: redex.map(|it| print(&it, &[], Options { limit: Some(REDEX_WIDTH), ..options })),
-            stacks: self.typing.as_ref().map(|typing| typing.stacks(&state)).unwrap_or_default(),
-            state: None,
-        }
-    }
-}
-
-fn in_words(redex: &Redex) -> String {
-    let binding = |parameters: &[Name]| {
-        let named: Vec<&Name> = parameters.iter().filter(|it| *it != "_").collect();
-        let names = crate::diagnostics::suggestions::listed(&named, "and");
-        if named.is_empty() { names } else { format!(", binding {names}") }
-    };
-    match redex {
-        Redex::Apply { function: Some(name), parameters } if parameters.is_empty() => {
-            format!("unfold `{name}`")
-        }
-        Redex::Apply { function: Some(name), parameters } => {
-            format!("call `{name}`{}", binding(parameters))
-        }
-        Redex::Apply { function: None, parameters } => {
-            format!("apply the λ{}", binding(parameters))
-        }
-        Redex::Primitive(prim) => format!("compute `{}`", prim.name()),
-        Redex::Choice(_, None) => "look for a case that matches".to_owned(),
-        Redex::Choice(style, Some(pattern)) => {
-            let is_true = matches!(pattern, Pattern::Data(it) if it.same(&builtin::TRUE));
-            match (style, pattern) {
-                (MatchStyle::If, _) => {
-                    format!("take the `{}` branch", if is_true { "then" } else { "else" })
-                }
-                (MatchStyle::And | MatchStyle::Or, _) if is_true == (*style == MatchStyle::And) => {
-                    "go on to the right operand".to_owned()
-                }
-                (MatchStyle::And | MatchStyle::Or, _) => {
-                    "skip the right operand, as the left one decides".to_owned()
-                }
-                (MatchStyle::Seq, _) => {
-                    "go on, now that the first argument of `seq` has a value".to_owned()
-                }
-                (MatchStyle::Field(place), Pattern::Data(record)) => {
-                    format!("take the field `{}`", record.fields[*place as usize].name)
-                }
-                (_, Pattern::Data(it)) if it.same(&builtin::NIL) => {
-                    "take the case for `[]`".to_owned()
-                }
-                (_, Pattern::Data(it)) if it.same(&builtin::CONS) => {
-                    "take the case for `::`".to_owned()
-                }
-                (_, Pattern::Data(it)) if it.is_record => "take the value apart".to_owned(),
-                (_, Pattern::Data(it)) => format!("take the case for `{}`", it.name),
-                (_, Pattern::Literal(it)) => {
-                    format!(
-                        "take the case for `{}`",
-                        print(&Term::ctor(Ctor::Literal(it.clone())), &[], Options::cut_at(40))
-                    )
-                }
-                (_, Pattern::Default) => "take the case for anything else".to_owned(),
-            }
-        }
     }
 }
 

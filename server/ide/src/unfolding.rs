@@ -42,9 +42,8 @@ impl Analysis {
         budget: Budget,
     ) -> Cancellable<Option<Unfolded>> {
         self.ask(|db| {
-            let (site, node) = selection.find(db, path)?;
-            self.prepare([site.global()]);
-            let (finding, program) = (site.survey(&[node]).findings.remove(&node)?, Program(db));
+            let (site, node, finding) = self.survey_selection(db, path, selection)?;
+            let program = Program(db);
             let mut evaluation =
                 Evaluation::new(&program, &finding.term, Settings::new(Form::Weak));
             let mut status = status_of(evaluation.run(budget.limits));

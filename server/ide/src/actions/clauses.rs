@@ -90,7 +90,7 @@ impl Offers<'_> {
             let row: Vec<Term> = row.iter().map(|pattern| named(pattern, &mut taken)).collect();
             crate::diagnostics::case_text(function, &row, false)
         });
-        let ways = match (function, self.site.parent_node(node)) {
+        let ways = match (function, self.site.lowered().parent_node(node)) {
             (Some(_), _) => {
                 vec![insertion(self.site.bottom(), cases.map(|it| format!("\n{it} = ?")).collect())]
             }

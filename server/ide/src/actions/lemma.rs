@@ -7,7 +7,6 @@ use lazuli_term::{Index, Name};
 
 use super::writing::{Phrase, Reach, Taken, insertion};
 use super::{ActionKind, Offers};
-use crate::draft::{Draft, Errors};
 
 struct Lemma {
     signature: String,
@@ -44,9 +43,7 @@ impl Offers<'_> {
                 format!("let {name}{} = ? in {}", typed(" : "), call.text),
                 Reach::Open,
             );
-            let alone = Draft::of_text(self.site, text.clone(), Default::default());
-            if alone
-                .is_some_and(|it| it.errors(&it.rehearse(self.analysis, None)) == Errors::default())
+            if self.is_sound_alone(&text)
                 && self.is_sound(&self.site.replacements(hole, &stand_in)[1..])
             {
                 let [call, _] = self.site.replacements(hole, &call);

@@ -17,7 +17,7 @@ use std::path::Path;
 
 use lazuli_check::ProblemKind;
 use lazuli_syntax::TextRange;
-use lazuli_syntax::surface::{Expr, Node, NodeId};
+use lazuli_syntax::surface::NodeId;
 
 use crate::Analysis;
 use crate::answers::{Budget, Cancellable, Edit};
@@ -91,6 +91,12 @@ impl Offers<'_> {
         self.errors_after(edits).is_some_and(|after| after.are_within(self.errors()))
     }
 
+    /// Whether `text` is a declaration without errors if it stands where this one does.
+    fn is_sound_alone(&self, text: &str) -> bool {
+        let draft = Draft::of_text(self.site, text.to_owned(), TextRange::default());
+        draft.is_some_and(|it| it.errors(&it.rehearse(self.analysis, None)) == Errors::default())
+    }
+
     /// Offers the first of several ways to write it that is sound, and says whether any was.
     fn offer(
         &mut self,
@@ -109,9 +115,12 @@ impl Offers<'_> {
     }
 
     fn hole_at(&self, range: TextRange) -> Option<NodeId> {
-        let nodes = (0..).map(NodeId).zip(&self.site.declaration().nodes);
-        let holes = nodes.filter(|it| matches!(it.1, Node::Expr(Expr::Hole(_)))).map(|it| it.0);
-        holes.into_iter().find(|hole| self.site.range(*hole).contains_range(range))
+        self.site.lowered().holes().find(|hole| self.site.range(*hole).contains_range(range))
+    }
+
+    fn term_at(&self, range: TextRange) -> Option<NodeId> {
+        let (site, node) = Site::term_covering(self.site.db, self.site.file, range)?;
+        (site.item == self.site.item).then_some(node)
     }
 
     fn on_hole(&mut self, hole: NodeId) {

@@ -117,10 +117,8 @@ impl<'a> Offers<'a> {
                 continue;
             };
             let Some(prospect) = &rehearsal.prospect else { continue };
-            let parent =
-                draft.lowered.map.parent(next).map(|it| &draft.declaration().nodes[it.0 as usize]);
             let place = draft.range(next) - draft.edited.start();
-            let room = room(parent, next, &edit.text, place);
+            let room = room(draft.lowered.parent_node(next), next, &edit.text, place);
             let mut taken = attempt.taken.clone();
             for (step, cost) in self.steps(prospect, globals, &smaller, &mut taken) {
                 let phrase = match attempt.phrase.text.as_str() {

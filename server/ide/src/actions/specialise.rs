@@ -10,7 +10,6 @@ use super::value::MOST_CHARACTERS;
 use super::writing::insertion;
 use super::{ActionKind, Offers};
 use crate::answers::{Budget, Status};
-use crate::draft::{Draft, Errors};
 use crate::evaluate::evaluate;
 use crate::site::excerpt;
 
@@ -20,7 +19,7 @@ impl Offers<'_> {
     pub(super) fn specialise(&mut self, range: TextRange, budget: Budget) {
         let site = self.site;
         let Some(node) = self.application_at(range) else { return };
-        let Some(finding) = site.survey(&[node]).findings.remove(&node) else { return };
+        let Some(finding) = site.finding(node) else { return };
         if !self.may_be_function(&finding, budget) {
             return;
         }
@@ -39,10 +38,7 @@ impl Offers<'_> {
             let signature =
                 finding.ty.as_ref().map(|ty| format!(" : {}", ty.print(budget.options())));
             let text = format!("{name}{} = {value}\n\n", signature.unwrap_or_default());
-            let draft = Draft::of_text(site, text.clone(), TextRange::default());
-            if draft
-                .is_some_and(|it| it.errors(&it.rehearse(self.analysis, None)) == Errors::default())
-            {
+            if self.is_sound_alone(&text) {
                 let title = format!("Specialise: define {name} = {}", excerpt(&value));
                 return self.accept(title, ActionKind::Extract, vec![insertion(site.top(), text)]);
             }
@@ -51,16 +47,9 @@ impl Offers<'_> {
 
     /// The selected application, or the whole of the one whose head a cursor is on.
     fn application_at(&self, range: TextRange) -> Option<NodeId> {
-        let (site, path) = (self.site, self.site.file.path(self.site.db));
-        let (selection, _) = self.analysis.select(path, range).ok()??;
-        let (_, mut node) = selection.find(site.db, path).filter(|it| it.0.item == site.item)?;
-        while range.is_empty()
-            && matches!(site.parent_node(node), Some(Node::Expr(Expr::Apply { function, .. })) if *function == node)
-        {
-            node = site.lowered().map.parent(node)?;
-        }
-        let found = &site.declaration().nodes[node.0 as usize];
-        matches!(found, Node::Expr(Expr::Apply { .. })).then_some(node)
+        let (lowered, term) = (self.site.lowered(), self.term_at(range)?);
+        let node = if range.is_empty() { lowered.application_of(term) } else { term };
+        matches!(lowered.node(node), Node::Expr(Expr::Apply { .. })).then_some(node)
     }
 
     /// Actions are asked for at every move of the cursor, so the type spares most evaluations.

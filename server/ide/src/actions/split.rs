@@ -38,7 +38,7 @@ impl<'a> Offers<'a> {
     ) -> Option<Edit> {
         let (site, text) = (self.site, self.site.file.text(self.site.db));
         let gives_hole = |clauses: &'a [Clause]| clauses.iter().find(|clause| clause.body == hole);
-        let (clause, is_arm) = match (site.parent_node(hole), &site.declaration().kind) {
+        let (clause, is_arm) = match (site.lowered().parent_node(hole), &site.declaration().kind) {
             (Some(Node::Expr(Expr::Match { arms, .. })), _) => (gives_hole(arms)?, true),
             (None, DeclarationKind::Definition(it)) => (gives_hole(&it.clauses)?, false),
             _ => return None,

@@ -17,13 +17,8 @@ pub(super) const MOST_CHARACTERS: usize = 5_000;
 impl Offers<'_> {
     pub(super) fn replace_by_value(&mut self, range: TextRange, budget: Budget) {
         let site = self.site;
-        let selected = self.analysis.select(site.file.path(site.db), range).ok().flatten();
-        let found =
-            selected.and_then(|(selection, _)| selection.find(site.db, site.file.path(site.db)));
-        let Some((_, node)) = found.filter(|it| !range.is_empty() && it.0.item == site.item) else {
-            return;
-        };
-        let Some(finding) = site.survey(&[node]).findings.remove(&node) else { return };
+        let Some(node) = self.term_at(range).filter(|_| !range.is_empty()) else { return };
+        let Some(finding) = site.finding(node) else { return };
         for implicits in [false, true] {
             let budget = Budget { characters: Some(MOST_CHARACTERS), implicits, ..budget };
             let (evaluated, reached) = evaluate(site.db, &finding.term, Form::Normal, budget);

@@ -152,16 +152,8 @@ pub(super) fn insertion(at: TextSize, text: String) -> Edit {
 }
 
 impl<'db> Site<'db> {
-    pub(super) fn viewpoint(self) -> Viewpoint<'db> {
-        Viewpoint::of(self.db, self.global())
-    }
-
-    pub(super) fn parent_node(self, node: NodeId) -> Option<&'db Node> {
-        self.lowered().map.parent(node).map(|parent| &self.declaration().nodes[parent.0 as usize])
-    }
-
     pub(super) fn room_at(self, node: NodeId) -> Reach {
-        room(self.parent_node(node), node, self.file.text(self.db), self.range(node))
+        room(self.lowered().parent_node(node), node, self.file.text(self.db), self.range(node))
     }
 
     /// With the brackets that it seems to need, and then with brackets in any case.

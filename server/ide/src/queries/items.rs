@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use lazuli_syntax::surface::Declaration;
+use lazuli_syntax::surface::{Declaration, Expr, Node, NodeId};
 use lazuli_syntax::{FileKind, Mentions, Outline, Parse, SourceMap, TextRange};
 use lazuli_term::{Global, Name};
 use rustc_hash::{FxHashMap, FxHasher};
@@ -154,6 +154,30 @@ impl Lowered {
     /// `None` if the item is no longer in its file.
     pub(crate) fn of<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<&'db Self> {
         lowered(db, item).as_ref()
+    }
+
+    pub(crate) fn node(&self, node: NodeId) -> &Node {
+        &self.meaning.declaration.nodes[node.0 as usize]
+    }
+
+    pub(crate) fn parent_node(&self, node: NodeId) -> Option<&Node> {
+        self.map.parent(node).map(|parent| self.node(parent))
+    }
+
+    /// The whole application that `node` is the head of, or else `node`.
+    pub(crate) fn application_of(&self, mut node: NodeId) -> NodeId {
+        while let Some(parent) = self.map.parent(node)
+            && let Node::Expr(Expr::Apply { function, .. }) = self.node(parent)
+            && *function == node
+        {
+            node = parent;
+        }
+        node
+    }
+
+    pub(crate) fn holes(&self) -> impl Iterator<Item = NodeId> {
+        let nodes = (0..).map(NodeId).zip(&self.meaning.declaration.nodes);
+        nodes.filter(|it| matches!(it.1, Node::Expr(Expr::Hole(_)))).map(|it| it.0)
     }
 }
 

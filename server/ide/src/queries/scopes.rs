@@ -79,8 +79,8 @@ fn nearest<'t, T>(
 /// One place in a file, from which names are looked up.
 #[derive(Clone, Copy)]
 pub(crate) struct Viewpoint<'db> {
-    db: &'db dyn Db,
-    file: File,
+    pub(crate) db: &'db dyn Db,
+    pub(crate) file: File,
     place: usize,
 }
 
