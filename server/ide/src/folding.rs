@@ -8,8 +8,8 @@ use lazuli_syntax::{SyntaxKind, TextRange, TextSize};
 use crate::Analysis;
 use crate::answers::Cancellable;
 use crate::database::file_at;
+use crate::lines::Lines;
 use crate::queries::layout;
-use crate::rename::line_breaks;
 use crate::site::Site;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,9 +30,8 @@ impl Analysis {
     pub fn folds(&self, path: &Path) -> Cancellable<Vec<Fold>> {
         self.ask(|db| {
             let file = file_at(db, path);
-            let (text, mut folds) = (file.text(db), Vec::<Fold>::new());
-            let breaks = line_breaks(text);
-            let line = |offset: TextSize| breaks.partition_point(|it| *it < offset.into());
+            let (lines, mut folds) = (Lines::of(file.text(db)), Vec::<Fold>::new());
+            let line = |offset: TextSize| lines.number_at(offset);
             for site in Site::all(db, file) {
                 let range = site.extent();
                 match (&site.declaration().kind, folds.last_mut()) {

@@ -26,6 +26,7 @@ mod highlighting;
 mod holes;
 mod hover;
 mod inferred;
+mod lines;
 mod live_values;
 mod loose_terms;
 mod machine_steps;

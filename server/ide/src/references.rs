@@ -1,12 +1,11 @@
 //! Every place where a name is used: in its own file, or in the whole workspace.
 
-use lazuli_syntax::surface::Name;
+use lazuli_syntax::surface::{DeclarationKind, Name, NodeId};
 use lazuli_syntax::{TextRange, normalize_name};
-use lazuli_term::ModuleId;
+use lazuli_term::{Global, ModuleId};
 
 use crate::answers::{Cancellable, Location, Position};
 use crate::database::{Db, File, file_at};
-use crate::occurrences::occurrences;
 use crate::queries::reaching;
 use crate::site::Site;
 use crate::symbol::{Occurrence, Role, Spelling, Symbol};
@@ -26,6 +25,8 @@ pub(crate) struct Sought {
     pub(crate) range: TextRange,
     /// Where the cursor is.
     pub(crate) file: File,
+    /// The declaration of a variable that no other can name.
+    pub(crate) confined_to: Option<Global>,
 }
 
 impl Analysis {
@@ -34,7 +35,7 @@ impl Analysis {
         position: Position<'_>,
         workspace: &Workspace,
     ) -> Cancellable<Vec<Mention>> {
-        self.mentions(position, |db, sought| self.files_that_see(db, sought, workspace))
+        self.mentions(position, |db, sought| sought.files_that_see(db, workspace))
     }
 
     /// The references in the cursor's own file.
@@ -62,7 +63,14 @@ impl Analysis {
         let file = file_at(db, position.path);
         self.names_at(db, file, position.offset).into_iter().find_map(|(range, it)| {
             let name = normalize_name(&file.text(db)[range]);
-            Some(Sought { symbol: it.symbol.clone()?, name, range, file })
+            let symbol = it.symbol.clone()?;
+            let confined_to = match &symbol {
+                Symbol::Local(item, node) if !self.can_be_a_label(db, item, *node) => {
+                    Some(item.clone())
+                }
+                _ => None,
+            };
+            Some(Sought { symbol, name, range, file, confined_to })
         })
     }
 
@@ -73,12 +81,9 @@ impl Analysis {
         file: File,
         sought: &Sought,
     ) -> Vec<(Site<'db>, &'db Occurrence)> {
-        let may_use = |site: &Site<'_>| match &sought.symbol {
-            Symbol::Module(_) => true,
-            Symbol::Local(item, _) if !self.can_be_a_label(db, &sought.symbol) => {
-                site.global() == item
-            }
-            _ => site.spells(&sought.name),
+        let may_use = |site: &Site<'_>| match &sought.confined_to {
+            Some(item) => site.global() == item,
+            None => matches!(sought.symbol, Symbol::Module(_)) || site.spells(&sought.name),
         };
         let mut uses = Vec::new();
         for site in Site::all(db, file).filter(may_use) {
@@ -92,30 +97,24 @@ impl Analysis {
     }
 
     /// Whether other declarations can name a variable, as the `A` of `{A = …}`.
-    pub(crate) fn can_be_a_label(&self, db: &dyn Db, symbol: &Symbol) -> bool {
-        use lazuli_syntax::surface::DeclarationKind::Data;
-        let Symbol::Local(item, node) = symbol else { return false };
+    fn can_be_a_label(&self, db: &dyn Db, item: &Global, binder: NodeId) -> bool {
         Site::of(db, item).is_some_and(|site| {
-            self.prepare_names(site);
-            let names = occurrences(db, site.item);
-            let role = names.binary_search_by_key(node, |it| it.node).map(|it| names[it].role);
+            let names = self.names_in(site);
+            let role = names.binary_search_by_key(&binder, |it| it.node).map(|it| names[it].role);
             role == Ok(Role::Parameter { is_implicit: true })
-                || matches!(site.declaration().kind, Data(_))
+                || matches!(site.declaration().kind, DeclarationKind::Data(_))
         })
     }
+}
 
+impl Sought {
     /// The declaring file, and those that import it, directly or not.
-    pub(crate) fn files_that_see(
-        &self,
-        db: &dyn Db,
-        sought: &Sought,
-        workspace: &Workspace,
-    ) -> Vec<File> {
-        let Some(home) = sought.symbol.file(db) else { return vec![sought.file] };
-        if matches!(sought.symbol, Symbol::Local(..)) && !self.can_be_a_label(db, &sought.symbol) {
+    pub(crate) fn files_that_see(&self, db: &dyn Db, workspace: &Workspace) -> Vec<File> {
+        let Some(home) = self.symbol.file(db) else { return vec![self.file] };
+        if self.confined_to.is_some() {
             return vec![home];
         }
-        let files = workspace.source_files(db, &[home, sought.file]);
+        let files = workspace.source_files(db, &[home, self.file]);
         if home.module(db) == ModuleId::PRELUDE { files } else { reaching(db, files, home) }
     }
 }

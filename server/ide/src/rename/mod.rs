@@ -1,100 +1,31 @@
 //! Renaming across files. It is refused unless every name still means what it meant.
-//!
-//! That is found out by trying: the edits are made in a copy of the project, and the declarations
-//! that spell either name are compared with what they were.
 
-use std::fmt;
+mod refusal;
+mod trial;
+
 use std::path::PathBuf;
 
-use lazuli_check::Reference;
 use lazuli_syntax::surface::{DeclarationKind, Name};
 use lazuli_syntax::{FileKind, KEYWORDS, TextRange, is_name, normalize_name};
 use lazuli_term::ModuleId;
 
-use crate::answers::{Cancellable, Edit, Location, Position};
-use crate::database::{Db, File, file_at, file_of};
-use crate::queries::{layout, names, reached};
+use self::refusal::Line;
+pub use self::refusal::Refusal;
+use self::trial::Trial;
+use crate::answers::{Cancellable, Edit, Position};
+use crate::database::{Db, file_at};
+use crate::lines::Lines;
+use crate::queries::{names, reached};
 use crate::references::Sought;
 use crate::site::Site;
 use crate::symbol::{Occurrence, Spelling, Symbol};
-use crate::{Analysis, AnalysisHost, Workspace};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Refusal {
-    NoName,
-    Module,
-    Prelude(Name),
-    Keyword(Name),
-    InvalidName(String),
-    AlreadyDeclared {
-        name: Name,
-        at: Line,
-    },
-    /// A use of the renamed name would mean something else.
-    Captured {
-        new: Name,
-        at: Line,
-    },
-    /// A use of the new name, which is there already, would mean something else.
-    Captures {
-        new: Name,
-        at: Line,
-    },
-    BecomesConstructor {
-        name: Name,
-        at: Line,
-    },
-    UsedByDo {
-        at: Line,
-    },
-    Breaks {
-        at: Line,
-    },
-}
-
-/// A place, as a message gives it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Line {
-    path: PathBuf,
-    number: usize,
-}
+use crate::{Analysis, Workspace};
 
 /// Edits that have yet to be tried. It holds no snapshot, so trying them holds up no change.
 pub struct Renaming {
     /// For each file, in the order of its text.
     pub edits: Vec<(PathBuf, Vec<Edit>)>,
-    copy: AnalysisHost,
-    witnesses: Vec<Witness>,
-}
-
-/// A declaration as it was before the edits.
-struct Witness {
-    path: PathBuf,
-    entry: usize,
-    at: Line,
-    errors: usize,
-    /// Each name's meaning, and what to say if that changes.
-    names: Vec<(Option<Identity>, Suspect)>,
-}
-
-struct Suspect {
-    new: Name,
-    at: Line,
-    is_renamed: bool,
-    is_implied: bool,
-    is_binder: bool,
-}
-
-/// A symbol, told without its name: its file, the number of its declaration, and its place there.
-#[derive(PartialEq, Eq)]
-struct Identity(PathBuf, usize, Part);
-
-#[derive(PartialEq, Eq)]
-enum Part {
-    Whole,
-    Constructor(u32),
-    Field(u32),
-    Variable(usize),
+    trial: Trial,
 }
 
 impl Analysis {
@@ -114,27 +45,29 @@ impl Analysis {
     ) -> Cancellable<Result<Renaming, Refusal>> {
         self.ask(|db| {
             let (sought, new) = (self.renameable(db, position)?, valid_name(new.trim())?);
-            let prelude = file_of(db, ModuleId::PRELUDE).path(db).clone();
-            let copy = AnalysisHost::new(db.shared().loader.clone(), prelude);
-            let mut renaming = Renaming { edits: Vec::new(), copy, witnesses: Vec::new() };
+            let mut renaming = Renaming { edits: Vec::new(), trial: Trial::new(db) };
             if new == sought.name {
                 return Ok(renaming);
             }
             if let Some(at) = rival(db, &sought.symbol, &new).and_then(|it| it.declared_at(db)) {
-                return Err(Refusal::AlreadyDeclared { name: new, at: Line::of(db, &at) });
+                let number = Lines::of(file_at(db, &at.path).text(db)).number_at(at.range.start());
+                return Err(Refusal::AlreadyDeclared {
+                    name: new,
+                    at: Line { path: at.path, number },
+                });
             }
-            let files = self.files_that_see(db, &sought, workspace);
+            let files = sought.files_that_see(db, workspace);
             for file in reached(db, files.iter().copied()) {
-                renaming.copy.set_text(file.path(db), file.text(db));
+                renaming.trial.copy.set_text(file.path(db), file.text(db));
             }
             for file in files {
                 let uses = self.uses(db, file, &sought).into_iter();
                 let edits: Vec<Edit> = uses.map(|(site, it)| edit(site, it, &new)).collect();
                 if !edits.is_empty() {
-                    renaming.copy.set_text(file.path(db), &edited(file.text(db), &edits));
+                    renaming.trial.copy.set_text(file.path(db), &edited(file.text(db), &edits));
                     renaming.edits.push((file.path(db).clone(), edits));
                 }
-                renaming.witnesses.extend(self.witnesses(db, file, &sought, &new));
+                renaming.trial.witnesses.extend(self.witnesses(db, file, &sought, &new));
             }
             Ok(renaming)
         })
@@ -148,106 +81,11 @@ impl Analysis {
             _ => Err(Refusal::Prelude(sought.name)),
         }
     }
-
-    fn witnesses(&self, db: &dyn Db, file: File, sought: &Sought, new: &Name) -> Vec<Witness> {
-        let text = file.text(db);
-        let breaks = line_breaks(text);
-        let line = |range: TextRange| Line {
-            path: file.path(db).clone(),
-            number: 1 + breaks.partition_point(|it| *it < range.start().into()),
-        };
-        let is_affected = |site: &Site<'_>| match &sought.symbol {
-            Symbol::Local(item, _) if !self.can_be_a_label(db, &sought.symbol) => {
-                site.global() == item
-            }
-            _ => [&sought.name, new]
-                .iter()
-                .any(|name| site.spells(name) || (*name == "bind" && site.spells("do"))),
-        };
-        let witness = |(entry, site): (usize, Site<'_>)| {
-            let describe = |it: &Occurrence| {
-                let suspect = Suspect {
-                    new: new.clone(),
-                    at: line(site.name_range(it)),
-                    is_renamed: it.symbol.as_ref() == Some(&sought.symbol),
-                    is_implied: it.spelling == Spelling::Implied,
-                    is_binder: it.symbol == Some(Symbol::Local(site.global().clone(), it.node)),
-                };
-                (self.identity(db, it), suspect)
-            };
-            Witness {
-                path: file.path(db).clone(),
-                entry,
-                at: line(site.first_range()),
-                errors: self.errors(site),
-                names: self.names_in(site).iter().map(describe).collect(),
-            }
-        };
-        Site::all(db, file).enumerate().filter(|it| is_affected(&it.1)).map(witness).collect()
-    }
-
-    fn errors(&self, site: Site<'_>) -> usize {
-        self.prepare([site.global()]);
-        site.checked().problems.len() + site.parses().map(|it| it.1.errors().len()).sum::<usize>()
-    }
-
-    fn identity(&self, db: &dyn Db, occurrence: &Occurrence) -> Option<Identity> {
-        let symbol = occurrence.symbol.as_ref()?;
-        let site = Site::of(db, symbol.item()?)?;
-        let part = match symbol {
-            Symbol::Top(Reference::Item(_)) | Symbol::Module(_) => Part::Whole,
-            Symbol::Top(Reference::Constructor(_, place)) => Part::Constructor(*place),
-            Symbol::Field(_, place) => Part::Field(*place),
-            Symbol::Local(_, node) => {
-                Part::Variable(self.names_in(site).partition_point(|it| it.node < *node))
-            }
-        };
-        Some(Identity(site.file.path(db).clone(), site.entry.chunks[0], part))
-    }
 }
 
 impl Renaming {
     pub fn verify(&self) -> Result<(), Refusal> {
-        let copy = self.copy.analysis();
-        let compare = |db: &dyn Db| {
-            let sites = self.witnesses.iter().map(|before| {
-                let entry = layout(db, file_at(db, &before.path)).entries.get(before.entry);
-                let site = entry.and_then(|it| Site::of(db, &it.global));
-                Ok((before, site.ok_or_else(|| before.broken())?))
-            });
-            let sites: Vec<_> = sites.collect::<Result<_, Refusal>>()?;
-            for (before, site) in &sites {
-                for ((meant, suspect), now) in before.names.iter().zip(copy.names_in(*site)) {
-                    if *meant != copy.identity(db, now) {
-                        return Err(suspect.refusal(now));
-                    }
-                }
-            }
-            let broken = sites.iter().find(|(before, site)| copy.errors(*site) > before.errors);
-            broken.map_or(Ok(()), |(before, _)| Err(before.broken()))
-        };
-        copy.ask(compare).expect("nothing changes the copy")
-    }
-}
-
-impl Witness {
-    fn broken(&self) -> Refusal {
-        Refusal::Breaks { at: self.at.clone() }
-    }
-}
-
-impl Suspect {
-    fn refusal(&self, now: &Occurrence) -> Refusal {
-        let (new, at) = (self.new.clone(), self.at.clone());
-        if self.is_implied {
-            Refusal::UsedByDo { at }
-        } else if self.is_binder && !matches!(now.symbol, Some(Symbol::Local(..))) {
-            Refusal::BecomesConstructor { name: new, at }
-        } else if self.is_renamed {
-            Refusal::Captured { new, at }
-        } else {
-            Refusal::Captures { new, at }
-        }
+        self.trial.verify()
     }
 }
 
@@ -292,58 +130,6 @@ fn edited(text: &str, edits: &[Edit]) -> String {
         done = edit.range.end().into();
     }
     result + &text[done..]
-}
-
-/// The offset of the last byte of each line ending.
-pub(crate) fn line_breaks(text: &str) -> Vec<usize> {
-    let ends = text.match_indices(['\n', '\r']).map(|it| it.0);
-    ends.filter(|end| !text[*end..].starts_with("\r\n")).collect()
-}
-
-impl Line {
-    fn of(db: &dyn Db, Location { path, range }: &Location) -> Self {
-        let before = &file_at(db, path).text(db)[..range.start().into()];
-        Self { path: path.clone(), number: 1 + line_breaks(before).len() }
-    }
-}
-
-impl fmt::Display for Line {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = self.path.file_name().unwrap_or_default();
-        write!(out, "line {} of {}", self.number, name.display())
-    }
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NoName => write!(out, "there is no declared name here to rename"),
-            Self::Module => write!(out, "a module is named after its file; rename the file"),
-            Self::Prelude(name) => write!(out, "`{name}` is built in, and cannot be renamed"),
-            Self::Keyword(name) => write!(out, "`{name}` is a keyword"),
-            Self::InvalidName(text) => write!(
-                out,
-                "`{text}` is not a name: begin with a letter, and go on with letters, digits, `_` or `'`"
-            ),
-            Self::AlreadyDeclared { name, at } => {
-                write!(out, "`{name}` is already declared on {at}")
-            }
-            Self::Captured { new, at } => {
-                write!(out, "the use on {at} would be captured by another `{new}`")
-            }
-            Self::Captures { new, at } => {
-                write!(out, "the `{new}` on {at} would no longer mean what it does now")
-            }
-            Self::BecomesConstructor { name, at } => {
-                write!(
-                    out,
-                    "the variable in the pattern on {at} would become the constructor `{name}`"
-                )
-            }
-            Self::UsedByDo { at } => write!(out, "the `do` on {at} would use another `bind`"),
-            Self::Breaks { at } => write!(out, "the declaration on {at} would get a new error"),
-        }
-    }
 }
 
 #[cfg(test)]
