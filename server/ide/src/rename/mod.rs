@@ -325,6 +325,23 @@ mod tests {
     }
 
     #[test]
+    fn a_new_length_must_not_change_what_the_columns_say() {
+        let statements = "--- Main.lam\n$0main a b = do a\n              b";
+        let arms = "--- Main.lam\nf $0long y = match y with\n  | 0 => match long with | 0 => 1\n                        | _ => 2";
+        check(
+            &[(statements, "m"), (statements, "both"), (arms, "x")],
+            expect![[r#"
+                refused: the arms or statements of the declaration on line 1 of Main.lam would not line up
+
+                both a b = do a
+                              b
+
+                refused: the arms or statements of the declaration on line 1 of Main.lam would not line up
+            "#]],
+        );
+    }
+
+    #[test]
     fn bad_names_and_the_prelude_are_refused() {
         check(
             &[

@@ -33,6 +33,10 @@ pub enum Refusal {
     UsedByDo {
         at: Line,
     },
+    /// Arms or statements that begin after the name on its line would move.
+    Misaligns {
+        at: Line,
+    },
     Breaks {
         at: Line,
     },
@@ -79,6 +83,9 @@ impl fmt::Display for Refusal {
                 )
             }
             Self::UsedByDo { at } => write!(out, "the `do` on {at} would use another `bind`"),
+            Self::Misaligns { at } => {
+                write!(out, "the arms or statements of the declaration on {at} would not line up")
+            }
             Self::Breaks { at } => write!(out, "the declaration on {at} would get a new error"),
         }
     }

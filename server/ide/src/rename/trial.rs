@@ -1,11 +1,12 @@
 //! Trying a rename: its edits are made in a copy of the project, and the declarations that spell
 //! either name are compared with what they were.
 
+use std::mem::{Discriminant, discriminant};
 use std::path::PathBuf;
 
 use lazuli_check::Reference;
 use lazuli_syntax::TextRange;
-use lazuli_syntax::surface::Name;
+use lazuli_syntax::surface::{Expr, Name, Node};
 use lazuli_term::ModuleId;
 
 use super::refusal::{Line, Refusal};
@@ -28,6 +29,7 @@ pub(super) struct Witness {
     entry: usize,
     at: Line,
     errors: usize,
+    shape: Vec<Discriminant<Expr>>,
     /// Each name's meaning, and what to say if that changes.
     names: Vec<(Option<Identity>, Suspect)>,
 }
@@ -68,6 +70,9 @@ impl Trial {
             });
             let sites: Vec<_> = sites.collect::<Result<_, Refusal>>()?;
             for (before, site) in &sites {
+                if before.shape != shape(*site) {
+                    return Err(Refusal::Misaligns { at: before.at.clone() });
+                }
                 for ((meant, suspect), now) in before.names.iter().zip(copy.names_in(*site)) {
                     if *meant != copy.identity(db, now) {
                         return Err(suspect.refusal(now));
@@ -116,6 +121,7 @@ impl Analysis {
                 entry,
                 at: line(site.first_range()),
                 errors: self.errors(site),
+                shape: shape(site),
                 names: self.names_in(site).iter().map(describe).collect(),
             }
         };
@@ -140,6 +146,15 @@ impl Analysis {
         };
         Some(Identity(site.file.path(db).clone(), site.entry.chunks[0], part))
     }
+}
+
+/// Columns decide what an arm or a statement belongs to, and a name of another length moves them.
+fn shape(site: Site<'_>) -> Vec<Discriminant<Expr>> {
+    let form = |node: &Node| match node {
+        Node::Expr(expr) => Some(discriminant(expr)),
+        Node::Pattern(_) | Node::Mark => None,
+    };
+    site.declaration().nodes.iter().filter_map(form).collect()
 }
 
 impl Witness {
