@@ -6,10 +6,10 @@ use lazuli_syntax::surface::{Expr, Node, NodeId};
 use lazuli_syntax::{TextRange, is_name};
 use lazuli_term::{Kind, Mark, Name, Term};
 
-use super::value::MOST_CHARACTERS;
+use super::value::Written;
 use super::writing::insertion;
 use super::{ActionKind, Offers};
-use crate::answers::{Budget, Status};
+use crate::answers::Budget;
 use crate::evaluate::evaluate;
 use crate::site::excerpt;
 
@@ -24,14 +24,12 @@ impl Offers<'_> {
             return;
         }
         for implicits in [false, true] {
-            let budget = Budget { characters: Some(MOST_CHARACTERS), implicits, ..budget };
-            let (evaluated, reached) = evaluate(site.db, &finding.term, Form::Normal, budget);
-            let (value, Some(residual)) = (evaluated.outcome.value, reached) else { return };
-            if evaluated.outcome.status != Status::Value
-                || !is_function(&residual)
-                || self.is_captured(&residual, &[])
-                || mentions_local(&residual, &finding)
-            {
+            let Some(Written { value, reached, budget }) =
+                self.normal_form(&finding.term, &[], Budget { implicits, ..budget })
+            else {
+                return;
+            };
+            if !is_function(&reached) || mentions_local(&reached, &finding) {
                 return;
             }
             let Some(name) = self.specialised_name(node) else { return };

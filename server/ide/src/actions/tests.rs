@@ -353,6 +353,27 @@ fn a_selection_is_replaced_by_its_value() {
 }
 
 #[test]
+fn a_value_is_not_written_where_its_names_mean_something_else() {
+    for source in [
+        "f (true : Bool) = $01 == 1$1",
+        "data T | a | b\nk = a\nf (a : T) = $0k$1",
+        "root (x : Float) = sqrt x\nf (sqrt : Float → Float) (y : Float) = $0root y$1",
+        "--- Main.lam\nk = a\nf a = $0k$1",
+        "--- Main.lam\nimport B\na = 1\nx = $0k$1\n--- B.lam\nk = a",
+    ] {
+        check_titles(source, "Replace", expect![""]);
+    }
+    check_titles("cons = 1\nx = $0[1] ++ [2]$1", "Replace by ", expect!["[1, 2]"]);
+    check_titles("--- Main.lam\nf y = $0(1 == 1, a y)$1", "Replace by ", expect!["(true, a y)"]);
+}
+
+#[test]
+fn a_value_with_an_ill_typed_part_is_not_written() {
+    check_titles("x : Int = $01 + 2 + unknown$1", "Replace", expect![""]);
+    check_titles("k (x y : Int) = x\nf = $0k unknown", "Specialise", expect![""]);
+}
+
+#[test]
 fn every_action_on_every_hole_of_a_broken_file_is_sound() {
     let source = "\
 data Tree (A : Type) | tip : Tree A | fork : Tree A → A → Tree A → Tree A

@@ -1,18 +1,26 @@
 //! Replacing a selected term by its normal form.
 
-use lazuli_check::{Reference, Resolution, Variable};
+use lazuli_check::{Resolution, Variable};
 use lazuli_engine::Form;
-use lazuli_syntax::TextRange;
-use lazuli_term::{Kind, Term};
+use lazuli_syntax::{TextRange, continues_name};
+use lazuli_term::{Ctor, Free, Global, Kind, Term, builtin};
+use rustc_hash::FxHashSet;
 
 use super::writing::{Phrase, Reach};
 use super::{ActionKind, Offers};
-use crate::answers::{Budget, Status};
+use crate::answers::{Budget, Outcome, Status};
 use crate::evaluate::evaluate;
-use crate::site::excerpt;
+use crate::site::{excerpt, item_of};
 
 /// A longer value is not wanted in a source file.
-pub(super) const MOST_CHARACTERS: usize = 5_000;
+const MOST_CHARACTERS: usize = 5_000;
+
+pub(super) struct Written {
+    pub(super) value: String,
+    pub(super) reached: Term,
+    /// The one that it was printed with.
+    pub(super) budget: Budget,
+}
 
 impl Offers<'_> {
     pub(super) fn replace_by_value(&mut self, range: TextRange, budget: Budget) {
@@ -20,13 +28,12 @@ impl Offers<'_> {
         let Some(node) = self.term_at(range).filter(|_| !range.is_empty()) else { return };
         let Some(finding) = site.finding(node) else { return };
         for implicits in [false, true] {
-            let budget = Budget { characters: Some(MOST_CHARACTERS), implicits, ..budget };
-            let (evaluated, reached) = evaluate(site.db, &finding.term, Form::Normal, budget);
-            let (value, Some(reached)) = (evaluated.outcome.value, reached) else { return };
-            if evaluated.outcome.status != Status::Value
-                || value == site.text(node)
-                || self.is_captured(&reached, &finding.scope)
-            {
+            let Some(Written { value, reached, budget }) =
+                self.normal_form(&finding.term, &finding.scope, Budget { implicits, ..budget })
+            else {
+                return;
+            };
+            if value == site.text(node) {
                 return;
             }
             let is_atom = reached.size() == 1
@@ -52,14 +59,48 @@ impl Offers<'_> {
         }
     }
 
-    /// Whether a global in `value` is not what its name means here, with `scope` around it.
-    pub(super) fn is_captured(&self, value: &Term, scope: &[Variable]) -> bool {
-        value.any(|kind| {
-            let Kind::Global(global) = kind else { return false };
-            let meant = Resolution::Found(Reference::Item(global.clone()));
-            let is_named = lazuli_syntax::is_name(&global.name);
-            scope.iter().any(|it| it.name == global.name)
-                || (is_named && self.site.viewpoint().resolve(&global.name, false) != meant)
-        })
+    /// `None` unless there is one, and its text means it here with `scope` around it.
+    pub(super) fn normal_form(
+        &self,
+        term: &Term,
+        scope: &[Variable],
+        budget: Budget,
+    ) -> Option<Written> {
+        let budget = Budget { characters: Some(MOST_CHARACTERS), ..budget };
+        let (evaluated, reached) = evaluate(self.site.db, term, Form::Normal, budget);
+        let (Outcome { status, value, .. }, reached) = (evaluated.outcome, reached?);
+        if status != Status::Value {
+            return None;
+        }
+        // A list, a numeral or an operator is printed without its name, which may then be hidden.
+        let words: FxHashSet<&str> = value.split(|it| !continues_name(it)).collect();
+        let is_lost = |name: &str, item: Option<&Global>| {
+            words.contains(name)
+                && (scope.iter().any(|it| it.name == name) || !self.comes_from(name, item))
+        };
+        let is_spoilt = reached.any(|kind| match kind {
+            Kind::Ctor(Ctor::Error) => true,
+            Kind::Global(it) | Kind::Ctor(Ctor::Type(it)) => is_lost(&it.name, Some(it)),
+            Kind::Ctor(Ctor::Data(it)) => is_lost(&it.name, Some(&it.family)),
+            Kind::Prim(it, _) => is_lost(it.name(), Some(&Global::prelude(it.name()))),
+            Kind::Free(it) => is_constant(it) && is_lost(&it.name, None),
+            _ => false,
+        });
+        (!is_spoilt).then_some(Written { value, reached, budget })
     }
+
+    /// Whether `item` declares what `name` means here. Nothing declares a constant.
+    fn comes_from(&self, name: &str, item: Option<&Global>) -> bool {
+        match self.site.viewpoint().resolve(name, false) {
+            Resolution::Found(reference) => item == Some(item_of(&reference)),
+            // An untyped file has `true` and `false` without the prelude.
+            Resolution::Unknown => item.is_none_or(|it| *it == builtin::TRUE.family),
+            Resolution::Ambiguous(_) | Resolution::Unavailable => false,
+        }
+    }
+}
+
+/// Whether it is one of an untyped file, and no parameter around the selection.
+fn is_constant(free: &Free) -> bool {
+    matches!(Term::free(free.name.clone()).kind(), Kind::Free(constant) if constant == free)
 }
