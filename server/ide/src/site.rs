@@ -120,6 +120,12 @@ impl<'db> Site<'db> {
         self.parses().any(|it| it.0.intersect(range).is_some())
     }
 
+    /// In bytes; 0 if the node touches `offset`.
+    pub(crate) fn distance(self, node: NodeId, offset: TextSize) -> TextSize {
+        let range = self.range(node);
+        offset.checked_sub(range.end()).max(range.start().checked_sub(offset)).unwrap_or_default()
+    }
+
     pub(crate) fn location(self, node: NodeId) -> Location {
         Location { path: self.file.path(self.db).clone(), range: self.range(node) }
     }

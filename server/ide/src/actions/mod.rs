@@ -15,7 +15,7 @@ mod writing;
 use std::cell::OnceCell;
 use std::path::Path;
 
-use lazuli_check::ProblemKind;
+use lazuli_check::{Problem, ProblemKind};
 use lazuli_syntax::TextRange;
 use lazuli_syntax::surface::NodeId;
 
@@ -24,6 +24,9 @@ use crate::answers::{Budget, Cancellable, Edit};
 use crate::database::file_at;
 use crate::draft::{Draft, Errors};
 use crate::site::Site;
+
+/// Each fix checks the whole declaration again.
+const MOST_FIXED: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Action {
@@ -134,18 +137,29 @@ impl Offers<'_> {
         self.extract_lemma(hole, &prospect);
     }
 
-    /// For each error on the lines of `range`.
+    /// For the nearest errors on the lines of `range`.
     fn fixes(&mut self, range: TextRange) {
-        let lines = self.site.line(range.start()).cover(self.site.line(range.end()));
-        for problem in &self.site.checked().problems {
-            let (node, blamed) = (problem.node, self.site.range(problem.node));
-            match &problem.kind {
-                // The cursor is more likely on the last case than on the first line.
+        let site = self.site;
+        let lines = site.line(range.start()).cover(site.line(range.end()));
+        let is_at_hand = |problem: &&Problem| match problem.kind {
+            // The cursor is more likely on the last case than on the first line.
+            ProblemKind::MissingCases { .. } => true,
+            _ => {
+                names::can_mend(&problem.kind)
+                    && site.range(problem.node).intersect(lines).is_some()
+            }
+        };
+        let mut problems: Vec<_> =
+            site.checked().problems.iter().filter(is_at_hand).zip(0..).collect();
+        problems.sort_by_cached_key(|it| site.distance(it.0.node, range.start()));
+        problems.truncate(MOST_FIXED);
+        problems.sort_by_key(|it| it.1);
+        for (Problem { node, kind }, _) in problems {
+            match kind {
                 ProblemKind::MissingCases { function, rows, .. } => {
-                    self.add_cases(node, function.as_ref(), rows);
+                    self.add_cases(*node, function.as_ref(), rows);
                 }
-                _ if blamed.intersect(lines).is_none() => {}
-                kind => self.mend_name(node, kind),
+                _ => self.mend_name(*node, kind),
             }
         }
     }

@@ -12,6 +12,14 @@ use crate::diagnostics::suggestions::{closest, for_name};
 use crate::queries::{importable, imports, names, reached};
 use crate::site::Site;
 
+pub(super) fn can_mend(problem: &ProblemKind) -> bool {
+    use ProblemKind::{Ambiguous, NoField, UnknownConstructor, UnknownName};
+    matches!(
+        problem,
+        UnknownName { .. } | UnknownConstructor { .. } | NoField { .. } | Ambiguous { .. }
+    )
+}
+
 impl Offers<'_> {
     pub(super) fn mend_name(&mut self, node: NodeId, problem: &ProblemKind) {
         let (range, viewpoint) = (self.site.range(node), self.site.viewpoint());
@@ -45,9 +53,13 @@ impl Offers<'_> {
     fn import(&mut self, node: NodeId, name: &Name) {
         let Site { db, file, .. } = self.site;
         for (module, other) in importable(db, file) {
-            if names(db, other).terms.contains_key(name) && !self.would_clash(other) {
+            let title = format!("Import {module}");
+            if names(db, other).terms.contains_key(name)
+                && self.actions.iter().all(|it| it.title != title)
+                && !self.would_clash(other)
+            {
                 let kind = ActionKind::Fix(self.site.range(node));
-                self.accept(format!("Import {module}"), kind, vec![self.import_line(&module)]);
+                self.accept(title, kind, vec![self.import_line(&module)]);
             }
         }
     }

@@ -327,6 +327,20 @@ fn a_name_is_imported_or_qualified() {
 }
 
 #[test]
+fn an_import_is_offered_once() {
+    check_titles("x = $0area + area\n--- Shapes.lzl\narea = 1", "Import ", expect!["Shapes"]);
+}
+
+#[test]
+fn of_many_errors_the_nearest_are_fixed() {
+    let partial = "(match b with | true => 1),\n  ".repeat(100);
+    let source = format!("f (b : Bool) = [{partial}($0match b with | false => 2)]");
+    let all = results(&source);
+    assert_eq!(all.len(), super::MOST_FIXED);
+    assert!(all.iter().any(|it| it.1.ends_with("| false => 2 | true => ?)]")), "{all:?}");
+}
+
+#[test]
 fn a_selection_is_replaced_by_its_value() {
     check(
         "f (y : Int) = negate $0(let k = 2 in k * 3 + y)$1",
