@@ -7,7 +7,7 @@ use lazuli_syntax::surface::{DeclarationKind, Expr, Ident, Node, NodeId, Pattern
 use lazuli_syntax::{KEYWORDS, TextRange, TextSize};
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Constructor, Global, Kind, Mark, Name};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::Analysis;
 use crate::answers::{Cancellable, Edit, Position};
@@ -221,11 +221,18 @@ impl<'a> Completer<'a> {
             .unwrap_or_default();
 
         let scope = prospect.finding.iter().flat_map(|it| it.scope.iter().rev());
-        for variable in scope.filter(|it| it.node.is_some() && lazuli_syntax::is_name(&it.name)) {
-            let mut fits = prospect.fits.iter().filter(|it| !it.is_vague);
+        let written = scope.filter(|it| it.node.is_some() && lazuli_syntax::is_name(&it.name));
+        let variables: Vec<_> = written.filter(|it| self.matches(&it.name)).collect();
+        let fitting: FxHashSet<&Name> = (prospect.fits.iter().filter(|fit| !fit.is_vague))
+            .filter_map(|fit| match &fit.candidate {
+                Candidate::Variable(name, _) => Some(name),
+                _ => None,
+            })
+            .collect();
+        for variable in variables {
             self.found.items.push(Completion {
                 ty: variable.ty.as_ref().map(|ty| ty.print(Options::cut_at(TYPE_WIDTH))),
-                fits: fits.any(|it| matches!(&it.candidate, Candidate::Variable(name, _) if *name == variable.name)),
+                fits: fitting.contains(&variable.name),
                 ..Completion::plain(variable.name.as_str(), CompletionKind::Variable)
             });
         }
@@ -242,25 +249,24 @@ impl<'a> Completer<'a> {
 
     /// After the variables that are there already, except that all that fits comes first.
     fn add_ranked(&mut self, globals: Vec<(&Name, Reference)>, prospect: &Prospect) {
-        let fitting: FxHashMap<Reference, usize> =
-            (prospect.fits.iter().filter(|fit| !fit.is_vague))
-                .filter_map(|fit| match &fit.candidate {
-                    Candidate::Global(place) => Some((globals[*place].1.clone(), fit.arguments)),
-                    Candidate::Constructor(it) => {
-                        Some((Reference::Constructor(it.family.clone(), it.tag), 0))
-                    }
-                    _ => None,
-                })
-                .collect();
+        let fitting: FxHashSet<Reference> = (prospect.fits.iter().filter(|fit| !fit.is_vague))
+            .filter_map(|fit| match &fit.candidate {
+                Candidate::Global(place) => Some(globals[*place].1.clone()),
+                Candidate::Constructor(it) => {
+                    Some(Reference::Constructor(it.family.clone(), it.tag))
+                }
+                _ => None,
+            })
+            .collect();
         let hidden: FxHashSet<String> = self.found.items.iter().map(|it| it.name.clone()).collect();
         let mut globals: Vec<_> =
             globals.into_iter().filter(|it| !hidden.contains(it.0.as_str())).collect();
         // A constructor of the goal comes before the many functions that could also give one.
         globals.sort_by_key(|it| {
-            !(fitting.contains_key(&it.1) && matches!(it.1, Reference::Constructor(..)))
+            !(fitting.contains(&it.1) && matches!(it.1, Reference::Constructor(..)))
         });
         for (name, reference) in globals {
-            let fits = fitting.contains_key(&reference);
+            let fits = fitting.contains(&reference);
             self.found
                 .items
                 .extend(self.global(name, reference).map(|it| Completion { fits, ..it }));

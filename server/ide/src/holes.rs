@@ -31,7 +31,7 @@ impl Analysis {
     }
 }
 
-pub(crate) fn goals_of(site: Site<'_>) -> impl Iterator<Item = Goal> {
+fn goals_of(site: Site<'_>) -> impl Iterator<Item = Goal> {
     site.checked().holes.iter().map(move |hole| goal(hole, site.range(hole.node)))
 }
 

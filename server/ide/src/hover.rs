@@ -9,7 +9,7 @@ use crate::answers::{Budget, Cancellable, Goals, Hover, Inspected, Position, Sta
 use crate::database::file_at;
 use crate::documentation::documentation;
 use crate::evaluate::evaluate;
-use crate::holes::{goals_of, type_text, variable};
+use crate::holes::{goal, type_text, variable};
 use crate::site::{Site, excerpt};
 
 impl Analysis {
@@ -18,8 +18,10 @@ impl Analysis {
             let (site, node) = Site::node_at(db, file_at(db, position.path), position.offset)?;
             self.prepare([site.global()]);
             let range = site.range(node);
-            if let Some(goal) = goals_of(site).find(|goal| goal.range == range) {
-                return Some(Hover { range, goal: Some(goal), terms: Vec::new(), docs: None });
+            if let Some(hole) = site.checked().holes.iter().find(|it| site.range(it.node) == range)
+            {
+                let goal = Some(goal(hole, range));
+                return Some(Hover { range, goal, terms: Vec::new(), docs: None });
             }
             let (survey, nodes) = site.terms_at(node);
             let terms: Vec<Inspected> =
@@ -37,13 +39,9 @@ impl Analysis {
             let mut goals = Goals { goal: None, scope: Vec::new(), term: None, holes };
             let Some((site, ..)) = Site::at(db, file, offset) else { return goals };
             self.prepare([site.global()]);
-            let distance = |range: lazuli_syntax::TextRange| {
-                offset
-                    .checked_sub(range.end())
-                    .max(range.start().checked_sub(offset))
-                    .unwrap_or_default()
-            };
-            goals.goal = goals_of(site).min_by_key(|goal| distance(goal.range));
+            let nearest =
+                site.checked().holes.iter().min_by_key(|it| site.distance(it.node, offset));
+            goals.goal = nearest.map(|hole| goal(hole, site.range(hole.node)));
             let Some((_, node)) = Site::node_at(db, file, offset) else { return goals };
             let (survey, nodes) = site.terms_at(node);
             if let Some(node) = nodes.last() {

@@ -9,6 +9,7 @@ use std::path::Path;
 use lazuli_engine::Form;
 use lazuli_syntax::TextRange;
 use lazuli_term::ModuleId;
+use rustc_hash::FxHashSet;
 
 use crate::Analysis;
 use crate::answers::{Budget, Cancellable, Diagnostic, Directive, Selection, Status, Strategy};
@@ -126,11 +127,11 @@ impl Analysis {
 /// The definitions that a declaration leads to, nearest first, without going into the prelude's.
 fn callees(db: &dyn Db, site: Site<'_>) -> Vec<String> {
     let (mut found, mut next) = (vec![site.global()], 0);
+    let mut seen = FxHashSet::from_iter([site.global()]);
     while let Some(global) = found.get(next).filter(|_| found.len() < MOST_DEFINITIONS) {
         if global.module != ModuleId::PRELUDE || next == 0 {
-            for used in &resolutions(db, Item::of(db, global)).uses {
-                found.extend((!found.contains(&&used.item)).then_some(&used.item));
-            }
+            let uses = resolutions(db, Item::of(db, global)).uses.iter().map(|it| &it.item);
+            found.extend(uses.filter(|it| seen.insert(*it)));
         }
         next += 1;
     }

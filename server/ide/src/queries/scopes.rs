@@ -50,6 +50,15 @@ pub(crate) fn names(db: &dyn Db, file: File) -> Names {
     names
 }
 
+/// In alphabetical order. Each unknown name is compared with them, so they are sorted only once.
+#[salsa::tracked]
+fn listed_names(db: &dyn Db, file: File) -> Vec<Name> {
+    let all = names(db, file).terms.keys().filter(|it| !is_internal(file.module(db), it));
+    let mut all: Vec<Name> = all.cloned().collect();
+    all.sort_unstable();
+    all
+}
+
 /// How many named declarations come before each of the others.
 #[salsa::tracked]
 fn unnamed_places(db: &dyn Db, file: File) -> FxHashMap<Global, usize> {
@@ -166,12 +175,7 @@ impl<'db> Viewpoint<'db> {
     /// The nearest file's first, and without the prelude's helpers.
     pub(crate) fn visible_names(&self) -> impl Iterator<Item = &'db Name> + use<'db> {
         let db = self.db;
-        self.visible_files().flat_map(move |file| {
-            let all = names(db, file).terms.keys();
-            let mut all: Vec<&Name> = all.filter(|it| !is_internal(file.module(db), it)).collect();
-            all.sort_unstable();
-            all
-        })
+        self.visible_files().flat_map(move |file| listed_names(db, file))
     }
 
     /// `name`, with its module if it would mean something else without.
