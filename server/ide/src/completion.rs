@@ -153,8 +153,8 @@ impl<'a> Completer<'a> {
             (Node::Mark, Some(Node::Pattern(Pattern::Name { .. }))) => {
                 let prospect =
                     self.prospect(&draft, node).or_else(|| self.prospect(&draft, parent?));
-                let mut constructors = self.globals(viewpoint);
-                constructors.retain(|it| matches!(it.1, Reference::Constructor(..)));
+                let constructors =
+                    self.globals(viewpoint, |it| matches!(it, Reference::Constructor(..)));
                 self.add_ranked(constructors, &prospect.unwrap_or_default());
             }
             (Node::Expr(Expr::Name(_)), _) => {
@@ -182,9 +182,13 @@ impl<'a> Completer<'a> {
         self.prefix.chars().all(|wanted| letters.any(|it| it == wanted))
     }
 
-    fn globals(&mut self, viewpoint: Viewpoint<'a>) -> Vec<(&'a Name, Reference)> {
+    fn globals(
+        &mut self,
+        viewpoint: Viewpoint<'a>,
+        is_wanted: fn(&Reference) -> bool,
+    ) -> Vec<(&'a Name, Reference)> {
         let mut all = viewpoint.meanings();
-        all.retain(|it| self.matches(it.0));
+        all.retain(|it| is_wanted(&it.1) && self.matches(it.0));
         self.found.is_incomplete = all.len() > MOST_GLOBALS;
         all.truncate(MOST_GLOBALS);
         all
@@ -210,7 +214,7 @@ impl<'a> Completer<'a> {
         let node = draft.lowered.application_of(node);
         let mut declaration = draft.declaration().clone();
         declaration.nodes[node.0 as usize] = Node::Expr(Expr::Hole(Name::default()));
-        let mut globals = self.globals(viewpoint);
+        let mut globals = self.globals(viewpoint, |_| true);
         // The definition itself always fits its own body, and is seldom what is meant.
         globals.sort_by_key(|it| *item_of(&it.1) == *own);
         let references: Vec<Reference> = globals.iter().map(|it| it.1.clone()).collect();
@@ -403,6 +407,13 @@ mod tests {
                 "*just : {A : Type} → A → Maybe A, *nothing : {A : Type} → Maybe A, cons : {A : Type} → A → List A → List A"
             ],
         );
+    }
+
+    #[test]
+    fn many_definitions_do_not_crowd_out_the_constructors() {
+        let many: String = (0..super::MOST_GLOBALS).map(|n| format!("d{n} = 1\n")).collect();
+        let source = format!("{many}f (b : Bool) : Int = match b with | $0 => 1");
+        check(&source, 2, expect!["*false : Bool, *true : Bool"]);
     }
 
     #[test]
