@@ -200,6 +200,20 @@ mod tests {
     }
 
     #[test]
+    fn there_are_none_under_more_than_500_variables() {
+        let lets: String = (0..600).map(|n| format!("  let x{n} = id {n} in\n")).collect();
+        let Fixture { host, path, text, .. } =
+            Fixture::new(&format!("a : Int =\n{lets}  0\nb = 1"));
+        let all = host.analysis().inferred(&path, TextRange::up_to(TextSize::of(&text))).unwrap();
+        let has_hint_after = |start: &str| {
+            let end = text.find(start).unwrap() + start.len();
+            all.iter().any(|it| usize::from(it.0) == end)
+        };
+        assert_eq!(["x499", "x499 = id", "\nb"].map(has_hint_after), [true; 3]);
+        assert_eq!(["x501", "x501 = id", "x599"].map(has_hint_after), [false; 3]);
+    }
+
+    #[test]
     fn an_untyped_file_has_none() {
         check(
             "--- Main.lam\nk x = λ y. x",
