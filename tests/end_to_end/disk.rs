@@ -65,3 +65,14 @@ fn an_open_file_outlives_its_deletion() {
     editor.close();
     editor.diagnostics_when(|found| !found.is_empty());
 }
+
+#[cfg(unix)]
+#[test]
+fn an_import_that_is_a_pipe_is_not_waited_for() {
+    let mut editor = Editor::start(capabilities(), Value::Null);
+    let pipe = editor.folder.path().join("Lib.lzl");
+    assert!(std::process::Command::new("mkfifo").arg(pipe).status().unwrap().success());
+    editor.open("Main.lzl", "import Lib\n");
+    let found = editor.diagnostics();
+    assert!(found[0]["message"].as_str().unwrap().contains("not an ordinary file"), "{found:?}");
+}

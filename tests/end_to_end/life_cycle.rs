@@ -203,3 +203,31 @@ fn a_document_of_any_uri_is_answered_under_that_uri() {
         editor.expect_labels(&["= 42"]);
     }
 }
+
+#[test]
+fn an_edit_with_numbers_out_of_range_is_not_lost() {
+    let mut editor = Editor::showing("#eval 6");
+    let at = |line: i64, character: i64| json!({ "line": line, "character": character });
+    let changes = json!([
+        { "range": { "start": at(-1, -1), "end": at(0, 0) }, "rangeLength": -1, "text": "x = 7\n" },
+        { "range": { "start": at(1, 1 << 40), "end": at(1 << 40, 0) }, "text": " * x" },
+    ]);
+    let mut params = editor.about(json!({ "contentChanges": changes }));
+    params["textDocument"]["version"] = Value::Null;
+    editor.server.notify("textDocument/didChange", params);
+    let hover = editor.ask("hover", json!({ "position": at(1, 8) }));
+    assert!(hover["contents"]["value"].as_str().unwrap().contains("= 42"), "{hover}");
+}
+
+#[test]
+fn a_buffer_past_the_limit_is_refused_until_it_is_cut() {
+    let mut editor = Editor::start(json!({}), Value::Null);
+    let comment = format!("--{}\n", "x".repeat(64 << 20));
+    editor.open("Main.lzl", &format!("#eval 6 * 7\n{comment}"));
+    let message = "this file is not checked: it is larger than the limit of 64 MB";
+    assert_eq!(editor.diagnostics()[0]["message"], message);
+    let formatting = editor.about(json!({ "options": { "tabSize": 2, "insertSpaces": true } }));
+    assert_eq!(editor.server.refusal("textDocument/formatting", formatting), -32803);
+    editor.replace(&comment, "");
+    editor.expect_labels(&["= 42"]);
+}

@@ -1,17 +1,10 @@
-//! Which optional parts of the protocol the client has announced, and what the server offers it.
+//! Which optional parts of the protocol the client has announced.
 
-use lazuli_ide::FileKind;
-use serde_json::{Value, json};
-use tower_lsp::lsp_types::notification::{
-    DidChangeConfiguration, DidChangeWatchedFiles, Notification,
-};
-use tower_lsp::lsp_types::*;
+use serde_json::Value;
 
-use crate::features::commands;
+use crate::features::semantic_tokens;
 use crate::markup::Format;
-use crate::navigation_support::NavigationSupport;
 use crate::positions::Encoding;
-use crate::settings::SECTION;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Capabilities {
@@ -22,10 +15,22 @@ pub(crate) struct Capabilities {
     pub(crate) shows_related_information: bool,
     pub(crate) takes_action_literals: bool,
     pub(crate) answers_configuration: bool,
-    registers_configuration: bool,
-    pub(crate) navigation: NavigationSupport,
+    pub(crate) registers_configuration: bool,
     pub(crate) shows_progress: bool,
-    watches_files: bool,
+    pub(crate) watches_files: bool,
+    pub(crate) takes_versioned_edits: bool,
+    pub(crate) nests_symbols: bool,
+    pub(crate) has_all_outline_kinds: bool,
+    pub(crate) has_all_search_kinds: bool,
+    pub(crate) most_folds: Option<usize>,
+    /// One bit for each entry of the legend that it knows.
+    pub(crate) token_types: u32,
+    pub(crate) token_modifiers: u32,
+    pub(crate) refreshes_tokens: bool,
+    pub(crate) takes_label_offsets: bool,
+    pub(crate) takes_markdown_signatures: bool,
+    pub(crate) prepares_renames: bool,
+    pub(crate) has_folders: bool,
 }
 
 impl Capabilities {
@@ -34,6 +39,16 @@ impl Capabilities {
         let list = |path| client.pointer(path).and_then(|it| it.as_array()).into_iter().flatten();
         let takes_utf8 = list("/general/positionEncodings").any(|it| it == "utf-8");
         let preferred_format = list("/textDocument/hover/contentFormat").next();
+        let lists = |path| client.pointer(path).is_some_and(Value::is_array);
+        let bits = |list: &str, legend: &[&str]| {
+            // One that lists nothing, and asks all the same, goes by the legend.
+            let known = client["textDocument"]["semanticTokens"][list].as_array();
+            let Some(known) = known else { return u32::MAX };
+            let places = known.iter().filter_map(|name| legend.iter().position(|it| name == it));
+            places.fold(0, |bits, place| bits | 1 << place)
+        };
+        let signature = &client["textDocument"]["signatureHelp"]["signatureInformation"];
+        let most_folds = client["textDocument"]["foldingRange"]["rangeLimit"].as_u64();
         Self {
             encoding: if takes_utf8 { Encoding::Utf8 } else { Encoding::Utf16 },
             format: match preferred_format {
@@ -45,71 +60,20 @@ impl Capabilities {
             takes_action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
             answers_configuration: has("/workspace/configuration"),
             registers_configuration: has("/workspace/didChangeConfiguration/dynamicRegistration"),
-            navigation: NavigationSupport::new(client),
             shows_progress: has("/window/workDoneProgress"),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            takes_versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
+            nests_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            has_all_outline_kinds: lists("/textDocument/documentSymbol/symbolKind/valueSet"),
+            has_all_search_kinds: lists("/workspace/symbol/symbolKind/valueSet"),
+            most_folds: most_folds.map(|it| it as usize),
+            token_types: bits("tokenTypes", &semantic_tokens::TYPES),
+            token_modifiers: bits("tokenModifiers", &semantic_tokens::MODIFIERS),
+            refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
+            takes_label_offsets: signature["parameterInformation"]["labelOffsetSupport"] == true,
+            takes_markdown_signatures: signature["documentationFormat"][0] == "markdown",
+            prepares_renames: has("/textDocument/rename/prepareSupport"),
+            has_folders: has("/workspace/workspaceFolders"),
         }
     }
-
-    pub(crate) fn offer(&self) -> ServerCapabilities {
-        let sync = TextDocumentSyncOptions {
-            open_close: Some(true),
-            change: Some(TextDocumentSyncKind::INCREMENTAL),
-            save: Some(true.into()),
-            ..Default::default()
-        };
-        ServerCapabilities {
-            position_encoding: Some(match self.encoding {
-                Encoding::Utf8 => PositionEncodingKind::UTF8,
-                Encoding::Utf16 => PositionEncodingKind::UTF16,
-                Encoding::Characters => PositionEncodingKind::UTF32,
-            }),
-            text_document_sync: Some(sync.into()),
-            hover_provider: Some(true.into()),
-            document_formatting_provider: Some(OneOf::Left(true)),
-            document_range_formatting_provider: Some(OneOf::Left(true)),
-            inlay_hint_provider: Some(OneOf::Left(true)),
-            code_action_provider: Some(true.into()),
-            completion_provider: Some(CompletionOptions {
-                trigger_characters: Some(vec![".".to_owned(), "#".to_owned()]),
-                ..Default::default()
-            }),
-            execute_command_provider: Some(ExecuteCommandOptions {
-                commands: commands::ALL.iter().map(|name| (*name).to_owned()).collect(),
-                ..Default::default()
-            }),
-            ..self.navigation.offer()
-        }
-    }
-
-    /// What cannot be asked for in the answer to `initialize`.
-    pub(crate) fn registrations(&self) -> Vec<Registration> {
-        let sources = [FileKind::Lazuli, FileKind::Smalltt, FileKind::Untyped]
-            .map(|kind| format!("**/*.{}", in_any_case(kind.extension())));
-        let patterns = sources.iter().map(String::as_str).chain(["**/lazuli.toml"]);
-        let mut watchers: Vec<_> =
-            patterns.map(|pattern| json!({ "globPattern": pattern })).collect();
-        // A folder that is deleted or renamed is reported without its files.
-        watchers.push(json!({ "globPattern": "**/*", "kind": WatchKind::Delete }));
-        [
-            (self.watches_files, DidChangeWatchedFiles::METHOD, json!({ "watchers": watchers })),
-            (
-                self.registers_configuration,
-                DidChangeConfiguration::METHOD,
-                json!({ "section": SECTION }),
-            ),
-        ]
-        .into_iter()
-        .filter(|&(is_supported, ..)| is_supported)
-        .map(|(_, method, options)| Registration {
-            id: method.to_owned(),
-            method: method.to_owned(),
-            register_options: Some(options),
-        })
-        .collect()
-    }
-}
-
-fn in_any_case(word: &str) -> String {
-    word.chars().flat_map(|letter| ['[', letter, letter.to_ascii_uppercase(), ']']).collect()
 }

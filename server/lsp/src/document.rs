@@ -49,8 +49,10 @@ impl Document {
         self.published = None;
     }
 
+    /// A text that is too large counts as empty.
     pub(crate) fn take_new_text(&mut self) -> Option<String> {
-        mem::take(&mut self.has_new_text).then(|| self.file.lines.text())
+        let text = || self.file.check_size().map(|()| self.file.lines.text()).unwrap_or_default();
+        mem::take(&mut self.has_new_text).then(text)
     }
 
     /// What the client has yet to hear.

@@ -24,7 +24,7 @@ mod features;
 pub mod labels;
 mod main_loop;
 mod markup;
-mod navigation_support;
+mod offer;
 mod outbox;
 mod paths;
 mod positions;

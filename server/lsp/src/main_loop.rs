@@ -93,48 +93,39 @@ impl Server {
         P: Clone + Send + 'static,
         T: Send + 'static,
     {
+        let file = uri.clone();
+        let work = move |snapshot: &Snapshot| feature(snapshot, &snapshot.file(&file)?, params);
+        self.on_worker(Some(uri), work).await
+    }
+
+    /// Answers a question about no file in particular. After a change the work starts again.
+    pub(crate) async fn search<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Snapshot) -> Answer<T> + Clone + Send + 'static,
+    ) -> Result<T> {
+        self.on_worker(None, work).await
+    }
+
+    async fn on_worker<T: Send + 'static>(
+        &self,
+        about: Option<&Url>,
+        work: impl FnOnce(&Snapshot) -> Answer<T> + Clone + Send + 'static,
+    ) -> Result<T> {
         let interrupt = PauseOnDrop::default();
         let mut asked_about = None;
         for _ in 0..MOST_ATTEMPTS {
-            let (uri, params, interrupt) = (uri.clone(), params.clone(), interrupt.0.clone());
+            let (uri, work, interrupt) = (about.cloned(), work.clone(), interrupt.0.clone());
             let (server, (reply, answer)) = (self.clone(), oneshot::channel());
             let start = self.ask(move |state| {
-                let version = state.version(&uri);
+                let version = uri.and_then(|uri| state.version(&uri));
                 if asked_about.is_some_and(|first| first != version) {
                     return Err(Failure::Cancelled);
                 }
                 let snapshot = state.snapshot().with_interrupt(interrupt);
-                server.spawn(move || {
-                    drop(reply.send(contain(|| feature(&snapshot, &snapshot.file(&uri)?, params))));
-                });
+                server.spawn(move || drop(reply.send(contain(|| work(&snapshot)))));
                 Ok(version)
             });
             asked_about = Some(start.await?);
-            match answer.await.map_err(|_| Error::internal_error())? {
-                Err(Failure::Cancelled) => {}
-                answer => return Ok(answer?),
-            }
-        }
-        Err(Error::content_modified())
-    }
-
-    /// Answers a question about no file in particular. After a change the work starts again.
-    pub(crate) async fn search<P, T>(
-        &self,
-        params: P,
-        feature: fn(&Snapshot, P) -> Answer<T>,
-    ) -> Result<T>
-    where
-        P: Clone + Send + 'static,
-        T: Send + 'static,
-    {
-        for _ in 0..MOST_ATTEMPTS {
-            let (server, params, (reply, answer)) =
-                (self.clone(), params.clone(), oneshot::channel());
-            self.tell(move |state| {
-                let snapshot = state.snapshot();
-                server.spawn(move || drop(reply.send(contain(|| feature(&snapshot, params)))));
-            });
             match answer.await.map_err(|_| Error::internal_error())? {
                 Err(Failure::Cancelled) => {}
                 answer => return Ok(answer?),

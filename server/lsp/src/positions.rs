@@ -32,6 +32,10 @@ impl Lines {
         String::from(&self.rope)
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.rope.len_bytes()
+    }
+
     /// Replaces a range, or else the whole text.
     pub(crate) fn replace(&mut self, range: Option<Range>, text: &str) {
         let Some(range) = range else { return self.rope = Rope::from_str(text) };

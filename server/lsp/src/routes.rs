@@ -13,9 +13,10 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use crate::capabilities::Capabilities;
-use crate::features::formatting;
-use crate::features::{code_actions, commands, hover, inlay_hints};
-use crate::features::{navigation, rename, semantic_tokens, signature_help, structure, symbols};
+use crate::features::{
+    code_actions, commands, completion, formatting, hover, inlay_hints, navigation, rename,
+    semantic_tokens, signature_help, structure, symbols,
+};
 use crate::main_loop::Server;
 use crate::state::State;
 use crate::transport::editor_process;
@@ -148,7 +149,7 @@ impl LanguageServer for Routes {
         &self,
         params: WorkspaceSymbolParams,
     ) -> Result<Option<Vec<SymbolInformation>>> {
-        self.server.search(params.query, symbols::of_workspace).await.map(Some)
+        self.server.search(move |it| symbols::of_workspace(it, &params.query)).await.map(Some)
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
@@ -203,9 +204,7 @@ impl LanguageServer for Routes {
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position;
-        self.server
-            .read(&text_document.uri, position, crate::features::completion::completion)
-            .await
+        self.server.read(&text_document.uri, position, completion::completion).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {

@@ -7,6 +7,7 @@ use lazuli_ide::{Analysis, Cancellable, Interrupt, ReadError, Workspace};
 use tower_lsp::lsp_types::{Location, Position, Url};
 
 use crate::capabilities::Capabilities;
+use crate::disk;
 use crate::failure::{Answer, Failure};
 use crate::features::watching::Watched;
 use crate::paths;
@@ -35,6 +36,10 @@ pub(crate) struct File {
 }
 
 impl File {
+    pub(crate) fn check_size(&self) -> Result<(), ReadError> {
+        disk::check_size(self.lines.bytes())
+    }
+
     pub(crate) fn at(&self, position: Position) -> lazuli_ide::Position<'_> {
         lazuli_ide::Position { path: &self.path, offset: self.lines.offset(position) }
     }
@@ -79,7 +84,7 @@ impl Snapshot {
 
     fn file_at(&self, path: &Path) -> Cancellable<Result<File, ReadError>> {
         if let Some(file) = self.open.iter().find(|file| file.path == path) {
-            return Ok(Ok(file.clone()));
+            return Ok(file.check_size().map(|()| file.clone()));
         }
         Ok(self.analysis.text(path)?.and_then(|text| {
             let uri = Url::from_file_path(path).map_err(|()| ReadError::Missing)?;

@@ -308,7 +308,7 @@ impl State {
                 self.outbox.refresh_hints();
             }
         }
-        if std::mem::take(&mut self.has_stale_tokens) && self.client.navigation.refreshes_tokens {
+        if std::mem::take(&mut self.has_stale_tokens) && self.client.refreshes_tokens {
             self.outbox.refresh_tokens();
         }
         self.start_due_pass();

@@ -14,6 +14,14 @@ pub(crate) use stamps::StampedDisk;
 
 const MOST_MEGABYTES: u64 = 64;
 
+/// The limit on a file's size, which holds in an editor's buffer too.
+pub(crate) fn check_size(bytes: usize) -> Result<(), ReadError> {
+    if bytes as u64 <= MOST_MEGABYTES << 20 {
+        return Ok(());
+    }
+    Err(ReadError::Unreadable(format!("it is larger than the limit of {MOST_MEGABYTES} MB")))
+}
+
 pub struct Disk;
 
 impl Disk {
@@ -24,8 +32,7 @@ impl Disk {
         let read =
             File::open(path).and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes));
         let cause = match read {
-            Ok(size) if size as u64 <= most_bytes => return Ok(bytes),
-            Ok(_) => format!("it is larger than the limit of {MOST_MEGABYTES} MB"),
+            Ok(size) => return check_size(size).map(|()| bytes),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 return Err(ReadError::Missing);
             }

@@ -61,6 +61,10 @@ impl Loader for StampedDisk {
     fn read(&self, path: &Path) -> Result<String, ReadError> {
         // First, so that a write during the reading counts as a change.
         self.stamps().insert(path.to_owned(), Stamp::of(path));
+        // A pipe may never end, and the next edit waits for whoever is reading.
+        if path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
+            return Err(ReadError::Unreadable("it is not an ordinary file".to_owned()));
+        }
         Disk.read(path)
     }
 

@@ -64,7 +64,7 @@ fn propose(
         files.push(file);
     }
     let changes = files.iter().zip(changes);
-    let edit = if snapshot.client.navigation.takes_versioned_edits {
+    let edit = if snapshot.client.takes_versioned_edits {
         let versioned = changes.map(|(File { uri, version, .. }, edits)| TextDocumentEdit {
             text_document: OptionalVersionedTextDocumentIdentifier {
                 uri: uri.clone(),

@@ -49,7 +49,7 @@ pub(crate) fn tokens(
     range: Option<Range>,
 ) -> Answer<SemanticTokens> {
     let range = range.map_or(TextRange::up_to(TextSize::new(u32::MAX)), |it| file.lines.span(it));
-    let client = snapshot.client.navigation;
+    let client = snapshot.client;
     let (mut data, mut previous) = (Vec::new(), Position::default());
     let tokens = snapshot.analysis.tokens(&file.path, range)?;
     let ranges = file.lines.ranges(&tokens.iter().map(|it| it.range).collect::<Vec<_>>());

@@ -17,7 +17,7 @@ pub(crate) fn signature_help(
     position: Position,
 ) -> Answer<Option<SignatureHelp>> {
     let Some(help) = snapshot.analysis.signature_help(file.at(position))? else { return Ok(None) };
-    let client = snapshot.client.navigation;
+    let client = snapshot.client;
     let label = Lines::new(&help.label, snapshot.client.encoding);
     let column = |offset: TextSize| label.position(offset).character;
     let parameter = |range: &TextRange| ParameterInformation {

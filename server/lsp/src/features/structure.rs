@@ -20,7 +20,7 @@ pub(crate) fn folds(snapshot: &Snapshot, file: &File, (): ()) -> Answer<Option<V
         },
         ..FoldingRange::default()
     };
-    let most = snapshot.client.navigation.most_folds.unwrap_or(usize::MAX);
+    let most = snapshot.client.most_folds.unwrap_or(usize::MAX);
     Ok(Some(snapshot.analysis.folds(&file.path)?.into_iter().take(most).map(convert).collect()))
 }
 

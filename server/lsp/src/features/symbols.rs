@@ -16,7 +16,7 @@ pub(crate) fn of_document(
     file: &File,
     (): (),
 ) -> Answer<Option<DocumentSymbolResponse>> {
-    let (outline, client) = (snapshot.analysis.outline(&file.path)?, snapshot.client.navigation);
+    let (outline, client) = (snapshot.analysis.outline(&file.path)?, snapshot.client);
     let has_all_kinds = client.has_all_outline_kinds;
     if client.nests_symbols {
         let nested = outline.iter().map(|it| nested(file, it, has_all_kinds));
@@ -29,10 +29,10 @@ pub(crate) fn of_document(
     Ok(Some(DocumentSymbolResponse::Flat(all.collect())))
 }
 
-pub(crate) fn of_workspace(snapshot: &Snapshot, query: String) -> Answer<Vec<SymbolInformation>> {
-    let has_all_kinds = snapshot.client.navigation.has_all_search_kinds;
+pub(crate) fn of_workspace(snapshot: &Snapshot, query: &str) -> Answer<Vec<SymbolInformation>> {
+    let has_all_kinds = snapshot.client.has_all_search_kinds;
     let (mut files, mut symbols) = (FxHashMap::default(), Vec::new());
-    for found in snapshot.analysis.find_declared(&query, &snapshot.workspace())? {
+    for found in snapshot.analysis.find_declared(query, &snapshot.workspace())? {
         let file = match files.entry(found.path) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {

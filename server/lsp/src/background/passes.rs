@@ -1,0 +1,59 @@
+//! Which pass counts, and stopping the others.
+
+use lazuli_ide::Interrupt;
+use tower_lsp::lsp_types::ProgressToken;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PassId(u64);
+
+#[derive(Clone, Default)]
+pub(crate) struct Pass {
+    pub(super) id: PassId,
+    pub(super) interrupt: Interrupt,
+}
+
+impl Pass {
+    pub(crate) fn token(&self) -> ProgressToken {
+        ProgressToken::String(format!("lazuli/pass/{}", self.id.0))
+    }
+}
+
+/// At most one pass counts. What an earlier one still reports is ignored.
+#[derive(Default)]
+pub(crate) struct Passes {
+    current: Pass,
+    is_due: bool,
+}
+
+impl Passes {
+    pub(crate) fn restart(&mut self) {
+        self.pause();
+        self.current = Pass { id: PassId(self.current.id.0 + 1), interrupt: Interrupt::default() };
+        self.is_due = true;
+    }
+
+    /// Evaluations that are running or waiting end as paused.
+    pub(crate) fn pause(&self) {
+        self.current.interrupt.pause();
+    }
+
+    /// The user has cancelled the progress that has this token.
+    pub(crate) fn cancel(&self, token: &ProgressToken) {
+        if self.current.token() == *token {
+            self.pause();
+        }
+    }
+
+    pub(crate) fn is_current(&self, pass: PassId) -> bool {
+        self.current.id == pass
+    }
+
+    pub(crate) fn is_due(&self) -> bool {
+        self.is_due
+    }
+
+    pub(crate) fn begin(&mut self) -> Pass {
+        self.is_due = false;
+        self.current.clone()
+    }
+}
