@@ -104,7 +104,8 @@ fn on_a_terminal_it_completes_remembers_reloads_and_survives_ctrl_c() {
     folder.write("Main.lzl", "limit = 700\n");
     enter(&mut terminal, ":reload", "\n");
     enter(&mut terminal, "limit + kept", "705");
-    enter(&mut terminal, "111 * 9", "999");
+    // The second line is typed before its prompt.
+    enter(&mut terminal, "11 * 8\n111 * 9", "999");
     drop(terminal);
     enter(&mut start(), "\x10", "999");
 }

@@ -6,9 +6,11 @@
 mod commands;
 mod console;
 mod exit;
+mod heap_chart;
 mod interrupt;
 mod limits;
 mod long_runs;
+mod overseer;
 mod profile;
 mod project;
 mod render;

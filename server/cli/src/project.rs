@@ -95,3 +95,11 @@ pub(crate) fn resolve(given: &Path) -> PathBuf {
     let folder = absolute.parent().and_then(|folder| dunce::canonicalize(folder).ok());
     folder.zip(absolute.file_name()).map(|(folder, name)| folder.join(name)).unwrap_or(absolute)
 }
+
+/// `first`, or for a later `number` a name beside it.
+pub(crate) fn numbered(first: &Path, number: usize) -> PathBuf {
+    let mut name = first.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("-{}", number + 1));
+    name.extend(first.extension().into_iter().flat_map(|ending| [".".as_ref(), ending]));
+    if number == 0 { first.to_owned() } else { first.with_file_name(name) }
+}

@@ -10,6 +10,9 @@ use serde::Serialize;
 use crate::exit::Stop;
 use crate::project::{Project, Source};
 
+/// Marks that are more bytes apart are quoted separately, so that what lies between is not read.
+const FARTHEST_MARK: usize = 10_000;
+
 pub(crate) fn severity_name(severity: Severity) -> &'static str {
     match severity {
         Severity::Error => "error",
@@ -29,7 +32,11 @@ pub(crate) fn diagnostic(project: &Project, source: &Source, diagnostic: &Diagno
     for (location, label) in &diagnostic.related {
         let mark = (AnnotationKind::Context, location.range, Some(label.as_str()));
         if location.path == source.path {
-            marks.push(mark);
+            let between = location.range.cover(diagnostic.range).len();
+            match usize::from(between) <= FARTHEST_MARK {
+                true => marks.push(mark),
+                false => elsewhere.push(snippet(source, &[mark])),
+            }
         } else if let Ok(other) = project.referred_to(&location.path) {
             elsewhere.push(snippet(&other, &[mark]));
         }

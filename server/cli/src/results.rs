@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::exit::{Exit, Finished, Stop};
 use crate::limits::LimitOptions;
-use crate::long_runs::Saving;
+use crate::overseer::Saving;
 use crate::render::{self, print_note};
 
 /// How much of a paused term is printed for a person to read.

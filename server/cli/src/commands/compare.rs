@@ -1,12 +1,12 @@
 //! `lazuli compare`: one term on every machine.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 
 use lazuli_ide::{Budget, Directive, Exhausted, Outcome, Status, Strategy};
 use lazuli_lsp::labels;
 use serde::Serialize;
 
+use super::subject::Subject;
 use crate::exit::{Exit, Finished};
 use crate::interrupt::pausable;
 use crate::limits::{LimitOptions, machine};
@@ -22,14 +22,8 @@ const MOST_CHARACTERS: usize = 200;
     mut_arg("memory", |it| it.default_value("512MB")),
 )]
 pub(crate) struct Arguments {
-    /// A .lzl, .lam or .stt file
-    file: PathBuf,
-    /// The term, in the file's scope
-    #[arg(short = 'e', long, value_name = "TERM", allow_hyphen_values = true)]
-    term: String,
-    /// Stop at weak head normal form
-    #[arg(long)]
-    whnf: bool,
+    #[command(flatten)]
+    subject: Subject,
     /// Only these machines, with commas between them
     #[arg(long = "machine", value_name = "NAME", value_delimiter = ',', value_parser = machine())]
     machines: Vec<Strategy>,
@@ -51,10 +45,10 @@ struct Record<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
-    let project = Project::lasting();
-    let file = project.open(&arguments.file)?;
+    let (project, Subject { file, term, whnf }) = (Project::lasting(), &arguments.subject);
+    let file = project.open(file)?;
     let mut exit = Exit::failed_if(render::print_all_errors(project, &file)?);
-    let directive = if arguments.whnf { Directive::Whnf } else { Directive::Eval };
+    let directive = if *whnf { Directive::Whnf } else { Directive::Eval };
     let machines = if arguments.machines.is_empty() {
         Strategy::all().collect()
     } else {
@@ -72,10 +66,10 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
             machine,
         };
         let result = pausable(&project.analysis, |analysis| {
-            analysis.evaluate_term(&file.path, &arguments.term, directive, budget)
+            analysis.evaluate_term(&file.path, term, directive, budget)
         })?;
         if place == 0 {
-            if render::print_errors(project, &Source::term(&arguments.term), &result.diagnostics)? {
+            if render::print_errors(project, &Source::term(term), &result.diagnostics)? {
                 return Ok(Exit::FAILED);
             }
             if !arguments.json {

@@ -8,7 +8,7 @@ use lazuli_ide::{
 use lazuli_store::{Driver, Label};
 
 use super::inline;
-use crate::exit::{Exit, Finished};
+use crate::exit::{Exit, Finished, Stop};
 use crate::interrupt::pausable;
 use crate::limits::machine;
 use crate::long_runs::{LongRunOptions, LongRuns};
@@ -48,7 +48,7 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     let project = Project::lasting();
     let source = project.open(&arguments.file)?;
     if arguments.long_runs.is_for_engine_only() && arguments.machine != Strategy::ENGINE {
-        return Err(crate::exit::Stop::Usage(
+        return Err(Stop::Usage(
             "`--save` and `--jobs` work only with the machine `stack`".to_owned(),
         ));
     }

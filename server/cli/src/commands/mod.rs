@@ -10,4 +10,5 @@ pub(crate) mod resume;
 pub(crate) mod run;
 pub(crate) mod step;
 pub(crate) mod store;
+mod subject;
 pub(crate) mod worker;

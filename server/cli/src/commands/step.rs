@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
-use std::path::PathBuf;
 
 use clap::builder::styling::{AnsiColor, Style};
 use lazuli_ide::{Budget, Form, Status, Step, Strategy};
 use serde::Serialize;
 
+use super::subject::Subject;
 use crate::exit::{Exit, Finished};
 use crate::interrupt::pausable;
 use crate::limits::{LimitOptions, machine};
@@ -20,14 +20,8 @@ const MOST_CHARACTERS: usize = 2_000;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// A .lzl, .lam or .stt file
-    file: PathBuf,
-    /// The term, in the file's scope
-    #[arg(short = 'e', long, value_name = "TERM", allow_hyphen_values = true)]
-    term: String,
-    /// Stop at weak head normal form
-    #[arg(long)]
-    whnf: bool,
+    #[command(flatten)]
+    subject: Subject,
     /// Also print each state as stacks, with their binders and end pointers
     #[arg(long, conflicts_with = "json")]
     stack: bool,
@@ -55,8 +49,8 @@ struct Record<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
-    let project = Project::lasting();
-    let file = project.open(&arguments.file)?;
+    let (project, Subject { file, term, whnf }) = (Project::lasting(), &arguments.subject);
+    let file = project.open(file)?;
     let has_errors = render::print_all_errors(project, &file)?;
     let characters = (!arguments.json).then_some(MOST_CHARACTERS);
     let budget = Budget {
@@ -65,7 +59,7 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
         implicits: arguments.implicits,
         machine: arguments.machine,
     };
-    let form = if arguments.whnf { Form::Weak } else { Form::Normal };
+    let form = if *whnf { Form::Weak } else { Form::Normal };
 
     let mut ending = Ok(Exit::FAILED);
     let mut visit = |step: Step| {
@@ -73,9 +67,9 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
         if ending.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
     let diagnostics = pausable(&project.analysis, |analysis| {
-        analysis.each_step(&file.path, &arguments.term, (form, arguments.stack), budget, &mut visit)
+        analysis.each_step(&file.path, term, (form, arguments.stack), budget, &mut visit)
     })?;
-    render::print_errors(project, &Source::term(&arguments.term), &diagnostics)?;
+    render::print_errors(project, &Source::term(term), &diagnostics)?;
     Ok(ending?.max(Exit::failed_if(has_errors)))
 }
 

@@ -1,0 +1,15 @@
+//! The arguments of the commands that look at one term closely.
+
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Subject {
+    /// A .lzl, .lam or .stt file
+    pub(super) file: PathBuf,
+    /// The term, in the file's scope
+    #[arg(short = 'e', long, value_name = "TERM", allow_hyphen_values = true)]
+    pub(super) term: String,
+    /// Stop at weak head normal form
+    #[arg(long)]
+    pub(super) whnf: bool,
+}
