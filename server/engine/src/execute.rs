@@ -1,4 +1,4 @@
-//! The instruction loop. It does the common case of everything, and leaves the rest to `machine`.
+//! The instruction loop. It does the common case of everything, and leaves the rest to `transitions`.
 //!
 //! Its state is a set of slices in one local struct whose methods are all inlined, so that the
 //! compiler can keep it in registers.

@@ -48,6 +48,8 @@ pub enum Failure {
     TextTooLarge {
         most_bytes: usize,
     },
+    /// One `show`, which cannot be paused, would take many seconds.
+    TooManyDigits,
     /// One operation, which cannot be paused, would go past the limit on memory.
     NoRoom,
 }
@@ -88,6 +90,9 @@ impl fmt::Display for Failure {
             Self::CannotPerform(value) => write!(out, "the program is stuck at `{value}`"),
             Self::NumberTooLarge { most_bits } => {
                 write!(out, "this number would have more than {most_bits} bits")
+            }
+            Self::TooManyDigits => {
+                write!(out, "these numbers are too large to show at once; show them one by one")
             }
             Self::NoRoom => write!(out, "this operation alone would exceed the limit on memory"),
             Self::TextTooLarge { most_bytes } => {

@@ -27,6 +27,7 @@ mod primitives;
 mod read_back;
 mod state;
 mod stuck;
+mod transitions;
 mod value;
 mod watch;
 

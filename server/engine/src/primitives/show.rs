@@ -15,6 +15,9 @@ use crate::value::Value;
 const BYTES_A_PART: usize = 256;
 const STEPS_A_PART: u64 = 20;
 
+/// Writing out a large number takes more than linear time. This is enough for two of the largest.
+const MOST_STEPS_ON_DIGITS: u64 = 2 << 24;
+
 /// A function's body is shown with `let` if it would have more nodes than this without.
 const LARGEST_EXPANSION: u64 = 1_000_000;
 
@@ -50,6 +53,9 @@ impl Machine<'_> {
                 _ => 1,
             };
             fits(least_bytes)?;
+            if steps > MOST_STEPS_ON_DIGITS {
+                return Err(Failure::TooManyDigits.into());
+            }
             parts += 1;
             if parts + todo.len() > self.room_for(BYTES_A_PART) {
                 return Err(Failure::NoRoom.into());

@@ -1,0 +1,171 @@
+//! A stack's context: its open, paired and recursive binders.
+
+use std::rc::Rc;
+
+use lazuli_term::{Binding, Index, Plicity, Rhs, Stack, Sub, Use};
+
+use super::{Compiler, Destination, Local, Scope, delay};
+use crate::code::{Observation, Op, Piece, Recursion, Slot, Variable};
+use crate::link::lambda_arity;
+
+impl Compiler<'_, '_> {
+    /// Winding has paired λs with their arguments already, and a stepper must show that as a step.
+    fn before_betas(&mut self, stack: &Stack, start: u32, destination: Destination) {
+        let reached = stack.context[start as usize..].iter().take_while(|it| !it.is_open());
+        let paired = reached
+            .filter(|it| matches!(it.rhs, Rhs::Paired(_)) && it.plicity == Plicity::Explicit);
+        let names: Vec<_> = paired.map(|it| it.name.clone()).collect();
+        if !names.is_empty() {
+            let uses = &lazuli_term::wind(&stack.unwind_needed(start)).uses;
+            let captures = self.captures(uses, self.locals.len());
+            let head = Piece::Source { stack: stack.clone(), start, captures, awaits: false };
+            let site = self.layer(destination, head, Vec::new());
+            self.observe(Observation::Beta { site, free: self.free, names });
+        }
+    }
+
+    /// Compiles a stack from binder `start` on. All the locals are in its scope.
+    pub(super) fn stack(&mut self, stack: &Stack, start: u32, destination: Destination) {
+        let outer = self.locals.len();
+        let scope = Scope(outer as isize - start as isize);
+        if self.machine.is_stepping() {
+            self.before_betas(stack, start, destination);
+        }
+        let strict = self.strict_binders(stack, start);
+        let (mut place, mut evaluated) = (start, Vec::new());
+        while let Some(binding) = stack.context.get(place as usize) {
+            match &binding.rhs {
+                Rhs::Open(_) => {
+                    let function = self.abstraction(stack, place, scope, None);
+                    self.deliver(function, destination);
+                    return self.locals.truncate(outer);
+                }
+                Rhs::Recursive { value, .. } => {
+                    self.letrec(&stack.context[place as usize..value.end as usize], scope);
+                    place = value.end;
+                    continue;
+                }
+                Rhs::Let(value) if strict.contains(&place) && delay::is_work(value) => {
+                    let site = self.rest_of(stack, place, destination);
+                    let slot = self.evaluate_next(value, scope, site, &mut evaluated);
+                    self.bind(binding, slot, scope);
+                }
+                Rhs::Let(value) => self.define(binding, value, scope),
+                Rhs::Paired(pending) => {
+                    self.emit(Op::CountBetas(1));
+                    self.define(binding, &pending.argument, scope);
+                }
+            }
+            place += 1;
+        }
+        self.head(stack, scope, destination);
+        self.locals.truncate(outer);
+    }
+
+    /// The layer for what follows the `let` at `place`, while its value is awaited.
+    fn rest_of(&mut self, stack: &Stack, place: u32, destination: Destination) -> u32 {
+        let rest = lazuli_term::wind(&stack.unwind_needed(place + 1));
+        let outer = rest.uses.iter().filter(|used| used.index() > Index(0));
+        let visible = self.locals.len();
+        let captures = outer.map(|used| (*used, self.variable(used.outside(1), visible))).collect();
+        let head = Piece::Source { stack: stack.clone(), start: place + 1, captures, awaits: true };
+        self.layer(destination, head, Vec::new())
+    }
+
+    fn define(&mut self, binding: &Binding, value: &Sub, scope: Scope) {
+        let units = self.machine.program.units.len();
+        let operand = self.delay(value, scope);
+        let slot = self.slot_of(operand);
+        self.bind(binding, slot, scope);
+        if let (Some(local), Some(unit)) =
+            (self.locals.last_mut(), self.machine.program.units.get_mut(units))
+            && unit.stack.address() == value.stack.address()
+        {
+            unit.name = Some(local.value.name);
+            local.value.function = Some(units as u32);
+        }
+    }
+
+    pub(super) fn bind(&mut self, binding: &Binding, slot: Slot, scope: Scope) {
+        let name = self.machine.program.add_name(&binding.name);
+        let annotation = binding.is_type_used.then(|| {
+            let operand = match &binding.ty {
+                Some(ty) => self.delay(ty, scope),
+                None => self.missing_annotation(name),
+            };
+            self.slot_of(operand)
+        });
+        let value = Variable { slot, name, is_recursive: false, function: None };
+        self.locals.push(Local { value, annotation });
+    }
+
+    /// Allocates the whole group first, since each member may point at any other.
+    fn letrec(&mut self, group: &[Binding], scope: Scope) {
+        let first = self.locals.len();
+        // What each object is: a member's value or annotation, and the member's place.
+        let mut objects: Vec<(&Sub, Slot, Option<usize>)> = Vec::new();
+        for (place, binding) in group.iter().enumerate() {
+            let name = self.machine.program.add_name(&binding.name);
+            let slot = self.take_slot();
+            let value = Variable { slot, name, is_recursive: true, function: None };
+            objects.extend(binding.rhs.value().map(|sub| (sub, value.slot, Some(place))));
+            let ty = binding.ty.as_ref().filter(|_| binding.is_type_used);
+            let annotation = binding.is_type_used.then(|| {
+                let operand = self.missing_annotation(name);
+                self.slot_of(operand)
+            });
+            objects.extend(ty.zip(annotation).map(|(ty, slot)| (ty, slot, None)));
+            self.locals.push(Local { value, annotation });
+        }
+        for (unit, (.., member)) in (self.machine.program.units.len() as u32..).zip(&objects) {
+            member.iter().for_each(|place| self.locals[first + place].value.function = Some(unit));
+        }
+        // Functions capture the group's whole scope, so that any one of them can be read back as it.
+        let members = (0..group.len() as u32).map(|index| Use::value(Index(index)));
+        let mut shared: Vec<Use> = members.collect();
+        shared.extend(objects.iter().flat_map(|(sub, ..)| sub.stack.uses.iter().copied()));
+        shared.sort_unstable();
+        shared.dedup();
+
+        let source: Rc<[Binding]> = group.into();
+        let (cycles, mut fills) = (cycles(group), Vec::new());
+        for (sub, slot, member) in objects {
+            for (local, cycle) in self.locals[first..].iter_mut().zip(&cycles) {
+                local.value.is_recursive = member.is_none_or(|place| cycles[place] == *cycle);
+            }
+            let arity = lambda_arity(&sub.stack, 0);
+            let uses = if arity > 0 { &shared[..] } else { &sub.stack.uses[..] };
+            let mut unit =
+                self.inner_unit(&sub.stack, 0, self.captures(uses, scope.visible(sub.end)));
+            if let Some(place) = member {
+                unit.name = Some(self.locals[first + place].value.name);
+                if arity > 0 {
+                    let index = (group.len() - 1 - place) as u32;
+                    unit.recursion = Recursion::Local { group: source.clone(), index };
+                }
+            }
+            let (header, fields) = self.closure(unit, arity);
+            // The slots of the group may still hold anything, and `Fill` overwrites these copies.
+            self.emit(Op::Allocate { to: slot, header, fields: fields.start });
+            fills.push(Op::Fill { object: slot, fields });
+        }
+        fills.into_iter().for_each(|fill| _ = self.emit(fill));
+        self.locals[first..].iter_mut().for_each(|local| local.value.is_recursive = false);
+    }
+}
+
+/// A number for each member of a `letrec`, the same for those that need each other.
+fn cycles(group: &[Binding]) -> Vec<usize> {
+    let size = group.len() as u32;
+    let edges = (0..size).zip(group).flat_map(|(place, binding)| {
+        let uses = binding.rhs.value().into_iter().flat_map(|value| &value.stack.uses);
+        let members = uses.filter_map(move |used| size.checked_sub(used.index().0 + 1));
+        members.chain([place]).map(move |member| (place, member))
+    });
+    let mut cycles = vec![0; group.len()];
+    let components = petgraph::algo::kosaraju_scc(&petgraph::Graph::<(), ()>::from_edges(edges));
+    for (number, component) in components.iter().enumerate() {
+        component.iter().for_each(|member| cycles[member.index()] = number);
+    }
+    cycles
+}
