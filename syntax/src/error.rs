@@ -98,6 +98,7 @@ pub enum Habit {
     Guard,
     EqualsInDo,
     AbsurdPattern,
+    AgdaHole,
     Class,
     ModuleHeader,
     Inductive,
@@ -332,6 +333,7 @@ impl Habit {
                 "every clause needs `=`, and there is no absurd pattern",
                 "leave an impossible clause out, or write `f p = match p with`, without arms",
             ),
+            Self::AgdaHole => ("a hole has no braces", "write `?`, or `?name`"),
             Self::Class => (
                 "there are no type classes",
                 "`show`, `equal` and `compare` work on any data; pass other operations as arguments",

@@ -121,6 +121,7 @@ pub enum SyntaxKind {
     #[token("||")]
     OrOr,
 
+    #[token("{!", rest::of_agda_hole)]
     Unknown,
     /// What the parser sees after the last token. It is in no tree.
     End,

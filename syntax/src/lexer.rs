@@ -54,6 +54,7 @@ fn refine(kind: SyntaxKind, text: &str) -> SyntaxKind {
 fn flaw(kind: SyntaxKind, text: &str) -> Option<SyntaxError> {
     let first = text.chars().next()?;
     let error = match kind {
+        SyntaxKind::Unknown if text.starts_with("{!") => ErrorKind::Habit(Habit::AgdaHole),
         SyntaxKind::Unknown => ErrorKind::UnknownCharacter(first),
         SyntaxKind::Minus if first != '-' => ErrorKind::TypographicDash(first),
         SyntaxKind::Equals if text == ":=" => ErrorKind::Habit(Habit::ColonEquals),
@@ -179,6 +180,12 @@ pub(crate) mod rest {
             Some((offset, end)) => offset + end.len(),
             None => rest.len(),
         });
+    }
+
+    pub(crate) fn of_agda_hole(lexer: &mut Lexer) {
+        let rest = lexer.remainder();
+        let end = rest.find(|c| matches!(c, '{' | '}') || is_line_end(c));
+        lexer.bump(end.filter(|end| rest[*end..].starts_with('}')).map_or(0, |end| end + 1));
     }
 
     /// Takes any letters too, so that `12px` is one bad number and not an application.

@@ -132,7 +132,8 @@ fn is_faithful(old: &str, parse: &Parse, new: &str, kind: FileKind) -> bool {
     meanings.eq(meaning(parse)) && comments(old).eq(comments(new))
 }
 
-fn comments(text: &str) -> impl Iterator<Item = &str> {
+/// Without the blanks at their ends, which formatting removes.
+pub fn comments(text: &str) -> impl Iterator<Item = &str> {
     let trivia = lex(text).0.into_iter().filter(|lexeme| lexeme.kind.is_trivia());
     trivia.map(|it| text[it.range].trim_end_matches(is_blank)).filter(|it| !it.is_empty())
 }

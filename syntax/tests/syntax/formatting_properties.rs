@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use lazuli_syntax::format::{self, Obstacle};
-use lazuli_syntax::{FileKind, Outline, SyntaxKind, parse_file};
+use lazuli_syntax::{FileKind, Outline};
 use proptest::{prelude::*, sample::select, test_runner::TestRunner};
 
 use crate::{lower_file, parse_items, properties::token_soup, seeded};
@@ -96,15 +96,6 @@ fn lay_out(forms: &str, gaps: &[(&str, usize)]) -> String {
     text
 }
 
-fn comments(text: &str, kind: FileKind) -> Vec<String> {
-    let parse = parse_file(text, kind);
-    let tokens = parse.syntax().descendants_with_tokens().filter_map(|it| it.into_token());
-    tokens
-        .filter(|it| matches!(it.kind(), SyntaxKind::LineComment | SyntaxKind::BlockComment))
-        .map(|it| it.text().trim_end().to_owned())
-        .collect()
-}
-
 /// Returns how many items there are, and how many of them were changed.
 fn check(text: &str, kind: FileKind) -> (usize, usize) {
     let items = format::items(text, kind);
@@ -115,7 +106,7 @@ fn check(text: &str, kind: FileKind) -> (usize, usize) {
     }
     let twice = format::apply(&once, &format::items(&once, kind));
     assert!(once == twice, "from\n{text}\nfirst\n{once}\nthen\n{twice}");
-    assert_eq!(comments(&once, kind), comments(text, kind));
+    assert!(format::comments(&once).eq(format::comments(text)), "other comments in\n{once}");
     let meaning = |text| {
         let items = parse_items(text, kind).into_iter().filter(|it| it.outline() != Outline::Blank);
         let declarations = lower_file(text, kind).into_iter().map(|(declaration, _)| declaration);
