@@ -41,7 +41,8 @@ pub(super) struct Printer<'a> {
 
 pub(super) fn lay_out<'a>(term: &'a Term, scope: &'a [Name], options: Options) -> Layout<'a> {
     let mut printer = Printer { options, binders: Vec::new(), scope: Vec::new(), plan: Vec::new() };
-    for name in scope {
+    // Those further out are never mentioned, and there may be thousands.
+    for name in &scope[scope.len().saturating_sub(term.loose() as usize)..] {
         let binder = printer.binder(name);
         printer.open(binder);
     }
