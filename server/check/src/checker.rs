@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::context::Context;
 use crate::environment::{Environment, Subject, Typing};
+use crate::instrument::Instrumentation;
 use crate::metas::Metas;
 use crate::pending::Pending;
 use crate::probe::Records;
@@ -48,7 +49,7 @@ pub(crate) struct Checker<'a> {
     pub(crate) metas: Metas,
     pub(crate) pending: Pending,
     pub(crate) records: Records,
-    pub(crate) instrumentation: Option<Box<crate::instrument::Instrumentation>>,
+    pub(crate) instrumentation: Option<Box<Instrumentation>>,
     pub(crate) problems: Vec<Problem>,
     blamed: FxHashSet<NodeId>,
     /// The node to blame if the engine halts.
@@ -61,6 +62,8 @@ pub(crate) struct Checker<'a> {
     /// Whether a hole or an error stood in for something, so that an unsolved meta is no surprise.
     pub(crate) is_lenient: bool,
     has_halted: bool,
+    /// What [`Self::afford_scope`] has counted.
+    pub(crate) scope_work: usize,
 }
 
 pub(crate) fn error_term() -> Term {
@@ -95,6 +98,7 @@ impl<'a> Checker<'a> {
             own_type: None,
             is_lenient: false,
             has_halted: false,
+            scope_work: 0,
         }
     }
 

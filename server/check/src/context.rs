@@ -10,6 +10,19 @@ use crate::problem::ProblemKind;
 /// A type with more implicit parameters in a row is taken to have them without end.
 const MOST_IMPLICITS: usize = 1_000;
 
+/// Work that takes every variable in scope is free up to this many.
+const FREE_VARIABLES: usize = 200;
+/// How much more of it one declaration may take. That is about a gigabyte.
+const MOST_SCOPE_WORK: usize = 10_000_000;
+
+/// What is made of each variable in scope, with its relative size.
+#[derive(Clone, Copy)]
+pub(crate) enum ScopeWork {
+    Copy = 1,
+    /// An argument of a meta, or a line of a goal.
+    Term = 10,
+}
+
 /// One binder of the core term being built.
 #[derive(Clone)]
 pub(crate) struct Local {
@@ -119,6 +132,17 @@ impl Context {
 }
 
 impl Checker<'_> {
+    /// Whether there is room for something as large as `count` variables. Thousands of such things
+    /// under thousands of variables would exhaust the memory.
+    pub(crate) fn afford_scope(&mut self, count: usize, each: ScopeWork) -> bool {
+        let had_room = self.scope_work <= MOST_SCOPE_WORK;
+        self.scope_work += count.saturating_sub(FREE_VARIABLES) * each as usize;
+        if had_room && self.scope_work > MOST_SCOPE_WORK {
+            self.report(self.node, ProblemKind::TooManyVariables);
+        }
+        count <= FREE_VARIABLES || self.scope_work <= MOST_SCOPE_WORK
+    }
+
     fn push(&mut self, hint: &Name, ty: Value, value: Value, kind: LocalKind) -> Level {
         let env = self.machine.extend(self.context.env(), value);
         self.context.locals.push(Local {

@@ -11,13 +11,16 @@ mod elaborate;
 mod environment;
 mod instrument;
 mod metas;
+mod mismatch;
 mod patterns;
 mod pending;
 mod probe;
 mod problem;
 mod prospect;
 mod quote;
+mod survey;
 mod unify;
+mod zonk;
 
 pub use elaborate::{Checked, check, declare};
 pub use environment::{
@@ -25,7 +28,7 @@ pub use environment::{
 };
 pub use instrument::{Instrumented, Interest, instrument};
 pub use patterns::conventional_name;
-pub use probe::{Finding, HoleInfo, Shown, Survey, Target, Variable, survey};
-pub use probe::{Inferences, inferences};
+pub use probe::Target;
 pub use problem::{Mismatch, Problem, ProblemKind, Reason, Unknown};
 pub use prospect::{Candidate, Fit, Focus, Prospect, Rehearsal, Split, rehearse};
+pub use survey::{Finding, HoleInfo, Inferences, Shown, Survey, Variable, inferences, survey};

@@ -4,61 +4,14 @@
 
 use std::sync::Arc;
 
-use lazuli_engine::{Level, Limits, Value};
+use lazuli_engine::{Level, Value};
 use lazuli_syntax::surface::NodeId;
-use lazuli_term::print::{Options, print};
-use lazuli_term::{Binder, Free, Global, Hole, Kind, Name, Term};
+use lazuli_term::{Global, Hole, Name, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::checker::{BUDGET, Checker};
-use crate::context::{Context, LocalKind};
-use crate::environment::{Environment, Reference, Subject};
-
-/// How much of a type is kept for showing.
-const SHOWN_NODES: usize = 2_000;
-
-/// A survey repeats a check that has been done, so it can skip conversions that take long.
-const SURVEY_STEPS: u64 = 5_000_000;
-
-/// A term to show, with the names of its loose variables.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Shown {
-    pub term: Term,
-    pub names: Arc<[Name]>,
-}
-
-impl Shown {
-    pub fn print(&self, options: Options) -> String {
-        print(&self.term, &self.names[..], options)
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Variable {
-    pub name: Name,
-    /// Where the program binds it; `None` for one that the checker brought in.
-    pub node: Option<NodeId>,
-    pub ty: Option<Shown>,
-    pub value: Option<Shown>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct HoleInfo {
-    pub node: NodeId,
-    pub name: Name,
-    pub ty: Option<Shown>,
-    pub scope: Vec<Variable>,
-    /// What a conversion needed it to be.
-    pub forced: Option<Shown>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Finding {
-    pub ty: Option<Shown>,
-    /// Closed: the parameters around it are free constants, and the definitions are `let`s.
-    pub term: Term,
-    pub scope: Vec<Variable>,
-}
+use crate::checker::Checker;
+use crate::context::{Context, ScopeWork};
+use crate::environment::Reference;
 
 /// What a name stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -69,101 +22,36 @@ pub enum Target {
     Field(Global, u32),
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Survey {
-    pub findings: FxHashMap<NodeId, Finding>,
-    /// Every name in the declaration that is known to mean something, binders included.
-    pub names: FxHashMap<NodeId, Target>,
-}
-
-/// What the checker worked out by itself.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Inferences {
-    pub types: FxHashMap<NodeId, Shown>,
-    /// The implicit arguments that it gave to each function, with the names of their parameters.
-    pub arguments: Vec<(NodeId, Name, Shown)>,
-}
-
-struct Supplied {
-    function: NodeId,
-    parameter: Name,
-    value: Value,
-    names: Arc<[Name]>,
+pub(crate) struct Supplied {
+    pub(crate) function: NodeId,
+    pub(crate) parameter: Name,
+    pub(crate) value: Value,
+    pub(crate) names: Arc<[Name]>,
 }
 
 pub(crate) struct Sighting {
-    node: NodeId,
-    term: Term,
+    pub(crate) node: NodeId,
+    pub(crate) term: Term,
     pub(crate) ty: Value,
     pub(crate) context: Context,
 }
 
 #[derive(Default)]
 pub(crate) struct Records {
-    holes: Vec<(Name, Sighting)>,
+    pub(crate) holes: Vec<(Name, Sighting)>,
     hole_nodes: FxHashSet<NodeId>,
-    forced: FxHashMap<NodeId, Value>,
+    pub(crate) forced: FxHashMap<NodeId, Value>,
     /// `None` outside a survey.
-    names: Option<FxHashMap<NodeId, Target>>,
-    wanted: FxHashSet<NodeId>,
+    pub(crate) names: Option<FxHashMap<NodeId, Target>>,
+    pub(crate) wanted: FxHashSet<NodeId>,
     pub(crate) sightings: Vec<Sighting>,
     /// `None` unless inferences are asked for.
-    supplied: Option<Vec<Supplied>>,
+    pub(crate) supplied: Option<Vec<Supplied>>,
     /// The members of each `letrec`, which are mere parameters while their bodies are checked.
     pub(crate) recursive: FxHashMap<NodeId, Term>,
 }
 
-/// Checks the declaration again, and reports on `nodes` and on all names.
-pub fn survey(environment: &dyn Environment, subject: Subject<'_>, nodes: &[NodeId]) -> Survey {
-    let mut checker = Checker::surveying(environment, subject, nodes);
-    let sightings = std::mem::take(&mut checker.records.sightings);
-    let findings = sightings.into_iter().map(|it| (it.node, checker.finding(&it))).collect();
-    Survey { findings, names: checker.records.names.unwrap_or_default() }
-}
-
-/// Checks the declaration again, for the types of `nodes` and for all implicit arguments.
-pub fn inferences(
-    environment: &dyn Environment,
-    subject: Subject<'_>,
-    nodes: &[NodeId],
-) -> Inferences {
-    let mut checker = Checker::new(environment, subject, survey_limits(subject));
-    checker.records.supplied = Some(Vec::new());
-    checker.records.wanted.extend(nodes);
-    checker.declaration();
-    let mut found = Inferences::default();
-    for Sighting { node, ty, context, .. } in std::mem::take(&mut checker.records.sightings) {
-        found.types.extend(checker.type_among(ty, &context.names().into()).map(|ty| (node, ty)));
-    }
-    // A body is checked once for each case that reaches it.
-    let mut seen = FxHashSet::default();
-    for it in checker.records.supplied.take().unwrap_or_default() {
-        if seen.insert((it.function, it.parameter.clone())) {
-            let value = checker.type_among(it.value, &it.names);
-            found.arguments.extend(value.map(|value| (it.function, it.parameter, value)));
-        }
-    }
-    found
-}
-
-fn survey_limits(subject: Subject<'_>) -> Limits {
-    Limits { steps: SURVEY_STEPS + 1_000 * subject.declaration.nodes.len() as u64, ..BUDGET }
-}
-
-impl<'a> Checker<'a> {
-    /// A checker that has been through the declaration.
-    pub(crate) fn surveying(
-        environment: &'a dyn Environment,
-        subject: Subject<'a>,
-        nodes: &[NodeId],
-    ) -> Self {
-        let mut checker = Checker::new(environment, subject, survey_limits(subject));
-        checker.records.names = Some(FxHashMap::default());
-        checker.records.wanted.extend(nodes);
-        checker.declaration();
-        checker
-    }
-
+impl Checker<'_> {
     pub(crate) fn record_implicit(&mut self, function: NodeId, parameter: &Name, value: Value) {
         if !self.is_too_deep_for_hints()
             && let Some(supplied) = &mut self.records.supplied
@@ -209,7 +97,9 @@ impl<'a> Checker<'a> {
 
     pub(crate) fn record_hole(&mut self, node: NodeId, name: &Name, term: &Term, ty: Value) {
         self.is_lenient = true;
-        if self.records.hole_nodes.insert(node) {
+        if self.records.hole_nodes.insert(node)
+            && self.afford_scope(self.context.locals.len(), ScopeWork::Term)
+        {
             let sighting = Sighting { node, term: term.clone(), ty, context: self.context.clone() };
             self.records.holes.push((name.clone(), sighting));
         }
@@ -220,85 +110,6 @@ impl<'a> Checker<'a> {
         let is_known = self.machine.blocker(value) != Some(lazuli_engine::Blocker::Hole);
         if let (Some(origin), true) = (origin, is_known) {
             self.records.forced.entry(NodeId(origin.node)).or_insert(value);
-        }
-    }
-
-    pub(crate) fn holes(&mut self) -> Vec<HoleInfo> {
-        let holes = std::mem::take(&mut self.records.holes);
-        let describe = |(name, Sighting { node, ty, context, .. })| {
-            let names: Arc<[Name]> = context.names().into();
-            let forced = self.records.forced.get(&node).copied();
-            let forced = forced.and_then(|it| self.shown(it, context.size(), SHOWN_NODES, false));
-            HoleInfo {
-                node,
-                name,
-                ty: self.type_among(ty, &names),
-                scope: self.scope(&context, &names),
-                forced: forced.map(|term| Shown { term, names: names.clone() }),
-            }
-        };
-        holes.into_iter().map(describe).collect()
-    }
-
-    fn type_among(&mut self, ty: Value, names: &Arc<[Name]>) -> Option<Shown> {
-        let term =
-            self.is_typed().then(|| self.shown_simplified(ty, names.len() as u32, SHOWN_NODES))?;
-        Some(Shown { term, names: names.clone() })
-    }
-
-    /// The variables that the program can name, and those that their types may mention.
-    fn scope(&mut self, context: &Context, names: &Arc<[Name]>) -> Vec<Variable> {
-        let mut nodes = vec![None; context.locals.len()];
-        context.aliases.iter().for_each(|alias| nodes[alias.level.0 as usize] = Some(alias.node));
-        let mut variables = Vec::new();
-        for (level, (local, node)) in context.locals.iter().zip(nodes).enumerate() {
-            let is_named = local.hint != "_" && !local.hint.is_empty();
-            let value = match &local.kind {
-                LocalKind::Bound if node.is_some() || is_named => None,
-                _ if node.is_none() => continue,
-                LocalKind::Defined(term) => {
-                    Some(self.zonk(term).shift(context.size() - level as u32))
-                }
-                _ => self.shown(local.value, context.size(), SHOWN_NODES, false),
-            };
-            variables.push(Variable {
-                name: names[level].clone(),
-                node,
-                ty: self.type_among(local.ty, names),
-                value: value.map(|term| Shown { term, names: names.clone() }),
-            });
-        }
-        variables
-    }
-
-    pub(crate) fn finding(&mut self, Sighting { term, ty, context, .. }: &Sighting) -> Finding {
-        let names: Arc<[Name]> = context.names().into();
-        let size = context.size();
-        let constant = |level: u32| {
-            Term::new(Kind::Free(Free { name: names[level as usize].clone(), id: level }))
-        };
-        self.context = context.clone();
-        let mut closed = term.clone();
-        let members: FxHashMap<u32, Term> = (context.aliases.iter().rev())
-            .filter_map(|it| Some((it.level.0, self.records.recursive.get(&it.node)?.clone())))
-            .collect();
-        for (level, local) in (0..size).zip(&context.locals).rev() {
-            let value = match (&local.kind, members.get(&level)) {
-                (LocalKind::Defined(term), _) | (_, Some(term)) => term.clone(),
-                (LocalKind::Bound, _) => constant(level),
-                (LocalKind::Refined, _) => (self.quote(local.value))
-                    .replace_loose(&mut |used, _| constant(size - 1 - used.index().0)),
-            };
-            let binder = Binder {
-                ty: local.annotation.clone(),
-                ..Binder::plain(names[level as usize].clone())
-            };
-            closed = Term::new(Kind::Let(binder, value, closed));
-        }
-        Finding {
-            ty: self.type_among(*ty, &names),
-            term: self.zonk(&closed),
-            scope: self.scope(context, &names),
         }
     }
 }

@@ -12,7 +12,7 @@ pub struct Problem {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ProblemKind {
-    /// `locals` are the local names in scope, for suggestions.
+    /// `locals` are the innermost names in scope, outermost first, for suggestions.
     UnknownName {
         name: Name,
         locals: Vec<Name>,
@@ -50,6 +50,11 @@ pub enum ProblemKind {
     CannotInfer(Unknown),
     /// Checking gave up on a type.
     Halted(Halt),
+    /// The declaration would take quadratic space to check, and is too large for that.
+    TooManyVariables,
+    LargeLetRec {
+        most: usize,
+    },
     NoOperator {
         operator: Operator,
         ty: String,

@@ -7,8 +7,8 @@ use lazuli_term::{Constructor, Name, Plicity};
 use crate::checker::{Checker, Head};
 use crate::context::{Context, LocalKind};
 use crate::environment::{Environment, Reference, Subject};
-use crate::probe::Finding;
 use crate::problem::{Problem, Unknown};
+use crate::survey::Finding;
 use crate::unify::{Equation, Mode};
 
 /// A type may have parameters without end.
@@ -110,12 +110,8 @@ impl Checker<'_> {
         for (name, node, level) in variables {
             let ty = self.context.local(level).ty;
             candidates.push((Candidate::Variable(name.clone(), node), ty));
-            let record = self.constructors_of(ty).pop().map(|it| it.0).filter(|it| it.is_record);
-            for (place, field) in record.iter().flat_map(|it| it.fields.iter().enumerate()) {
-                let (whole, record) =
-                    (self.context.variable(level), record.as_ref().expect("it has fields"));
-                let ty = self.project(focus.node, &whole, ty, record, place).1;
-                candidates.push((Candidate::Field(name.clone(), field.name.clone()), ty));
+            for (field, ty) in self.field_types(focus.node, &self.context.variable(level), ty) {
+                candidates.push((Candidate::Field(name.clone(), field), ty));
             }
         }
         for (place, reference) in focus.globals.iter().enumerate() {

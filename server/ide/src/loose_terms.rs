@@ -10,7 +10,7 @@ use lazuli_term::{Global, Term};
 use crate::Analysis;
 use crate::answers::{Diagnostic, Severity};
 use crate::database::{Db, file_at};
-use crate::diagnostics::{Text, syntax_diagnostics};
+use crate::diagnostics::{Searches, Text, syntax_diagnostics};
 use crate::queries::{Lowered, Surroundings, Viewpoint};
 
 pub(crate) struct LooseTerm {
@@ -52,10 +52,18 @@ impl Analysis {
         });
 
         let range = &|node| lowered.map.location(node).range;
-        let source = Text { db, path: Path::new(""), text, range, viewpoint, declaration };
+        let source = Text {
+            db,
+            path: Path::new(""),
+            text,
+            range,
+            viewpoint,
+            searches: &Searches::default(),
+            declaration,
+        };
         let whole = TextRange::up_to(TextSize::of(text));
         let mut diagnostics = syntax_diagnostics(source.path, whole, &parse);
-        diagnostics.extend(source.diagnostics(&checked));
+        diagnostics.extend(source.diagnostics(&checked, false));
         LooseTerm { checked, diagnostics }
     }
 

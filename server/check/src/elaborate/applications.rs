@@ -2,7 +2,7 @@
 
 use lazuli_engine::Value;
 use lazuli_syntax::surface::{Argument, Expr, NodeId, Passing};
-use lazuli_term::{Binder, Ctor, Index, Kind, Mark, MetaId, Plicity, Prim, Term, builtin};
+use lazuli_term::{Binder, Ctor, Index, Kind, Mark, Plicity, Prim, Term, builtin};
 use smallvec::SmallVec;
 
 use crate::checker::{Checker, Expected, Head, Pi, error_term};
@@ -73,11 +73,10 @@ impl Checker<'_> {
             return (term.clone(), self.codomain(pi, &term));
         }
         let (term, value) = self.fresh(node, Unknown::Argument { name: pi.name.clone() });
-        let newest = MetaId(self.metas.all.len() as u32 - 1);
-        self.metas[newest].ty = Some(pi.domain);
+        self.metas.newest().ty = Some(pi.domain);
         self.record_implicit(node, &pi.name, value);
         // A type may have implicit parameters without end.
-        let cost = 1_000 + 50 * u64::from(self.metas[newest].scope);
+        let cost = 1_000 + 50 * u64::from(self.metas.newest().scope);
         let spent = self.machine.spend(cost).map(|()| self.apply(pi.value, value, pi.plicity));
         (term, self.or_unknown(spent))
     }

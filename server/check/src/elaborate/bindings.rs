@@ -1,13 +1,16 @@
 //! `let` and `letrec`.
 
 use lazuli_engine::{Level, Value};
-use lazuli_syntax::surface::{Binding, Definition, NodeId, Pattern};
+use lazuli_syntax::surface::{Binding, Definition, Ident, NodeId, Pattern};
 use lazuli_term::{Binder, Kind, Name, Plicity, Term, builtin, with_stack};
 
 use super::functions::Body;
 use crate::checker::{Checker, Expected, error_term};
-use crate::metas::SCRUTINEE;
-use crate::problem::{Reason, Unknown};
+use crate::problem::{ProblemKind, Reason, Unknown};
+use crate::zonk::SCRUTINEE;
+
+/// Each member of a `letrec` holds the whole group, here and in the engine.
+const MOST_MEMBERS: usize = 3_000;
 
 /// Definitions that are in the context, waiting for the body that they go around.
 type Lets = Vec<(Binder, Term)>;
@@ -108,8 +111,7 @@ impl<'a> Checker<'a> {
     fn project_pattern(&mut self, node: NodeId, (value, ty): (Term, Value), lets: &mut Lets) {
         let source = self.source;
         match source.pattern(node) {
-            Pattern::Variable(name)
-            | Pattern::Name { head: lazuli_syntax::surface::Ident { name, .. }, .. } => {
+            Pattern::Variable(name) | Pattern::Name { head: Ident { name, .. }, .. } => {
                 let level = self.push_let(name, ty, value, None, lets);
                 self.alias(name, level, self.binder_node(node));
             }
@@ -135,6 +137,9 @@ impl<'a> Checker<'a> {
         definitions: &[Definition],
         body: impl FnOnce(&mut Self) -> Term,
     ) -> Term {
+        if let Some(extra) = definitions.get(MOST_MEMBERS) {
+            return self.fail(extra.name.node, ProblemKind::LargeLetRec { most: MOST_MEMBERS }).0;
+        }
         let types: Vec<Term> = definitions.iter().map(|it| self.member_type(it)).collect();
         let values: Vec<Value> = types.iter().map(|ty| self.value(ty)).collect();
         let count = definitions.len() as u32;

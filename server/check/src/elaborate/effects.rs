@@ -2,7 +2,7 @@
 
 use lazuli_engine::Value;
 use lazuli_syntax::surface::{NodeId, Param, Passing, Statement};
-use lazuli_term::{Binder, Ctor, Global, MetaId, ModuleId, Name, Plicity, Term, with_stack};
+use lazuli_term::{Binder, Ctor, Global, ModuleId, Name, Plicity, Term, with_stack};
 
 use super::Overload;
 use super::liveness::Liveness;
@@ -35,8 +35,7 @@ impl Checker<'_> {
     pub(super) fn overloaded(&mut self, node: NodeId, global: &Global, ty: Value) -> (Term, Value) {
         let Head::Pi(pi) = self.head(ty) else { return (error_term(), self.unknown) };
         let (_, monad) = self.fresh(node, Unknown::Argument { name: pi.name.clone() });
-        let newest = MetaId(self.metas.all.len() as u32 - 1);
-        self.metas[newest].is_monad = true;
+        self.metas.newest().is_monad = true;
         let term = self.choose(node, Overload::Monadic(global.name.clone()), monad);
         (term, self.apply(pi.value, monad, pi.plicity))
     }

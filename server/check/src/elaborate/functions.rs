@@ -36,7 +36,7 @@ impl Header {
     }
 }
 
-fn plicity_of(passing: &Passing) -> Plicity {
+pub(crate) fn plicity_of(passing: &Passing) -> Plicity {
     if *passing == Passing::Explicit { Plicity::Explicit } else { Plicity::Implicit }
 }
 
@@ -46,6 +46,19 @@ impl<'a> Checker<'a> {
             Pattern::Variable(name) => name.clone(),
             _ => Name::new_static("_"),
         }
+    }
+
+    /// Reports that the expected type has no parameter for the pattern `node`.
+    pub(crate) fn no_parameter(&mut self, node: NodeId, passing: &Passing, expected: Expected) {
+        let ty = self.show(expected.ty);
+        let problem = match passing {
+            Passing::Explicit => ProblemKind::TooManyParameters { ty, reason: expected.reason },
+            Passing::Implicit => ProblemKind::NoImplicitParameter { name: None, ty },
+            Passing::Named(it) => {
+                ProblemKind::NoImplicitParameter { name: Some(it.name.clone()), ty }
+            }
+        };
+        self.report(node, problem);
     }
 
     /// Names a parameter that was just bound. Says whether its pattern still has to be matched.
@@ -206,15 +219,7 @@ impl<'a> Checker<'a> {
             head => Err(!matches!(head, Head::Unknown)),
         };
         if let Err(true) = pi {
-            let ty = self.show(expected.ty);
-            let problem = match &param.passing {
-                Passing::Explicit => ProblemKind::TooManyParameters { ty, reason: expected.reason },
-                Passing::Implicit => ProblemKind::NoImplicitParameter { name: None, ty },
-                Passing::Named(name) => {
-                    ProblemKind::NoImplicitParameter { name: Some(name.name.clone()), ty }
-                }
-            };
-            self.report(*pattern, problem);
+            self.no_parameter(*pattern, &param.passing, expected);
         }
 
         let written = group.or_else(|| {

@@ -13,16 +13,18 @@ mod records;
 
 use std::sync::Arc;
 
-use lazuli_engine::Definition;
+use lazuli_engine::{Definition, Env};
 use lazuli_syntax::surface::{self, DeclarationKind, Directive, NodeId};
 use lazuli_term::{Ctor, Kind, Mark, ModuleId, Plicity, Prim, Term};
 
+pub(crate) use functions::plicity_of;
 pub(crate) use operators::Overload;
 
 use crate::checker::{BUDGET, Checker, Expected, error_term};
 use crate::environment::{Environment, Family, Reference, Signature, Subject};
-use crate::probe::{HoleInfo, Shown, Target};
+use crate::probe::Target;
 use crate::problem::{Problem, ProblemKind, Reason};
+use crate::survey::{HoleInfo, Shown};
 
 /// A directive's type is part of its result, so it is cut only where it could not be printed.
 const DIRECTIVE_TYPE_NODES: usize = 1_000_000;
@@ -109,7 +111,7 @@ impl Checker<'_> {
         let name = &definition.name;
         self.node = name.node;
         let (body, ty) = self.definition(definition, |this, ty| {
-            this.own_type = Some(this.machine.suspend(ty, lazuli_engine::Env::EMPTY));
+            this.own_type = Some(this.machine.suspend(ty, Env::EMPTY));
             this.close_header();
         });
         let is_primitive =

@@ -12,6 +12,8 @@ use crate::problem::ProblemKind;
 /// A module path has at most this many parts.
 const LONGEST_PATH: usize = 64;
 
+const MOST_SUGGESTED_LOCALS: usize = 100;
+
 impl Checker<'_> {
     pub(crate) fn name(&mut self, node: NodeId, name: &Name) -> (Term, Value) {
         if let Some(alias) = self.context.lookup(name) {
@@ -68,7 +70,8 @@ impl Checker<'_> {
         if name == "U" || name == "⋆" {
             return (Term::ctor(Ctor::Universe), self.universe);
         }
-        let locals = self.context.aliases.iter().map(|alias| alias.name.clone()).collect();
+        let innermost = self.context.aliases.rchunks(MOST_SUGGESTED_LOCALS).next().unwrap_or(&[]);
+        let locals = innermost.iter().map(|alias| alias.name.clone()).collect();
         self.fail(node, ProblemKind::UnknownName { name: name.clone(), locals })
     }
 

@@ -158,6 +158,22 @@ impl Checker<'_> {
         (self.located(node, record.clone().project(constructor, place as u32)), found)
     }
 
+    /// The names and types of the fields of `record`, if its type `ty` is a record.
+    pub(crate) fn field_types(
+        &mut self,
+        node: NodeId,
+        record: &Term,
+        ty: Value,
+    ) -> Vec<(Name, Value)> {
+        let Ok(shape) = self.record_shape(node, ty, |_| None) else { return Vec::new() };
+        let (fields, mut found) = (&shape.constructor.fields, Vec::new());
+        self.each_field(&shape, fields.len(), |_, place, ty| {
+            found.push((fields[place].name.clone(), ty));
+            record.clone().project(&shape.constructor, place as u32)
+        });
+        found
+    }
+
     pub(super) fn field(&mut self, node: NodeId, record: NodeId, field: &Ident) -> (Term, Value) {
         let qualified =
             self.qualified_name(node).map(|name| (self.environment.resolve(&name), name));

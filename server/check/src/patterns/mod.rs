@@ -8,6 +8,7 @@ mod coverage;
 mod facts;
 mod refine;
 mod shapes;
+mod split;
 mod tree;
 
 use lazuli_engine::Level;
@@ -19,7 +20,7 @@ use self::shapes::Part;
 pub use self::tree::conventional_name;
 use self::tree::{Row, Tree};
 use crate::checker::{Checker, Expected, error_term};
-use crate::metas::SCRUTINEE;
+use crate::zonk::SCRUTINEE;
 
 type Leaf<'b, 'a> = &'b mut dyn FnMut(&mut Checker<'a>, usize, Expected) -> Term;
 

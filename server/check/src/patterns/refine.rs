@@ -5,7 +5,7 @@ use lazuli_term::{Constructor, Index, Kind, Name, Term, builtin};
 
 use super::Fact;
 use crate::checker::{Checker, Expected, Head};
-use crate::context::LocalKind;
+use crate::context::{Local, LocalKind, ScopeWork};
 
 /// Deeper than this, a variable inside a constructor is not looked for.
 const CYCLE_DEPTH: u32 = 64;
@@ -30,7 +30,10 @@ impl Checker<'_> {
                 return self.knowing([fact], |this| branch(this, expected));
             }
         };
-        if !self.context.is_bound(level) || !self.is_depended_on(level, expected.ty) {
+        if !self.context.is_bound(level)
+            || !self.afford_scope(self.context.locals.len(), ScopeWork::Copy)
+            || !self.is_depended_on(level, expected.ty)
+        {
             return branch(self, expected);
         }
         let (saved, mut goal) = (self.context.clone(), [expected.ty]);
@@ -78,7 +81,7 @@ impl Checker<'_> {
                 LocalKind::Refined => local.value = substitute(self, local.value),
             }
             env = self.machine.extend(env, local.value);
-            self.context.locals[place] = crate::context::Local { env, ..local };
+            self.context.locals[place] = Local { env, ..local };
         }
     }
 

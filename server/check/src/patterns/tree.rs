@@ -2,15 +2,13 @@
 
 use lazuli_engine::{Level, Value};
 use lazuli_syntax::surface::{Argument, NodeId, Passing, Pattern as Written};
-use lazuli_term::{
-    Arm, Binder, Constructor, Ctor, Literal, MatchStyle, Name, Pattern, Plicity, Term, builtin,
-    with_stack,
-};
+use lazuli_term::{Binder, Name, Pattern, Plicity, Term, with_stack};
 use rustc_hash::FxHashSet;
 
 use super::Leaf;
 use super::shapes::{Part, Shape, take_argument};
 use crate::checker::{Checker, Expected, Head, Pi, error_term};
+use crate::elaborate::plicity_of;
 use crate::problem::ProblemKind;
 
 /// A leaf counts as this many steps, which bounds a tree that grows exponentially.
@@ -63,14 +61,6 @@ impl Tree {
     }
 }
 
-/// A row whose test of the variable being split has been taken out.
-struct Candidate<'p> {
-    row: Row<'p>,
-    /// Where the test stood, so that its parts are matched in the order written.
-    place: usize,
-    shape: Shape,
-}
-
 impl<'a> Checker<'a> {
     pub(super) fn case_tree(
         &mut self,
@@ -101,7 +91,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn branch(
+    pub(super) fn branch(
         &mut self,
         tree: &mut Tree,
         mut rows: Vec<Row<'_>>,
@@ -121,20 +111,7 @@ impl<'a> Checker<'a> {
                 if let Some(term) = self.parameter(tree, &mut rows, expected, leaf) {
                     return term;
                 }
-                let problem = match &extra.passing {
-                    Passing::Explicit => ProblemKind::TooManyParameters {
-                        ty: self.show(expected.ty),
-                        reason: expected.reason,
-                    },
-                    Passing::Implicit => {
-                        ProblemKind::NoImplicitParameter { name: None, ty: self.show(expected.ty) }
-                    }
-                    Passing::Named(it) => ProblemKind::NoImplicitParameter {
-                        name: Some(it.name.clone()),
-                        ty: self.show(expected.ty),
-                    },
-                };
-                self.report(extra.node, problem);
+                self.no_parameter(extra.node, &extra.passing, expected);
                 self.abandon(&mut rows[0]);
                 rows[0].is_broken = true;
             }
@@ -164,8 +141,7 @@ impl<'a> Checker<'a> {
         leaf: Leaf<'_, 'a>,
     ) -> Option<Term> {
         let wanted = rows.first()?.arguments.first()?;
-        let plicity =
-            if wanted.passing == Passing::Explicit { Plicity::Explicit } else { Plicity::Implicit };
+        let plicity = plicity_of(&wanted.passing);
         let pi = match self.as_function(wanted.node, expected.ty, &wanted.passing, false) {
             Head::Pi(pi) if pi.plicity == Plicity::Implicit || plicity == Plicity::Explicit => pi,
             Head::Unknown => {
@@ -211,7 +187,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The name that a pattern gives to the whole of what it matches.
-    fn hint(&self, part: Part) -> Option<Name> {
+    pub(super) fn hint(&self, part: Part) -> Option<Name> {
         let Part::Node(node) = part else { return None };
         match self.source.pattern(node) {
             Written::Variable(name) => Some(name.clone()),
@@ -225,7 +201,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Takes one test out of a row. What is a variable or a mistake is dealt with, and is `Any`.
-    fn take_test(&mut self, row: &mut Row<'_>, place: usize, is_alone: bool) -> Shape {
+    pub(super) fn take_test(&mut self, row: &mut Row<'_>, place: usize, is_alone: bool) -> Shape {
         let (level, part) = row.tests.remove(place);
         let ty = self.context.local(level).ty;
         if let Part::Node(node) = part {
@@ -278,120 +254,6 @@ impl<'a> Checker<'a> {
             leaf(this, row.clause, expected)
         })
     }
-
-    fn split<'p>(
-        &mut self,
-        tree: &mut Tree,
-        rows: Vec<Row<'p>>,
-        level: Level,
-        expected: Expected,
-        leaf: Leaf<'_, 'a>,
-    ) -> Term {
-        let candidate = |mut row: Row<'p>| match row.tests.iter().position(|test| test.0 == level) {
-            Some(place) => {
-                Candidate { shape: self.take_test(&mut row, place, tree.clauses == 1), place, row }
-            }
-            None => Candidate { row, place: 0, shape: Shape::Any },
-        };
-        let candidates: Vec<Candidate<'p>> = rows.into_iter().map(candidate).collect();
-        let mut arms = Vec::new();
-        for pattern in self.alternatives(&candidates, level, expected.ty) {
-            let saved = self.context.clone();
-            arms.extend(self.arm(tree, &candidates, level, pattern, expected, leaf));
-            self.context = saved;
-        }
-        self.located(tree.node, choice(self.context.variable(level), arms))
-    }
-
-    /// The patterns of the arms that a split needs.
-    fn alternatives(
-        &mut self,
-        candidates: &[Candidate<'_>],
-        level: Level,
-        goal: Value,
-    ) -> Vec<Pattern> {
-        let mut written: Vec<Pattern> = Vec::new();
-        let mut literals = FxHashSet::default();
-        for candidate in candidates {
-            match &candidate.shape {
-                Shape::Data(it, _) if !written.iter().any(|old| builds(old, it)) => {
-                    written.push(Pattern::Data(it.clone()))
-                }
-                Shape::Literal(it) if literals.insert(it) => {
-                    written.push(Pattern::Literal(it.clone()))
-                }
-                _ => {}
-            }
-        }
-        let has_default = candidates.iter().any(|it| matches!(it.shape, Shape::Any));
-        let family = match (self.head(self.context.local(level).ty), written.first()) {
-            (Head::Family(family, arguments), Some(Pattern::Data(_))) => {
-                self.environment.family(&family).map(|it| (it, arguments.len()))
-            }
-            _ => None,
-        };
-        let Some((family, arguments)) = family else {
-            let needs_default = has_default || (self.is_typed() && !literals.is_empty());
-            written.extend(needs_default.then_some(Pattern::Default));
-            return written;
-        };
-        // The constructors that no row names share one arm, unless the types tell them apart.
-        let shares = has_default
-            && family.members.len() > written.len() + 1
-            && arguments == family.parameters as usize
-            && !self.is_depended_on(level, goal);
-        let all = family.members.iter().map(|member| &member.constructor);
-        let own = all.filter(|it| !shares || written.iter().any(|old| builds(old, it)));
-        own.map(|it| Pattern::Data(it.clone())).chain(shares.then_some(Pattern::Default)).collect()
-    }
-
-    /// `None` if the case is impossible.
-    fn arm(
-        &mut self,
-        tree: &mut Tree,
-        candidates: &[Candidate<'_>],
-        level: Level,
-        pattern: Pattern,
-        expected: Expected,
-        leaf: Leaf<'_, 'a>,
-    ) -> Option<Arm<Term>> {
-        let first = self.context.size();
-        let (mut rows, mut hints) = (Vec::new(), Vec::<Option<Name>>::new());
-        for Candidate { row, place, shape } in candidates {
-            let parts = match (shape, &pattern) {
-                (Shape::Any, _) => &[][..],
-                (Shape::Data(constructor, parts), _) if builds(&pattern, constructor) => parts,
-                (Shape::Literal(literal), Pattern::Literal(wanted)) if literal == wanted => &[],
-                _ => continue,
-            };
-            hints.resize(hints.len().max(parts.len()), None);
-            for (hint, part) in hints.iter_mut().zip(parts) {
-                *hint = hint.take().or_else(|| self.hint(*part));
-            }
-            let mut row = row.clone();
-            row.tests.splice(*place..*place, (first..).map(Level).zip(parts.iter().copied()));
-            rows.push(row);
-        }
-        let (mut goal, mut names) = (expected.ty, Vec::new());
-        match &pattern {
-            Pattern::Data(constructor) => {
-                hints.resize(constructor.fields.len(), None);
-                let fields = constructor.fields.iter().zip(hints);
-                names
-                    .extend(fields.map(|(field, hint)| hint.unwrap_or_else(|| field.name.clone())));
-                self.assume_constructor(level, constructor, &names, &mut goal).ok()?;
-            }
-            Pattern::Literal(literal) => {
-                let value = self.value(&Term::ctor(Ctor::Literal(Literal::clone(literal))));
-                self.assume(level, value, Vec::new(), &mut goal).ok()?;
-            }
-            Pattern::Default => {}
-        }
-        tree.splits.push((level, pattern.clone(), Level(first)));
-        let body = self.branch(tree, rows, expected.with(goal), leaf);
-        tree.splits.pop();
-        Some(Arm { pattern, names: names.into(), body })
-    }
 }
 
 /// What a programmer would call a variable of the type with this name.
@@ -407,20 +269,4 @@ pub fn conventional_name(ty: &str) -> Name {
             .filter(|it| it.is_uppercase() && *it != 'Λ')
             .map_or("x".into(), |it| it.to_lowercase().collect()),
     }
-}
-
-fn builds(pattern: &Pattern, constructor: &Constructor) -> bool {
-    matches!(pattern, Pattern::Data(it) if it.same(constructor))
-}
-
-/// A match on a `Bool` is an `if`, however it was written, so that the two are convertible.
-fn choice(scrutinee: Term, mut arms: Vec<Arm<Term>>) -> Term {
-    if let [first, second] = &mut arms[..]
-        && builds(&first.pattern, &builtin::FALSE)
-        && builds(&second.pattern, &builtin::TRUE)
-    {
-        std::mem::swap(first, second);
-        return Term::matching(MatchStyle::If, scrutinee, arms);
-    }
-    Term::matching(MatchStyle::Match, scrutinee, arms)
 }

@@ -4,10 +4,12 @@
 //! definition are first compared by their arguments, and unfolded only if that fails.
 
 mod solve;
+mod structure;
 
-use lazuli_engine::{Blocker, Halt, Level, Neutral, NeutralHead, Value, View, Watermark};
-use lazuli_term::{Constructor, Ctor, Kind, MetaId, Name, Pattern, Plicity, Term};
+use lazuli_engine::{Blocker, Halt, Neutral, NeutralHead, Value, View, Watermark};
+use lazuli_term::{Ctor, Kind, MetaId, Name, Plicity};
 
+use self::structure::same_head;
 use crate::checker::Checker;
 
 /// Two values under `depth` variables.
@@ -47,9 +49,10 @@ pub(crate) enum Mode {
 /// A speculation gives up after this many pairs.
 const SPECULATION_SIZE: u32 = 2_000;
 
-/// After this many speculations have failed, one more is tried for each [`RETRY_INTERVAL`] pairs.
+/// After this many speculations have failed, each further failure puts off the next one. The wait
+/// grows with the pairs compared so far, since a speculation is slow even when it succeeds.
 const FREE_FAILURES: u32 = 32;
-const RETRY_INTERVAL: u32 = 4096;
+const SHORTEST_WAIT: u32 = 4096;
 
 struct Unifier<'c, 'a> {
     checker: &'c mut Checker<'a>,
@@ -63,6 +66,8 @@ struct Unifier<'c, 'a> {
     postponed: Vec<Equation>,
     pairs: u32,
     failures: u32,
+    /// The number of pairs at which speculating starts again.
+    retry_at: u32,
 }
 
 type Step = Result<(), Conflict>;
@@ -96,6 +101,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
             postponed,
             pairs: 0,
             failures: 0,
+            retry_at: 0,
         }
     }
 
@@ -163,9 +169,16 @@ impl<'c, 'a> Unifier<'c, 'a> {
                 solutions.into_iter().for_each(|(meta, term)| self.checker.assign(meta, term))
             }
             Err(Conflict::Halt(halt)) => return Err(halt),
-            Err(_) => self.failures += 1,
+            Err(_) => self.count_failure(),
         }
         Ok(outcome.is_ok())
+    }
+
+    fn count_failure(&mut self) {
+        self.failures += 1;
+        if self.failures > FREE_FAILURES {
+            self.retry_at = self.pairs.saturating_add((self.pairs / 8).max(SHORTEST_WAIT));
+        }
     }
 
     /// Sees through solved metas, those on trial too.
@@ -252,7 +265,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
     }
 
     fn both_folded(&mut self, equation: Equation) -> Step {
-        if self.failures > FREE_FAILURES + self.pairs / RETRY_INTERVAL {
+        if self.pairs < self.retry_at {
             return self.without_speculating(equation);
         }
         let machine = &self.checker.machine;
@@ -279,7 +292,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
             return Err(self.different(equation));
         }
         // One side may be a name for the other, so the likelier abbreviation goes first.
-        self.failures += 1;
+        self.count_failure();
         let weight = |it: &Neutral| (self.is_recursive(it), it.arguments.len());
         let order = weight(&left).cmp(&weight(&right));
         self.unfold(equation, order.is_le(), order.is_ge())
@@ -289,9 +302,8 @@ impl<'c, 'a> Unifier<'c, 'a> {
     fn without_speculating(&mut self, equation: Equation) -> Step {
         let floor = self.values.len();
         self.unfold(equation, true, true)?;
-        let machine = &mut self.checker.machine;
-        let done =
-            machine.compare_unfolded(&mut self.values, floor, RETRY_INTERVAL, &mut self.mark)?;
+        let (machine, most) = (&mut self.checker.machine, self.retry_at - self.pairs);
+        let done = machine.compare_unfolded(&mut self.values, floor, most, &mut self.mark)?;
         self.pairs = self.pairs.saturating_add(done);
         self.depths.truncate(floor / 2);
         self.depths.resize(self.values.len() / 2, equation.depth);
@@ -313,125 +325,4 @@ impl<'c, 'a> Unifier<'c, 'a> {
             |it: &mut Unifier<'_, 'a>| it.push(equation.left, equation.right, equation.depth);
         if self.speculate(equation.depth, seed)? { Ok(()) } else { self.postpone(equation) }
     }
-
-    /// Compares the bodies of two functions, or of a function and anything else by η.
-    fn under_binder(&mut self, equation: Equation, name: Name, plicity: Plicity) {
-        self.binders.resize((equation.depth - self.outer) as usize, "x".into());
-        self.binders.push(name);
-        let variable = Value::variable(Level(equation.depth));
-        let [left, right] =
-            [equation.left, equation.right].map(|it| self.checker.apply(it, variable, plicity));
-        self.push(left, right, equation.depth + 1);
-    }
-
-    fn project(&mut self, record: Value, constructor: &Constructor, field: usize) -> Value {
-        let machine = &mut self.checker.machine;
-        let env = machine.extend(lazuli_engine::Env::EMPTY, record);
-        machine.suspend(&Term::var(0).project(constructor, field as u32), env)
-    }
-
-    fn structure(&mut self, equation: Equation) -> Step {
-        let Equation { left, right, depth } = equation;
-        match (self.checker.machine.view(left), self.checker.machine.view(right)) {
-            (View::Neutral(left), View::Neutral(right)) => {
-                return self.neutrals(equation, &left, &right);
-            }
-            (
-                View::Pi { name, plicity, domain, .. },
-                View::Pi { plicity: other, domain: right, .. },
-            ) if plicity == other => {
-                self.under_binder(equation, name, plicity);
-                self.push(domain, right, depth);
-            }
-            (View::Lambda { name, plicity }, View::Lambda { .. } | View::Neutral(_))
-            | (View::Neutral(_), View::Lambda { name, plicity }) => {
-                self.under_binder(equation, name, plicity)
-            }
-            (
-                View::Data { constructor, fields },
-                View::Data { constructor: other, fields: right },
-            ) if constructor.same(&other) => {
-                fields
-                    .into_iter()
-                    .zip(right)
-                    .rev()
-                    .for_each(|(left, right)| self.push(left, right, depth));
-            }
-            (View::Data { constructor, fields }, View::Neutral(_)) if constructor.is_record => {
-                for (place, field) in fields.into_iter().enumerate().rev() {
-                    let projected = self.project(right, &constructor, place);
-                    self.push(field, projected, depth);
-                }
-            }
-            (View::Neutral(_), View::Data { constructor, fields }) if constructor.is_record => {
-                for (place, field) in fields.into_iter().enumerate().rev() {
-                    let projected = self.project(left, &constructor, place);
-                    self.push(projected, field, depth);
-                }
-            }
-            (View::Literal(left), View::Literal(right)) if left == right => {}
-            (View::Array(left), View::Array(right)) if left.len() == right.len() => {
-                left.into_iter()
-                    .zip(right)
-                    .rev()
-                    .for_each(|(left, right)| self.push(left, right, depth));
-            }
-            _ => return Err(self.different(equation)),
-        }
-        Ok(())
-    }
-
-    fn neutrals(&mut self, equation: Equation, left: &Neutral, right: &Neutral) -> Step {
-        let depth = equation.depth;
-        if same_head(left, right) {
-            self.push_all(&left.arguments, &right.arguments, depth);
-            if let NeutralHead::Match { stuck: a, scrutinee: of_a, cases } = &left.head
-                && let NeutralHead::Match { stuck: b, scrutinee: of_b, .. } = &right.head
-                && a != b
-            {
-                for (place, arm) in cases.arms.iter().enumerate().rev() {
-                    let count = arm.names.len() as u32;
-                    let [a, b] =
-                        [*a, *b].map(|stuck| self.checker.open_arm(stuck, place, depth, count));
-                    self.push(a, b, depth + count);
-                }
-                self.push(*of_a, *of_b, depth);
-            }
-            return Ok(());
-        }
-        // A recursive call that stayed folded equals the match that it got stuck on.
-        let is_match = |it: &Neutral| matches!(it.head, NeutralHead::Match { .. });
-        let machine = &mut self.checker.machine;
-        let opened = match (is_match(left), is_match(right)) {
-            (false, true) => machine.stuck_body(equation.left).map(|it| (it, equation.right)),
-            (true, false) => machine.stuck_body(equation.right).map(|it| (equation.left, it)),
-            _ => None,
-        };
-        let (left, right) = opened.ok_or_else(|| self.different(equation))?;
-        self.push(left, right, depth);
-        Ok(())
-    }
-}
-
-/// Whether the two can be compared part by part.
-fn same_head(left: &Neutral, right: &Neutral) -> bool {
-    let same_pattern = |a: &Pattern, b: &Pattern| match (a, b) {
-        (Pattern::Data(a), Pattern::Data(b)) => a.same(b),
-        _ => a == b,
-    };
-    left.arguments.len() == right.arguments.len()
-        && match (&left.head, &right.head) {
-            (NeutralHead::Variable(a), NeutralHead::Variable(b)) => a == b,
-            (NeutralHead::Leaf(a), NeutralHead::Leaf(b)) => match (a.kind(), b.kind()) {
-                _ if a.address() == b.address() => true,
-                (Kind::Shared(_), _) => false,
-                _ => a.alpha_eq(b),
-            },
-            (NeutralHead::Recursive(a), NeutralHead::Recursive(b)) => a.alpha_eq(b),
-            (NeutralHead::Match { cases: a, .. }, NeutralHead::Match { cases: b, .. }) => {
-                a.arms.len() == b.arms.len()
-                    && a.arms.iter().zip(&b.arms).all(|(a, b)| same_pattern(&a.pattern, &b.pattern))
-            }
-            _ => false,
-        }
 }

@@ -1,15 +1,50 @@
 //! What the programmer probably meant, going by the source around a problem.
 
+use std::cell::Cell;
+
 use lazuli_check::{Mismatch, Reason, Resolution};
 use lazuli_syntax::surface::{
-    Binding, Clause, DeclarationKind, Expr, Node, NodeId, Operator, Passing, Pattern,
+    Binding, Clause, Declaration, DeclarationKind, Expr, Node, NodeId, Operator, Passing, Pattern,
 };
 use lazuli_term::Name;
 
 use super::Text;
 use super::suggestions::{closest, for_name};
 use crate::answers::Diagnostic;
+use crate::database::file_at;
 use crate::queries::names;
+
+/// How many more searches may be made for the hints of a file. Each takes time in proportion to the
+/// file, which may have thousands of errors, and nobody reads that far.
+pub(crate) struct Searches(Cell<u32>);
+
+impl Default for Searches {
+    fn default() -> Self {
+        Self(Cell::new(200))
+    }
+}
+
+impl Searches {
+    pub(super) fn spend(&self) -> bool {
+        self.0.replace(self.0.get().saturating_sub(1)) > 0
+    }
+}
+
+/// Whether the unknown `name` at `node` is the `xs` of Haskell's `f (x:xs) = …`.
+pub(super) fn is_tail_of_list(declaration: &Declaration, node: NodeId, name: &str) -> bool {
+    let DeclarationKind::Definition(definition) = &declaration.kind else { return false };
+    // After a signature, typed parameters become a λ.
+    let body = definition.clauses.first().map(|clause| declaration.expr(clause.body));
+    let params = match (definition.result, body) {
+        (None, _) => &definition.params,
+        (Some(_), Some(Expr::Lambda { params, .. })) => params,
+        _ => return false,
+    };
+    let is_plural = name.len() > 1 && (name.ends_with('s') || name == "rest");
+    is_plural
+        && name.starts_with(char::is_lowercase)
+        && params.iter().any(|param| param.ty == Some(node))
+}
 
 impl Text<'_> {
     fn expressions(&self) -> impl Iterator<Item = &Expr> {
@@ -51,18 +86,13 @@ impl Text<'_> {
         let is_recursive = self.expressions().any(
             |it| matches!(it, Expr::Let { bindings, .. } if bindings.iter().any(is_own_value)),
         );
-        let is_parameter_type = matches!(&self.declaration.kind, DeclarationKind::Definition(it)
-            if it.result.is_none() && it.params.iter().any(|param| param.ty == Some(node)));
         Some(match name.as_str() {
             _ if is_recursive => "a `let` cannot use itself: write `letrec`".to_owned(),
             "case" => {
                 "there is no `case … of`: write `match e with | pattern => result`".to_owned()
             }
             "by" => "there are no tactics: write the proof as a term, or `?` for now".to_owned(),
-            _ if is_parameter_type
-                && name.starts_with(char::is_lowercase)
-                && name.ends_with('s') =>
-            {
+            _ if is_tail_of_list(self.declaration, node, name) => {
                 format!("`:` gives a type; to take a list apart, write `(x :: {name})`")
             }
             _ if self.viewpoint.record_with_field(name).is_some() => {
@@ -75,12 +105,13 @@ impl Text<'_> {
 
     /// A definition whose name is nearly that of a signature.
     pub(super) fn misspelt_definition(&self, name: &Name) -> Option<Name> {
-        let file = crate::database::file_at(self.db, self.path);
+        let file = self.searches.spend().then(|| file_at(self.db, self.path))?;
         closest(name, names(self.db, file).terms.keys()).into_iter().min()
     }
 
     pub(super) fn mismatch_hint(&self, node: NodeId, mismatch: &Mismatch) -> Option<String> {
-        let (expr, source) = (self.expression(node)?, self.quote(node));
+        let expr = self.expression(node).filter(|_| self.searches.spend())?;
+        let source = self.quote(node);
         let is_subtracted_from = || {
             self.expressions().any(|it| {
                 matches!(it, Expr::Binary { operator: Operator::Subtract, left, .. } if *left == node)
@@ -135,6 +166,9 @@ impl Text<'_> {
 
     /// Points at what takes the values of the unreachable clause `node`, where that can be told.
     pub(super) fn with_catch_all(&self, diagnostic: Diagnostic, node: NodeId) -> Diagnostic {
+        if !self.searches.spend() {
+            return diagnostic;
+        }
         let earlier = self.clauses_before(node);
         let is_constructor =
             |name: &Name| self.viewpoint.resolve(name, true) != Resolution::Unknown;

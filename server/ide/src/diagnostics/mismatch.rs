@@ -96,6 +96,9 @@ impl Text<'_> {
     /// Points at the declaration of `function` if that is in this file.
     pub(super) fn with_declaration(&self, diagnostic: Diagnostic, function: NodeId) -> Diagnostic {
         let Expr::Name(name) = self.declaration.expr(function) else { return diagnostic };
+        if !self.searches.spend() {
+            return diagnostic;
+        }
         let is_local = self.declaration.nodes.iter().any(|node| {
             use lazuli_syntax::surface::{Node, Pattern};
             matches!(node, Node::Pattern(Pattern::Variable(it) | Pattern::Name { head: lazuli_syntax::surface::Ident { name: it, .. }, .. }) if it == name)

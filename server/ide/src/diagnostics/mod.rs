@@ -9,10 +9,13 @@ pub(crate) mod suggestions;
 
 use std::path::Path;
 
-use lazuli_check::{Checked, Reference};
+use lazuli_check::{Checked, ProblemKind, Reference};
 use lazuli_syntax::surface::{Declaration, NodeId};
 use lazuli_syntax::{FileKind, Parse, TextRange};
+use lazuli_term::Name;
+use rustc_hash::FxHashSet;
 
+pub(crate) use self::hints::Searches;
 pub(crate) use self::problems::case_text;
 use crate::Analysis;
 use crate::answers::{Cancellable, Diagnostic, Goal, Location, Severity};
@@ -28,8 +31,15 @@ impl Analysis {
             self.warm_up(file);
             let layout = layout(db, file);
             self.prepare(layout.entries.iter().map(|entry| &entry.global));
-            let mut all: Vec<Diagnostic> =
-                Site::all(db, file).flat_map(checker_diagnostics).collect();
+            let (searches, mut all) = (Searches::default(), Vec::new());
+            let torn = repeats::torn_definitions(Site::all(db, file));
+            for site in Site::all(db, file) {
+                all.extend(checker_diagnostics(
+                    site,
+                    torn.contains(&site.global().name),
+                    &searches,
+                ));
+            }
             let mut previous: Option<&Parse> = None;
             for (range, chunk) in &layout.chunks {
                 if !previous.replace(&chunk.parse).is_some_and(|it| chunk.parse.is_body_of(it)) {
@@ -37,7 +47,7 @@ impl Analysis {
                 }
             }
             all.extend(modules::diagnostics(db, file));
-            all.extend(redefinitions(db, file));
+            all.extend(redefinitions(db, file, &torn));
             all.extend(Site::all(db, file).filter_map(Site::unknown_machine));
             all.sort_by_key(|it| (it.range.start(), it.severity));
             all
@@ -78,15 +88,18 @@ pub(crate) struct Text<'a> {
     pub(crate) range: &'a dyn Fn(NodeId) -> TextRange,
     pub(crate) viewpoint: Viewpoint<'a>,
     pub(crate) declaration: &'a Declaration,
+    pub(crate) searches: &'a Searches,
 }
 
 impl Text<'_> {
-    pub(crate) fn diagnostics(&self, checked: &Checked) -> Vec<Diagnostic> {
+    pub(crate) fn diagnostics(&self, checked: &Checked, is_torn: bool) -> Vec<Diagnostic> {
         let holes = checked
             .holes
             .iter()
             .map(|hole| hole_diagnostic(crate::holes::goal(hole, (self.range)(hole.node))));
         let problems = self.distinct(&checked.problems).into_iter();
+        let problems =
+            problems.filter(|it| !(is_torn && matches!(it.kind, ProblemKind::MissingCases { .. })));
         problems.map(|problem| self.explain(problem)).chain(holes).collect()
     }
 
@@ -102,10 +115,11 @@ impl Text<'_> {
 pub(crate) fn of_site(site: Site<'_>) -> Vec<Diagnostic> {
     let path = site.file.path(site.db);
     let syntax = site.parses().flat_map(|(range, parse)| syntax_diagnostics(path, range, parse));
-    syntax.chain(checker_diagnostics(site)).collect()
+    syntax.chain(checker_diagnostics(site, false, &Searches::default())).collect()
 }
 
-fn checker_diagnostics(site: Site<'_>) -> Vec<Diagnostic> {
+/// With `is_torn`, some of the definition's clauses went into another declaration.
+fn checker_diagnostics(site: Site<'_>, is_torn: bool, searches: &Searches) -> Vec<Diagnostic> {
     let (db, checked) = (site.db, site.checked());
     if checked.problems.is_empty() && checked.holes.is_empty() {
         return Vec::new();
@@ -119,8 +133,9 @@ fn checker_diagnostics(site: Site<'_>) -> Vec<Diagnostic> {
         range: &|node| site.range(node),
         viewpoint,
         declaration: site.declaration(),
+        searches,
     }
-    .diagnostics(checked)
+    .diagnostics(checked, is_torn)
 }
 
 /// `item` is the range of the parsed text in its file.
@@ -151,13 +166,14 @@ fn hole_diagnostic(Goal { name, range, ty, scope, forced }: Goal) -> Diagnostic 
         .fold(diagnostic, |it, value| it.note(format!("the types say that it must be `{value}`")))
 }
 
-fn redefinitions(db: &dyn Db, file: File) -> Vec<Diagnostic> {
+fn redefinitions(db: &dyn Db, file: File, torn: &FxHashSet<Name>) -> Vec<Diagnostic> {
     if file.kind(db) == FileKind::Smalltt {
         return Vec::new();
     }
     let pairs = names(db, file)
         .terms
         .iter()
+        .filter(|(name, _)| !torn.contains(*name))
         .flat_map(|(name, all)| all.windows(2).map(move |pair| (name, pair)));
     let warning = |(name, pair): (_, &[(usize, Reference)])| {
         // Two constructors of one type with the same name are the checker's to report.

@@ -39,6 +39,9 @@ impl Text<'_> {
             Mismatch(mismatch) => self.mismatch(*node, mismatch),
             UnknownName { name, locals } => {
                 let unknown = say(format!("unknown name `{name}`"));
+                if !self.searches.spend() {
+                    return unknown;
+                }
                 if let Some(hint) = self.name_hint(*node, name) {
                     return unknown.help(hint);
                 }
@@ -134,6 +137,11 @@ impl Text<'_> {
                 say(format!("gave up computing a type: it ran out of {resource}"))
                     .help("a function that the type calls may never finish")
             }
+            TooManyVariables => plain("this definition is too large to check")
+                .note("it has thousands of variables, and as many patterns, holes or unknown types")
+                .help("move some of its parts into definitions of their own"),
+            LargeLetRec { most } => say(format!("a `letrec` has at most {most} definitions"))
+                .help("define them at the top level, where there is no limit"),
             NoOperator { operator: Operator::Append, ty, .. } => {
                 say(format!("`++` joins strings or lists, not `{ty}`"))
                     .help("`show` turns a value into a `String`")
@@ -160,6 +168,7 @@ impl Text<'_> {
             UnknownConstructor { name, candidates } => {
                 let unknown = say(format!("unknown constructor `{name}`"));
                 match (closest(name, candidates), &candidates[..]) {
+                    _ if !self.searches.spend() => unknown,
                     (near, []) if near.is_empty() => {
                         unknown.suggest(&for_name(&self.viewpoint, name, &[]))
                     }

@@ -3,9 +3,11 @@
 use lazuli_check::{Problem, ProblemKind, Reason};
 use lazuli_syntax::surface::NodeId;
 use lazuli_term::Name;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Text;
+use super::hints::is_tail_of_list;
+use crate::site::Site;
 
 /// What several problems may have in common.
 #[derive(PartialEq, Eq, Hash)]
@@ -46,6 +48,17 @@ impl Text<'_> {
             _ => true,
         }
     }
+}
+
+/// A clause with `(x:xs)` for a pattern starts a new definition, and leaves both incomplete.
+pub(super) fn torn_definitions<'db>(sites: impl Iterator<Item = Site<'db>>) -> FxHashSet<Name> {
+    let is_torn = |site: &Site<'_>| {
+        site.checked().problems.iter().any(|it| {
+            matches!(&it.kind, ProblemKind::UnknownName { name, .. }
+                if is_tail_of_list(site.declaration(), it.node, name))
+        })
+    };
+    sites.filter(is_torn).map(|site| site.global().name.clone()).collect()
 }
 
 fn cause(kind: &ProblemKind) -> Option<Cause<'_>> {

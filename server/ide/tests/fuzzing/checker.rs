@@ -37,6 +37,13 @@ fn checker() {
     });
 }
 
+/// Data may hold a function that its type does not show, and comparing fails on reaching it.
+fn is_comparison(message: &str) -> bool {
+    ["==", "!=", "<", "<=", ">", ">="]
+        .iter()
+        .any(|it| message.starts_with(&format!("`{it}` cannot")))
+}
+
 fn examine(host: &AnalysisHost, source: &Source, text: &str, case: &mut Case) {
     let (analysis, path) = (host.analysis(), &source.path);
     let diagnostics = analysis.diagnostics(path).unwrap();
@@ -60,7 +67,8 @@ fn examine(host: &AnalysisHost, source: &Source, text: &str, case: &mut Case) {
         };
         let outcome = run(Translation::Never, BUDGET);
         let is_type_error = outcome.status == Status::Error
-            && TYPE_ERRORS.iter().any(|it| outcome.value.contains(it));
+            && TYPE_ERRORS.iter().any(|it| outcome.value.contains(it))
+            && !is_comparison(&outcome.value);
         assert!(!(is_safe && is_type_error), "`{}`: {}", &text[site.range], outcome.value);
 
         // Another budget, or the answer would be the remembered one.

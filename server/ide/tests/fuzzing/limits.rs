@@ -86,7 +86,8 @@ tree (n : Int) : T = if n == 0 then leaf else let t = tree (n - 1) in fork t t\n
         ("power 10 10000000000", "Error: this number would have more than 4194304 bits"),
         ("let n = power 2 3000000 in n * n", "Error: this number would have more than"),
         ("show (replicate 100 (double 20 \"a\"))", "Error: this string would have more than"),
-        ("show (replicate 10000 (power 2 100000))", "Error: this string would have more than"),
+        ("show (replicate 10000 (power 2 100000))", "Error: these numbers are too large to show"),
+        ("show (replicate 5 (power 2 4000000))", "Error: these numbers are too large to show"),
         ("show (tree 19)", no_room),
         ("length (characters (double 22 \"a\"))", no_room),
         ("length (codePoints (double 23 \"a\"))", no_room),
@@ -97,4 +98,36 @@ tree (n : Int) : T = if n == 0 then leaf else let t = tree (n - 1) in fork t t\n
         let found = report(&mut host, &format!("{definitions}#eval {term}"), budget);
         assert!(found.starts_with(start), "{term}: {found:.200}");
     }
+}
+
+#[test]
+fn many_clauses() {
+    let clauses = numbered(10_000, |it| format!("f {it} = {it}\n"));
+    check(format!("f : Int → Int\n{clauses}f _ = 0\n#eval f 9999"), "9999");
+}
+
+#[test]
+fn what_would_take_quadratic_space_is_refused() {
+    let too_large = "this definition is too large to check";
+    let members = numbered(3_001, |it| format!("a{it} = 1; "));
+    let parameters = numbered(6_000, |it| format!(" a{it}"));
+    let lets = numbered(6_000, |it| format!("  let a{it} = 1 in\n"));
+    for (source, message) in [
+        (format!("x = letrec {members} in 1"), "a `letrec` has at most 3000 definitions"),
+        (format!("x = λ{parameters}. 1"), too_large),
+        (format!("x : List Int =\n{lets}  [{}]", "?, ".repeat(1_000)), too_large),
+    ] {
+        let report = report(&mut host(), &source, ROOMY);
+        assert!(report.lines().any(|it| it == message), "{source:.40}: {report:.200}");
+    }
+}
+
+#[test]
+fn each_of_very_many_errors_is_reported_and_the_first_have_hints() {
+    let (mut host, path) = (host(), Path::new(MAIN));
+    host.set_text(path, &numbered(2_000, |it| format!("value{it} = lenght []\n")));
+    let errors = host.analysis().diagnostics(path).unwrap();
+    assert_eq!(errors.len(), 2_000);
+    assert_eq!(errors[0].help.as_deref(), Some("did you mean `length`?"));
+    assert_eq!(errors[1_999].help, None);
 }

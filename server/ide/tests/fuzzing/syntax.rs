@@ -3,7 +3,7 @@
 use lazuli_syntax::format::{self, Obstacle};
 use lazuli_syntax::surface::{Declaration, NodeId};
 use lazuli_syntax::{
-    FileKind, Parse, SyntaxKind, group, lower, mentions, parse_file, parse_item, parse_term, split,
+    FileKind, Parse, group, lower, mentions, parse_file, parse_item, parse_term, split,
 };
 
 use crate::campaign::{self, Case};
@@ -41,15 +41,6 @@ fn declarations(text: &str, kind: FileKind) -> Vec<Declaration> {
     lowered.collect()
 }
 
-fn comments(text: &str, kind: FileKind) -> Vec<String> {
-    let parse = parse_file(text, kind);
-    let tokens = parse.syntax().descendants_with_tokens().filter_map(|it| it.into_token());
-    tokens
-        .filter(|it| matches!(it.kind(), SyntaxKind::LineComment | SyntaxKind::BlockComment))
-        .map(|it| it.text().trim_end().to_owned())
-        .collect()
-}
-
 #[test]
 fn parser() {
     let sources = sources();
@@ -82,7 +73,10 @@ fn formatter() {
             if once != text {
                 case.count("changed");
                 assert_eq!(format::apply(&once, &format::items(&once, kind)), once);
-                assert_eq!(comments(&once, kind), comments(&text, kind));
+                assert!(
+                    format::comments(&once).eq(format::comments(&text)),
+                    "other comments in\n{once}"
+                );
                 assert!(declarations(&once, kind) == declarations(&text, kind), "another meaning");
             }
         });
