@@ -1,9 +1,10 @@
 // Evaluating parts of a file. The server keeps each result as an inlay hint.
 
-import * as vscode from "vscode";
-import { warn } from "./messages";
+import type * as vscode from "vscode";
+import { cursorOf, toRange } from "./documents";
+import { showingProgress, warn } from "./messages";
 import type { Mode } from "./protocol";
-import { cursorOf, type Server, toPosition } from "./server";
+import type { Server } from "./server";
 
 export async function evaluateSelections(
   server: Server,
@@ -11,16 +12,16 @@ export async function evaluateSelections(
   mode: Mode,
 ): Promise<void> {
   const uri = editor.document.uri.toString();
-  const evaluations = editor.selections.map(async ({ start, end }) => {
-    const range = { start: toPosition(start), end: toPosition(end) };
+  const evaluations = editor.selections.map(async (selection) => {
+    const range = toRange(selection);
     const result = await server.execute("lazuli.evaluate", { uri, range, mode });
     if (result.status === "error") warn(result.value);
   });
-  await showingProgress(Promise.all(evaluations));
+  await showingProgress(() => Promise.all(evaluations));
 }
 
 export async function continueAtCursor(server: Server, editor: vscode.TextEditor): Promise<void> {
-  await showingProgress(server.execute("lazuli.continue", cursorOf(editor)));
+  await showingProgress(() => server.execute("lazuli.continue", cursorOf(editor)));
 }
 
 export async function cancel(server: Server): Promise<void> {
@@ -29,9 +30,4 @@ export async function cancel(server: Server): Promise<void> {
 
 export async function clear(server: Server, editor: vscode.TextEditor): Promise<void> {
   await server.execute("lazuli.clear", { uri: editor.document.uri.toString() });
-}
-
-async function showingProgress(work: Promise<unknown>): Promise<void> {
-  const options = { location: vscode.ProgressLocation.Window, title: "Evaluating" };
-  await vscode.window.withProgress(options, () => work);
 }

@@ -1,9 +1,10 @@
 import * as vscode from "vscode";
+import { isLazuli } from "./documents";
 import { cancel, clear, continueAtCursor, evaluateSelections } from "./evaluation";
 import { GoalsPanel } from "./goals/panel";
 import { jumpToHole } from "./holes";
 import { reasonOf, warn } from "./messages";
-import { isLazuli, Server } from "./server";
+import { Server } from "./server";
 import { enableUnicodeInput } from "./unicode";
 import { Comparer } from "./views/compare";
 import { Stepper } from "./views/stepper";

@@ -1,7 +1,8 @@
 // Moving between holes.
 
 import * as vscode from "vscode";
-import { cursorOf, fromRange, type Server } from "./server";
+import { cursorOf, fromRange } from "./documents";
+import type { Server } from "./server";
 
 type Direction = "next" | "previous";
 

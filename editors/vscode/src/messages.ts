@@ -4,7 +4,7 @@ import * as vscode from "vscode";
  * A notification turns `[label](command:…)` into a live link and has no way to escape it, so the
  * brackets are parted by a character of no width.
  */
-function asPlainText(text: string): string {
+export function asPlainText(text: string): string {
   return text.replaceAll("](", "]\u200b(");
 }
 
@@ -24,6 +24,11 @@ export async function offerRemedies(
   const labels = Object.keys(remedies);
   const chosen = await vscode.window.showErrorMessage(`Lazuli: ${asPlainText(text)}`, ...labels);
   if (chosen) await remedies[chosen]?.();
+}
+
+export function showingProgress<T>(work: () => Promise<T>): Thenable<T> {
+  const options = { location: vscode.ProgressLocation.Window, title: "Evaluating" };
+  return vscode.window.withProgress(options, work);
 }
 
 export function reasonOf(failure: unknown): string {

@@ -1,37 +1,14 @@
-import { homedir } from "node:os";
 import * as vscode from "vscode";
 import {
-  DidChangeConfigurationNotification,
   ExecuteCommandRequest,
-  LanguageClient,
+  type LanguageClient,
   LSPErrorCodes,
   ResponseError,
 } from "vscode-languageclient/node";
+import { createClient, sendSettings } from "./client";
 import { assertRuns, chooseExecutable } from "./executable";
 import { offerRemedies, reasonOf } from "./messages";
-import type { Commands, Place, Position, Range } from "./protocol";
-import { currentSettings } from "./settings";
-
-const schemes = ["file", "untitled"];
-
-/** The notifications after which the server may answer differently. */
-const changeNotifications = /^(textDocument|workspace)\/did(Open|Change|Close)/;
-
-export function isLazuli(document: vscode.TextDocument): boolean {
-  return document.languageId === "lazuli" && schemes.includes(document.uri.scheme);
-}
-
-export function toPosition({ line, character }: vscode.Position): Position {
-  return { line, character };
-}
-
-export function fromRange({ start, end }: Range): vscode.Range {
-  return new vscode.Range(start.line, start.character, end.line, end.character);
-}
-
-export function cursorOf(editor: vscode.TextEditor): Place {
-  return { uri: editor.document.uri.toString(), position: toPosition(editor.selection.active) };
-}
+import type { Commands } from "./protocol";
 
 /** The server process: starting it, stopping it and running its commands. */
 export class Server {
@@ -72,9 +49,7 @@ export class Server {
 
   async sendSettings(): Promise<void> {
     const client = await this.client;
-    if (!client?.isRunning()) return;
-    const settings = { lazuli: currentSettings() };
-    await client.sendNotification(DidChangeConfigurationNotification.type, { settings });
+    if (client) await sendSettings(client);
   }
 
   showLog(): void {
@@ -93,34 +68,7 @@ export class Server {
     try {
       await assertRuns(command);
       this.log.appendLine(`Starting ${command}`);
-      const client = new LanguageClient(
-        "lazuli",
-        "Lazuli",
-        { command, args: ["lsp"], options: { cwd: homedir() } },
-        {
-          documentSelector: schemes.map((scheme) => ({ scheme, language: "lazuli" })),
-          initializationOptions: currentSettings,
-          markdown: { isTrusted: false, supportHtml: false },
-          middleware: {
-            // The code action would otherwise show its table in a notification, on one line.
-            executeCommand: (name, args, send): unknown =>
-              name === "lazuli.compare"
-                ? vscode.commands.executeCommand("lazuli.compareStrategies")
-                : send(name, args),
-            sendNotification: (type, send, params) => {
-              const method = typeof type === "string" ? type : type.method;
-              if (changeNotifications.test(method)) this.programChanges.fire();
-              return send(type, params);
-            },
-            // Left to itself, the client would send an untrusted workspace's settings unfiltered.
-            workspace: {
-              configuration: ({ items }) => items.map(currentSettings),
-              didChangeConfiguration: () => this.sendSettings(),
-            },
-          },
-          outputChannel: this.log,
-        },
-      );
+      const client = createClient(command, this.log, () => this.programChanges.fire());
       client.onDidChangeState(() => this.stateChanges.fire());
       await client.start();
       return client;

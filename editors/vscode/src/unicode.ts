@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 import abbreviations from "../../neovim/lua/lazuli/abbreviations.json";
+import { setting } from "./settings";
 
 const symbols = new Map(Object.entries(abbreviations));
 
@@ -46,7 +47,7 @@ export function enableUnicodeInput(): vscode.Disposable {
     target = editor;
 
     const isUndoOrRedo = reason !== undefined;
-    if (isUndoOrRedo || !vscode.workspace.getConfiguration("lazuli").get("input.unicode")) return;
+    if (isUndoOrRedo || !setting("input.unicode")) return;
     for (const change of contentChanges) {
       // A key replaces one character at most: a closing bracket that it types over.
       if (!wordEnd.test(change.text) || change.rangeLength > 1) continue;

@@ -1,8 +1,10 @@
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { cursorOf, fromRange, isLazuli } from "../documents";
 import { selectHole } from "../holes";
 import { reasonOf } from "../messages";
-import { cursorOf, fromRange, isLazuli, type Server } from "../server";
+import type { Server } from "../server";
+import { setting } from "../settings";
 import { loadPage } from "../webview";
 import type { FromPage, ToPage } from "./messages";
 
@@ -64,8 +66,7 @@ export class GoalsPanel implements vscode.Disposable {
   private follow(editor: vscode.TextEditor | undefined): void {
     if (editor && isLazuli(editor.document)) {
       this.editor = editor;
-      const settings = vscode.workspace.getConfiguration("lazuli");
-      if (!this.hasOpened && settings.get("goals.openAutomatically")) this.open();
+      if (!this.hasOpened && setting("goals.openAutomatically")) this.open();
     }
     this.refreshSoon();
   }

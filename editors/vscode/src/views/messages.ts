@@ -1,4 +1,4 @@
-// What the extension and the pages of the stepper and the unfolded value say to each other.
+// What the extension and the pages about one term say to each other.
 
 import type { Status } from "../protocol";
 

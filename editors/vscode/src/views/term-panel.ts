@@ -1,7 +1,8 @@
 import * as vscode from "vscode";
-import { inform, reasonOf } from "../messages";
+import { toRange } from "../documents";
+import { inform, reasonOf, showingProgress } from "../messages";
 import type { Found, Subject } from "../protocol";
-import { type Server, toPosition } from "../server";
+import type { Server } from "../server";
 import { loadPage } from "../webview";
 import { followChanges } from "./changes";
 import type { FromPage, ToPage } from "./messages";
@@ -43,8 +44,7 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
     this.subject = undefined;
     this.forget();
     this.reset();
-    const range = { start: toPosition(selection.start), end: toPosition(selection.end) };
-    this.subject = { uri: document.uri.toString(), range };
+    this.subject = { uri: document.uri.toString(), range: toRange(selection) };
     await this.enqueue(async (ask) => {
       const content = await this.refresh(ask);
       this.reveal();
@@ -78,8 +78,7 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
     this.queue = this.queue.then(async () => {
       if (turn !== this.turn || !this.subject) return;
       try {
-        const progress = { location: vscode.ProgressLocation.Window, title: "Evaluating" };
-        const content = await vscode.window.withProgress(progress, () => work(ask));
+        const content = await showingProgress(() => work(ask));
         if (turn === this.turn) this.show({ kind: "content", content });
       } catch (failure) {
         if (turn !== this.turn) return;

@@ -1,7 +1,8 @@
 import * as vscode from "vscode";
+import { cursorOf, fromRange, isLazuli } from "../documents";
 import { inform, reasonOf } from "../messages";
 import type { Demand } from "../protocol";
-import { cursorOf, fromRange, isLazuli, type Server } from "../server";
+import type { Server } from "../server";
 import { followChanges } from "./changes";
 
 const statusNotes = { value: "", paused: " (paused)", error: " (failed)" };
