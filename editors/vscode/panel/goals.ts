@@ -20,6 +20,8 @@ function judgement(subject: Node | string, { type, value }: Partial<Binding>): H
 function holeLink(uri: string, { name, range }: Hole): HTMLElement {
   const link = element("button", "link", name);
   link.title = `Go to line ${range.start.line + 1}`;
+  // VS Code learns late that a page took the focus, and would then take it back from the file.
+  link.addEventListener("mousedown", (event) => event.preventDefault());
   link.addEventListener("click", () => send({ kind: "reveal", uri, range }));
   return link;
 }

@@ -30,9 +30,7 @@ export class GoalsPanel implements vscode.Disposable {
       vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
         if (textEditor === this.editor) this.refreshSoon();
       }),
-      vscode.workspace.onDidChangeTextDocument(({ document }) => {
-        if (isLazuli(document)) this.refreshSoon();
-      }),
+      server.onDidChangeProgram(() => this.refreshSoon()),
       // Choosing a language closes and opens the document in the same editor.
       vscode.workspace.onDidOpenTextDocument(() => this.follow(vscode.window.activeTextEditor)),
       server.onDidChangeState(() => this.refreshSoon()),
@@ -82,7 +80,11 @@ export class GoalsPanel implements vscode.Disposable {
     this.hasOpened = true;
     panel.webview.onDidReceiveMessage((message: FromPage) => this.receive(message));
     loadPage(panel, this.extension, "goals");
-    panel.onDidDispose(() => (this.panel = undefined));
+    panel.onDidChangeViewState(() => this.refreshSoon());
+    panel.onDidDispose(() => {
+      this.panel = undefined;
+      this.turn++;
+    });
   }
 
   private async receive(message: FromPage): Promise<void> {
@@ -102,15 +104,15 @@ export class GoalsPanel implements vscode.Disposable {
   }
 
   private async refresh(turn: number): Promise<void> {
-    if (!this.panel?.visible) return;
+    const { panel } = this;
+    if (!panel?.visible) return;
     const message = await this.ask();
-    if (message && turn === this.turn) await this.post(message);
+    if (turn !== this.turn) return;
+    if (message) await panel.webview.postMessage(message);
+    else this.refreshSoon();
   }
 
-  private async post(message: ToPage): Promise<void> {
-    await this.panel?.webview.postMessage(message);
-  }
-
+  /** Gives nothing if a change overtook the request. */
   private async ask(): Promise<ToPage | undefined> {
     const { editor } = this;
     if (!editor || editor.document.isClosed) {
@@ -122,7 +124,6 @@ export class GoalsPanel implements vscode.Disposable {
       const goals = await this.server.execute("lazuli.goals", cursor);
       return { kind: "goals", goals, uri: cursor.uri, place };
     } catch (failure) {
-      // An edit overtook the request, and brings a refresh of its own.
       if (failure instanceof vscode.CancellationError) return undefined;
       return { kind: "notice", text: reasonOf(failure) };
     }
