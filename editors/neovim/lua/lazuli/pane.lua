@@ -1,4 +1,4 @@
---- The read-only windows beside a file: the goals, the stepper and an unfolded value.
+--- The read-only windows beside a file: the goals, and the views of a term.
 local M = {}
 
 local namespace = vim.api.nvim_create_namespace('lazuli.pane')
@@ -12,6 +12,9 @@ local namespace = vim.api.nvim_create_namespace('lazuli.pane')
 ---@field text string
 ---@field highlight? string Replaces the syntax colours of the line.
 ---@field marks? lazuli.Mark[]
+
+--- Text, and its highlight.
+---@alias lazuli.Piece { [1]: string, [2]: string? }
 
 local appearance = {
   number = false,
@@ -99,7 +102,7 @@ end
 
 --- Lays out pieces of text, which may hold line breaks, one after another.
 ---@param indent string
----@param pieces { [1]: string, [2]: string? }[] Each with its highlight.
+---@param pieces lazuli.Piece[]
 ---@return lazuli.Line[]
 function M.lines(indent, pieces)
   local lines = { { text = indent, marks = {} } }

@@ -10,6 +10,9 @@ local M = {}
 function M.between(from, to, kind, encoding)
   local lines = vim.fn.getregionpos(from, to, { type = kind, exclusive = false })
   local first, last = lines[1][1], lines[#lines][2]
+  ---@param line integer From 1.
+  ---@param byte integer From 0.
+  ---@return lsp.Position
   local function position(line, byte)
     local character = vim.str_utfindex(vim.fn.getline(line), encoding, math.max(byte, 0), false)
     return { line = line - 1, character = character }

@@ -58,12 +58,19 @@ function M.cursor(client)
   return { uri = params.textDocument.uri, position = params.position }
 end
 
+--- Whether a change came between a request and its answer.
+---@param failure lsp.ResponseError
+---@return boolean
+function M.was_overtaken(failure)
+  return failure.code == vim.lsp.protocol.ErrorCodes.ContentModified
+end
+
 --- Runs one of the server's commands for the current buffer.
 ---@param client vim.lsp.Client
 ---@param command string
 ---@param argument table
 ---@param on_answer? fun(answer: any)
----@param on_failure? fun(failure: lsp.ResponseError) By default the user is told.
+---@param on_failure? fun(failure: lsp.ResponseError) By default the user is told, unless they typed on.
 function M.execute(client, command, argument, on_answer, on_failure)
   local params = { command = command, arguments = { argument } }
   client:request('workspace/executeCommand', params, function(failure, answer)
@@ -73,7 +80,7 @@ function M.execute(client, command, argument, on_answer, on_failure)
       end
     elseif on_failure then
       on_failure(failure)
-    else
+    elseif not M.was_overtaken(failure) then
       vim.notify('Lazuli: ' .. failure.message, vim.log.levels.WARN)
     end
   end, vim.api.nvim_get_current_buf())

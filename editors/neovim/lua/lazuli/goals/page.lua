@@ -45,18 +45,22 @@ end
 ---@return lazuli.GoalsLine[]
 function M.lay_out(goals)
   local lines = {} ---@type lazuli.GoalsLine[]
+  ---@param text string
   local function heading(text)
     if #lines > 0 then
       table.insert(lines, { text = '' })
     end
     table.insert(lines, { text = text, highlight = 'LazuliHeading' })
   end
+  ---@param text string
+  ---@param hole? lazuli.Hole
   local function entry(text, hole)
     for part in vim.gsplit(text, '\n') do
       table.insert(lines, { text = '  ' .. part, hole = hole })
     end
   end
 
+  ---@param term lazuli.Term
   local function at_cursor(term)
     heading('At the cursor')
     entry(judgement(term.text, term.type))

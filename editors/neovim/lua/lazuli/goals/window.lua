@@ -18,34 +18,28 @@ local settle_milliseconds = 60
 ---@type lazuli.GoalsView?
 local view
 
+--- Asks about the cursor of `window`, which need not still be current by then.
 ---@param shown lazuli.GoalsView
----@param source integer
----@param lines lazuli.GoalsLine[]
-local function draw(shown, source, lines)
-  shown.source, shown.lines = source, lines
-  pane.draw(shown.buffer, lines)
-end
-
----@param shown lazuli.GoalsView
-local function refresh(shown)
-  if vim.bo.filetype ~= 'lazuli' then
+---@param window integer
+local function refresh(shown, window)
+  local source = vim.api.nvim_win_get_buf(window)
+  if vim.bo[source].filetype ~= 'lazuli' then
     return
   end
   shown.turn = shown.turn + 1
   local turn = shown.turn
+  ---@return boolean
   local function is_latest()
-    return view == shown and shown.turn == turn
+    return view == shown and shown.turn == turn and vim.fn.winbufnr(window) == source
   end
-  vim.defer_fn(function()
-    if not is_latest() or vim.bo.filetype ~= 'lazuli' then
-      return
+  ---@param lines lazuli.GoalsLine[]
+  local function show(lines)
+    if is_latest() then
+      shown.source, shown.lines = source, lines
+      pane.draw(shown.buffer, lines)
     end
-    local source = vim.api.nvim_get_current_buf()
-    local function show(lines)
-      if is_latest() then
-        draw(shown, source, lines)
-      end
-    end
+  end
+  local function ask()
     local client = server.client(source)
     if not client then
       return show(pane.notice('The server is not running.'))
@@ -53,11 +47,17 @@ local function refresh(shown)
     server.execute(client, 'lazuli.goals', server.cursor(client), function(goals)
       show(page.lay_out(goals))
     end, function(failure)
-      -- An edit overtook the request, and brings a refresh of its own.
-      if failure.code ~= vim.lsp.protocol.ErrorCodes.ContentModified then
+      if not server.was_overtaken(failure) then
         show(pane.notice(failure.message))
+      elseif is_latest() then
+        refresh(shown, window)
       end
     end)
+  end
+  vim.defer_fn(function()
+    if is_latest() then
+      vim.api.nvim_win_call(window, ask)
+    end
   end, settle_milliseconds)
 end
 
@@ -87,7 +87,7 @@ local function create_view()
   vim.api.nvim_create_autocmd(changes, {
     group = group,
     callback = function()
-      refresh(created)
+      refresh(created, vim.api.nvim_get_current_win())
     end,
   })
   vim.api.nvim_create_autocmd('BufWipeout', {
@@ -110,7 +110,7 @@ function M.toggle()
   view = view or create_view()
   local width = math.min(options.get('goals_width'), math.floor(vim.o.columns / 2))
   pane.open(view.buffer, { split = 'right', win = -1, width = width }, 'Goals')
-  refresh(view)
+  refresh(view, vim.api.nvim_get_current_win())
 end
 
 return M

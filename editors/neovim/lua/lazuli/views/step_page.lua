@@ -95,9 +95,14 @@ end
 ---@return lazuli.Line[]
 function M.lay_out(step)
   local lines = pane.notice(step.source .. ' · to ' .. mode_names[step.mode])
+  ---@param indent string
+  ---@param ... lazuli.Piece
   local function add(indent, ...)
     vim.list_extend(lines, pane.lines(indent, { ... }))
   end
+  ---@param label string
+  ---@param text? string
+  ---@param highlight string
   local function labelled(label, text, highlight)
     if text then
       add('  ', { label, 'Comment' }, { text, highlight })

@@ -87,6 +87,7 @@ end
 ---@return table
 function View:ask(command, argument)
   local queue, thread = self.queue, coroutine.running()
+  ---@param message string
   local function fail(message)
     if queue ~= self.queue then
       return
@@ -97,6 +98,7 @@ function View:ask(command, argument)
       self:close(message)
     end
   end
+  ---@param answer? { target: string }
   local function receive(answer)
     if queue ~= self.queue then
       return

@@ -77,6 +77,8 @@ end
 ---@param demand lazuli.Demand
 ---@param encoding string
 local function draw(buffer, demand, encoding)
+  ---@param position lsp.Position
+  ---@return integer
   local function column(position)
     local line = vim.api.nvim_buf_get_lines(buffer, position.line, position.line + 1, false)[1] or ''
     return vim.str_byteindex(line, encoding, position.character, false)
