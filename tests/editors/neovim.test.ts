@@ -6,14 +6,15 @@ import { fromSetup, scratchFolder } from "./drivers/editor";
 import { Neovim, plugin } from "./drivers/neovim";
 import { cancelAnEndlessEvaluation, steps } from "./steps";
 import { sees } from "./until";
-import { viewSteps } from "./view-steps";
+import { lookIntoAnUntypedFile, viewSteps } from "./view-steps";
 
 /** As installed by a user: the plugin on the runtime path and the server on the PATH. */
-function start(configuration = ""): Promise<Neovim> {
+function start(configuration = "", file?: string): Promise<Neovim> {
   const bin = scratchFolder();
   symlinkSync(fromSetup("LAZULI"), path.join(bin, "lazuli"));
   return Neovim.start({
     load: ["--cmd", `lua vim.opt.runtimepath:prepend([[${plugin}]]) ${configuration}`],
+    file,
     env: { PATH: [bin, process.env.PATH].join(path.delimiter) },
   });
 }
@@ -52,6 +53,13 @@ describe("Neovim with no configuration", () => {
     await sees(stepper, "Step 1");
   });
 
+  it("fills the goals though the cursor goes straight into them", async () => {
+    await editor.show("hasty : Int = ?there");
+    await sees(editor.code, /\?there *: Int/);
+    await editor.press("\\g<C-w>l");
+    await sees(editor.goals, "?there : Int");
+  });
+
   it("shows the rest of a result that was cut", async () => {
     await editor.show(`text = "${"long ".repeat(20)}"\n#eval text ++ "ending"`);
     await sees(editor.code, /= "long long .*…/);
@@ -79,21 +87,32 @@ describe("Neovim with no configuration", () => {
     }
   });
 
-  it("has help for every subcommand", async () => {
+  it("has help and a map for every subcommand", async () => {
     const names = (await editor.lua(
       "return vim.fn.getcompletion('Lazuli ', 'cmdline')",
     )) as string[];
-    const help = await editor.lua(
-      "return vim.fn.readblob(...)",
-      path.join(plugin, "doc/lazuli.txt"),
-    );
     assert(names.includes("goals"));
-    for (const name of names) assert(String(help).includes(`*:Lazuli-${name}*`), name);
+    for (const name of names) {
+      const tag = `:Lazuli-${name}`;
+      const tags = (await editor.lua("return vim.fn.getcompletion(..., 'help')", tag)) as string[];
+      assert(tags.includes(tag), `Write ${tag} in the help, and run :helptags editors/neovim/doc`);
+      const map = await editor.lua("return vim.fn.maparg(..., 'n')", `<Plug>(lazuli-${name})`);
+      assert.equal(map === "", name === "restart", name);
+    }
   });
 
   it("passes its health check", async () => {
     await editor.press(":checkhealth lazuli<CR>");
     await sees(editor.everything, /OK lazuli \d+\.\d+/, "Servers running: 1");
+  });
+});
+
+describe("Neovim in an untyped file", () => {
+  it("steps, unfolds, watches and shows goals", async (test) => {
+    const editor = await start("", "Main.lam");
+    test.after(editor.close);
+    await editor.attached();
+    await lookIntoAnUntypedFile(editor);
   });
 });
 

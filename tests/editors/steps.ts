@@ -90,6 +90,17 @@ export const steps: Record<string, (editor: Editor) => Promise<void>> = {
     await sees(editor.code, "broken  = (1+", "f (x : Int) : Int = x * 2");
   },
 
+  "a name leads to its definition, and is renamed": async (editor) => {
+    await editor.show("half (n : Int) : Int = ?inside\nuse = half 8\n#check half");
+    await sees(editor.code, /#check half *: Int → Int/);
+    await editor.moveTo("half 8");
+    await sees(editor.goals, "half : Int → Int");
+    await editor.act("definition");
+    await sees(editor.goals, /Goal\s+\?inside/i);
+    await editor.rename("halve");
+    await sees(editor.code, "halve (n : Int)", "use = halve 8", /#check halve *: Int → Int/);
+  },
+
   "the goals show the term at the cursor beside its item's hole": async (editor) => {
     await editor.show("total : Int = 70 * 71 + ?rest");
     await editor.moveTo("* 71");

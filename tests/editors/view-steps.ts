@@ -1,6 +1,6 @@
 // Stepping, watching and unfolding. A step added here runs in both editors.
 
-import type { Action, Editor } from "./drivers/editor";
+import type { Action, Editor, View } from "./drivers/editor";
 import { sees, seesNoMore } from "./until";
 
 const doubling = "double (n : Int) : Int = n + n\n#eval double (double (1 + 2))";
@@ -10,6 +10,11 @@ async function actOnDirective(editor: Editor, text: string, action: Action): Pro
   await sees(editor.code, /#(eval|whnf) .* = /);
   await editor.moveTo("#");
   await editor.act(action);
+}
+
+async function closeView(editor: Editor, view: View): Promise<void> {
+  await editor.pressInView("q");
+  await seesNoMore(() => editor.view(view), /./);
 }
 
 export const viewSteps: Record<string, (editor: Editor) => Promise<void>> = {
@@ -30,8 +35,16 @@ export const viewSteps: Record<string, (editor: Editor) => Promise<void>> = {
     await editor.pressInView("c");
     await editor.choose("double");
     await sees(editor.marked, /^double \(1 \+ 2\)$/);
-    await editor.pressInView("q");
-    await seesNoMore(stepper, /Step/i);
+    await closeView(editor, "stepper");
+  },
+
+  "the stepper goes over an argument": async (editor) => {
+    const stepper = () => editor.view("stepper");
+    await actOnDirective(editor, doubling, "step");
+    await sees(stepper, /Step 0/i);
+    await editor.pressInView("fo");
+    await sees(stepper, /Step 4\s+6 \+ 6/i);
+    await closeView(editor, "stepper");
   },
 
   "the stepper stops where its directive does, unless told otherwise": async (editor) => {
@@ -42,8 +55,7 @@ export const viewSteps: Record<string, (editor: Editor) => Promise<void>> = {
     await sees(stepper, /done\s+λ x\. 20 \+ 22/i);
     await editor.pressInView("we");
     await sees(stepper, /to\s+normal\s+form/, /done\s+λ x\. 42/i);
-    await editor.pressInView("q");
-    await seesNoMore(stepper, /Step/i);
+    await closeView(editor, "stepper");
   },
 
   "the stepper starts again on another machine, and shows its state": async (editor) => {
@@ -55,8 +67,7 @@ export const viewSteps: Record<string, (editor: Editor) => Promise<void>> = {
     await sees(stepper, /Step 0/i, /State of ck-plus/i);
     await editor.pressInView("e");
     await sees(stepper, /done\s+12\b/i);
-    await editor.pressInView("q");
-    await seesNoMore(stepper, /Step/i);
+    await closeView(editor, "stepper");
   },
 
   "a code action compares the strategies, and marks those that run out": async (editor) => {
@@ -67,8 +78,7 @@ export const viewSteps: Record<string, (editor: Editor) => Promise<void>> = {
     await editor.moveTo("#");
     await editor.chooseCodeAction(/Compare strategies/);
     await sees(table, /name\s.*out of steps/, /need\s+62\s.*1073741824/);
-    await editor.pressInView("q");
-    await seesNoMore(table, "need");
+    await closeView(editor, "compare");
   },
 
   "an edit refreshes the stepper, or closes it": async (editor) => {
@@ -135,3 +145,24 @@ export const viewSteps: Record<string, (editor: Editor) => Promise<void>> = {
     await seesNoMore(tree, /./);
   },
 };
+
+/** For an editor that has a `.lam` file open. */
+export async function lookIntoAnUntypedFile(editor: Editor): Promise<void> {
+  const text = "twice f x = f (f x)\nlater y = y ?rest\n#eval twice (λ n. (n, n)) 7";
+  await actOnDirective(editor, text, "step");
+  await sees(() => editor.view("stepper"), /Step 0/i);
+  await editor.pressInView("f");
+  await sees(() => editor.view("stepper"), /Step 1/i, "f = λ n.");
+  await closeView(editor, "stepper");
+
+  await actOnDirective(editor, text, "unfold");
+  await sees(() => editor.view("unfold"), "▸");
+  await closeView(editor, "unfold");
+
+  await actOnDirective(editor, text, "watch");
+  await sees(editor.counts, "1 call,");
+  await sees(editor.dimmed, "?rest");
+
+  await editor.moveTo("?rest");
+  await sees(editor.goals, /Goal\s+\?rest\s+In scope\s+y\s/i);
+}

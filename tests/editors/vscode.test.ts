@@ -5,7 +5,7 @@ import { after, before, describe, it } from "node:test";
 import { VsCode } from "./drivers/vscode";
 import { cancelAnEndlessEvaluation, hostileString, steps } from "./steps";
 import { eventually, sees } from "./until";
-import { viewSteps } from "./view-steps";
+import { lookIntoAnUntypedFile, viewSteps } from "./view-steps";
 
 describe("VS Code with the built extension", () => {
   let editor: VsCode;
@@ -53,6 +53,16 @@ describe("VS Code with the built extension", () => {
     assert.equal(ran, undefined);
   });
 
+  it("leaves the focus in the file while a hole's link is pressed", async () => {
+    await editor.show("pressed : Int = ?held");
+    const link = editor.panel.getByRole("button", { name: "?held" });
+    await link.hover();
+    await editor.page.mouse.down();
+    const hasFocus = await link.evaluate(() => document.hasFocus());
+    await editor.page.mouse.up();
+    assert.equal(hasFocus, false);
+  });
+
   it("closes and opens the goals panel", async () => {
     await editor.show("again : Int = ?reopened");
     await editor.press("Control+Shift+Enter");
@@ -76,6 +86,14 @@ describe("VS Code with the built extension", () => {
   });
 });
 
+describe("VS Code in an untyped file", () => {
+  it("steps, unfolds, watches and shows goals", async (test) => {
+    const editor = await VsCode.start({ file: "Main.lam" });
+    test.after(editor.close);
+    await lookIntoAnUntypedFile(editor);
+  });
+});
+
 describe("VS Code with settings", () => {
   const workspaceSettings = { "lazuli.server.path": "./absent" };
 
@@ -84,6 +102,17 @@ describe("VS Code with settings", () => {
     test.after(editor.close);
     await sees(editor.goals, "The server is not running.");
     await sees(editor.notifications, "absent", "lazuli.server.path", "Open Settings");
+  });
+
+  it("makes no link of a setting that the server quotes", async (test) => {
+    const editor = await VsCode.start({
+      workspaceSettings: { "lazuli.hints.width": "[go](command:lazuli.showLog)" },
+      isTrusted: false,
+    });
+    test.after(editor.close);
+    await sees(editor.notifications, "lazuli.hints.width must be");
+    assert.equal(await editor.page.locator(".notification-list-item-message a").count(), 0);
+    await sees(editor.notifications, "command:lazuli.showLog");
   });
 
   it("ignores an untrusted workspace's servers, and cancels an endless evaluation", async (test) => {

@@ -51,6 +51,7 @@ export async function startCodeServer(home: string, flags: string[]): Promise<Co
   return {
     url,
     stop: async () => {
+      process.off("exit", kill);
       kill();
       await exited;
     },

@@ -13,6 +13,7 @@ export type Action =
   | "cancel"
   | "clear"
   | "format"
+  | "definition"
   | "nextHole"
   | "previousHole"
   | "step"
@@ -36,6 +37,8 @@ export interface Editor {
   act: (action: Action, times?: number) => Promise<void>;
   /** Picks the code action whose title matches from the menu at the cursor. */
   chooseCodeAction: (title: RegExp) => Promise<void>;
+  /** Gives the name at the cursor a new one. */
+  rename: (name: string) => Promise<void>;
   /** The file as drawn, with its inline hints. */
   code: () => Promise<string>;
   /** Asks for the hover at the cursor, and reads it. */

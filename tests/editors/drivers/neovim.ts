@@ -22,6 +22,7 @@ const keys: Record<Action, string> = {
   cancel: "\\s",
   clear: "\\x",
   format: "gggqG",
+  definition: "<C-]>",
   nextHole: "]?",
   previousHole: "[?",
   step: "\\t",
@@ -110,6 +111,12 @@ export class Neovim implements Editor {
     const choice = choices.find((each) => new RegExp(title).test(each));
     assert(choice, `no ${String(title)} among: ${choices.join(", ")}`);
     await this.press(`${parseInt(choice)}<CR>`);
+  };
+
+  rename = async (name: string): Promise<void> => {
+    await this.press("grn");
+    await sees(this.everything, "New Name:");
+    await this.press(`<C-u>${name}<CR>`);
   };
 
   code = async (): Promise<string> => (await this.windowOf("lazuli")) ?? "";

@@ -13,6 +13,7 @@ const keys: Record<Action, string[]> = {
   cancel: ["Control+k", "Escape"],
   clear: ["Control+k", "Backspace"],
   format: ["Control+Shift+I"],
+  definition: ["F12"],
   nextHole: ["Alt+n"],
   previousHole: ["Alt+p"],
   step: ["Control+k", "Shift+S"],
@@ -166,6 +167,12 @@ export class VsCode implements Editor {
     await choice.click();
   };
 
+  rename = async (name: string): Promise<void> => {
+    await this.press("F2");
+    await this.page.locator(".rename-box input:focus").fill(name);
+    await this.press("Enter");
+  };
+
   code = async (): Promise<string> => {
     // Lines are positioned absolutely, and their order in the document means nothing.
     const lines = await this.page
@@ -238,7 +245,7 @@ export class VsCode implements Editor {
     await eventually(async () => {
       await this.press("Escape");
       if (await input.isVisible()) return;
-      await this.page.locator(".tab", { hasText: ".lzl" }).click(briefly);
+      await this.page.locator(".tab", { hasText: /\.(lzl|lam)/ }).click(briefly);
       await input.waitFor(briefly);
     });
   }
