@@ -96,5 +96,5 @@ host_target() { rustc -vV | sed -n 's/^host: //p'; }
 write_notices() {
   need cargo Rust
   use_python
-  "$python" "$root/packages/notices.py" "$1" "$(host_target)" "${@:2}"
+  "$python" "$root/packages/notices.py" "$(host_target)" "$@"
 }

@@ -1,4 +1,4 @@
-"""Writes the notice for the third-party code in a package: `notices.py OUT TARGET [NPM_FOLDER]`.
+"""Writes the notice for the third-party code in a package: `notices.py TARGET OUT [NPM_FOLDER]`.
 
 It covers the crates that the server links on TARGET, and the npm packages that NPM_FOLDER bundles.
 """
@@ -91,7 +91,7 @@ def notice(libraries: list[Library]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def main(out: str, target: str, npm_folder: str | None = None) -> None:
+def main(target: str, out: str, npm_folder: str | None = None) -> None:
     libraries = [*crates(target), *(npm_packages(Path(npm_folder)) if npm_folder else [])]
     Path(out).write_bytes(notice(libraries).encode())
 
