@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -50,20 +51,19 @@ class Bench:
         """The median of each command. They take turns, so a change of load falls on all alike."""
         say(label)
         rounds = [[run(command) for command in commands] for _ in range(self.runs)]
-        medians = []
-        for timings in zip(*rounds, strict=True):
-            agree(label, *(timing.output for timing in timings))
-            seconds = statistics.median(timing.seconds for timing in timings)
-            medians.append(Timing(seconds, timings[0].output))
-        return medians
+        return [median(label, timings) for timings in zip(*rounds, strict=True)]
 
     def time_afresh(self, label: str, path: Path, *options: str) -> Timing:
         """Each run has other fuel, so that no worker finds that it has done a task already."""
         say(label)
         command: Command = [self.lazuli, "eval", *options, path, "--fuel"]
         timings = [run([*command, str(FUEL + time.time_ns() % FUEL)]) for _ in range(self.runs)]
-        agree(label, *(timing.output for timing in timings))
-        return Timing(statistics.median(it.seconds for it in timings), timings[0].output)
+        return median(label, timings)
+
+
+def median(label: str, timings: Sequence[Timing]) -> Timing:
+    agree(label, *(timing.output for timing in timings))
+    return Timing(statistics.median(timing.seconds for timing in timings), timings[0].output)
 
 
 def coq(path: Path) -> Command:

@@ -1,6 +1,5 @@
 """Threads and workers against one, and what a task costs."""
 
-import re
 import subprocess
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -44,7 +43,7 @@ def measure(bench: Bench) -> None:
     with ExitStack() as running:
         server: Command = [NATS_SERVER, "-a", "127.0.0.1", "-p", "-1", "-js", "-sd", data]
         line = running.enter_context(serving(server, "client connections on"))
-        remote = ["--server", "nats://" + re.split(r"\s", line.strip())[-1]]
+        remote = ["--server", "nats://" + line.split()[-1]]
         worker: Command = [bench.lazuli, "worker", *remote]
         workers = []
         for count in (1, 2):
