@@ -63,6 +63,13 @@ describe("VS Code with the built extension", () => {
     assert.equal(hasFocus, false);
   });
 
+  it("goes back to column 0 after an empty line", async () => {
+    // On the first line, since VS Code skips its rules below a line that it has yet to colour.
+    await editor.show("");
+    await editor.type("      \n#eval 6 * 7");
+    await sees(editor.code, /^#eval 6 \* 7 += 42/m);
+  });
+
   it("closes and opens the goals panel", async () => {
     await editor.show("again : Int = ?reopened");
     await editor.press("Control+Shift+Enter");
