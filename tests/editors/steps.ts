@@ -94,7 +94,7 @@ export const steps: Record<string, (editor: Editor) => Promise<void>> = {
     await editor.show("half (n : Int) : Int = ?inside\nuse = half 8\n#check half");
     await sees(editor.code, /#check half *: Int → Int/);
     await editor.moveTo("half 8");
-    await sees(editor.goals, "half : Int → Int");
+    await sees(editor.goals, "half 8 : Int");
     await editor.act("definition");
     await sees(editor.goals, /Goal\s+\?inside/i);
     await editor.rename("halve");

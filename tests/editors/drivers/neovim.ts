@@ -22,7 +22,8 @@ const keys: Record<Action, string> = {
   cancel: "\\s",
   clear: "\\x",
   format: "gggqG",
-  definition: "<C-]>",
+  // A tag cannot lead to a file that was never written.
+  definition: ":silent write<CR><C-]>",
   nextHole: "]?",
   previousHole: "[?",
   step: "\\t",
