@@ -144,7 +144,7 @@ impl Binding {
 }
 
 impl Stack {
-    pub fn new(spine: Spine) -> Self {
+    pub(crate) fn new(spine: Spine) -> Self {
         Self(Arc::new(spine))
     }
 

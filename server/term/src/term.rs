@@ -166,7 +166,7 @@ impl Term {
         self.0.has_meta
     }
 
-    pub fn has_type_of(&self) -> bool {
+    pub(crate) fn has_type_of(&self) -> bool {
         self.0.has_type_of
     }
 

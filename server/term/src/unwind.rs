@@ -61,7 +61,7 @@ impl Unwind {
         with_stack(|| sub.stack.fold(0, &self))
     }
 
-    pub(crate) fn binder(self, binding: &Binding) -> Binder {
+    fn binder(self, binding: &Binding) -> Binder {
         let is_needed = binding.is_type_used || (binding.mark == Mark::Pi && binding.is_open());
         let ty = binding.ty.as_ref().map(|ty| self.sub(ty));
         let ty = ty.filter(|ty| self == Self::Whole || is_needed || ty.loose() == 0);

@@ -71,7 +71,7 @@ fn binding(mark: Mark, binder: &Binder, end: u32, rhs: Rhs) -> Binding {
 
 impl Stack {
     /// Builds a stack and works out which variables it, and each function in it, uses.
-    pub fn assemble(mut context: Vec<Binding>, head: Head, pending: Vec<Pending>) -> Self {
+    fn assemble(mut context: Vec<Binding>, head: Head, pending: Vec<Pending>) -> Self {
         let mut seen = Seen::default();
         let size = context.len() as u32;
         match &head {

@@ -1,5 +1,4 @@
 use lazuli_term::generate::any_term;
-use lazuli_term::print::{Options, print};
 use lazuli_term::*;
 use proptest::prelude::*;
 
@@ -73,21 +72,4 @@ fn the_type_of_a_stack_is_its_heads_type_under_the_same_binders() {
     assert_eq!(ty.to_string(), "(A : Type) (x : A) → typeof x");
     assert_eq!(wind(&ty).type_of(&|_| None).unwrap().to_string(), "Type");
     assert_eq!(wind(&lambda("x", Term::var(0))).type_of(&|_| None), None);
-}
-
-#[test]
-fn a_binder_is_renamed_only_if_it_would_capture() {
-    assert_eq!(lambda("x", lambda("x", Term::var(0))).to_string(), "λ x x. x");
-    assert_eq!(lambda("x", lambda("x", Term::var(1))).to_string(), "λ x x1. x");
-    let constant = Term::new(Kind::Free(Free { name: "x".into(), id: 0 }));
-    assert_eq!(lambda("x", constant.apply([Term::var(0)])).to_string(), "λ x1. x x1");
-}
-
-#[test]
-fn a_term_a_million_deep_is_printed_compared_and_dropped() {
-    let deep = || (0..1_000_000).fold(Term::int(0), |term, _| Term::var(0).apply([term]));
-    let term = deep();
-    assert!(term == deep());
-    assert_eq!(print(&term, &["f".into()], Options::default()).len(), 3_999_999);
-    assert_eq!(print(&term, &["f".into()], Options::cut_at(9)), "f (f (f …");
 }

@@ -4,11 +4,13 @@
 //! at other nodes. `plan` decides which nodes get a binder and where; `emit` builds the term.
 
 mod emit;
+mod forest;
 mod plan;
 
 use smallvec::SmallVec;
 
-use crate::{Name, Term, Use};
+pub use self::forest::Forest;
+use crate::{Kind, Name, Plicity, Term, Use};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub u32);
@@ -49,7 +51,7 @@ pub enum Sharing {
     ExpandUpTo(u64),
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
     /// What to call a node if it needs a binder, ahead of the names on its edges.
@@ -78,7 +80,6 @@ impl Graph {
 }
 
 fn is_hidden(parent: &Term, part: &Term, implicits: bool) -> bool {
-    use crate::{Kind, Plicity};
     !implicits
         && matches!(parent.kind(), Kind::App(_, it, Plicity::Implicit) if std::ptr::eq(it, part))
 }

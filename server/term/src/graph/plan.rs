@@ -4,7 +4,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Edge, Graph, Node, NodeId, Sharing, is_hidden};
+use super::{Edge, Forest, Graph, Node, NodeId, Sharing, is_hidden};
 use crate::{Ctor, Kind, Literal, Mark, Name, Use};
 
 /// One `let`, or one `letrec`.
@@ -26,8 +26,8 @@ struct Walk<'a> {
     occurrences: Vec<SmallVec<[Occurrence<'a>; 2]>>,
     postorder: Vec<NodeId>,
     closes_cycle: Vec<bool>,
-    /// Of two variables that are in scope together, the inner has the higher number.
-    variable_order: FxHashMap<NodeId, usize>,
+    /// The edges that bind variables, with their nodes. Each comes after those whose scope it is in.
+    binders: Vec<(NodeId, &'a Edge)>,
 }
 
 pub(super) fn plan(graph: &Graph, root: NodeId, sharing: Sharing, implicits: bool) -> Plan {
@@ -54,7 +54,7 @@ pub(super) fn plan(graph: &Graph, root: NodeId, sharing: Sharing, implicits: boo
     if !is_bound.contains(&true) {
         return plan;
     }
-    let (homes, mut uses) = (homes(graph, &walk), FxHashMap::<Name, usize>::default());
+    let (homes, mut uses) = (homes(&walk), FxHashMap::<Name, usize>::default());
     for component in components(&walk) {
         let is_recursive = component.iter().any(|node| walk.closes_cycle[node.index()]);
         let mut groups = FxHashMap::<_, Vec<_>>::default();
@@ -101,7 +101,7 @@ fn walk(graph: &Graph, root: NodeId, implicits: bool) -> Walk<'_> {
         occurrences: (0..count).map(|_| SmallVec::new()).collect(),
         postorder: Vec::new(),
         closes_cycle: vec![false; count],
-        variable_order: FxHashMap::default(),
+        binders: Vec::new(),
     };
     let mut states = vec![State::New; count];
     let mut path = vec![(root, 0)];
@@ -110,13 +110,13 @@ fn walk(graph: &Graph, root: NodeId, implicits: bool) -> Walk<'_> {
             states[node.index()] = State::Active;
             walk.occurrences[node.index()] = occurrences(graph, node, implicits);
         }
-        let Some(Occurrence { edge, .. }) = walk.occurrences[node.index()].get(next) else {
+        let Some(&Occurrence { edge, .. }) = walk.occurrences[node.index()].get(next) else {
             states[node.index()] = State::Done;
             walk.postorder.push(node);
             continue;
         };
-        for variable in &edge.binds {
-            walk.variable_order.insert(*variable, walk.variable_order.len());
+        if !edge.binds.is_empty() {
+            walk.binders.push((node, edge));
         }
         path.push((node, next + 1));
         match states[edge.target.index()] {
@@ -165,23 +165,43 @@ fn expanded_size(graph: &Graph, walk: &Walk<'_>) -> u64 {
 }
 
 /// The innermost variable that each node depends on.
-fn homes(graph: &Graph, walk: &Walk<'_>) -> Vec<Option<NodeId>> {
-    let mut free = vec![Vec::new(); graph.nodes.len()];
-    walk.variable_order.keys().for_each(|variable| free[variable.index()].push(*variable));
-    let mut changed = !walk.variable_order.is_empty();
-    while std::mem::take(&mut changed) {
-        for node in &walk.postorder {
-            let mut all = free[node.index()].clone();
-            for Occurrence { edge, .. } in &walk.occurrences[node.index()] {
-                all.extend(free[edge.target.index()].iter().filter(|it| !edge.binds.contains(it)));
+///
+/// Listing each node's free variables would be quadratic. So this climbs from each variable to its
+/// binder, innermost first, and a later climb jumps over the scopes that are settled.
+fn homes(walk: &Walk<'_>) -> Vec<Option<NodeId>> {
+    if walk.binders.is_empty() {
+        return vec![None; walk.occurrences.len()];
+    }
+    let mut above = vec![SmallVec::<[u32; 4]>::new(); walk.occurrences.len()];
+    for (node, occurrences) in (0..).zip(&walk.occurrences) {
+        let plain = occurrences.iter().filter(|it| it.edge.binds.is_empty());
+        plain.for_each(|it| above[it.edge.target.index()].push(node));
+    }
+    // Each variable's binder is a vertex of its own, on the edge that binds it.
+    let mut scopes = Vec::new();
+    for (node, edge) in &walk.binders {
+        let mut outer = node.0;
+        for variable in &edge.binds {
+            above.push(SmallVec::from_slice(&[outer]));
+            outer = above.len() as u32 - 1;
+            scopes.push((*variable, outer));
+        }
+        above[edge.target.index()].push(outer);
+    }
+
+    let (mut homes, mut settled) = (vec![None; above.len()], Forest::new(above.len()));
+    for (variable, binder) in scopes.into_iter().rev() {
+        let mut todo = vec![variable.0];
+        while let Some(vertex) = todo.pop() {
+            let vertex = settled.root(vertex);
+            if vertex != binder && homes[vertex as usize].is_none() {
+                homes[vertex as usize] = Some(variable);
+                settled.attach(vertex, binder);
+                todo.extend_from_slice(&above[vertex as usize]);
             }
-            all.sort_unstable();
-            all.dedup();
-            changed |= all.len() > free[node.index()].len();
-            free[node.index()] = all;
         }
     }
-    free.into_iter().map(|all| all.into_iter().max_by_key(|it| walk.variable_order[it])).collect()
+    homes
 }
 
 /// The strongly connected components, each after those that it refers to.

@@ -148,7 +148,7 @@ impl<'a> Printer<'a> {
         if constructor.same(&builtin::CONS) {
             return self.list(term, level);
         }
-        if constructor.family.is_prelude("Nat") {
+        if constructor.same(&builtin::ZERO) || constructor.same(&builtin::SUC) {
             return self.natural(term, level);
         }
         let implicits = self.options.implicits;
