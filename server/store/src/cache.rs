@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{env, io};
 
+use crate::file;
 use crate::format::schema::Answer;
 use crate::format::{self, Content, Refusal};
 
@@ -31,6 +32,10 @@ pub struct Usage {
 }
 
 impl Cache {
+    pub(crate) fn new(folder: PathBuf, megabytes: u64) -> Self {
+        Self { folder, most_bytes: megabytes.saturating_mul(1_000_000) }
+    }
+
     /// `None` if it is turned off, or there is no folder for it.
     pub fn from_environment() -> Result<Option<Self>, &'static str> {
         let folder = match env::var_os("LAZULI_STORE").filter(|it| !it.is_empty()) {
@@ -41,7 +46,7 @@ impl Cache {
         let megabytes =
             env::var("LAZULI_STORE_MEGABYTES").map_or(Ok(DEFAULT_MEGABYTES), |it| it.parse());
         let megabytes = megabytes.map_err(|_| "LAZULI_STORE_MEGABYTES must be a whole number")?;
-        Ok(folder.map(|folder| Self { folder, most_bytes: megabytes.saturating_mul(1_000_000) }))
+        Ok(folder.map(|folder| Self::new(folder, megabytes)))
     }
 
     pub fn folder(&self) -> &Path {
@@ -58,7 +63,7 @@ impl Cache {
 
     pub(crate) fn get(&self, key: &blake3::Hash, memory: usize) -> Result<Option<Answer>, Refusal> {
         let path = self.path(key);
-        let Ok(bytes) = format::read_file(&path, memory) else { return Ok(None) };
+        let Ok(bytes) = file::read(&path, memory) else { return Ok(None) };
         let answer = format::answer_to(key, &bytes, memory)?;
         // The least recently used go first. On a read-only disk none do.
         let _ = File::options()
@@ -73,7 +78,7 @@ impl Cache {
         let bytes = format::frame(Content::Answer, answer);
         if bytes.len() as u64 <= self.most_bytes / 4
             && fs::create_dir_all(self.folder.join(RESULTS)).is_ok()
-            && format::write_file(&self.path(key), &bytes).is_ok()
+            && file::replace(&self.path(key), &bytes).is_ok()
         {
             let mut files = self.files();
             files.sort_by_key(|file| std::cmp::Reverse(file.2));
@@ -110,8 +115,7 @@ impl Cache {
                 continue;
             };
             usage.entries += 1;
-            let answer = format::read_file(&path, memory)
-                .map_err(|why| Refusal::Unreadable(why.to_string()));
+            let answer = file::read(&path, memory);
             let refusal = answer.and_then(|bytes| format::answer_to(&key, &bytes, memory)).err();
             usage.damaged.extend(refusal.map(|refusal| (path, refusal)));
         }

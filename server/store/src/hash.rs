@@ -2,7 +2,7 @@
 //! bound variables are called and whichever numbers their modules have in this process.
 //!
 //! A stored result refers to those names and numbers by their places in the term, so it comes back
-//! with today's.
+//! with today's. A result does not say which binder a name came from, so it lists all of that name.
 
 use lazuli_term::{ModuleId, Term};
 use prost::Message;
@@ -12,17 +12,17 @@ use crate::bundle::Bundle;
 use crate::format::schema::{Code, Form};
 use crate::format::{self, Refusal};
 
-pub(crate) struct Address {
+pub(crate) struct ContentAddress {
     pub(crate) hash: blake3::Hash,
     /// The name of each binder, and the number of each module, in the order of the encoding.
     names: Vec<String>,
     modules: Vec<u32>,
 }
 
-/// Begins a name that stands for the name of a binder. No real name can.
+/// Comes before each place in a name that stands for the name of some binders. No real name has it.
 const REFERENCE: char = '#';
 
-impl Address {
+impl ContentAddress {
     pub(crate) fn of(bundle: &Bundle, term: &Term) -> Self {
         let mut code = format::encode(&bundle.definitions, &[term]);
         let (table, mut names) = (std::mem::take(&mut code.names), Vec::new());
@@ -49,31 +49,39 @@ impl Address {
 
     pub(crate) fn abstracted(&self, result: &Term) -> Code {
         let mut code = format::encode(&[], &[result]);
-        let places: FxHashMap<&String, usize> =
-            self.names.iter().enumerate().rev().map(|(place, name)| (name, place)).collect();
+        let mut references = FxHashMap::<&String, String>::default();
+        for (place, name) in self.names.iter().enumerate() {
+            *references.entry(name).or_default() += &format!("{REFERENCE}{place}");
+        }
         for name in &mut code.names {
-            if let Some(place) = places.get(name) {
-                *name = format!("{REFERENCE}{place}");
+            if let Some(reference) = references.get(name) {
+                name.clone_from(reference);
             }
         }
         number_modules(&mut code, &mut self.modules.clone());
         code
     }
 
-    pub(crate) fn restored(&self, mut code: Code, bundle: &Bundle) -> Result<Term, Refusal> {
+    /// `None` if binders that had one of the result's names now have different ones.
+    pub(crate) fn restored(
+        &self,
+        mut code: Code,
+        bundle: &Bundle,
+    ) -> Result<Option<Term>, Refusal> {
         let foreign = Refusal::Malformed("it belongs to another term");
         for name in code.names.iter_mut().filter(|name| name.starts_with(REFERENCE)) {
-            *name = name[1..]
-                .parse()
-                .ok()
-                .and_then(|place: usize| self.names.get(place))
-                .ok_or(foreign.clone())?
-                .clone();
+            let today = |place: &str| self.names.get(place.parse::<usize>().ok()?);
+            let names: Option<Vec<_>> = name.split(REFERENCE).skip(1).map(today).collect();
+            let names = names.ok_or(foreign.clone())?;
+            if names.iter().any(|it| *it != names[0]) {
+                return Ok(None);
+            }
+            name.clone_from(names[0]);
         }
         for global in &mut code.globals {
             global.module = *self.modules.get(global.module as usize).ok_or(foreign.clone())?;
         }
-        format::decode(&code, &bundle.constructors)?.only_term()
+        format::decode(&code, &bundle.constructors)?.only_term().map(Some)
     }
 }
 

@@ -7,16 +7,20 @@
 mod bundle;
 mod cache;
 mod driver;
+mod entry;
+mod file;
 mod format;
 mod hash;
 mod nats;
+mod running;
 mod saved;
 mod tasks;
 mod threads;
 
 pub use cache::{Cache, Usage};
-pub use driver::{Driven, Driver, Notice, Observer, Running, Start};
+pub use driver::{Driven, Driver, Notice, Observer};
 pub use format::Refusal;
 pub use lazuli_engine::{Halt, Progress};
 pub use nats::{Address, Worker};
+pub use running::{Running, Start};
 pub use saved::{Label, Saved};

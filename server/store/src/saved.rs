@@ -7,6 +7,7 @@ use std::sync::Arc;
 use lazuli_engine::{Form, State, Stats};
 
 use crate::bundle::Bundle;
+use crate::file;
 use crate::format::{self, Content, Refusal, schema};
 
 /// What is known of the source, for reporting the result.
@@ -33,13 +34,12 @@ impl Saved {
             code: format::encode(&self.bundle.definitions, &[&self.state.parts]),
             ..self.message()
         };
-        format::write_file(path, &format::frame(Content::State, &message))
+        file::replace_target(path, &format::frame(Content::State, &message))
     }
 
     /// It is refused if it would take more than about `memory` bytes.
     pub fn read(path: &Path, memory: usize) -> Result<Self, Refusal> {
-        let bytes =
-            format::read_file(path, memory).map_err(|why| Refusal::Unreadable(why.to_string()))?;
+        let bytes = file::read(path, memory)?;
         Self::from_message(format::unframe(Content::State, &bytes, memory)?, None)
     }
 

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use lazuli_engine::{Host, Limits, Stats};
 use lazuli_term::Term;
 
+use crate::format::schema::{Answer, Code};
 use crate::saved::Saved;
 
 /// How often a wait looks at cancellation.
@@ -24,6 +25,20 @@ pub(crate) struct Finished {
     pub(crate) term: Term,
     pub(crate) is_cut: bool,
     pub(crate) stats: Stats,
+}
+
+impl Finished {
+    /// `term` is what the answer's code stands for.
+    pub(crate) fn from_answer(answer: &Answer, term: Term) -> Self {
+        let stats = Stats { steps: answer.steps, betas: answer.betas, peak_bytes: 0 };
+        Self { term, is_cut: answer.is_cut, stats }
+    }
+
+    /// `code` stands for the term.
+    pub(crate) fn answer(&self, question: &blake3::Hash, code: Code) -> Answer {
+        let Stats { steps, betas, .. } = self.stats;
+        Answer { question: question.as_bytes().to_vec(), code, is_cut: self.is_cut, steps, betas }
+    }
 }
 
 pub(crate) trait Pool: Send + Sync {

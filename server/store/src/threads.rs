@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicIsize, Ordering};
 use std::thread;
 
-use crate::driver::perform;
+use crate::running::perform;
 use crate::tasks::{Pool, Task, Ticket};
 
 pub(crate) const STACK_BYTES: usize = 64 << 20;

@@ -108,13 +108,16 @@ fn constructor(it: &schema::Constructor, globals: &[Global]) -> Checked<Construc
     }))
 }
 
-fn literal(form: &Form) -> Option<Literal> {
-    Some(match form {
+fn literal(form: &Form) -> Checked<Literal> {
+    Ok(match form {
+        Form::Int(bytes) if bytes.len() > MOST_NUMBER_BYTES => {
+            return Err(Malformed("a number is too large"));
+        }
         Form::Int(bytes) => Literal::Int(num_bigint::BigInt::from_signed_bytes_le(bytes)),
         Form::Float(bits) => Literal::Float(*bits),
         Form::Text(text) => Literal::String(text.as_str().into()),
         Form::Bytes(bytes) => Literal::Bytes(bytes.as_slice().into()),
-        _ => return None,
+        _ => return Err(Malformed("a pattern is of no known kind")),
     })
 }
 
@@ -161,11 +164,8 @@ impl Decoder<'_> {
             Form::Free(free) => Kind::Free(Free { name: free.name.as_str().into(), id: free.id }),
             Form::Universe(_) => Kind::Ctor(Ctor::Universe),
             Form::Constructor(place) => Kind::Ctor(Ctor::Data(pick(&self.constructors, *place)?)),
-            Form::Int(bytes) if bytes.len() > MOST_NUMBER_BYTES => {
-                return Err(Malformed("a number is too large"));
-            }
             Form::Int(_) | Form::Float(_) | Form::Text(_) | Form::Bytes(_) => {
-                Kind::Ctor(literal(form).map_or(Ctor::Error, Ctor::Literal))
+                Kind::Ctor(Ctor::Literal(literal(form)?))
             }
             Form::Hole(name) => Kind::Ctor(Ctor::Hole(Hole { name: name.into(), origin: None })),
             Form::Error(_) => Kind::Ctor(Ctor::Error),
@@ -243,9 +243,7 @@ impl Decoder<'_> {
         let pattern = match &arm.pattern.form {
             None => Pattern::Default,
             Some(Form::Constructor(place)) => Pattern::Data(pick(&self.constructors, *place)?),
-            Some(other) => {
-                Pattern::Literal(literal(other).ok_or(Malformed("a pattern is of no known kind"))?)
-            }
+            Some(other) => Pattern::Literal(literal(other)?),
         };
         if arm.names.len() != if let Pattern::Data(it) = &pattern { it.fields.len() } else { 0 } {
             return Err(Malformed("an arm does not bind the fields of its constructor"));

@@ -21,7 +21,7 @@ pub(crate) use self::encode::{encode, global_message};
 
 const MAGIC: &[u8] = b"LAZULI";
 const VERSION: u16 = 1;
-const HEADER: usize = MAGIC.len() + 2 + 1 + 8 + blake3::OUT_LEN;
+pub(crate) const HEADER: usize = MAGIC.len() + 2 + 1 + 8 + blake3::OUT_LEN;
 
 /// A byte of a message can take at most about this many in memory, once it is a term.
 const MOST_GROWTH: usize = 64;
@@ -132,25 +132,6 @@ pub(crate) fn answer_to(
     } else {
         Err(Refusal::Malformed("it belongs to another term"))
     }
-}
-
-/// Reads no more than it takes for [`unframe`] to see that the file is too large.
-pub(crate) fn read_file(path: &std::path::Path, memory: usize) -> std::io::Result<Vec<u8>> {
-    use std::io::Read;
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)?
-        .take((most_bytes(memory) + HEADER) as u64)
-        .read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-/// Whatever stops it, the file holds either what it held or all of `bytes`.
-pub(crate) fn write_file(path: &std::path::Path, bytes: &[u8]) -> std::io::Result<()> {
-    let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(".".as_ref());
-    let mut file = tempfile::Builder::new().prefix(".lazuli-").tempfile_in(folder)?;
-    std::io::Write::write_all(&mut file, bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|failure| failure.error)
 }
 
 impl std::error::Error for Refusal {}

@@ -1,6 +1,7 @@
 use lazuli_engine::{Evaluation, Form, Limits, Settings};
 use lazuli_term::generate::{any_term, seeded, typed_term};
-use lazuli_term::{Kind, Term, builtin};
+use lazuli_term::{Arm, Kind, Literal, MatchStyle, Pattern, Term, builtin};
+use num_bigint::BigInt;
 use proptest::prelude::*;
 use prost::Message;
 
@@ -44,6 +45,21 @@ fn each_kind_of_damage_is_named() {
         unframe::<Code>(Content::Program, &bytes, 640),
         Err(Refusal::TooLarge { most_bytes: 10 })
     );
+}
+
+#[test]
+fn a_number_that_is_larger_than_the_engine_makes_is_refused() {
+    let refusals = |number: BigInt| {
+        let pattern = Pattern::Literal(Literal::Int(number.clone()));
+        let arm = Arm { pattern, names: Box::default(), body: Term::int(0) };
+        let matching = Term::matching(MatchStyle::Match, Term::int(0), vec![arm]);
+        [Term::int(number), matching].map(|term| decode(&encode(&[], &[&term]), &[]).err())
+    };
+    let largest: BigInt = (BigInt::from(1) << (1u32 << 22)) - BigInt::from(1);
+    assert_eq!(refusals(largest.clone()), [None, None]);
+    assert_eq!(refusals(-largest.clone()), [None, None]);
+    let too_large = Some(Refusal::Malformed("a number is too large"));
+    assert_eq!(refusals(largest << 8), [too_large.clone(), too_large]);
 }
 
 proptest! {

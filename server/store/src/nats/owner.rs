@@ -5,7 +5,6 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use futures_util::StreamExt;
-use lazuli_engine::Stats;
 use prost::Message;
 use rustc_hash::FxHashMap;
 use tokio::runtime::{Handle, Runtime};
@@ -151,11 +150,7 @@ async fn fetch(
     let bytes = connection.get(&result_name(hash), task.limits.bytes).await?;
     let answer = format::answer_to(hash, &bytes, task.limits.bytes)?;
     let term = format::decode(&answer.code, &task.saved.bundle.constructors)?.only_term()?;
-    Ok(Finished {
-        term,
-        is_cut: answer.is_cut,
-        stats: Stats { steps: answer.steps, betas: answer.betas, peak_bytes: 0 },
-    })
+    Ok(Finished::from_answer(&answer, term))
 }
 
 impl Pool for Remote {

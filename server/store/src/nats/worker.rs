@@ -17,8 +17,9 @@ use super::{
     Remote, result_name,
 };
 use crate::bundle::Bundle;
-use crate::driver::{Notice, perform};
+use crate::driver::Notice;
 use crate::format::{self, Content, Refusal, schema};
+use crate::running::perform;
 use crate::saved::Saved;
 use crate::tasks::{Pool, Task};
 
@@ -192,14 +193,7 @@ impl Service {
                 most_nodes: message.most_nodes.map(size),
             };
             Ok(perform(&task, pool, &|| is_cancelled.load(Ordering::Relaxed)).map(|it| {
-                let (question, code) = (hash.as_bytes().to_vec(), format::encode(&[], &[&it.term]));
-                let answer = schema::Answer {
-                    question,
-                    code,
-                    is_cut: it.is_cut,
-                    steps: it.stats.steps,
-                    betas: it.stats.betas,
-                };
+                let answer = it.answer(&hash, format::encode(&[], &[&it.term]));
                 (answer.steps, format::frame(Content::Answer, &answer))
             }))
         };

@@ -1,0 +1,118 @@
+//! Running an evaluation in slices, and between them asking the store, sharing out work, and
+//! letting an observer look.
+
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use lazuli_engine::{Halt, Limits, Progress, Settings, Stats, Translation};
+use lazuli_term::Term;
+
+use crate::cache::Cache;
+use crate::entry::Entry;
+use crate::nats::{Address, Remote};
+use crate::running::{Running, SLICE, Start};
+use crate::tasks::{Finished, Pool};
+use crate::threads::Threads;
+
+/// A result is stored if it took at least this many steps.
+const WORTH_STORING: u64 = 4 * SLICE;
+/// A whole evaluation goes to the workers only if it may take this many more.
+const WORTH_SENDING: u64 = 100 * SLICE;
+
+/// Is told of what went wrong without changing the result.
+pub type Notice = Arc<dyn Fn(&str) + Send + Sync>;
+
+pub trait Observer: Send + Sync {
+    /// After each slice. The last has the way in which the evaluation ended.
+    fn observe(&self, running: &mut Running<'_>, ending: Option<&Result<Progress, Halt>>);
+}
+
+/// With nothing set, it just evaluates.
+#[derive(Clone, Default)]
+pub struct Driver {
+    pub cache: Option<Cache>,
+    pub observer: Option<Arc<dyn Observer>>,
+    pub notice: Option<Notice>,
+    pub translation: Translation,
+    pool: Option<Arc<dyn Pool>>,
+}
+
+pub struct Driven {
+    pub halt: Result<Progress, Halt>,
+    /// The result or the term reached; `None` after a failure.
+    pub term: Option<Term>,
+    /// Those of the first evaluation, if the result was stored.
+    pub stats: Stats,
+}
+
+impl Driver {
+    pub fn with_threads(self, jobs: usize) -> Self {
+        Self { pool: (jobs > 1).then(|| Arc::new(Threads::new(jobs)) as Arc<dyn Pool>), ..self }
+    }
+
+    /// It connects when an evaluation first proves long.
+    pub fn with_server(self, address: Address) -> Self {
+        Self { pool: Some(Arc::new(Remote::lazy(address, self.notice.clone()))), ..self }
+    }
+
+    /// `most_nodes` says how much of the term to read, given how the evaluation ended.
+    pub fn drive(
+        &self,
+        start: Start<'_>,
+        settings: Settings,
+        limits: Limits,
+        most_nodes: &dyn Fn(&Result<Progress, Halt>) -> usize,
+    ) -> Driven {
+        let settings = Settings { translation: self.translation, ..settings };
+        Running::with(start, settings, limits, self.pool.as_ref(), |running| {
+            let mut halt = running.slice();
+            let shown = most_nodes(&Ok(Progress::Done));
+            let is_long = running.goes_on(&halt) || running.stats().steps >= WORTH_STORING;
+            let cache = self.cache.as_ref().filter(|_| is_long);
+            let entry = cache.and_then(|cache| Entry::of(cache, running, shown));
+            let mut found = entry.as_ref().and_then(|entry| self.look_up(entry, limits));
+            let entry_to_fill = entry.filter(|_| found.is_none());
+            if found.is_none() && running.goes_on(&halt) && limits.steps >= WORTH_SENDING {
+                // A worker reads as much of a result that is cut as of one that is done.
+                let is_read_alike = most_nodes(&Ok(Progress::Cut)) == shown;
+                found = running.send_whole(shown).filter(|it| !it.is_cut || is_read_alike);
+            }
+            while found.is_none() && running.goes_on(&halt) {
+                self.observer.iter().for_each(|it| it.observe(running, None));
+                halt = running.slice();
+            }
+            running.cancel_tasks();
+            let driven = match found {
+                Some(Finished { term, is_cut, stats }) => Driven {
+                    halt: Ok(if is_cut { Progress::Cut } else { Progress::Done }),
+                    term: Some(term),
+                    stats,
+                },
+                None => {
+                    let has_failed = matches!(halt, Err(Halt::Error(_)));
+                    let term = (!has_failed).then(|| running.read(most_nodes(&halt)));
+                    Driven { halt, term, stats: running.stats() }
+                }
+            };
+            self.observer.iter().for_each(|it| it.observe(running, Some(&driven.halt)));
+            if let (Some(entry), Ok(progress), Some(term)) =
+                (entry_to_fill, &driven.halt, &driven.term)
+                && driven.stats.steps >= WORTH_STORING
+            {
+                let is_cut = *progress == Progress::Cut;
+                entry.put(&Finished { term: term.clone(), is_cut, stats: driven.stats });
+            }
+            driven
+        })
+    }
+
+    fn look_up(&self, entry: &Entry<'_>, limits: Limits) -> Option<Finished> {
+        entry.get(limits.bytes).unwrap_or_else(|why| {
+            let message = format!("a stored result is computed again, since {why}");
+            self.notice.iter().for_each(|tell| tell(&message));
+            None
+        })
+    }
+}
