@@ -41,7 +41,7 @@ pub(crate) fn start(db: &dyn Db, term: &Term, form: Form, budget: Budget) -> Opt
         return None;
     }
     let goal = Goal { form, implicits: budget.implicits };
-    budget.machine.start(Erased::erase(&Program(db), term), goal).map(Run::new)
+    budget.machine.start(Erased::erase(&Program(db), term), goal)
 }
 
 /// Also gives the term reached, unless evaluation failed.

@@ -4,7 +4,7 @@
 //! Annotations are gone. Implicit arguments stay, since a program may compute with them; their
 //! [`Plicity`] matters only to normalising and reading back.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -14,28 +14,35 @@ use lazuli_term::{
     with_stack,
 };
 
+use crate::counted::{Counted, count};
 use crate::delta::Op;
 
 /// A closed expression, and all the definitions that it can reach.
 pub struct Program {
-    pub main: Expr,
+    pub(crate) main: Expr,
     /// Indexed by [`GlobalId`]. Each is closed, and a machine that shares evaluates it once.
-    pub definitions: Vec<Definition>,
+    pub(crate) definitions: Vec<Definition>,
 }
 
-pub struct Definition {
-    pub name: Name,
+impl Program {
+    /// The main expression as a core term again, without what erasure drops.
+    pub fn term(&self) -> Term {
+        self.main.term()
+    }
+}
+
+pub(crate) struct Definition {
+    pub(crate) name: Name,
     /// What a reference to it reads back as.
-    pub reference: Term,
-    pub body: Expr,
-    pub is_recursive: bool,
+    pub(crate) reference: Term,
+    pub(crate) body: Expr,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct GlobalId(pub usize);
+pub(crate) struct GlobalId(pub(crate) usize);
 
 #[derive(Clone)]
-pub enum Kind {
+pub(crate) enum Kind {
     /// Counts binders outwards, from 0.
     Var(u32),
     /// With [`Definition::reference`].
@@ -57,19 +64,19 @@ pub enum Kind {
     Match(Expr, Rc<Cases>),
 }
 
-pub struct Cases {
+pub(crate) struct Cases {
     /// An arm binds one variable for each of its `names`; the last has index 0.
-    pub arms: Box<[Arm<Expr>]>,
+    pub(crate) arms: Box<[Arm<Expr>]>,
     /// Whether an arm calls a definition or `letrec` that the match is part of. When such a match
     /// is stuck its arms are read back as they stand, since normalising them would never end.
-    pub is_recursive: bool,
-    pub style: MatchStyle,
-    pub origin: Option<Arc<Origin>>,
+    pub(crate) is_recursive: bool,
+    pub(crate) style: MatchStyle,
+    pub(crate) origin: Option<Arc<Origin>>,
 }
 
 impl Cases {
     /// The match with these parts, to read back.
-    pub fn term(&self, scrutinee: Term, bodies: impl IntoIterator<Item = Term>) -> Term {
+    pub(crate) fn term(&self, scrutinee: Term, bodies: impl IntoIterator<Item = Term>) -> Term {
         let arms = self.arms.iter().zip(bodies).map(|(arm, body)| Arm {
             pattern: arm.pattern.clone(),
             names: arm.names.clone(),
@@ -81,19 +88,19 @@ impl Cases {
 }
 
 /// A constructor with these fields, to read back.
-pub fn data_term(constructor: &Constructor, fields: impl IntoIterator<Item = Term>) -> Term {
+pub(crate) fn data_term(constructor: &Constructor, fields: impl IntoIterator<Item = Term>) -> Term {
     let fields = fields.into_iter().zip(&constructor.fields);
     fields.fold(Term::data(constructor), |data, (field, it)| data.app(field, it.plicity))
 }
 
 /// A λ with this body, to read back.
-pub fn lambda_term(name: &Name, plicity: Plicity, body: Term) -> Term {
+pub(crate) fn lambda_term(name: &Name, plicity: Plicity, body: Term) -> Term {
     Term::lambda(Binder::new(name.clone(), plicity, None), body)
 }
 
 /// Cheap to clone, and safe to drop however deep it is.
 #[derive(Clone)]
-pub struct Expr(Rc<Node>);
+pub(crate) struct Expr(Rc<Node>);
 
 struct Node {
     kind: Kind,
@@ -102,36 +109,31 @@ struct Node {
 }
 
 impl Expr {
-    pub fn new(kind: Kind) -> Self {
+    pub(crate) fn new(kind: Kind) -> Self {
         let mut loose = if let Kind::Var(index) = kind { index + 1 } else { 0 };
         kind.for_each_part(|part, bound| loose = loose.max(part.loose().saturating_sub(bound)));
         count(size_of::<Node>() as isize);
         Self(Rc::new(Node { kind, loose, term: OnceCell::new() }))
     }
 
-    pub fn kind(&self) -> &Kind {
+    pub(crate) fn kind(&self) -> &Kind {
         &self.0.kind
     }
 
     /// How many enclosing binders it needs; 0 if it is closed.
-    pub fn loose(&self) -> u32 {
+    pub(crate) fn loose(&self) -> u32 {
         self.0.loose
     }
 
-    /// Identifies this allocation for as long as a clone of it is held.
-    pub fn address(&self) -> usize {
-        Rc::as_ptr(&self.0) as usize
-    }
-
     /// The same as a core term, with the same loose variables. It is built once.
-    pub fn term(&self) -> Term {
+    pub(crate) fn term(&self) -> Term {
         self.0.term.get_or_init(|| with_stack(|| self.kind().term())).clone()
     }
 }
 
 impl Kind {
     /// Visits each direct part with the number of variables that this node binds around it.
-    pub fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Expr, u32)) {
+    pub(crate) fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Expr, u32)) {
         match self {
             Self::Var(_) | Self::Global(..) | Self::Atom(_) | Self::Literal(_) => {}
             Self::Lambda(_, _, body) => visit(body, 1),
@@ -196,10 +198,7 @@ impl fmt::Debug for Expr {
 
 /// A value without parts, which only [`crate::delta`] looks into. Cheap to clone.
 #[derive(Clone)]
-pub struct Literal(Rc<Counted>);
-
-/// A term, and its bytes.
-struct Counted(Term, isize);
+pub(crate) struct Literal(Rc<(Term, Counted)>);
 
 impl Literal {
     pub(crate) fn new(term: Term) -> Self {
@@ -210,12 +209,10 @@ impl Literal {
             core::Kind::Ctor(Ctor::Literal(core::Literal::Bytes(it))) => it.len(),
             _ => term.size() as usize * NODE,
         };
-        let bytes = (NODE + contents) as isize;
-        count(bytes);
-        Self(Rc::new(Counted(term, bytes)))
+        Self(Rc::new((term, Counted::new(NODE + contents))))
     }
 
-    pub fn term(&self) -> Term {
+    pub(crate) fn term(&self) -> Term {
         self.0.0.clone()
     }
 
@@ -228,28 +225,8 @@ impl Literal {
     }
 }
 
-impl Drop for Counted {
-    fn drop(&mut self) {
-        count(-self.1);
-    }
-}
-
 impl fmt::Debug for Literal {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.0.fmt(out)
     }
-}
-
-thread_local! {
-    /// Primitives make expressions and literals of any size, which every machine then shares in
-    /// its own way. Counting them where they are made and dropped spares the machines that.
-    static LIVE_BYTES: Cell<isize> = const { Cell::new(0) };
-}
-
-pub(crate) fn count(bytes: isize) {
-    LIVE_BYTES.set(LIVE_BYTES.get() + bytes);
-}
-
-pub(crate) fn live_bytes() -> isize {
-    LIVE_BYTES.get()
 }

@@ -25,8 +25,7 @@ impl Program {
         let mut definitions = Vec::new();
         while let Some((name, reference, source)) = eraser.found.get(definitions.len()).cloned() {
             (eraser.cycle, eraser.copied) = (source.cycle.clone(), 0);
-            let (body, is_recursive) = (eraser.erase(&source.term), !source.cycle.is_empty());
-            definitions.push(Definition { name, reference, body, is_recursive });
+            definitions.push(Definition { name, reference, body: eraser.erase(&source.term) });
         }
         Rc::new(Self { main, definitions })
     }

@@ -1,13 +1,14 @@
 //! The evaluators of other papers, behind one trait. Internal to Lazuli: the API may change.
 //!
-//! [`Program::erase`] turns a core term into the [`code`] that they all run. A [`Machine`] makes
-//! one transition at a time, and leaves primitives and the choice of an arm to [`delta`]. A [`Run`]
+//! [`Program::erase`] turns a core term into the `code` that they all run. A `Machine` makes
+//! one transition at a time, and leaves primitives and the choice of an arm to `delta`. A [`Run`]
 //! drives it, and alone looks at fuel, memory and cancellation.
 
 mod ck_plus;
 mod closures;
-pub mod code;
-pub mod delta;
+mod code;
+mod counted;
+mod delta;
 mod erase;
 mod let_calculus;
 mod machine;
@@ -19,7 +20,9 @@ mod thyer;
 mod very_lazy;
 
 pub use code::Program;
+pub use delta::NoDefinitions;
 pub use lazuli_engine::{Failure, Form, Halt, Limits, Stats};
-pub use machine::{Goal, Machine, Meter, Step};
+pub use machine::{Goal, Step};
+use machine::{Machine, Meter};
 pub use registry::Strategy;
 pub use run::Run;

@@ -8,9 +8,9 @@ use lazuli_term::{Plicity, Term};
 ///
 /// Nothing in it, `Drop` included, may recurse on the native stack to a depth that a program
 /// controls, except through [`lazuli_term::with_stack`].
-pub trait Machine {
+pub(crate) trait Machine {
     /// Applies one rule. Work that is not bounded by a constant is [`Meter::charge`]d.
-    /// It is not called again after [`Step::Done`] or an error.
+    /// It is not called again after [`Step::Done`] or a [`Halt::Error`].
     fn step(&mut self, meter: &mut Meter) -> Result<Step, Halt>;
 
     /// What the state holds now. It is asked after every step, so it takes constant time.
@@ -41,7 +41,7 @@ pub enum Step {
 /// so is a neutral term applied or matched, and a primitive with a neutral operand. A primitive
 /// evaluates all its operands even so. For [`Form::Normal`] a machine goes on under λ, into fields,
 /// into the arguments of what is neutral, and into the arms of a stuck match unless
-/// [`crate::code::Cases::is_recursive`].
+/// an arm makes a recursive call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Goal {
     pub form: Form,
@@ -58,12 +58,12 @@ impl Goal {
     }
 
     /// Whether a normal form includes such an argument or field.
-    pub fn shows(self, plicity: Plicity) -> bool {
+    pub(crate) fn shows(self, plicity: Plicity) -> bool {
         self.implicits || plicity == Plicity::Explicit
     }
 
     /// How to read back a graph.
-    pub fn sharing(self, is_done: bool) -> Sharing {
+    pub(crate) fn sharing(self, is_done: bool) -> Sharing {
         if is_done && self.form == Form::Normal {
             Sharing::ExpandUpTo(LARGEST_EXPANSION)
         } else {
@@ -72,21 +72,34 @@ impl Goal {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Meter {
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Meter {
     pub(crate) steps: u64,
     pub(crate) betas: u64,
+    /// The limit on memory, and how much of it is left for the present step.
+    pub(crate) most_bytes: usize,
+    pub(crate) free_bytes: usize,
 }
 
 impl Meter {
+    pub(crate) const UNLIMITED: Self =
+        Self { steps: 0, betas: 0, most_bytes: usize::MAX, free_bytes: usize::MAX };
+
+    /// For a transition that may take more memory than the size of the program. It must ask before
+    /// it changes the state, so that it can be tried again under a higher limit.
+    pub(crate) fn reserve(&mut self, bytes: usize) -> Result<(), Halt> {
+        self.free_bytes = self.free_bytes.checked_sub(bytes).ok_or(Halt::OutOfMemory)?;
+        Ok(())
+    }
+
     /// One argument was bound to the parameter of a λ. A `let` or a pattern is no β, and neither
     /// is going under a λ to normalise it.
-    pub fn beta(&mut self) {
+    pub(crate) fn beta(&mut self) {
         self.betas += 1;
     }
 
     /// The present transition took as long as so many more.
-    pub fn charge(&mut self, steps: u64) {
+    pub(crate) fn charge(&mut self, steps: u64) {
         self.steps += steps;
     }
 }

@@ -11,6 +11,7 @@ use crate::code::{Cases, lambda_term};
 /// A node with its template, roughly.
 const NODE_BYTES: usize = 384;
 
+#[derive(Clone)]
 pub(crate) struct Output {
     graph: Graph,
     pub(crate) goal: Goal,
@@ -78,6 +79,11 @@ impl Output {
         self.fill(hole, term, |_, index| parts[index]);
     }
 
+    /// Fills `hole` with what `node` is.
+    pub(crate) fn alias(&mut self, hole: NodeId, node: NodeId) {
+        self.fill(hole, Term::var(0), |_, _| node);
+    }
+
     /// A hole for an argument or a field, and whether it is still to be filled.
     pub(crate) fn argument(&mut self, plicity: Plicity) -> (NodeId, bool) {
         let hole = self.reserve();
@@ -118,13 +124,6 @@ impl Output {
     /// Every hole must have been filled, if only with what is not evaluated.
     pub(crate) fn term(&self) -> Term {
         self.graph.to_term(ROOT, self.goal.sharing(self.hole.is_none()), self.goal.implicits)
-    }
-}
-
-impl Clone for Output {
-    fn clone(&self) -> Self {
-        let graph = Graph { nodes: self.graph.nodes.clone(), names: self.graph.names.clone() };
-        Self { graph, ..*self }
     }
 }
 

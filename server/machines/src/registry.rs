@@ -4,7 +4,7 @@ use std::fmt;
 use std::rc::Rc;
 use std::str::FromStr;
 
-use crate::{Goal, Machine, Program};
+use crate::{Goal, Machine, Program, Run};
 
 type Start = fn(Rc<Program>, Goal) -> Box<dyn Machine>;
 
@@ -50,8 +50,8 @@ impl Strategy {
     }
 
     /// `None` for the engine, which runs core terms as they are.
-    pub fn start(self, program: Rc<Program>, goal: Goal) -> Option<Box<dyn Machine>> {
-        MACHINES[self.0].2.map(|start| start(program, goal))
+    pub fn start(self, program: Rc<Program>, goal: Goal) -> Option<Run> {
+        MACHINES[self.0].2.map(|start| Run::new(start(program, goal)))
     }
 }
 

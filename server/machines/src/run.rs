@@ -3,7 +3,7 @@
 use lazuli_engine::{Halt, Host, Limits, Stats};
 use lazuli_term::Term;
 
-use crate::code::live_bytes;
+use crate::counted::live_bytes;
 use crate::{Machine, Meter, Step, stand_ins};
 
 const STEPS_BETWEEN_POLLS: u64 = 4096;
@@ -20,8 +20,8 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn new(machine: Box<dyn Machine>) -> Self {
-        let (meter, peak_bytes) = (Meter::default(), machine.bytes());
+    pub(crate) fn new(machine: Box<dyn Machine>) -> Self {
+        let (meter, peak_bytes) = (Meter::UNLIMITED, machine.bytes());
         Self { machine, meter, made: 0, peak_bytes, next_poll: 0, rule: None, end: None }
     }
 
@@ -37,6 +37,8 @@ impl Run {
             return end.clone().map(|()| Step::Done);
         }
         self.check_limits(host, limits)?;
+        (self.meter.most_bytes, self.meter.free_bytes) =
+            (limits.bytes, limits.bytes - self.bytes());
         let before = live_bytes();
         let step = self.machine.step(&mut self.meter);
         self.made += live_bytes() - before;
@@ -46,6 +48,7 @@ impl Run {
                 self.meter.steps += 1;
                 self.rule = Some(rule);
             }
+            Err(Halt::OutOfMemory) => {}
             end => self.end = Some(end.clone().map(|_| ())),
         }
         step

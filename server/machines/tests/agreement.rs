@@ -1,52 +1,28 @@
 //! Every machine that finishes has the engine's normal form, and means the same when paused.
 
+mod oracle;
 mod support;
 
-use lazuli_engine::{Evaluation, Settings};
 use lazuli_ide::{Budget, Directive, Status};
-use lazuli_machines::{Form, Goal, Halt, Limits, Program, Run, Strategy};
+use lazuli_machines::{Form, Halt, NoDefinitions, Strategy};
+use lazuli_term::Term;
 use lazuli_term::generate::{any_term, seeded, typed_term};
-use lazuli_term::{Kind, Term};
+use oracle::{form, fuel, pure_term, start};
 use proptest::prelude::*;
 use proptest::strategy::Strategy as _;
-use support::{LIMITS, NoDefinitions, Source};
+use support::{LIMITS, Source, others};
 
-const FEW_STEPS: Limits = Limits { steps: 20_000, bytes: 1 << 26 };
+const FEW_STEPS: u64 = 20_000;
 
-fn others() -> impl Iterator<Item = Strategy> {
-    Strategy::all().filter(|it| *it != Strategy::ENGINE)
-}
-
-fn start(machine: Strategy, term: &Term, form: Form) -> Run {
-    let goal = Goal { form, implicits: true };
-    Run::new(machine.start(Program::erase(&NoDefinitions, term), goal).unwrap())
-}
-
-/// Without annotations. `None` unless the engine finishes, with nothing recursive left: where
-/// recursion is stuck the engine folds a call, and the others show its body.
 fn normal_form(term: &Term) -> Option<Term> {
-    let settings = Settings { implicits: true, ..Settings::new(Form::Normal) };
-    let mut evaluation = Evaluation::new(&NoDefinitions, term, settings);
-    evaluation.run(FEW_STEPS).ok()?;
-    let result = evaluation.term();
-    (!result.any(|it| matches!(it, Kind::LetRec(..)))).then(|| bare(&result))
-}
-
-fn bare(term: &Term) -> Term {
-    let term = term.map_parts(|part, _| bare(part));
-    match term.kind() {
-        Kind::Bind(lazuli_term::Mark::Lambda, it, body) => {
-            Term::lambda(lazuli_term::Binder::new(it.name.clone(), it.plicity, None), body.clone())
-        }
-        _ => term,
-    }
+    oracle::normal_form(term, FEW_STEPS).map(|it| it.term)
 }
 
 fn agree(term: &Term, must_not_fail: bool) -> Result<(), TestCaseError> {
     let Some(expected) = normal_form(term) else { return Ok(()) };
     for machine in others() {
-        let mut run = start(machine, term, Form::Normal);
-        match run.run(&NoDefinitions, FEW_STEPS) {
+        let mut run = start(machine.name(), term, Form::Normal);
+        match run.run(&NoDefinitions, fuel(FEW_STEPS)) {
             Ok(()) => {
                 let found = run.term();
                 prop_assert!(found.alpha_eq(&expected), "{machine}: {found:?}, not {expected:?}");
@@ -56,26 +32,6 @@ fn agree(term: &Term, must_not_fail: bool) -> Result<(), TestCaseError> {
         }
     }
     Ok(())
-}
-
-/// λ terms with two free constants, in which sharing under λ is common.
-fn pure_term() -> impl proptest::strategy::Strategy<Value = Term> {
-    fn decode(choices: &mut Vec<u8>, bound: u32, depth: u32) -> Term {
-        let choice = u32::from(choices.pop().unwrap_or(0));
-        let lambda = |body| Term::lambda(lazuli_term::Binder::plain("x"), body);
-        match if depth == 0 { 0 } else { choice % 8 } {
-            0 | 1 if bound > 0 && choice < 240 => Term::var(choice / 8 % bound),
-            0 | 1 => Term::free(if choice & 8 == 0 { "a" } else { "b" }),
-            2 | 3 => lambda(decode(choices, bound + 1, depth - 1)),
-            4 | 5 => decode(choices, bound, depth - 1).apply([decode(choices, bound, depth - 1)]),
-            _ => lambda(decode(choices, bound + 1, depth - 1)).apply([decode(
-                choices,
-                bound,
-                depth - 1,
-            )]),
-        }
-    }
-    prop::collection::vec(any::<u8>(), 0..120).prop_map(|mut it| decode(&mut it, 0, 8))
 }
 
 proptest! {
@@ -105,12 +61,12 @@ proptest! {
     fn a_paused_state_means_the_same(
         term in prop_oneof![typed_term(true).prop_map(|it| it.0), pure_term()],
         steps in 0..120u64,
-        form in prop_oneof![Just(Form::Weak), Just(Form::Normal)],
+        form in form(),
     ) {
         let Some(expected) = normal_form(&term) else { return Ok(()) };
         for machine in others() {
-            let mut run = start(machine, &term, form);
-            let halt = run.run(&NoDefinitions, Limits { steps, ..FEW_STEPS });
+            let mut run = start(machine.name(), &term, form);
+            let halt = run.run(&NoDefinitions, fuel(steps));
             prop_assert!(matches!(halt, Ok(()) | Err(Halt::OutOfSteps)), "{machine}: {halt:?}");
             let state = run.term();
             if let Some(found) = normal_form(&state) {
@@ -151,6 +107,7 @@ fn on_the_prelude_and_primitives() {
         "map (λ n. n * n) (range 1 4)",
         "(power 2 100 / (-7), -7 % 2, 1.5 * 2.0)",
         r#"join ", " (words (toUpper "a b")) ++ "!""#,
+        r#"(join "-" (characters "abcdefgh"), pack (range 1 9))"#,
         r#"show (just [1, -2], "é")"#,
         "([1, 2] < [1, 3], just 1 == nothing, (1, 2) != (1, 2), [1] ++ [2])",
         "(record { x = 1, y = 2 } : Point).y",
@@ -180,4 +137,19 @@ fn on_untyped_programs() {
     ];
     check_programs(&source, Status::Value, &terms);
     check_programs(&source, Status::Error, &["1 2", "if 1 then 2 else 3", "1 + \"a\""]);
+}
+
+/// These use the prelude's functions inside each other, which generated terms seldom do.
+#[test]
+fn on_the_programs_of_the_test_suite() {
+    let programs = [
+        (include_str!("../../../tests/programs/do_blocks.lzl"), "triples 5"),
+        (
+            include_str!("../../../tests/programs/computed_types.lzl"),
+            "transpose (vcons (vcons 1 vnil) vnil)",
+        ),
+    ];
+    for (text, term) in programs {
+        check_programs(&Source::typed(text), Status::Value, &[term]);
+    }
 }

@@ -6,9 +6,9 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use lazuli_engine::{Definition, Host};
-use lazuli_machines::{Failure, Form, Goal, Halt, Limits, Program, Run, Strategy};
-use lazuli_term::{Binder, Global, Kind, Prim, Term, builtin};
-use support::{NoDefinitions, Source};
+use lazuli_machines::{Failure, Form, Goal, Halt, Limits, NoDefinitions, Program, Strategy};
+use lazuli_term::{Arm, Binder, Global, Kind, Literal, MatchStyle, Pattern, Prim, Term, builtin};
+use support::{Source, others};
 
 const DEPTH: u32 = 20_000;
 const SMALL_STACK: usize = 256 << 10;
@@ -19,10 +19,6 @@ deep n = 1 + deep n
 from n = n :: from (n + 1)
 double s = if s == \"\" then s else double (s ++ s)
 ";
-
-fn others() -> impl Iterator<Item = Strategy> {
-    Strategy::all().filter(|it| *it != Strategy::ENGINE)
-}
 
 /// A thread is named after its machine, which is then in the message of an overflow.
 fn on_small_stacks(test: impl Fn(Strategy) + Sync) {
@@ -38,7 +34,7 @@ fn on_small_stacks(test: impl Fn(Strategy) + Sync) {
 fn check_deep(term: &Term, expected: &Term) {
     on_small_stacks(|machine| {
         let program = Program::erase(&NoDefinitions, term);
-        let mut run = Run::new(machine.start(program, Goal::new(Form::Normal)).unwrap());
+        let mut run = machine.start(program, Goal::new(Form::Normal)).unwrap();
         for steps in [1, 60].map(|it| it * u64::from(DEPTH)) {
             let halt = run.run(&NoDefinitions, Limits { steps, bytes: 1 << 28 });
             assert!(!matches!(halt, Err(Halt::Error(_))), "{machine}: {halt:?}");
@@ -93,8 +89,7 @@ fn endless_programs_stop_at_the_fuel_and_at_the_memory() {
     on_small_stacks(|machine| {
         for term in ["spin 0", "deep 0", "from 0", "(λ x. x x x) (λ x. x x x)", "double \"a\""] {
             let program = Source::untyped(ENDLESS).program(term);
-            let start =
-                || Run::new(machine.start(program.clone(), Goal::new(Form::Normal)).unwrap());
+            let start = || machine.start(program.clone(), Goal::new(Form::Normal)).unwrap();
 
             let (mut run, limits) = (start(), Limits { steps: 100_000, bytes: 1 << 28 });
             let halt = run.run(&NoDefinitions, limits);
@@ -121,6 +116,66 @@ fn endless_programs_stop_at_the_fuel_and_at_the_memory() {
             );
         }
     });
+}
+
+/// Each of the many parts of `term` reaches as many variables, so closing them all is quadratic.
+fn check_wide(term: &Term) {
+    const CAP: usize = 2 << 20;
+    for machine in ["name", "need", "ck-plus"] {
+        let program = Program::erase(&NoDefinitions, term);
+        let strategy: Strategy = machine.parse().unwrap();
+        let start = || strategy.start(program.clone(), Goal::new(Form::Normal)).unwrap();
+        let (mut run, mut whole) = (start(), start());
+        let halt = run.run(&NoDefinitions, Limits { bytes: CAP, ..support::LIMITS });
+        assert_eq!(halt, Err(Halt::OutOfMemory), "{machine}");
+        assert!(run.stats().peak_bytes < 2 * CAP, "{machine}: {:?}", run.stats());
+        for run in [&mut run, &mut whole] {
+            assert_eq!(run.run(&NoDefinitions, support::LIMITS), Ok(()), "{machine}");
+        }
+        assert!(run.term() == whole.term(), "{machine}");
+    }
+}
+
+const WIDTH: u32 = 1500;
+
+fn wide_letrec(value: impl Fn(u32) -> Term, body: Term) -> Term {
+    let group = (0..WIDTH).map(|place| (Binder::plain("x"), value(place)));
+    Term::new(Kind::LetRec(group.collect(), body))
+}
+
+#[test]
+fn a_wide_letrec_pauses_before_it_outgrows_the_memory() {
+    let value = |place| if place == 0 { Term::int(7) } else { Term::var(WIDTH - 1) };
+    check_wide(&wide_letrec(value, Term::var(0)));
+}
+
+#[test]
+fn a_wide_stuck_match_pauses_before_it_outgrows_the_memory() {
+    let arm = |number: u32| Arm {
+        pattern: Pattern::Literal(Literal::Int(number.into())),
+        names: Box::default(),
+        body: Term::var(WIDTH - 1),
+    };
+    let stuck = Term::matching(MatchStyle::Match, Term::free("a"), (0..WIDTH).map(arm).collect());
+    check_wide(&wide_letrec(Term::int, stuck));
+}
+
+#[test]
+fn a_primitive_fails_if_its_result_alone_would_outgrow_the_memory() {
+    for machine in others() {
+        let characters = |count| {
+            let term = Term::prim(Prim::Characters).apply([Term::string(&"a".repeat(count))]);
+            let program = Program::erase(&NoDefinitions, &term);
+            let mut run = machine.start(program, Goal::new(Form::Weak)).unwrap();
+            run.run(&NoDefinitions, Limits { bytes: 8 << 20, ..support::LIMITS })
+        };
+        assert_eq!(characters(1000), Ok(()), "{machine}");
+        for halt in [50_000, 1_000_000].map(characters) {
+            let has_no_room =
+                matches!(&halt, Err(Halt::Error(it)) if it.failure == Failure::NoRoom);
+            assert!(has_no_room, "{machine}: {halt:?}");
+        }
+    }
 }
 
 struct CancelsAtPoll(Cell<u32>);

@@ -3,8 +3,8 @@
 mod support;
 
 use expect_test::{Expect, expect};
-use lazuli_machines::{Form, Halt, Limits, Step};
-use support::{LIMITS, NoDefinitions, Source};
+use lazuli_machines::{Form, Halt, Limits, NoDefinitions, Step};
+use support::{LIMITS, Source};
 
 const MACHINES: [&str; 3] = ["full", "complete", "optimal"];
 
@@ -69,6 +69,32 @@ fn a_delayed_substitution_reads_back_as_if_it_were_done() {
         let x = 1 + 2 in (x, x) [1, 1, 1]
     "#]],
     );
+}
+
+#[test]
+fn nested_calls_of_one_function_keep_their_arguments_apart() {
+    // The calls, and then the function. Each confuses the members of a family in another way.
+    let pairs = [
+        (r"c F (\a. c a (\b. c b (\d. a)))", r"\v. k ((\w. k) u) (v ((\w. v) v))"),
+        (r"c F (\a. c F (\b. (\s z. s z) a))", r"k (\y. (\w. k) F) k"),
+        (r"c (\v. F) (\a. c F (\b. c b (\d. b (a d))))", r"u (k k) k"),
+        (
+            r"c F (\a. c a (\b. c ((\v. b) a) (\d. c ((\v. a) b) (\e v. d))))",
+            r"(\v. (\w. u) k ((\w. k v) u)) ((\v. k) k)",
+        ),
+    ];
+    let source = Source::untyped("");
+    for (calls, function) in pairs {
+        let term = format!(r"(\c. {calls}) (\u k. {function})");
+        let expected = source.evaluate("need", &term, Form::Normal).0;
+        for machine in MACHINES {
+            assert_eq!(
+                source.evaluate(machine, &term, Form::Normal).0,
+                expected,
+                "{machine}: {term}"
+            );
+        }
+    }
 }
 
 #[test]

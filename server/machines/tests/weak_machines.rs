@@ -1,14 +1,14 @@
 //! The machines that stop at λ: `name`, `need`, `ck-plus` and `very-lazy`.
 
+mod oracle;
 mod support;
 
 use expect_test::{Expect, expect};
-use lazuli_engine::{Evaluation, Settings};
-use lazuli_machines::{Form, Goal, Halt, Limits, Program, Run, Step, Strategy};
+use lazuli_machines::{Form, Halt, Limits, NoDefinitions, Program, Step};
+use lazuli_term::Term;
 use lazuli_term::generate::{any_term, seeded, typed_term};
-use lazuli_term::{Kind, Term};
 use proptest::prelude::*;
-use support::{LIMITS, NoDefinitions, Source};
+use support::{LIMITS, Source};
 
 const MACHINES: [&str; 4] = ["name", "need", "ck-plus", "very-lazy"];
 
@@ -261,38 +261,26 @@ fn growth_stops_at_the_memory_cap() {
     }
 }
 
-const SMALL: Limits = Limits { steps: 5_000, ..LIMITS };
+fn erased(term: &Term) -> Term {
+    Program::erase(&NoDefinitions, term).term()
+}
 
-/// `None` if the engine fails, or if the normal form is cyclic or has arms that are not normal.
 fn normal_form(term: &Term) -> Option<Term> {
-    let settings = Settings { implicits: true, ..Settings::new(Form::Normal) };
-    let mut evaluation = Evaluation::new(&NoDefinitions, term, settings);
-    evaluation.run(SMALL).ok()?;
-    Some(evaluation.term()).filter(|it| !it.any(|kind| matches!(kind, Kind::LetRec(..))))
-}
-
-fn start(machine: &str, term: &Term) -> Run {
-    let goal = Goal { form: Form::Normal, implicits: true };
-    let program = Program::erase(&NoDefinitions, term);
-    Run::new(machine.parse::<Strategy>().unwrap().start(program, goal).unwrap())
-}
-
-fn without_annotations(term: &Term) -> Term {
-    Program::erase(&NoDefinitions, term).main.term()
+    oracle::normal_form(term, 5_000).map(|it| erased(&it.term))
 }
 
 /// Also after stopping at `pause`, where the state has to mean the same.
 fn check_against_engine(term: &Term, pause: u64) {
-    let Some(expected) = normal_form(term).map(|it| without_annotations(&it)) else { return };
+    let Some(expected) = normal_form(term) else { return };
     for machine in MACHINES {
-        let mut run = start(machine, term);
+        let mut run = oracle::start(machine, term, Form::Normal);
         _ = run.run(&NoDefinitions, Limits { steps: pause, ..LIMITS });
         assert!(!run.state(200).is_empty());
         let paused = run.term();
-        let resumed = normal_form(&paused).map(|it| without_annotations(&it));
+        let resumed = normal_form(&paused);
         assert!(resumed.is_some_and(|it| it.alpha_eq(&expected)), "{machine} paused at {paused:?}");
         assert_eq!(run.run(&NoDefinitions, Limits { steps: 2_000_000, ..LIMITS }), Ok(()));
-        let found = without_annotations(&run.term());
+        let found = erased(&run.term());
         assert!(found.alpha_eq(&expected), "{machine} gave {found:?}, not {expected:?}");
     }
 }
@@ -313,6 +301,6 @@ proptest! {
     #[test]
     fn untyped_terms_agree_with_the_engine(term in any_term(), pause in 0..30u64) {
         // A paused state has no annotations for `typeof` to find.
-        check_against_engine(&without_annotations(&term), pause);
+        check_against_engine(&erased(&term), pause);
     }
 }

@@ -43,7 +43,7 @@ pub(crate) fn start(program: Rc<Program>, goal: Goal) -> Box<dyn Machine> {
 
 impl CkPlus {
     fn transition(&mut self, meter: &mut Meter) -> Result<Step, Halt> {
-        self.0.charge(meter);
+        self.0.charge(meter)?;
         let State { control, context: stack, output } = &mut self.0;
         if output.hole.is_some() && stack.is_due_for_compaction() {
             stack.compact(control);

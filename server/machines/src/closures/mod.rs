@@ -13,7 +13,8 @@ use lazuli_term::graph::NodeId;
 use lazuli_term::{Constructor, Name, Plicity, Term};
 use smallvec::SmallVec;
 
-use crate::code::{Cases, Expr, Kind, count, data_term};
+use crate::code::{Cases, Expr, Kind, data_term};
+use crate::counted::Counted;
 use crate::delta::{Op, Shape};
 use crate::output::Output;
 
@@ -248,27 +249,5 @@ impl Deref for Vars {
 impl DerefMut for Vars {
     fn deref_mut(&mut self) -> &mut [Var] {
         &mut self.list
-    }
-}
-
-/// Counts bytes towards the memory cap for as long as it lives, as an expression does.
-struct Counted(isize);
-
-impl Counted {
-    fn new(bytes: usize) -> Self {
-        count(bytes as isize);
-        Self(bytes as isize)
-    }
-}
-
-impl Clone for Counted {
-    fn clone(&self) -> Self {
-        Self::new(self.0 as usize)
-    }
-}
-
-impl Drop for Counted {
-    fn drop(&mut self) {
-        count(-self.0);
     }
 }

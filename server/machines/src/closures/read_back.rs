@@ -28,7 +28,7 @@ impl<C: Context> State<C> {
         let (mut nodes, mut work) = (FxHashMap::default(), 0);
         while let Some((hole, closure)) = todo.pop() {
             if let Code::Bound(variable, _) = closure.code {
-                self.output.compose(hole, &[variable], |mut parts| parts.remove(0));
+                self.output.alias(hole, variable);
                 continue;
             }
             let template = closure.template();

@@ -6,10 +6,9 @@ use std::rc::Rc;
 use lazuli_term::graph::NodeId;
 use lazuli_term::{Name, Plicity};
 
-use super::{
-    Closure, Code, Context, Counted, Frame, Operands, State, VARIABLES_IN_A_STEP, Var, Vars,
-};
+use super::{Closure, Code, Context, Frame, Operands, State, VARIABLES_IN_A_STEP, Var, Vars};
 use crate::code::{Cases, Expr, Kind};
+use crate::counted::Counted;
 use crate::output::{Body, Output};
 use crate::{Form, Goal, Halt, Meter, Step, delta};
 
@@ -19,13 +18,19 @@ impl<C: Context> State<C> {
     }
 
     /// Pays for the copies of the control's variables that its parts will get.
-    pub(crate) fn charge(&self, meter: &mut Meter) {
-        let mut parts = 0;
+    pub(crate) fn charge(&self, meter: &mut Meter) -> Result<(), Halt> {
+        let (mut parts, mut copies) = (0, 0);
         if let Some(kind) = self.control.kind() {
             kind.for_each_part(|_, _| parts += 1);
+            // These close all their parts at once, and each part may reach every variable.
+            if matches!(kind, Kind::LetRec(..) | Kind::Data(..) | Kind::Prim(..)) {
+                kind.for_each_part(|part, _| copies += part.loose() as usize);
+            }
         }
-        meter
-            .charge(((parts + 1) * (self.control.vars.len() + 1) / VARIABLES_IN_A_STEP / 4) as u64);
+        meter.reserve(copies * size_of::<Var>())?;
+        let work = copies.max((parts + 1) * (self.control.vars.len() + 1));
+        meter.charge((work / VARIABLES_IN_A_STEP / 4) as u64);
+        Ok(())
     }
 
     /// Moves into a control that is neither a value nor a variable, and names the rule.
@@ -77,11 +82,11 @@ impl<C: Context> State<C> {
 
     /// Gives the value in control to the frame just popped, unless that is a β or a needed variable.
     pub(crate) fn answer(&mut self, frame: Option<Frame>, meter: &mut Meter) -> Result<Step, Halt> {
-        let Some(frame) = frame else { return Ok(self.normalise(meter)) };
+        let Some(frame) = frame else { return self.normalise(meter) };
         Ok(Step::Rule(match (frame, self.control.shape()) {
             (part @ Frame::Part(..), _) => {
                 self.context.push(part);
-                return Ok(self.normalise(meter));
+                return self.normalise(meter);
             }
             (Frame::Operand(operands), _) => self.operand(operands, meter)?,
             (Frame::Scrutinee(cases, scope), Some(shape)) => {
@@ -142,10 +147,14 @@ impl<C: Context> State<C> {
     }
 
     /// Writes the outside of the value in control, and starts on the next part.
-    fn normalise(&mut self, meter: &mut Meter) -> Step {
+    fn normalise(&mut self, meter: &mut Meter) -> Result<Step, Halt> {
         let Some(hole) = self.output.hole.filter(|_| self.output.goal.form == Form::Normal) else {
-            return Step::Done;
+            return Ok(Step::Done);
         };
+        if let Code::StuckMatch(cases) = &self.control.code {
+            let copies: usize = cases.arms.iter().map(|arm| arm.body.loose() as usize).sum();
+            meter.reserve(copies * size_of::<Var>())?;
+        }
         let parts = self.write(hole, meter);
         meter.charge(parts.len() as u64);
         for (hole, part) in parts.into_iter().rev() {
@@ -155,7 +164,7 @@ impl<C: Context> State<C> {
         if let Some(Frame::Part(hole, part)) = self.context.pop() {
             (self.output.hole, self.control) = (Some(hole), part);
         }
-        Step::Rule("normalise")
+        Ok(Step::Rule("normalise"))
     }
 
     fn write(&mut self, hole: NodeId, meter: &mut Meter) -> Vec<(NodeId, Closure)> {
@@ -169,7 +178,7 @@ impl<C: Context> State<C> {
                 return self.write_match(hole, cases, &value.vars, meter);
             }
             (Code::Bound(variable, _), _) => {
-                self.output.compose(hole, &[*variable], |mut parts| parts.remove(0));
+                self.output.alias(hole, *variable);
                 return Vec::new();
             }
             (Code::Data(it), _) => it.fields.iter().map(|field| field.plicity).collect(),

@@ -9,7 +9,7 @@ mod expansions;
 use std::sync::Arc;
 
 use lazuli_engine::{
-    Definition, Evaluation, Failure, Form, Halt, Host, Limits, RuntimeError, Settings,
+    Definition, Evaluation, Failure, Form, Halt, Host, Limits, Progress, RuntimeError, Settings,
 };
 use lazuli_term::print::{Options, print};
 use lazuli_term::{
@@ -24,7 +24,7 @@ use crate::stand_ins::{ARRAY, BOX, PI};
 
 /// The outside of a value that is not neutral.
 #[derive(Clone, Copy, Debug)]
-pub enum Shape<'a> {
+pub(crate) enum Shape<'a> {
     Literal(&'a Literal),
     Data(&'a Constructor),
     Function,
@@ -32,7 +32,7 @@ pub enum Shape<'a> {
 
 /// A strict operation. Cheap to clone.
 #[derive(Clone, Debug)]
-pub struct Op(Operation, Option<Arc<Origin>>);
+pub(crate) struct Op(Operation, Option<Arc<Origin>>);
 
 #[derive(Clone, Debug)]
 enum Operation {
@@ -46,7 +46,7 @@ enum Operation {
 
 impl Op {
     /// The operation on these operands, to read back.
-    pub fn term(&self, operands: impl IntoIterator<Item = Term>) -> Term {
+    pub(crate) fn term(&self, operands: impl IntoIterator<Item = Term>) -> Term {
         let mut operands = operands.into_iter();
         match &self.0 {
             Operation::Prim(prim) => {
@@ -58,7 +58,7 @@ impl Op {
         }
     }
 
-    pub fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         match &self.0 {
             Operation::Prim(prim) => prim.name(),
             Operation::Gather => "gather",
@@ -92,7 +92,7 @@ impl Op {
 /// The answer is under one binder for each field of each operand, in order: index 0 is the last
 /// field of the last operand that is data. It needs nothing else, and mentions no definition.
 /// Most often it is a literal, or a constructor without fields.
-pub fn reduce(op: &Op, operands: &[Shape<'_>], meter: &mut Meter) -> Result<Expr, Halt> {
+pub(crate) fn reduce(op: &Op, operands: &[Shape<'_>], meter: &mut Meter) -> Result<Expr, Halt> {
     let prim = match (&op.0, operands) {
         (Operation::Prim(prim), _) => *prim,
         (Operation::Fail(failure), _) => return Err(fail((**failure).clone())),
@@ -115,17 +115,50 @@ pub fn reduce(op: &Op, operands: &[Shape<'_>], meter: &mut Meter) -> Result<Expr
         let operands = operands.iter().map(|it| it.describe()).collect();
         return Err(fail_at(Failure::WrongOperands { operation: prim.name(), operands }, &op.1));
     }
-    // One primitive on finished operands ends soon: the engine bounds their sizes.
-    let call = op.term(operands.iter().map(|it| it.term()));
-    let settings = Settings { implicits: true, ..Settings::new(Form::Normal) };
+    on_engine(op, operands, meter)
+}
+
+/// One primitive on finished operands ends soon, since the engine bounds their sizes. It cannot
+/// stop halfway, so as on the engine it fails if its result alone would exceed the limit on memory.
+fn on_engine(op: &Op, operands: &[Shape<'_>], meter: &mut Meter) -> Result<Expr, Halt> {
+    /// What a cell of a list takes on its way to being an expression.
+    const BYTES_A_PART: usize = 1024;
+    const LEAST_BYTES: usize = 1 << 20;
+
+    let call = engine_call(op, operands);
+    let mut limits = Limits { steps: u64::MAX, bytes: meter.most_bytes.max(LEAST_BYTES) };
+    let most_parts = limits.bytes / BYTES_A_PART;
+    let settings = Settings { implicits: true, most_parts, ..Settings::new(Form::Normal) };
     let mut evaluation = Evaluation::new(&NoDefinitions, &call, settings);
-    evaluation.run(Limits { steps: u64::MAX, bytes: usize::MAX })?;
+    loop {
+        match evaluation.run(limits) {
+            Ok(Progress::Done) => break,
+            Ok(Progress::Cut) => return Err(fail_at(Failure::NoRoom, &op.1)),
+            // The engine holds copies of the operands too. A long text pauses the machine instead.
+            Err(Halt::OutOfMemory) => limits.bytes = limits.bytes.saturating_mul(2),
+            Err(halt) => return Err(halt),
+        }
+    }
     meter.charge(evaluation.stats().steps.saturating_sub(1));
     Ok(erase_alone(&evaluation.term()))
 }
 
+fn engine_call(op: &Op, operands: &[Shape<'_>]) -> Term {
+    let mut operands: Vec<_> = operands.iter().map(|it| it.term()).collect();
+    match (&op.0, operands.last_mut()) {
+        // The engine delays most of a list that is written out, and these take only an evaluated one.
+        (Operation::Prim(Prim::Join | Prim::Pack), Some(last)) => {
+            let list = std::mem::replace(last, Term::var(0));
+            let forced = Term::prim(Prim::Force).apply([Term::var(0)]);
+            let body = builtin::seq(forced, op.term(operands));
+            Term::new(core::Kind::Let(core::Binder::plain("list"), list, body))
+        }
+        _ => op.term(operands),
+    }
+}
+
 /// The place of the arm that a match takes. If the arm has `names`, they are the value's fields.
-pub fn select(cases: &Cases, value: Shape<'_>) -> Result<usize, Halt> {
+pub(crate) fn select(cases: &Cases, value: Shape<'_>) -> Result<usize, Halt> {
     let taken = cases.arms.iter().position(|arm| match (&arm.pattern, value) {
         (Pattern::Data(wanted), Shape::Data(found)) => wanted.same(found),
         (Pattern::Literal(wanted), Shape::Literal(found)) => Some(wanted) == found.plain(),
@@ -140,7 +173,7 @@ pub fn select(cases: &Cases, value: Shape<'_>) -> Result<usize, Halt> {
 
 /// For a literal or data that meets an argument: the place of the field to apply instead.
 /// Only a function type has one.
-pub fn applied(value: Shape<'_>) -> Result<usize, Halt> {
+pub(crate) fn applied(value: Shape<'_>) -> Result<usize, Halt> {
     match value {
         Shape::Data(constructor) if constructor.same(&PI) => Ok(1),
         _ => Err(fail(Failure::NotAFunction(value.describe()))),
@@ -148,7 +181,7 @@ pub fn applied(value: Shape<'_>) -> Result<usize, Halt> {
 }
 
 /// For instance [`Failure::Loop`], when a value needs itself.
-pub fn fail(failure: Failure) -> Halt {
+pub(crate) fn fail(failure: Failure) -> Halt {
     fail_at(failure, &None)
 }
 
@@ -167,7 +200,7 @@ impl Shape<'_> {
     }
 
     fn describe(self) -> String {
-        print(&self.term(), &[], Options { limit: Some(60), ..Options::default() })
+        print(&self.term(), &[], Options::cut_at(60))
     }
 }
 

@@ -69,7 +69,7 @@ impl Storeless {
     }
 
     fn transition(&mut self, meter: &mut Meter) -> Result<Step, Halt> {
-        self.state.charge(meter);
+        self.state.charge(meter)?;
         let State { control, context, .. } = &mut self.state;
         if context.calculus == Calculus::Name && context.lift_out_of_all_frames() {
             return Ok(Step::Rule("C"));

@@ -13,8 +13,9 @@ fn agreed_steps(calculus: Calculus, term: &Term, most: usize) -> Vec<(&'static s
     let program = Program::erase(&NoDefinitions, term);
     let mut machine = Storeless::new(calculus, program, Goal::new(Form::Weak));
     let (mut term, mut steps) = (term.clone(), Vec::new());
+    let mut meter = Meter::UNLIMITED;
     while steps.len() < most {
-        let step = machine.step(&mut Meter::default()).unwrap();
+        let step = machine.step(&mut meter).unwrap();
         let state = machine.state.context.recompose(&machine.state.control);
         match step {
             SEARCH => assert_eq!(state, term),

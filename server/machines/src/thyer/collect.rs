@@ -17,7 +17,7 @@ pub(super) fn collect(heap: &mut Heap, mut found: Vec<Address>) {
         match &heap[address].value {
             Value::Indirection(_) => found.push(heap.follow(address)),
             Value::Family(_, memo) => {
-                for (original, copy) in memo.iter() {
+                for ((original, _), copy) in memo.iter() {
                     if is_live[original.index()] {
                         found.push(*copy);
                     } else {

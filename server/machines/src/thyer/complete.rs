@@ -2,7 +2,7 @@
 //! body one node at a time, and each node is evaluated before it is copied, so every call of the
 //! function shares the work that does not need the argument.
 
-use super::heap::{Address, Depth, Heap, Parts, Value};
+use super::heap::{Address, Depth, Heap, Member, Parts, Value};
 use super::{Evaluator, Rule};
 
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +25,7 @@ impl Substitution {
     /// The substitution that a node holds, and the node's first part.
     pub(super) fn at(heap: &Heap, address: Address) -> Option<(Self, Address)> {
         let node = &heap[address];
-        let (Value::Substitution(bind) | Value::Passed(bind)) = node.value else { return None };
+        let (Value::Substitution(bind) | Value::Passed(bind, _)) = node.value else { return None };
         Some((Self { bind, family: node.parts[1], passed_by: node.parts[2] }, node.parts[0]))
     }
 
@@ -45,6 +45,18 @@ impl Substitution {
 
     pub(super) fn shifted(self, heap: &Heap, depth: Depth) -> Depth {
         depth.saturating_add_signed(self.shift(heap))
+    }
+
+    pub(super) fn member(self, heap: &Heap) -> Member {
+        Member(heap.hash_of_passers(self.passed_by).wrapping_add(self.bind.into()))
+    }
+
+    pub(super) fn recall(self, heap: &mut Heap, original: Address) -> Option<Address> {
+        heap.recall(self.family, (original, self.member(heap)))
+    }
+
+    pub(super) fn remember(self, heap: &mut Heap, original: Address, copy: Address) {
+        heap.remember(self.family, (original, self.member(heap)), copy);
     }
 
     /// A node for doing this to `body` later.
@@ -69,7 +81,7 @@ impl Substitution {
             Value::Match(_) => ("subst match", 0),
             _ => ("subst prim", 0),
         };
-        if let Some(copy) = heap.recall(self.family, original) {
+        if let Some(copy) = self.recall(heap, original) {
             return (copy, "subst memoized");
         }
         let node = heap[original].clone();
@@ -77,7 +89,7 @@ impl Substitution {
         let parts = node.parts.iter().map(|part| self.delay(heap, *part, depth + binders));
         let parts: Parts = parts.collect();
         let copy = heap.add(node.value, &parts, depth);
-        heap.remember(self.family, original, copy);
+        self.remember(heap, original, copy);
         (copy, rule)
     }
 }

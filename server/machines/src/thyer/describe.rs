@@ -36,7 +36,8 @@ pub(super) fn describe(machine: &Evaluator, characters: usize) -> String {
         }
         match &heap[address].value {
             Value::Family(_, memo) => {
-                let mut entries: Vec<_> = memo.iter().take(MOST_ITEMS + 1).collect();
+                let entries = memo.iter().map(|((original, _), copy)| (original, copy));
+                let mut entries: Vec<_> = entries.take(MOST_ITEMS + 1).collect();
                 entries.sort();
                 let entries =
                     entries.iter().map(|(it, copy)| format!("{} ↦ {}", it.0, number(copy)));
@@ -52,7 +53,7 @@ pub(super) fn describe(machine: &Evaluator, characters: usize) -> String {
 
 fn line(heap: &Heap, address: Address) -> String {
     let node = &heap[address];
-    let short = |term: &Term| print(term, &[], Options { limit: Some(40), ..Options::default() });
+    let short = |term: &Term| print(term, &[], Options::cut_at(40));
     let with_parts = |head: &str| {
         let parts = node.parts.iter().map(|part| heap.end(*part).0.to_string());
         list([head.to_owned()].into_iter().chain(parts), " ")

@@ -1,6 +1,8 @@
 //! Full laziness (5.4 and 5.5): a β copies the whole scope of its λ at once, and each scope is
 //! first made as small as it can be.
 
+use lazuli_term::graph::Forest;
+
 use super::heap::{Address, Heap, Tag, Value};
 use super::instantiate::Scope;
 use crate::Meter;
@@ -12,13 +14,14 @@ use crate::Meter;
 pub(super) fn shrink_scopes(heap: &mut Heap, roots: &[Address], scopes: &[Scope]) {
     let reached_by = reached_by(heap, roots);
     let mut members = Vec::new();
-    let mut settled_in: Vec<_> = (0..heap.extent() as u32).map(Address).collect();
+    // The root of a node is the outermost λ whose settled scope holds it.
+    let mut settled = Forest::new(heap.extent());
     for &(lambda, variable) in scopes {
         let mut found = vec![variable];
         while let Some(node) = found.pop() {
-            let node = outermost(&mut settled_in, node);
+            let node = Address(settled.root(node.0));
             if node != lambda {
-                settled_in[node.index()] = lambda;
+                settled.attach(node.0, lambda.0);
                 members.push((node, lambda));
                 found.extend(&reached_by[node.index()]);
             }
@@ -44,15 +47,6 @@ fn reached_by(heap: &mut Heap, roots: &[Address]) -> Vec<Vec<Address>> {
         }
     }
     reached_by
-}
-
-/// The outermost λ whose settled scope holds `node`, or else `node`.
-fn outermost(settled_in: &mut [Address], mut node: Address) -> Address {
-    while settled_in[node.index()] != node {
-        settled_in[node.index()] = settled_in[settled_in[node.index()].index()];
-        node = settled_in[node.index()];
-    }
-    node
 }
 
 /// The body of a λ at depth 0, with `argument` for its variable (Figure 5.6).

@@ -27,8 +27,13 @@ pub(super) type Depth = u32;
 
 pub(super) type Parts = SmallVec<[Address; 4]>;
 
+/// Tells apart the substitutions of one family, by a hash of the depth that one binds and of the
+/// families that have gone through it. Only under `optimal` do they differ.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Member(pub(super) u64);
+
 /// From a node to the copy that one β-reduction made of it.
-pub(super) type Memo = FxHashMap<Address, Address>;
+pub(super) type Memo = FxHashMap<(Address, Member), Address>;
 
 #[derive(Clone)]
 pub(super) struct Node {
@@ -63,8 +68,9 @@ pub(super) enum Value {
     Substitution(Depth),
     /// (argument), with the shift and the memo table: what the substitutions of one β share.
     Family(i32, Box<Memo>),
-    /// (earlier ones, family, passed by): a substitution that has gone through another.
-    Passed(Depth),
+    /// (earlier ones, family, passed by): a substitution that has gone through another, with the
+    /// depth that it binds and a hash of the families in the whole list.
+    Passed(Depth, u64),
     Indirection(Address),
     /// An indirection to itself, or a node that is not filled in yet.
     BlackHole,
@@ -111,7 +117,7 @@ impl Node {
 }
 
 fn memo_bytes(memo: &Memo) -> usize {
-    size_of::<Memo>() + memo.capacity() * (size_of::<(Address, Address)>() + 2)
+    size_of::<Memo>() + memo.capacity() * (size_of::<((Address, Member), Address)>() + 2)
 }
 
 impl Value {
@@ -197,12 +203,20 @@ impl Heap {
         part
     }
 
-    pub(super) fn recall(&mut self, family: Address, original: Address) -> Option<Address> {
+    pub(super) fn hash_of_passers(&self, list: Address) -> u64 {
+        if let Value::Passed(_, hash) = self[list].value { hash } else { 0 }
+    }
+
+    pub(super) fn recall(
+        &mut self,
+        family: Address,
+        original: (Address, Member),
+    ) -> Option<Address> {
         let Value::Family(_, memo) = &self[family].value else { return None };
         memo.get(&original).copied().map(|copy| self.follow(copy))
     }
 
-    pub(super) fn remember(&mut self, family: Address, original: Address, copy: Address) {
+    pub(super) fn remember(&mut self, family: Address, original: (Address, Member), copy: Address) {
         if let Value::Family(_, memo) = &mut self.nodes[family.index()].value {
             self.bytes -= memo_bytes(memo);
             memo.insert(original, copy);
@@ -221,7 +235,7 @@ impl Heap {
                 continue;
             }
             if let Value::Family(_, memo) = &mut node.value {
-                memo.retain(|original, _| is_live[original.index()]);
+                memo.retain(|(original, _), _| is_live[original.index()]);
                 memo.shrink_to(2 * memo.len());
             }
             self.bytes += node.bytes();

@@ -130,7 +130,7 @@ impl Machine for Evaluator {
     }
 
     fn read_back(&self) -> Term {
-        read_back::read_back(self).unwrap_or_else(|| self.program.main.term())
+        read_back::read_back(self).unwrap_or_else(|| self.program.term())
     }
 
     fn describe(&self, characters: usize) -> String {

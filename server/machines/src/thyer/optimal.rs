@@ -1,6 +1,12 @@
 //! Optimal evaluation (4.7 and 5.8): a substitution copies a node only if that is finished, or is
 //! blocked on the very variable that it binds. So it meets other substitutions that are waiting.
 //! It swaps with those that could have been made in the other order, and takes the rest along.
+//!
+//! A substitution swaps back with one that has gone through it, which the thesis recognises by its
+//! family. But where calls of a function nest, one β in its body lies on a path several times. So
+//! here a swap and a memo table also compare the [`Member`](super::heap::Member) of the family.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use lazuli_term::with_stack;
 
@@ -69,19 +75,13 @@ impl Evaluator {
 
 /// The function F.
 fn can_all_swap(
-    heap: &Heap,
+    heap: &mut Heap,
     wave: &[Substitution],
-    mut lower: Substitution,
+    lower: Substitution,
     meter: &mut Meter,
 ) -> bool {
-    wave.iter().rev().all(|upper| {
-        meter.charge(1);
-        if upper.bind < lower.bind {
-            lower.bind = upper.shifted(heap, lower.bind);
-            return true;
-        }
-        passers(heap, *upper).inspect(|_| meter.charge(1)).any(|it| it.family == lower.family)
-    })
+    let rise = |lower, upper: &Substitution| Some(swap(heap, *upper, lower, meter)?.0);
+    wave.iter().rev().try_fold(lower, rise).is_some()
 }
 
 /// The substitutions that have gone through this one, the latest first.
@@ -102,7 +102,7 @@ fn go_through(
     else {
         return upper.push(heap, original);
     };
-    if let Some(copy) = heap.recall(upper.family, original) {
+    if let Some(copy) = upper.recall(heap, original) {
         return (copy, "subst memoized");
     }
     let depth = upper.shifted(heap, depth);
@@ -111,7 +111,7 @@ fn go_through(
     };
     let inner = inner.delay(heap, body, depth.saturating_add_signed(-lower.shift(heap)));
     let copy = outer.delay(heap, inner, depth);
-    heap.remember(upper.family, original, copy);
+    upper.remember(heap, original, copy);
     (copy, if upper.bind < lower.bind { "subst subst" } else { "unsubst subst" })
 }
 
@@ -128,37 +128,52 @@ fn swap(
         let bind = upper.shifted(heap, lower.bind);
         return Some((Substitution { bind, passed_by, ..lower }, upper));
     }
-    let passed_by = forget(heap, upper, lower.family, meter)?;
+    let passed_by = forget(heap, upper, lower, meter)?;
     let bind = upper.bind.saturating_add_signed(-lower.shift(heap));
     Some((lower, Substitution { bind, passed_by, ..upper }))
 }
 
 fn record(heap: &mut Heap, passer: Substitution, earlier: Address) -> Address {
-    heap.add(Value::Passed(passer.bind), &passer.parts(earlier), 0)
+    let mut hasher = DefaultHasher::new();
+    passer.family.hash(&mut hasher);
+    // A sum, since the passers may swap with each other.
+    let hash = heap.hash_of_passers(earlier).wrapping_add(hasher.finish());
+    heap.add(Value::Passed(passer.bind, hash), &passer.parts(earlier), 0)
 }
 
-/// The passers of `passed` without the latest of `family`, if it has one.
-///
-/// The rules need only their families. Reading back needs them as the substitutions that are owed
-/// to the argument, in order, so the one that leaves swaps with each that came after it.
+/// The passers of `passed` without `lower`, if that is one of them.
 fn forget(
     heap: &mut Heap,
     passed: Substitution,
-    family: Address,
+    lower: Substitution,
     meter: &mut Meter,
 ) -> Option<Address> {
-    let mut later = Vec::new();
-    let (mut leaving, mut kept) = Substitution::at(heap, passed.passed_by)?;
-    while leaving.family != family {
-        meter.charge(1);
-        later.push(leaving);
-        (leaving, kept) = Substitution::at(heap, kept)?;
-    }
-    for mut passer in later.into_iter().rev() {
-        if let Some(swapped) = with_stack(|| swap(heap, passer, leaving, meter)) {
-            (leaving, passer) = swapped;
+    let (mut later, mut rest) = (Vec::new(), passed.passed_by);
+    loop {
+        let (candidate, earlier) = Substitution::at(heap, rest)?;
+        if candidate.family == lower.family
+            && let Some((risen, kept)) = raise(heap, candidate, &later, earlier, meter)
+            && risen.member(heap) == lower.member(heap)
+        {
+            return Some(kept);
         }
-        kept = record(heap, passer, kept);
+        meter.charge(1);
+        later.push(candidate);
+        rest = earlier;
     }
-    Some(kept)
+}
+
+/// The passers are substitutions that are owed to the argument, in order. So one that leaves swaps
+/// with each that came `later`. Gives what it then is, and the list of the others.
+fn raise(
+    heap: &mut Heap,
+    leaving: Substitution,
+    later: &[Substitution],
+    earlier: Address,
+    meter: &mut Meter,
+) -> Option<(Substitution, Address)> {
+    later.iter().try_rfold((leaving, earlier), |(leaving, kept), passer| {
+        let (leaving, passer) = with_stack(|| swap(heap, *passer, leaving, meter))?;
+        Some((leaving, record(heap, passer, kept)))
+    })
 }

@@ -4,7 +4,7 @@
 //! substitution is its body read in another scope. One that lies in its own body would unfold for
 //! ever, so from its second scope on it is a call of a function of the whole scope.
 
-use lazuli_term::graph::{self, Edge, Graph, NodeId};
+use lazuli_term::graph::{self, Edge, Forest, Graph, NodeId};
 use lazuli_term::{Binder, Index, Kind, Plicity, Term, Use, with_stack};
 use rustc_hash::FxHashMap;
 
@@ -19,6 +19,8 @@ const LEAST_WORK: usize = 20_000_000;
 const WORK_PER_BYTE: usize = 4;
 /// For whatever takes memory, where following a pointer is 1.
 const WORK_TO_STORE: usize = 16;
+/// An arm that is under a substitution is opened in at most so many scopes, and then is called.
+const MOST_OPENINGS: u32 = 16;
 
 /// A place in [`Reader::scopes`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -55,6 +57,8 @@ struct Reader<'a> {
     waiting: Vec<(Reading, NodeId)>,
     /// The substitutions that have been read, and the functions of those read twice.
     functions: FxHashMap<Address, Option<NodeId>>,
+    /// How often each substitution around an arm has been read.
+    openings: FxHashMap<Address, u32>,
     /// What each node turned out to be the same as.
     aliases: FxHashMap<NodeId, NodeId>,
     work_left: usize,
@@ -74,6 +78,7 @@ pub(super) fn read_back(machine: &Evaluator) -> Option<Term> {
         known: FxHashMap::default(),
         waiting: Vec::new(),
         functions: FxHashMap::default(),
+        openings: FxHashMap::default(),
         aliases: FxHashMap::default(),
         work_left: LEAST_WORK + WORK_PER_BYTE * heap.bytes(),
     };
@@ -170,7 +175,16 @@ impl Reader<'_> {
             address = self.heap.end(address);
             scope = self.up_to(scope, self.heap[address].depth)?;
             scope = match Substitution::at(self.heap, address) {
-                Some((substitution, body)) => self.around(body, substitution, scope)?,
+                Some((substitution, body)) if self.may_open(address) => {
+                    self.around(body, substitution, scope)?
+                }
+                Some(_) => {
+                    let rest = (variables.len()..binders).map(|_| self.variable());
+                    let rest = rest.collect::<Option<Vec<_>>>()?;
+                    let arm = self.read(address, scope)?;
+                    variables.extend(&rest);
+                    return Some((self.add(call(arm, rest))?, variables));
+                }
                 None => {
                     let variable = self.variable()?;
                     variables.push(variable);
@@ -180,6 +194,12 @@ impl Reader<'_> {
             address = self.heap[address].parts[0];
         }
         Some((self.read(address, scope)?, variables))
+    }
+
+    fn may_open(&mut self, substitution: Address) -> bool {
+        let openings = self.openings.entry(substitution).or_default();
+        *openings += 1;
+        *openings <= MOST_OPENINGS
     }
 
     fn substitution(&mut self, Reading { address, scope, .. }: Reading, id: NodeId) -> Option<()> {
@@ -194,9 +214,7 @@ impl Reader<'_> {
             }
         };
         let arguments = self.values(scope, 0)?;
-        let call = Term::var(0).apply((1..=arguments.len() as u32).map(Term::var));
-        let parts = [function].into_iter().chain(arguments).map(|it| (it, Vec::new()));
-        self.graph.nodes[id.0 as usize] = template(call, parts.collect());
+        self.graph.nodes[id.0 as usize] = call(function, arguments);
         Some(())
     }
 
@@ -284,27 +302,25 @@ impl Reader<'_> {
 
     /// Points every edge past the aliases, and gives the new root.
     fn without_aliases(&mut self, root: NodeId) -> NodeId {
-        let mut ends: Vec<_> = (0..self.graph.nodes.len() as u32).map(NodeId).collect();
-        let end = |ends: &mut [NodeId], mut id: NodeId| {
-            while ends[id.0 as usize] != id {
-                ends[id.0 as usize] = ends[ends[id.0 as usize].0 as usize];
-                id = ends[id.0 as usize];
-            }
-            id
-        };
+        let mut ends = Forest::new(self.graph.nodes.len());
         for (alias, target) in &self.aliases {
-            ends[alias.0 as usize] = end(&mut ends, *target);
+            ends.attach(alias.0, target.0);
             // This is left only of a cycle of aliases, which is a value that needs itself.
             self.graph.nodes[alias.0 as usize] =
                 template(Term::var(0), vec![(*target, Vec::new())]);
         }
         for node in &mut self.graph.nodes {
             if let graph::Node::Template { edges, .. } = node {
-                edges.iter_mut().for_each(|edge| edge.target = end(&mut ends, edge.target));
+                edges.iter_mut().for_each(|edge| edge.target = NodeId(ends.root(edge.target.0)));
             }
         }
-        end(&mut ends, root)
+        NodeId(ends.root(root.0))
     }
+}
+
+fn call(function: NodeId, arguments: Vec<NodeId>) -> graph::Node {
+    let term = Term::var(0).apply((1..=arguments.len() as u32).map(Term::var));
+    template(term, [function].into_iter().chain(arguments).map(|it| (it, Vec::new())).collect())
 }
 
 /// Loose variable 0 of `term` stands for the first part, and so on.

@@ -44,7 +44,7 @@ pub(super) fn state(machine: &VeryLazy) -> Term {
     }
     let parts = machine.parts.iter().map(|(hole, it)| (*hole, reader.value(&mut output, it)));
     for (hole, node) in parts.chain([(hole, inside)]).collect::<Vec<_>>() {
-        output.compose(hole, &[node], |mut terms| terms.remove(0));
+        output.alias(hole, node);
     }
     reader.finish(&mut output);
     output.term()
@@ -67,7 +67,7 @@ pub(super) fn leaf(output: &mut Output, hole: NodeId, atom: &Atom) {
         Atom::Literal(literal) => literal.term(),
         Atom::Constructor(constructor) => Term::data(constructor),
         Atom::Neutral(term) => term.clone(),
-        Atom::Bound(variable) => return output.compose(hole, &[*variable], |mut it| it.remove(0)),
+        Atom::Bound(variable) => return output.alias(hole, *variable),
         _ => unreachable!("it refers to the stack"),
     };
     output.compose(hole, &[], |_| term);

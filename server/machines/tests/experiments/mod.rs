@@ -1,9 +1,9 @@
 //! Runs the programs of `examples/thesis`, for its tables and for their tests.
 
 use lazuli_ide::{Budget, Directive, Status};
-use lazuli_machines::{Form, Halt, Limits, Stats, Strategy};
+use lazuli_machines::{Form, Halt, Limits, NoDefinitions, Stats, Strategy};
 
-use crate::support::{NoDefinitions, Source};
+use crate::support::Source;
 
 pub(crate) const MACHINES: [&str; 4] = ["stack", "full", "complete", "optimal"];
 

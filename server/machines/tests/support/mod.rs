@@ -7,10 +7,14 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use lazuli_ide::{AnalysisHost, Loader, ReadError};
-pub use lazuli_machines::delta::NoDefinitions;
-use lazuli_machines::{Form, Goal, Halt, Limits, Program, Run, Stats, Strategy};
+use lazuli_machines::{Form, Goal, Halt, Limits, NoDefinitions, Program, Run, Stats, Strategy};
 
 pub const LIMITS: Limits = Limits { steps: 50_000_000, bytes: 1 << 30 };
+
+/// Every machine but the engine.
+pub fn others() -> impl Iterator<Item = Strategy> {
+    Strategy::all().filter(|it| *it != Strategy::ENGINE)
+}
 
 struct NoDisk;
 
@@ -53,7 +57,7 @@ impl Source {
     /// Step it with [`NoDefinitions`] as the host.
     pub fn start(&self, machine: &str, term: &str, form: Form) -> Run {
         let strategy: Strategy = machine.parse().unwrap();
-        Run::new(strategy.start(self.program(term), Goal::new(form)).expect("not the engine"))
+        strategy.start(self.program(term), Goal::new(form)).expect("not the engine")
     }
 
     /// The result as text, or what stopped it within [`LIMITS`].
