@@ -261,23 +261,23 @@ fn growth_stops_at_the_memory_cap() {
     }
 }
 
+const ENGINE_STEPS: u64 = 5_000;
+
 fn erased(term: &Term) -> Term {
     Program::erase(&NoDefinitions, term).term()
 }
 
-fn normal_form(term: &Term) -> Option<Term> {
-    oracle::normal_form(term, 5_000).map(|it| erased(&it.term))
-}
-
 /// Also after stopping at `pause`, where the state has to mean the same.
 fn check_against_engine(term: &Term, pause: u64) {
-    let Some(expected) = normal_form(term) else { return };
+    let Some(expected) = oracle::normal_form(term, ENGINE_STEPS).map(|it| erased(&it.term)) else {
+        return;
+    };
     for machine in MACHINES {
         let mut run = oracle::start(machine, term, Form::Normal);
         _ = run.run(&NoDefinitions, Limits { steps: pause, ..LIMITS });
         assert!(!run.state(200).is_empty());
         let paused = run.term();
-        let resumed = normal_form(&paused);
+        let resumed = oracle::meaning_of_state(&paused, ENGINE_STEPS).map(|it| erased(&it));
         assert!(resumed.is_some_and(|it| it.alpha_eq(&expected)), "{machine} paused at {paused:?}");
         assert_eq!(run.run(&NoDefinitions, Limits { steps: 2_000_000, ..LIMITS }), Ok(()));
         let found = erased(&run.term());

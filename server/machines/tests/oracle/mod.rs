@@ -7,7 +7,7 @@ use lazuli_machines::{Form, Goal, Limits, NoDefinitions, Program, Run, Strategy 
 use lazuli_term::{Binder, Kind, Mark, Term, with_stack};
 use proptest::prelude::*;
 
-const LARGEST_RESULT: u64 = 5000;
+const LARGEST_RESULT: usize = 2000;
 
 pub(crate) struct Normal {
     /// Without annotations on λ.
@@ -19,17 +19,29 @@ pub(crate) fn fuel(steps: u64) -> Limits {
     Limits { steps, bytes: 1 << 29 }
 }
 
-/// `None` unless the engine finishes with a small result that has no `letrec`. That can be folded in
-/// many ways: where recursion is stuck the engine folds a call, and the others show its body.
+/// `None` unless the engine finishes with a small result that has no `letrec` and no redex. Where a
+/// call of a `letrec` is stuck the engine folds it, and the others show its body.
 pub(crate) fn normal_form(term: &Term, steps: u64) -> Option<Normal> {
-    let settings = Settings { implicits: true, most_parts: 2000, ..Settings::new(Form::Normal) };
+    normal_form_within(term, steps, LARGEST_RESULT)
+}
+
+/// For a state of a term that has a [`normal_form`]. It may share less, and so needs more room.
+pub(crate) fn meaning_of_state(state: &Term, steps: u64) -> Option<Term> {
+    normal_form_within(state, 300 * steps, 30 * LARGEST_RESULT).map(|it| it.term)
+}
+
+fn normal_form_within(term: &Term, steps: u64, most_parts: usize) -> Option<Normal> {
+    let settings = Settings { implicits: true, most_parts, ..Settings::new(Form::Normal) };
     let mut evaluation = Evaluation::new(&NoDefinitions, term, settings);
     let is_done = evaluation.run(fuel(steps)) == Ok(Progress::Done);
     let shared = is_done.then(|| evaluation.read_exactly(usize::MAX))??;
-    let is_small = size_without_lets(&shared, &mut Vec::new()) <= LARGEST_RESULT;
+    let is_small = size_without_lets(&shared, &mut Vec::new()) <= 3 * most_parts as u64;
     let term = is_small.then(|| plain(&evaluation.term()))?;
-    let is_recursive = term.any(|kind| matches!(kind, Kind::LetRec(..)));
-    (!is_recursive).then(|| Normal { term, betas: evaluation.stats().betas })
+    let is_folded = term.any(|kind| match kind {
+        Kind::App(function, ..) => matches!(function.kind(), Kind::Bind(Mark::Lambda, ..)),
+        kind => matches!(kind, Kind::LetRec(..)),
+    });
+    (!is_folded).then(|| Normal { term, betas: evaluation.stats().betas })
 }
 
 /// With implicit arguments, as the oracle has them.
