@@ -1,6 +1,7 @@
 //! No question panics, wherever the cursor is in an example that is only partly typed.
 
 use std::fs;
+use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,35 @@ fn sources(folder: &str) -> Vec<(PathBuf, String)> {
     sources
 }
 
+/// Takes all output, and has no input and no files.
+struct Void;
+
+impl World for Void {
+    fn write(&mut self, _: Stream, _: &str) -> Result<bool, String> {
+        Ok(true)
+    }
+
+    fn read_line(&mut self) -> Result<Option<String>, String> {
+        Ok(None)
+    }
+
+    fn read_text(&mut self, path: &str) -> Result<String, String> {
+        Err(format!("there is no {path}"))
+    }
+
+    fn read_bytes(&mut self, path: &str) -> Result<Vec<u8>, String> {
+        self.read_text(path).map(String::into_bytes)
+    }
+
+    fn write_bytes(&mut self, _: &str, _: &[u8], _: bool) -> Result<(), String> {
+        Ok(())
+    }
+
+    fn arguments(&self) -> &[String] {
+        &[]
+    }
+}
+
 fn ask_about_file(analysis: &Analysis, path: &Path, text: &str) -> Cancellable<()> {
     let whole = TextRange::up_to(TextSize::of(text));
     for diagnostic in analysis.diagnostics(path)? {
@@ -39,6 +69,15 @@ fn ask_about_file(analysis: &Analysis, path: &Path, text: &str) -> Cancellable<(
     analysis.format(path, None)?;
     analysis.imported_files(&[path])?;
     analysis.visible_names(path)?;
+    analysis.run_main(path, BUDGET.limits, &mut Void)?;
+    // What is left of the last line, as if it were typed at the prompt.
+    let typed = text.rsplit(['\n', '=']).next().unwrap().trim_start_matches("#eval");
+    analysis.evaluate_term(path, typed, Directive::Eval, BUDGET)?;
+    let first_few = &mut |step: Step| match step.number {
+        0..3 => ControlFlow::Continue(()),
+        _ => ControlFlow::Break(()),
+    };
+    analysis.each_step(path, typed, (Form::Normal, true), BUDGET, first_few)?;
     analysis.find_declared("a", &Workspace { folders: vec![], files: vec![path.to_owned()] })?;
     if let Some(site) = analysis.directives(path)?.last() {
         analysis.run(path, site.id, BUDGET)?.map(|outcome| site.diagnostic(&outcome));
@@ -103,12 +142,12 @@ struct Search {
 impl Search {
     fn visit(
         &mut self,
-        host: &mut AnalysisHost,
+        host: &AnalysisHost,
         (path, text): (&Path, &str),
+        is_new: bool,
         ranges: &[TextRange],
         random: &mut Rng,
     ) {
-        host.set_text(path, text);
         let analysis = host.analysis();
         let mut attempt = |range: Option<TextRange>| {
             let questions = || match range {
@@ -121,20 +160,24 @@ impl Search {
                 eprintln!("at {}", self.panics[self.panics.len() - 1]);
             }
         };
-        attempt(None);
+        if is_new {
+            attempt(None);
+        }
         ranges.iter().for_each(|range| attempt(Some(*range)));
-        self.prefixes += 1;
         self.places += ranges.len();
     }
 }
 
 /// A round takes one prefix of each file, with the cursor at its end, a selection near that, and
-/// a cursor anywhere. `LAZULI_PLACES` gives the number of such cursors. Rounds take different
-/// prefixes until there are no more.
+/// a cursor anywhere. `LAZULI_PLACES` gives the number of such cursors. It then puts the cursor
+/// where the prefix ends in the whole file. Rounds take different prefixes until there are no more.
 #[test]
 fn no_question_panics_in_a_prefix_of_an_example() {
     let (mut host, mut search) = (Fixture::new("").host, Search::default());
-    let files = [sources("examples"), sources("tests/programs")].concat();
+    let files =
+        [sources("examples"), sources("examples/thesis"), sources("tests/programs")].concat();
+    let mut wholes = Fixture::new("").host;
+    files.iter().for_each(|(path, text)| wholes.set_text(path, text));
     for seed in seeds() {
         let mut random = Rng::with_seed(seed);
         for (path, text) in &files {
@@ -148,10 +191,14 @@ fn no_question_panics_in_a_prefix_of_an_example() {
                 random.choose_multiple(places, setting("LAZULI_PLACES").unwrap_or(1) as usize);
             let mut ranges = vec![TextRange::empty(end), TextRange::new(near, end)];
             ranges.extend(anywhere.into_iter().map(TextRange::empty));
-            search.visit(&mut host, (path, prefix), &ranges, &mut random);
+            host.set_text(path, prefix);
+            search.prefixes += 1;
+            search.visit(&host, (path, prefix), true, &ranges, &mut random);
             host.close(path);
+            search.visit(&wholes, (path, text), false, &ranges[..1], &mut random);
         }
         if host.is_worn() {
+            wholes.renew();
             host.renew();
         }
         eprintln!("seed {seed}: {} places in {} prefixes so far", search.places, search.prefixes);
