@@ -62,7 +62,7 @@ fn term_with_data() -> impl Strategy<Value = Term> {
     prop_oneof![any_term(), any::<bool>().prop_flat_map(typed_term).prop_map(|it| it.0)]
 }
 
-/// `optimal` loses a little sharing on about one term in ten thousand.
+/// `optimal` loses a little sharing on a rare term.
 #[test]
 fn pure_terms_have_the_same_normal_form_and_optimal_seldom_has_more_betas() {
     let (mut runner, exceptions) = (TestRunner::new(seeded(3000)), Cell::new(0));
