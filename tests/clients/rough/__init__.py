@@ -1,0 +1,1 @@
+"""Seeded sessions of a careless editor, whose server must end up answering as a new one does."""
