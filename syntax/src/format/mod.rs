@@ -134,8 +134,11 @@ fn is_faithful(old: &str, parse: &Parse, new: &str, kind: FileKind) -> bool {
 
 /// Without the blanks at their ends, which formatting removes.
 pub fn comments(text: &str) -> impl Iterator<Item = &str> {
-    let trivia = lex(text).0.into_iter().filter(|lexeme| lexeme.kind.is_trivia());
-    trivia.map(|it| text[it.range].trim_end_matches(is_blank)).filter(|it| !it.is_empty())
+    // By item, since a comment that is never closed ends with its item.
+    split(text).into_iter().map(|range| &text[range]).flat_map(|item| {
+        let trivia = lex(item).0.into_iter().filter(|lexeme| lexeme.kind.is_trivia());
+        trivia.map(|it| item[it.range].trim_end_matches(is_blank)).filter(|it| !it.is_empty())
+    })
 }
 
 #[cfg(test)]

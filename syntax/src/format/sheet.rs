@@ -20,6 +20,8 @@ pub(super) struct Piece {
     pub(super) kind: SyntaxKind,
     pub(super) width: u32,
     pub(super) is_multiline: bool,
+    /// Its width then depends on its column, so nothing after it is lined up.
+    pub(super) has_tab: bool,
     pub(super) is_backslash: bool,
     /// The node that holds the token itself.
     pub(super) parent: usize,
@@ -163,6 +165,7 @@ impl Sheet {
             kind,
             width: text.chars().fold(0, column_after),
             is_multiline: text.contains(is_line_end),
+            has_tab: text.contains('\t'),
             is_backslash: text == "\\",
             parent,
             owner,

@@ -39,15 +39,15 @@ pub(super) fn align_cells<'a>(sheets: impl Iterator<Item = &'a mut Sheet>) {
     let mut paragraph = 0;
     for (number, sheet) in sheets.iter().enumerate() {
         let inline_rows = inline_rows(sheet);
-        let (mut old_start, mut offset) = (0, 0);
+        let (mut old_start, mut offset, mut is_past_tab) = (0, 0, false);
         for (index, piece) in sheet.pieces.iter().enumerate() {
             paragraph += usize::from(piece.breaks > 1);
             if piece.starts_line || inline_rows[index] {
                 padding.push(0);
-                (old_start, offset) = (piece.old_column, 0);
+                (old_start, offset, is_past_tab) = (piece.old_column, 0, false);
             } else {
                 offset += piece.spaces;
-                if let Some(role) = role(sheet, piece) {
+                if let Some(role) = role(sheet, piece).filter(|_| !is_past_tab) {
                     let old_offset = piece.old_column.saturating_sub(old_start);
                     let owner = sheet.nodes[piece.owner].kind;
                     let cell = Cell { sheet: number, piece: index, row: padding.len() - 1, offset };
@@ -56,6 +56,7 @@ pub(super) fn align_cells<'a>(sheets: impl Iterator<Item = &'a mut Sheet>) {
                 }
             }
             offset += piece.width;
+            is_past_tab |= piece.has_tab;
         }
         paragraph += usize::from(sheet.last_breaks > 1);
     }
@@ -132,11 +133,10 @@ pub(super) fn align_comments<'a>(sheets: impl Iterator<Item = &'a mut Sheet>) {
             if line[0].breaks > 1 {
                 align_run(&mut run);
             }
-            let is_one_line = !line.iter().any(|piece| piece.is_multiline);
+            let is_regular = !line.iter().any(|piece| piece.is_multiline)
+                && !line.iter().rev().skip(1).any(|piece| piece.has_tab);
             match line {
-                [_, .., last] if last.is_comment() && is_one_line && !is_far_right => {
-                    run.push(last)
-                }
+                [_, .., last] if last.is_comment() && is_regular && !is_far_right => run.push(last),
                 // The comment above goes on.
                 [only]
                     if only.kind == LineComment

@@ -245,3 +245,10 @@ fn deep_nesting_takes_no_stack_and_is_not_indented_without_end() {
     let items = format::items(&nested("(\n "), FileKind::Lazuli);
     assert_eq!(items[0].changes.as_ref().err(), Some(&Obstacle::TooDeep));
 }
+
+#[test]
+fn a_tab_in_a_string_does_not_move_what_follows_at_each_run() {
+    let once = formatted("f \"\t1\"   = 1     -- one\nf _        = 2     -- two\n");
+    assert!(once.starts_with("f \"\t1\" = 1 -- one\n"), "{once}");
+    assert_eq!(formatted(&once), once);
+}
