@@ -57,6 +57,29 @@ fn check_walks_folders_and_counts_columns_in_characters() {
 }
 
 #[test]
+fn an_error_far_along_a_line_has_its_own_column() {
+    let half = "\"é\", ".repeat(2_000);
+    let folder = Folder::with("Main.lzl", format!("\nx = [{half}nowhere, {half}\"\"]\n"));
+    expect_run(
+        &folder,
+        &["check", "Main.lzl"],
+        expect![[r#"
+        status 1
+        -- stdout
+        error: unknown name `nowhere`
+         --> Main.lzl:2:10006
+          |
+         ::: 
+        2 | ... "é", "é", "é", "é", "é", "é", "é", "é", "é", "é", "é", "é", nowhere, "é", "é", "é", "é", "é", "é", "é", "é", "é", "é", "é", "é", ...
+          |                                                                 ^^^^^^^
+
+        -- stderr
+        Checked 1 file: 1 error.
+    "#]],
+    );
+}
+
+#[test]
 fn check_names_what_it_cannot_read_and_goes_on() {
     let folder = Folder::with("Old.lzl", b"x = 1\n-- caf\xE9\n");
     folder.write("Good.lzl", "x = 1\n");

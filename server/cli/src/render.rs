@@ -3,8 +3,8 @@
 
 use std::io::{self, Write};
 
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use lazuli_ide::{Diagnostic, Outcome, Severity, TextRange};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+use lazuli_ide::{Diagnostic, Outcome, Severity, TextRange, TextSize};
 use serde::Serialize;
 
 use crate::exit::Stop;
@@ -12,6 +12,8 @@ use crate::project::{Project, Source};
 
 /// Marks that are more bytes apart are quoted separately, so that what lies between is not read.
 const FARTHEST_MARK: usize = 10_000;
+/// Of a long line, this many bytes on each side of the marks are given to the renderer.
+const MARGIN: usize = 1_000;
 
 pub(crate) fn severity_name(severity: Severity) -> &'static str {
     match severity {
@@ -35,15 +37,15 @@ pub(crate) fn diagnostic(project: &Project, source: &Source, diagnostic: &Diagno
             let between = location.range.cover(diagnostic.range).len();
             match usize::from(between) <= FARTHEST_MARK {
                 true => marks.push(mark),
-                false => elsewhere.push(snippet(source, &[mark])),
+                false => elsewhere.extend(snippet(source, &[mark])),
             }
         } else if let Ok(other) = project.referred_to(&location.path) {
-            elsewhere.push(snippet(&other, &[mark]));
+            elsewhere.extend(snippet(&other, &[mark]));
         }
     }
     let report = level
         .primary_title(&diagnostic.message)
-        .element(snippet(source, &marks))
+        .elements(snippet(source, &marks))
         .elements(elsewhere)
         .elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(note)))
         .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
@@ -93,25 +95,35 @@ pub(crate) fn json_line(record: &impl Serialize) -> io::Result<()> {
     writeln!(io::stdout(), "{}", serde_json::to_string(record)?)
 }
 
-/// Holds only the lines with marks and those between, as the renderer reads all that it is given.
+/// Holds only the text at the marks, as the renderer reads all that it is given.
 fn snippet<'a>(
     source: &Source,
     marks: &[(AnnotationKind, TextRange, Option<&'a str>)],
-) -> Snippet<'a, Annotation<'a>> {
+) -> Vec<Element<'a>> {
     let marked =
         marks.iter().map(|&(_, range, _)| range).reduce(TextRange::cover).unwrap_or_default();
+    let line_start = source.lines.line_start(marked.start());
+    let before =
+        source.text.floor_char_boundary(usize::from(marked.start()).saturating_sub(MARGIN));
+    let after = source.text.floor_char_boundary(usize::from(marked.end()) + MARGIN);
     let shown = TextRange::new(
-        source.lines.line_start(marked.start()),
-        source.lines.line_end(marked.end()),
+        line_start.max(TextSize::new(before as u32)),
+        source.lines.line_end(marked.end()).min(TextSize::new(after as u32)),
     );
     let annotations = marks.iter().map(|&(kind, range, label)| {
         let within = |offset| usize::from(shown.end().min(offset) - shown.start());
         kind.span(within(range.start())..within(range.end())).label(label)
     });
-    Snippet::source(without_lone_cr(&source.text[shown]))
-        .path(source.name.clone())
+    let quoted = Snippet::source(without_lone_cr(&source.text[shown]))
         .line_start(source.line_and_column(shown.start()).0 as usize)
-        .annotations(annotations)
+        .annotations(annotations);
+    if shown.start() == line_start {
+        return vec![quoted.path(source.name.clone()).into()];
+    }
+    // The renderer would count the column from the cut.
+    let (line, column) = source.line_and_column(marks[0].1.start());
+    let origin = Origin::path(source.name.clone()).line(line as usize).char_column(column as usize);
+    vec![origin.into(), quoted.into()]
 }
 
 /// The renderer does not take a CR alone for a line break. No offset moves.
