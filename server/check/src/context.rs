@@ -15,10 +15,15 @@ const FREE_VARIABLES: usize = 200;
 /// How much more of it one declaration may take. That is about a gigabyte.
 const MOST_SCOPE_WORK: usize = 10_000_000;
 
+/// A case of a match takes as much as this many more variables would.
+const CASE_OVERHEAD: usize = 8;
+
 /// What is made of each variable in scope, with its relative size.
 #[derive(Clone, Copy)]
 pub(crate) enum ScopeWork {
     Copy = 1,
+    /// A copy, with what a pattern has revealed substituted in it.
+    Refinement = 3,
     /// An argument of a meta, or a line of a goal.
     Term = 10,
 }
@@ -135,12 +140,21 @@ impl Checker<'_> {
     /// Whether there is room for something as large as `count` variables. Thousands of such things
     /// under thousands of variables would exhaust the memory.
     pub(crate) fn afford_scope(&mut self, count: usize, each: ScopeWork) -> bool {
+        count <= FREE_VARIABLES || self.afford(count - FREE_VARIABLES, each)
+    }
+
+    /// No case is free, since a few clauses can make exponentially many.
+    pub(crate) fn afford_case(&mut self) -> bool {
+        self.afford(self.context.locals.len() + CASE_OVERHEAD, ScopeWork::Refinement)
+    }
+
+    fn afford(&mut self, count: usize, each: ScopeWork) -> bool {
         let had_room = self.scope_work <= MOST_SCOPE_WORK;
-        self.scope_work += count.saturating_sub(FREE_VARIABLES) * each as usize;
+        self.scope_work += count * each as usize;
         if had_room && self.scope_work > MOST_SCOPE_WORK {
-            self.report(self.node, ProblemKind::TooManyVariables);
+            self.report(self.node, ProblemKind::TooLarge);
         }
-        count <= FREE_VARIABLES || self.scope_work <= MOST_SCOPE_WORK
+        self.scope_work <= MOST_SCOPE_WORK
     }
 
     fn push(&mut self, hint: &Name, ty: Value, value: Value, kind: LocalKind) -> Level {

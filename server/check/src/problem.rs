@@ -51,7 +51,7 @@ pub enum ProblemKind {
     /// Checking gave up on a type.
     Halted(Halt),
     /// The declaration would take quadratic space to check, and is too large for that.
-    TooManyVariables,
+    TooLarge,
     LargeLetRec {
         most: usize,
     },

@@ -155,8 +155,10 @@ impl Checker<'_> {
         {
             return self.quote_meta(value, meta, &neutral.arguments, how, inner);
         }
-        // What a solved meta blocked is no longer stuck.
-        if let Blocker::Meta(_) = neutral.blocker
+        // What a solved meta blocked is no longer stuck, and a shared solution has no name to show.
+        let is_nameless = matches!(how.purpose, Purpose::Display { .. })
+            && matches!(&neutral.head, NeutralHead::Leaf(it) if matches!(it.kind(), Kind::Shared(_)));
+        if (is_nameless || matches!(neutral.blocker, Blocker::Meta(_)))
             && let Some(unfolding) = self.machine.unfold(value)?
         {
             return self.quote_with(unfolding, how, inner);

@@ -20,7 +20,7 @@ impl Checker<'_> {
                 variables.extend((first.0..).take(constructor.fields.len()).map(Level));
             }
         }
-        let empty = variables.iter().find(|level| self.is_empty(**level, expected));
+        let empty = variables.iter().find(|level| self.is_empty(tree, **level, expected));
         match empty.or(tree.roots.first().filter(|_| !self.is_typed() && !tree.is_damaged)) {
             // In an untyped file this fails if it is reached, and names the value.
             Some(level) => {
@@ -30,6 +30,10 @@ impl Checker<'_> {
                     tree.node,
                     Term::matching(MatchStyle::Match, self.context.variable(level), Vec::new()),
                 )
+            }
+            None if tree.missing.len() == MOST_LISTED => {
+                tree.unlisted += 1;
+                error_term()
             }
             None => {
                 let row = tree.roots.iter().map(|level| self.pattern_at(tree, *level));
@@ -41,10 +45,22 @@ impl Checker<'_> {
     }
 
     /// Whether no constructor can build the variable.
-    fn is_empty(&mut self, level: Level, expected: Expected) -> bool {
-        let Head::Family(family, _) = self.head(self.context.local(level).ty) else { return false };
+    fn is_empty(&mut self, tree: &Tree, level: Level, expected: Expected) -> bool {
+        let ty = self.context.local(level).ty;
+        let Head::Family(family, arguments) = self.head(ty) else { return false };
         let Some(family) = self.environment.family(&family) else { return false };
-        family.members.iter().all(|member| {
+        // Only an index can rule a constructor out.
+        if arguments.len() == family.parameters as usize {
+            return family.members.is_empty();
+        }
+        let own = match tree.splits.iter().find(|split| split.0 == level) {
+            Some((_, Pattern::Data(it), _)) => family.members.get(it.tag as usize),
+            _ => None,
+        };
+        own.map_or(&family.members[..], std::slice::from_ref).iter().all(|member| {
+            if !self.afford_case() {
+                return false;
+            }
             let (saved, mut goal) = (self.context.clone(), expected.ty);
             let names: Vec<Name> =
                 member.constructor.fields.iter().map(|it| it.name.clone()).collect();
@@ -82,10 +98,8 @@ impl Checker<'_> {
         {
             return;
         }
-        let more = tree.missing.len().saturating_sub(MOST_LISTED);
-        tree.missing.truncate(MOST_LISTED);
         let (function, rows) = (tree.function.take(), std::mem::take(&mut tree.missing));
-        self.report(tree.node, ProblemKind::MissingCases { function, rows, more });
+        self.report(tree.node, ProblemKind::MissingCases { function, rows, more: tree.unlisted });
     }
 }
 

@@ -1,7 +1,8 @@
 //! Learning from a pattern: unifying indices, and substituting what that reveals.
 
 use lazuli_engine::{Blocker, Env, Level, Neutral, NeutralHead, Value, View};
-use lazuli_term::{Constructor, Index, Kind, Name, Term, builtin};
+use lazuli_term::{Constructor, Ctor, Index, Kind, Name, Term, builtin};
+use rustc_hash::FxHashMap;
 
 use super::Fact;
 use crate::checker::{Checker, Expected, Head};
@@ -50,9 +51,9 @@ impl Checker<'_> {
         let types: Vec<Value> =
             self.context.locals.iter().map(|local| local.ty).chain([goal]).collect();
         let (outer, index) = (self.context.size(), Index(self.context.size() - 1 - level.0));
-        types
-            .into_iter()
-            .any(|ty| self.shown(ty, outer, 10_000, false).is_none_or(|it| it.mentions(index)))
+        let may_mention =
+            |ty: Term| ty.mentions(index) || ty.any(|it| matches!(it, Kind::Ctor(Ctor::Elided)));
+        types.into_iter().any(|ty| self.shown(ty, outer, 10_000, false).is_none_or(may_mention))
     }
 
     /// Makes the parameter at `level` stand for `value` in the context and in `others`.
@@ -68,6 +69,28 @@ impl Checker<'_> {
             if term.mentions(index) { this.machine.suspend(&term, substitution) } else { old }
         };
         others.iter_mut().for_each(|other| *other = substitute(self, *other));
+        // The fields of a matched variable come after it. From the last back, each is done once.
+        let mut done = FxHashMap::from_iter([(Value::variable(level), value)]);
+        for place in (0..size as usize).rev() {
+            let Local { kind: LocalKind::Refined, value: old, .. } = self.context.locals[place]
+            else {
+                continue;
+            };
+            let evaluated = self.machine.evaluate(old);
+            let new = match evaluated.map(|it| self.machine.view(it)) {
+                Ok(View::Data { constructor, fields }) => {
+                    let field = |it: &Value| match (done.get(it), it.as_variable()) {
+                        (Some(new), _) => *new,
+                        (None, Some(_)) => *it,
+                        (None, None) => substitute(self, *it),
+                    };
+                    let new = Vec::from_iter(fields.iter().map(field));
+                    if new == *fields { old } else { self.machine.construct(&constructor, &new) }
+                }
+                _ => substitute(self, old),
+            };
+            done.insert(old, new);
+        }
         let mut env = Env::EMPTY;
         for place in 0..size as usize {
             let mut local = self.context.locals[place].clone();
@@ -78,7 +101,7 @@ impl Checker<'_> {
                 }
                 LocalKind::Bound => {}
                 LocalKind::Defined(term) => local.value = self.machine.suspend(term, env),
-                LocalKind::Refined => local.value = substitute(self, local.value),
+                LocalKind::Refined => local.value = done[&local.value],
             }
             env = self.machine.extend(env, local.value);
             self.context.locals[place] = Local { env, ..local };

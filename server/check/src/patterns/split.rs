@@ -8,7 +8,6 @@ use super::Leaf;
 use super::shapes::Shape;
 use super::tree::{Row, Tree};
 use crate::checker::{Checker, Expected, Head, error_term};
-use crate::context::ScopeWork;
 
 /// A row whose test of the variable being split has been taken out.
 struct Candidate<'p> {
@@ -66,10 +65,6 @@ impl<'a> Checker<'a> {
         expected: Expected,
         leaf: Leaf<'_, 'a>,
     ) -> Term {
-        if !self.afford_scope(self.context.locals.len(), ScopeWork::Copy) {
-            tree.is_damaged = true;
-            return error_term();
-        }
         let candidate = |mut row: Row<'p>| match row.tests.iter().position(|test| test.0 == level) {
             Some(place) => {
                 Candidate { shape: self.take_test(&mut row, place, tree.clauses == 1), place, row }
@@ -80,6 +75,10 @@ impl<'a> Checker<'a> {
         let patterns = self.alternatives(&candidates, level, expected.ty);
         let (table, mut arms) = (Table::new(&candidates), Vec::new());
         for pattern in &patterns {
+            if !self.afford_case() {
+                tree.is_damaged = true;
+                return error_term();
+            }
             let relevant =
                 Vec::from_iter(table.relevant_to(pattern).iter().map(|it| &candidates[*it]));
             let saved = self.context.clone();

@@ -38,6 +38,8 @@ pub(super) struct Tree {
     /// variables from that level on.
     pub(super) splits: Vec<(Level, Pattern, Level)>,
     pub(super) missing: Vec<Vec<Term>>,
+    /// How many more cases are missing.
+    pub(super) unlisted: usize,
     pub(super) reached: FxHashSet<usize>,
     pub(super) clauses: usize,
     /// After a mistake in a pattern, what is missing or unreachable cannot be told.
@@ -54,6 +56,7 @@ impl Tree {
             is_tuple: false,
             splits,
             missing,
+            unlisted: 0,
             reached,
             clauses: 0,
             is_damaged: false,

@@ -137,8 +137,8 @@ impl Text<'_> {
                 say(format!("gave up computing a type: it ran out of {resource}"))
                     .help("a function that the type calls may never finish")
             }
-            TooManyVariables => plain("this definition is too large to check")
-                .note("it has thousands of variables, and as many patterns, holes or unknown types")
+            TooLarge => plain("this definition is too large to check")
+                .note("it has too many cases, holes or unknown types for the variables in their scope")
                 .help("move some of its parts into definitions of their own"),
             LargeLetRec { most } => say(format!("a `letrec` has at most {most} definitions"))
                 .help("define them at the top level, where there is no limit"),

@@ -107,12 +107,16 @@ fn many_clauses() {
 }
 
 #[test]
-fn what_would_take_quadratic_space_is_refused() {
+fn what_would_take_too_much_space_is_refused() {
     let too_large = "this definition is too large to check";
     let members = numbered(3_001, |it| format!("a{it} = 1; "));
     let parameters = numbered(6_000, |it| format!(" a{it}"));
     let lets = numbered(6_000, |it| format!("  let a{it} = 1 in\n"));
+    let row =
+        |it| numbered(40, |at| [" _", " true"][usize::from(at == it || at == 39 - it)].into());
+    let overlapping = numbered(20, |it| format!("f{} = {it}\n", row(it)));
     for (source, message) in [
+        (format!("f : {}Int\n{overlapping}", "Bool → ".repeat(40)), too_large),
         (format!("x = letrec {members} in 1"), "a `letrec` has at most 3000 definitions"),
         (format!("x = λ{parameters}. 1"), too_large),
         (format!("x : List Int =\n{lets}  [{}]", "?, ".repeat(1_000)), too_large),
@@ -130,4 +134,29 @@ fn each_of_very_many_errors_is_reported_and_the_first_have_hints() {
     assert_eq!(errors.len(), 2_000);
     assert_eq!(errors[0].help.as_deref(), Some("did you mean `length`?"));
     assert_eq!(errors[1_999].help, None);
+}
+
+#[test]
+fn a_deep_pattern() {
+    let (open, close) = ("(suc ".repeat(600), ")".repeat(600));
+    check(format!("f : Nat → Nat\nf {open}n{close} = n\nf _ = 0\n#eval f 601"), "1");
+}
+
+#[test]
+fn many_missing_cases() {
+    let constructors = numbered(10_000, |it| format!("  | c{it}\n"));
+    let source = format!("data T\n{constructors}f : T → Int\nf c1 = 1");
+    let report = report(&mut host(), &source, ROOMY);
+    assert!(report.contains("`f c4`, and 9995 more"), "{report:.200}");
+}
+
+#[test]
+fn a_type_that_doubles_again_and_again_is_shown_plainly_and_cut() {
+    let doublings = numbered(12, |it| format!("d{} {{A}} (x : A) = d{it} (d{it} x)\n", it + 1));
+    let definitions = format!("d0 {{A}} (x : A) = (x, x)\n{doublings}T {{A}} (x : A) = A\n");
+    let uncut = Budget { characters: None, ..ROOMY };
+    let shown = |directive| report(&mut host(), &format!("{definitions}{directive}"), uncut);
+    let modest = shown("#check d3 1");
+    assert_eq!((modest.matches("Int").count(), modest.contains('λ')), (256, false));
+    assert!(shown("#whnf T (d12 1)").contains('…'));
 }

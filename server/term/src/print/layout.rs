@@ -8,6 +8,9 @@ use crate::{
     builtin,
 };
 
+/// Shared terms inside each other can stand for an exponentially long text.
+const MOST_SHARED: u32 = 50_000;
+
 /// How tightly a form binds; it is bracketed where a higher level is needed.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
@@ -37,10 +40,13 @@ pub(super) struct Printer<'a> {
     scope: Vec<BinderId>,
     /// What the current node consists of, in reading order.
     plan: Vec<Task<'a>>,
+    shared_left: u32,
 }
 
 pub(super) fn lay_out<'a>(term: &'a Term, scope: &'a [Name], options: Options) -> Layout<'a> {
-    let mut printer = Printer { options, binders: Vec::new(), scope: Vec::new(), plan: Vec::new() };
+    let (binders, plan) = Default::default();
+    let mut printer =
+        Printer { options, binders, scope: Vec::new(), plan, shared_left: MOST_SHARED };
     // Those further out are never mentioned, and there may be thousands.
     for name in &scope[scope.len().saturating_sub(term.loose() as usize)..] {
         let binder = printer.binder(name);
@@ -113,7 +119,11 @@ impl<'a> Printer<'a> {
                 this.text("typeof ");
                 this.variable(*index);
             }),
-            Kind::Shared(inner) => self.term(inner, level),
+            Kind::Shared(_) if self.shared_left == 0 => self.text("…"),
+            Kind::Shared(inner) => {
+                self.shared_left -= 1;
+                self.term(inner, level);
+            }
             Kind::Meta(meta) => self.text(format!("_{}", meta.0)),
             Kind::Free(free) => self.emit(Token::Constant(&free.name)),
             Kind::Ctor(Ctor::Universe) => self.text("Type"),
