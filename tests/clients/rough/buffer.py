@@ -41,7 +41,8 @@ class Buffer:
         start: int = starts[position["line"]]
         line = LINE_BREAK.split(self.text[start:], maxsplit=1)[0]
         ends = range(1, len(line) + 1)
-        return start + sum(self.columns(line[:end]) <= position["character"] for end in ends)
+        passed = [end for end in ends if self.columns(line[:end]) <= position["character"]]
+        return start + len(passed)
 
     def replace(self, span: Json, text: str) -> None:
         start, end = self.offset(span["start"]), self.offset(span["end"])
