@@ -57,7 +57,7 @@ describe("Neovim with no configuration", () => {
     await editor.show("hasty : Int = ?there");
     await sees(editor.code, /\?there *: Int/);
     await editor.press("\\g<C-w>l");
-    await sees(editor.goals, "?there : Int");
+    await sees(() => editor.view("goals"), "?there : Int");
   });
 
   it("shows the rest of a result that was cut", async () => {

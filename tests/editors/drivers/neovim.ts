@@ -81,7 +81,8 @@ export class Neovim implements Editor {
 
   show = async (text: string): Promise<void> => {
     this.text = text;
-    await this.press("<Esc><Esc>:fclose! | 1wincmd w | only<CR>");
+    // `fclose` does not run what follows a bar.
+    await this.press("<Esc><Esc>:fclose!<CR>1<C-w>w:silent only<CR>");
     await this.lua("vim.api.nvim_buf_set_lines(0, 0, -1, true, ...)", text.split("\n"));
     await this.press("gg0<C-l>");
   };
@@ -136,7 +137,8 @@ export class Neovim implements Editor {
 
   followGoal = (hole: string): Promise<void> => this.press(`<C-w>lG0/${hole}<CR><CR>`);
 
-  view = async (view: View): Promise<string> => (await this.windowOf(`lazuli${view}`)) ?? "";
+  view = async (view: View | "goals"): Promise<string> =>
+    (await this.windowOf(`lazuli${view}`)) ?? "";
 
   pressInView = (keys: string): Promise<void> => this.press(keys.replaceAll("\n", "<CR>"));
 
