@@ -50,7 +50,7 @@ pub enum ProblemKind {
     CannotInfer(Unknown),
     /// Checking gave up on a type.
     Halted(Halt),
-    /// The declaration would take quadratic space to check, and is too large for that.
+    /// Its cases, holes or unknown types would take too much space to check.
     TooLarge,
     LargeLetRec {
         most: usize,

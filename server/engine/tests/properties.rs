@@ -3,7 +3,7 @@ mod naive;
 use std::sync::Arc;
 
 use lazuli_engine::*;
-use lazuli_term::generate::{any_term, typed_term};
+use lazuli_term::generate::{any_term, typed_term, without_annotations};
 use lazuli_term::*;
 use proptest::prelude::*;
 
@@ -35,18 +35,8 @@ fn run(evaluation: &mut Evaluation<'_>, steps: u64) -> Result<Progress, Halt> {
 
 fn normal_form(term: &Term, steps: u64) -> Option<Term> {
     let mut evaluation = start(term, Form::Normal);
-    (run(&mut evaluation, steps) == Ok(Progress::Done)).then(|| plain(&evaluation.term()))
-}
-
-/// Without annotations on λ, which normal forms do not keep.
-fn plain(term: &Term) -> Term {
-    let term = term.map_parts(|part, _| with_stack(|| plain(part)));
-    match term.kind() {
-        Kind::Bind(Mark::Lambda, binder, body) => {
-            Term::lambda(Binder { ty: None, ..binder.clone() }, body.clone())
-        }
-        _ => term,
-    }
+    (run(&mut evaluation, steps) == Ok(Progress::Done))
+        .then(|| without_annotations(&evaluation.term()))
 }
 
 /// A result with `letrec` in it is one of many ways to fold an infinite normal form.
@@ -102,7 +92,7 @@ proptest! {
             prop_assert!(found.is_some(), "no normal form, but {:?} is one", expected);
             // The naive reducer unfolds the calls that the engine keeps folded.
             let found = naive::normalise(&found.unwrap()).unwrap();
-            prop_assert!(plain(&found).alpha_eq(&plain(&expected)), "{:?}, not {:?}", found, expected);
+            prop_assert!(without_annotations(&found).alpha_eq(&without_annotations(&expected)), "{:?}, not {:?}", found, expected);
         }
     }
 

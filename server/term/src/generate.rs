@@ -6,8 +6,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, contextualize_config};
 
 use crate::{
-    Arm, Binder, Constructor, Ctor, Hole, Index, Kind, MatchStyle, Name, Pattern, Plicity, Prim,
-    Term, builtin,
+    Arm, Binder, Constructor, Ctor, Hole, Index, Kind, Mark, MatchStyle, Name, Pattern, Plicity,
+    Prim, Term, builtin, with_stack,
 };
 
 /// The same cases on every run, unless `PROPTEST_RNG_SEED` or `PROPTEST_CASES` asks for others.
@@ -19,6 +19,17 @@ pub fn seeded(cases: u32) -> ProptestConfig {
         ..Default::default()
     };
     contextualize_config(fixed)
+}
+
+/// For comparing results, since a normal form does not keep the annotations on λ.
+pub fn without_annotations(term: &Term) -> Term {
+    let term = term.map_parts(|part, _| with_stack(|| without_annotations(part)));
+    match term.kind() {
+        Kind::Bind(Mark::Lambda, binder, body) => {
+            Term::lambda(Binder { ty: None, ..binder.clone() }, body.clone())
+        }
+        _ => term,
+    }
 }
 
 /// Closed terms of every form that an untyped file can spell. Most would fail if evaluated.

@@ -4,6 +4,7 @@
 
 use lazuli_engine::{Evaluation, Progress, Settings};
 use lazuli_machines::{Form, Goal, Limits, NoDefinitions, Program, Run, Strategy as Machine};
+use lazuli_term::generate::without_annotations;
 use lazuli_term::{Binder, Kind, Mark, Term, with_stack};
 use proptest::prelude::*;
 
@@ -36,7 +37,7 @@ fn normal_form_within(term: &Term, steps: u64, most_parts: usize) -> Option<Norm
     let is_done = evaluation.run(fuel(steps)) == Ok(Progress::Done);
     let shared = is_done.then(|| evaluation.read_exactly(usize::MAX))??;
     let is_small = size_without_lets(&shared, &mut Vec::new()) <= 3 * most_parts as u64;
-    let term = is_small.then(|| plain(&evaluation.term()))?;
+    let term = is_small.then(|| without_annotations(&evaluation.term()))?;
     let is_folded = term.any(|kind| match kind {
         Kind::App(function, ..) => matches!(function.kind(), Kind::Bind(Mark::Lambda, ..)),
         kind => matches!(kind, Kind::LetRec(..)),
@@ -64,17 +65,6 @@ fn size_without_lets(term: &Term, sizes: &mut Vec<u64>) -> u64 {
     });
     sizes.truncate(outer);
     total
-}
-
-/// Without annotations on λ, which the machines do not keep.
-fn plain(term: &Term) -> Term {
-    let term = term.map_parts(|part, _| with_stack(|| plain(part)));
-    match term.kind() {
-        Kind::Bind(Mark::Lambda, binder, body) => {
-            Term::lambda(Binder { ty: None, ..binder.clone() }, body.clone())
-        }
-        _ => term,
-    }
 }
 
 pub(crate) fn form() -> impl Strategy<Value = Form> {
