@@ -83,8 +83,9 @@ impl<'a> Visitor<'a> for Found<'a> {
     }
 
     fn variable(&mut self, name: &'a str, _: NodeId, _: Option<&'a Passing>) {
-        // The checker takes it for the constructor if its type is an equation.
-        if name == "refl" {
+        // The checker takes `refl` for the constructor if its type is an equation, and warns of
+        // the others, which were likely meant as patterns.
+        if ["refl", "true", "false", "nothing", "zero"].contains(&name) {
             self.patterns.insert(name.into());
         }
     }

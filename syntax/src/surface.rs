@@ -252,7 +252,7 @@ pub enum Expr {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Binding {
-    /// Has exactly one clause.
+    /// Has at least one clause.
     Definition(Definition),
     /// `let (a, b) = e`
     Pattern { pattern: NodeId, value: NodeId },

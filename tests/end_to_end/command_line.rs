@@ -281,3 +281,28 @@ fn ctrl_c_pauses() {
     assert!(rest.len() == 1 && rest[0].contains("spin"), "{rest:?}");
     assert_eq!(child.wait().unwrap().code(), Some(1));
 }
+
+#[test]
+fn holes_count_in_imports_too_and_can_be_denied() {
+    let folder = Folder::with("Main.lzl", "import Lib\nhopeful : Eq answer 42 = refl\n");
+    folder.write("Lib.lzl", "answer : Int = ?\n");
+    let run = folder.run(&["check", "--json", "Main.lzl"]);
+    let places =
+        run.records().into_iter().map(|it| json!([it["file"], it["line"], it["severity"]]));
+    let expected = [json!(["Lib.lzl", 1, "hole"]), json!(["Main.lzl", 2, "hole"])];
+    assert_eq!((run.status, places.collect::<Vec<_>>()), (0, expected.to_vec()));
+    assert_eq!(folder.run(&["check", "--deny-holes", "Main.lzl"]).status, 1);
+
+    folder.write("Lib.lzl", "answer : Int = 42\n");
+    assert_eq!(folder.run(&["check", "--deny-holes", "--kernel", "Main.lzl"]).status, 0);
+}
+
+#[test]
+fn the_checker_counts_steps_as_eval_does_and_its_budget_can_be_raised() {
+    let folder = program("long : Eq (count 100000) 0 = refl\n");
+    let stats = folder.run(&["eval", "--json", "--stats", "Main.lzl", "-e", "count 100000"]);
+    let steps = stats.records()[0]["steps"].as_u64().unwrap();
+    let check = |steps: u64| folder.run(&["check", "--check-fuel", &steps.to_string(), "Main.lzl"]);
+    assert!(check(steps / 2).stdout.contains("raise `--check-fuel`"));
+    assert_eq!(check(steps * 4).status, 0);
+}

@@ -114,3 +114,50 @@ fn a_file_that_is_not_open_is_read_from_the_disk_and_watched() {
         assert!(hover.to_string().contains(value), "{hover}");
     }
 }
+
+#[test]
+fn a_catch_all_clause_shows_only_what_holds_in_all_its_cases() {
+    let mut editor = Editor::showing(
+        "weave : List Int → List Int → List Int\nweave (a :: r) (b :: s) = a :: b :: weave r s\nweave xs ys = xs ++ ys\n",
+    );
+    expect![[r#"
+        ```lazuli
+        xs : List Int
+        ```"#]]
+    .assert_eq(&editor.hover("xs ++"));
+    expect![[r#"
+        ```lazuli
+        xs ++ ys : List Int
+        ```"#]]
+    .assert_eq(&editor.hover("++ ys"));
+}
+
+#[test]
+fn a_hole_in_a_catch_all_clause_has_the_goal_of_each_case() {
+    let mut editor = Editor::showing(
+        "swapped : (a b : Bool) → Eq (a && b) (b && a)\nswapped true true = refl\nswapped a b = ?rest\n",
+    );
+    expect![[r#"
+        ```lazuli
+        ?rest : Eq (a && b) (b && a)
+        ```
+
+        Case by case:
+
+        ```lazuli
+        a = false ⊢ Eq false (b && false)
+        a = true, b = false ⊢ Eq false false
+        ```
+
+        In scope:
+
+        ```lazuli
+        a : Bool
+        b : Bool
+        ```"#]]
+    .assert_eq(&editor.hover("?rest"));
+    let place = json!({ "uri": editor.uri(), "position": editor.at("?rest") });
+    let cases =
+        json!(["a = false ⊢ Eq false (b && false)", "a = true, b = false ⊢ Eq false false"]);
+    assert_eq!(editor.command("lazuli.goals", place)["goal"]["cases"], cases);
+}

@@ -51,3 +51,18 @@ fn a_bad_value_gets_a_message_and_the_default() {
     assert!(warning["params"]["message"].to_string().contains("lazuli.hints.width"), "{warning}");
     editor.expect_labels(&["= 42"]);
 }
+
+#[test]
+fn a_larger_budget_for_checking_serves_diagnostics_and_hovers_alike() {
+    let text =
+        format!("{BASE}p (v : Eq (count 100000) 0) : Eq 0 0 = let same : Eq 0 0 = v in same\n");
+    let mut editor = Editor::configured(json!({ "budget": { "check": 50_000 } }), &text);
+    let message = editor.diagnostics()[0]["message"].to_string();
+    assert!(message.contains("it ran out of steps"), "{message}");
+
+    editor.server.received.clear();
+    push(&mut editor, json!({ "budget": { "check": 2_000_000 } }));
+    editor.server.find("no diagnostics", |it| it["params"]["diagnostics"] == json!([]));
+    let hover = editor.hover("same :");
+    assert!(hover.contains("same : Eq 0 0") && !hover.contains("?error"), "{hover}");
+}

@@ -38,6 +38,8 @@ function* sections({ goal, term, scope, holes }: Goals, uri: string): Iterable<H
   if (goal) {
     const row = judgement(element("span", "name", goal.name), goal);
     yield section("Goal", [element("div", "focus", row)]);
+    const cases = goal.cases?.map((each) => element("p", "code", each));
+    if (cases) yield section("Case by case", cases);
   } else if (term) {
     yield termSection(term);
   }

@@ -34,7 +34,8 @@ export interface Hole extends Typed {
 }
 
 export interface Goals {
-  goal: (Hole & { scope: Binding[] }) | null;
+  /** `cases` are those that reach its clause, each as `b = true ⊢ goal`. */
+  goal: (Hole & { scope: Binding[]; cases?: string[] }) | null;
   scope: Binding[];
   term: (Evaluation & { text: string }) | null;
   /** In the order of the file. */

@@ -2,26 +2,24 @@
 
 use std::sync::Arc;
 
-use lazuli_engine::{Blocker, Halt, Limits, Machine, Neutral, NeutralHead, Value, View};
+use lazuli_engine::{Blocker, Machine, Neutral, NeutralHead, Value, View};
+use lazuli_kernel::Kernel;
 use lazuli_syntax::surface::{Declaration, NodeId};
 use lazuli_term::{Ctor, Global, Kind, MetaId, Origin, Plicity, Term, builtin};
-use rustc_hash::FxHashSet;
 
 use crate::context::Context;
 use crate::environment::{Environment, Subject, Typing};
+use crate::excuse::{Excuse, Excuses};
 use crate::instrument::Instrumentation;
 use crate::metas::Metas;
 use crate::pending::Pending;
 use crate::probe::Records;
-use crate::problem::{Problem, ProblemKind, Reason};
+use crate::problem::{Problem, Reason};
+use crate::rounds::Clauses;
 
-/// What all the conversion tests of one declaration may use, in the editor as on the command line.
-pub(crate) const BUDGET: Limits = Limits { steps: 500_000_000, bytes: 2 << 30 };
-
-/// What is allowed after that has run out, so that the rest of the declaration is still checked.
-const RESERVE: u64 = 2_000_000;
-
-const GLANCE: u64 = 100_000;
+/// The steps for a value of the program that no type may need, such as an argument of a meta or a
+/// scrutinee. It may be endless.
+const BRIEF_STEPS: u64 = 100_000;
 
 /// The type that a term must have, and why.
 #[derive(Clone, Copy)]
@@ -51,39 +49,32 @@ pub(crate) struct Checker<'a> {
     pub(crate) records: Records,
     pub(crate) instrumentation: Option<Box<Instrumentation>>,
     pub(crate) problems: Vec<Problem>,
-    blamed: FxHashSet<NodeId>,
+    pub(crate) excuses: Excuses,
+    pub(crate) clauses: Clauses,
+    /// While work that was put off is done, what could be assumed where it arose.
+    pub(crate) resumed_in: Option<lazuli_kernel::Context>,
     /// The node to blame if the engine halts.
     pub(crate) node: NodeId,
-    /// The type that agrees with every other.
-    pub(crate) unknown: Value,
+    /// An argument for a function that does not look at it.
+    pub(crate) irrelevant: Value,
     pub(crate) universe: Value,
     /// The subject's own type, once its header is checked.
     pub(crate) own_type: Option<Value>,
-    /// Whether a hole or an error stood in for something, so that an unsolved meta is no surprise.
-    pub(crate) is_lenient: bool,
-    has_halted: bool,
     /// What [`Self::afford_scope`] has counted.
     pub(crate) scope_work: usize,
 }
 
-pub(crate) fn error_term() -> Term {
-    Term::ctor(Ctor::Error)
-}
-
 impl<'a> Checker<'a> {
-    pub(crate) fn new(
-        environment: &'a dyn Environment,
-        subject: Subject<'a>,
-        limits: Limits,
-    ) -> Self {
-        let mut machine = Machine::for_checking(environment, limits);
+    pub(crate) fn new(environment: &'a dyn Environment, subject: Subject<'a>) -> Self {
+        let mut machine = Machine::for_checking(environment, environment.budget());
         let context = Context::default();
-        let unknown = machine.suspend(&error_term(), context.env());
-        let universe = machine.suspend(&Term::ctor(Ctor::Universe), context.env());
         Self {
             environment,
             subject,
             source: subject.declaration,
+            excuses: Excuses::new(&mut machine),
+            irrelevant: machine.suspend(&Term::free("_"), context.env()),
+            universe: machine.suspend(&Term::ctor(Ctor::Universe), context.env()),
             machine,
             context,
             metas: Metas::default(),
@@ -91,13 +82,10 @@ impl<'a> Checker<'a> {
             records: Records::default(),
             instrumentation: None,
             problems: Vec::new(),
-            blamed: FxHashSet::default(),
+            clauses: Clauses::default(),
+            resumed_in: None,
             node: NodeId(0),
-            unknown,
-            universe,
             own_type: None,
-            is_lenient: false,
-            has_halted: false,
             scope_work: 0,
         }
     }
@@ -106,56 +94,38 @@ impl<'a> Checker<'a> {
         self.subject.typing == Typing::Typed
     }
 
-    /// A node is blamed once, though a clause may be checked for several cases.
-    pub(crate) fn report(&mut self, node: NodeId, kind: ProblemKind) {
-        self.is_lenient |= kind.is_error();
-        if self.blamed.insert(node) {
-            self.problems.push(Problem { node, kind });
+    /// The variables and facts that the values at hand are under.
+    pub(crate) fn assumptions(&self) -> lazuli_kernel::Context {
+        self.resumed_in.clone().unwrap_or_else(|| self.context.for_kernel())
+    }
+
+    /// The kernel's view of values under `depth` variables, of which the first are `assumptions`.
+    pub(crate) fn kernel<'k>(
+        &'k mut self,
+        assumptions: &'k lazuli_kernel::Context,
+        depth: u32,
+    ) -> Kernel<'k, 'a> {
+        let own = self.own_type.map(|ty| (self.subject.global, ty));
+        Kernel::new(&mut self.machine, self.environment, assumptions, depth, BRIEF_STEPS)
+            .declaring(own)
+    }
+
+    /// Does `work` in few steps. If it halts, it must leave the checker knowing less and no more.
+    pub(crate) fn briefly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let limits = self.machine.narrow(BRIEF_STEPS);
+        let result = work(self);
+        self.machine.widen(limits);
+        result
+    }
+
+    /// Unfolds the head as far as it goes, with what the enclosing arms know.
+    pub(crate) fn whnf(&mut self, value: Value) -> Result<Value, lazuli_engine::Halt> {
+        let value = self.machine.force(value)?;
+        if !self.machine.is_computation(value) {
+            return Ok(value);
         }
-    }
-
-    /// Reports a problem, and gives what stands for the ill-formed term and its type.
-    pub(crate) fn fail(&mut self, node: NodeId, kind: ProblemKind) -> (Term, Value) {
-        self.report(node, kind);
-        (error_term(), self.unknown)
-    }
-
-    pub(crate) fn halted(&mut self, halt: Halt) {
-        let is_exhausted = !matches!(halt, Halt::Error(_));
-        if !(is_exhausted && self.has_halted) {
-            self.report(self.node, ProblemKind::Halted(halt));
-        }
-        if is_exhausted {
-            // Each later failure gets less, so that many endless types take no longer than two.
-            self.machine.refuel(if self.has_halted { RESERVE / 100 } else { RESERVE });
-            self.has_halted = true;
-        }
-    }
-
-    pub(crate) fn or_unknown(&mut self, result: Result<Value, Halt>) -> Value {
-        result.unwrap_or_else(|halt| {
-            self.halted(halt);
-            self.unknown
-        })
-    }
-
-    /// For looking at an argument of a meta. That may be any value of the program, even an endless
-    /// one that no type needs, so it gets few steps.
-    pub(crate) fn briefly<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
-        let left = self.machine.steps_left();
-        self.machine.refuel(left.min(GLANCE));
-        let seen = look(self);
-        let used = left.min(GLANCE).saturating_sub(self.machine.steps_left());
-        self.machine.refuel(left - used);
-        seen
-    }
-
-    /// An argument of a meta, evaluated if that is quick and does not fail.
-    pub(crate) fn glance(&mut self, value: Value) -> Value {
-        if value.as_variable().is_some() {
-            return value;
-        }
-        self.briefly(|this| this.machine.resolve(value)).unwrap_or(self.unknown)
+        let assumptions = self.assumptions();
+        self.kernel(&assumptions, assumptions.size).whnf(value, &assumptions.facts)
     }
 
     pub(crate) fn origin(&self, node: NodeId) -> Option<Arc<Origin>> {
@@ -165,7 +135,11 @@ impl<'a> Checker<'a> {
     /// The value of a term in the current context. Nothing is evaluated yet, and in an untyped
     /// file nothing ever is.
     pub(crate) fn value(&mut self, term: &Term) -> Value {
-        if self.is_typed() { self.machine.suspend(term, self.context.env()) } else { self.unknown }
+        if self.is_typed() {
+            self.machine.suspend(term, self.context.env())
+        } else {
+            self.untyped().ty()
+        }
     }
 
     pub(crate) fn named_type(&mut self, name: &'static str) -> Value {
@@ -185,15 +159,19 @@ impl<'a> Checker<'a> {
 
     /// The outside of a type, unfolded as far as it goes.
     pub(crate) fn head(&mut self, ty: Value) -> Head {
-        let forced = self.machine.force(ty);
-        let value = self.or_unknown(forced);
+        let value = match self.whnf(ty) {
+            Ok(value) => value,
+            Err(halt) => return Head::Unknown(self.halted(halt)),
+        };
         match self.machine.view(value) {
             View::Pi { name, plicity, domain, is_dependent } => {
                 Head::Pi(Pi { value, name, plicity, domain, is_dependent })
             }
-            View::Neutral(Neutral { blocker: Blocker::Hole, .. }) => {
-                self.is_lenient = true;
-                Head::Unknown
+            View::Neutral(Neutral { blocker: Blocker::Hole(atom), .. }) => {
+                Head::Unknown(self.meet(atom))
+            }
+            View::Neutral(Neutral { blocker: Blocker::Failed(failure), .. }) => {
+                Head::Unknown(self.halted(self.machine.failure(failure).clone()))
             }
             View::Neutral(Neutral { blocker: Blocker::Meta(meta), .. }) => Head::Flexible(meta),
             View::Neutral(Neutral { head: NeutralHead::Variable(_), .. }) => Head::Variable,
@@ -220,7 +198,7 @@ impl<'a> Checker<'a> {
 
     /// The codomain of `pi` at `argument`, which is evaluated only if the type looks at it.
     pub(crate) fn codomain(&mut self, pi: &Pi, argument: &Term) -> Value {
-        let argument = if pi.is_dependent { self.value(argument) } else { self.unknown };
+        let argument = if pi.is_dependent { self.value(argument) } else { self.irrelevant };
         self.apply(pi.value, argument, pi.plicity)
     }
 }
@@ -233,7 +211,8 @@ pub(crate) enum Head {
     Variable,
     /// Blocked by this unsolved meta.
     Flexible(MetaId),
-    Unknown,
+    /// Stuck on a hole or an error.
+    Unknown(Excuse),
     Other,
 }
 

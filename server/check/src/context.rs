@@ -5,6 +5,8 @@ use lazuli_syntax::surface::NodeId;
 use lazuli_term::{Name, Plicity, Term};
 
 use crate::checker::{Checker, Pi};
+use crate::excuse::Excuse;
+use crate::patterns::Fact;
 use crate::problem::ProblemKind;
 
 /// A type with more implicit parameters in a row is taken to have them without end.
@@ -42,6 +44,8 @@ pub(crate) struct Local {
     pub(crate) annotation: Option<Term>,
     /// The values of this variable and those before it.
     pub(crate) env: Env,
+    /// Their types.
+    pub(crate) types: Env,
 }
 
 #[derive(Clone)]
@@ -68,6 +72,8 @@ pub(crate) struct Context {
     pub(crate) aliases: Vec<Alias>,
     /// Those that were bound and that a new meta may depend on, in order.
     pub(crate) parameters: Vec<Level>,
+    /// What the enclosing matches have found out about terms that are no parameters.
+    pub(crate) facts: Vec<Fact>,
 }
 
 /// The size of a context, to go back to.
@@ -75,11 +81,30 @@ pub(crate) struct Context {
 pub(crate) struct Depth {
     locals: usize,
     aliases: usize,
+    facts: usize,
 }
 
 impl Context {
     pub(crate) fn env(&self) -> Env {
-        self.locals.last().map_or(Env::EMPTY, |local| local.env)
+        self.env_of(self.size())
+    }
+
+    /// The values of the first `count` variables.
+    pub(crate) fn env_of(&self, count: u32) -> Env {
+        self.locals[..count as usize].last().map_or(Env::EMPTY, |local| local.env)
+    }
+
+    pub(crate) fn for_kernel(&self) -> lazuli_kernel::Context {
+        lazuli_kernel::Context {
+            values: self.env(),
+            types: self.types(),
+            size: self.size(),
+            facts: self.facts.last().map(|fact| fact.so_far.clone()).unwrap_or_default(),
+        }
+    }
+
+    fn types(&self) -> Env {
+        self.locals.last().map_or(Env::EMPTY, |local| local.types)
     }
 
     pub(crate) fn size(&self) -> u32 {
@@ -87,12 +112,13 @@ impl Context {
     }
 
     pub(crate) fn depth(&self) -> Depth {
-        Depth { locals: self.locals.len(), aliases: self.aliases.len() }
+        Depth { locals: self.locals.len(), aliases: self.aliases.len(), facts: self.facts.len() }
     }
 
     pub(crate) fn restore(&mut self, depth: Depth) {
         self.locals.truncate(depth.locals);
         self.aliases.truncate(depth.aliases);
+        self.facts.truncate(depth.facts);
         let kept = self.parameters.partition_point(|it| (it.0 as usize) < depth.locals);
         self.parameters.truncate(kept);
     }
@@ -140,25 +166,27 @@ impl Checker<'_> {
     /// Whether there is room for something as large as `count` variables. Thousands of such things
     /// under thousands of variables would exhaust the memory.
     pub(crate) fn afford_scope(&mut self, count: usize, each: ScopeWork) -> bool {
-        count <= FREE_VARIABLES || self.afford(count - FREE_VARIABLES, each)
+        count <= FREE_VARIABLES || self.afford(count - FREE_VARIABLES, each).is_ok()
     }
 
     /// No case is free, since a few clauses can make exponentially many.
-    pub(crate) fn afford_case(&mut self) -> bool {
+    pub(crate) fn afford_case(&mut self) -> Result<(), Excuse> {
         self.afford(self.context.locals.len() + CASE_OVERHEAD, ScopeWork::Refinement)
     }
 
-    fn afford(&mut self, count: usize, each: ScopeWork) -> bool {
+    fn afford(&mut self, count: usize, each: ScopeWork) -> Result<(), Excuse> {
         let had_room = self.scope_work <= MOST_SCOPE_WORK;
         self.scope_work += count * each as usize;
-        if had_room && self.scope_work > MOST_SCOPE_WORK {
-            self.report(self.node, ProblemKind::TooLarge);
+        match self.excuses.error() {
+            _ if self.scope_work <= MOST_SCOPE_WORK => Ok(()),
+            Some(excuse) if !had_room => Err(excuse),
+            _ => Err(self.report(self.node, ProblemKind::TooLarge)),
         }
-        self.scope_work <= MOST_SCOPE_WORK
     }
 
     fn push(&mut self, hint: &Name, ty: Value, value: Value, kind: LocalKind) -> Level {
         let env = self.machine.extend(self.context.env(), value);
+        let types = self.machine.extend(self.context.types(), ty);
         self.context.locals.push(Local {
             hint: hint.clone(),
             ty,
@@ -167,6 +195,7 @@ impl Checker<'_> {
             is_implicit: false,
             annotation: None,
             env,
+            types,
         });
         Level(self.context.size() - 1)
     }
@@ -182,11 +211,10 @@ impl Checker<'_> {
         self.context.locals[level.0 as usize].is_implicit = pi.plicity == Plicity::Implicit;
         if self.context.locals.iter().rev().take_while(|it| it.is_implicit).count() > MOST_IMPLICITS
         {
-            self.report(self.node, ProblemKind::Halted(Halt::OutOfSteps));
-            return (level, self.unknown);
+            return (level, self.report(self.node, ProblemKind::Halted(Halt::OutOfSteps)).ty());
         }
-        if pi.value == self.unknown {
-            return (level, self.unknown);
+        if self.machine.is_hole(pi.value) {
+            return (level, pi.value);
         }
         (level, self.apply(pi.value, Value::variable(level), pi.plicity))
     }

@@ -1,6 +1,7 @@
 //! Types as the programmer sees them.
 
 use lazuli_engine::{Blocker, Halt, Neutral, NeutralHead, Value, View};
+use lazuli_kernel::Facts;
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Ctor, Free, Kind, Mark, MetaId, Name, Term, builtin};
 
@@ -71,28 +72,65 @@ impl Checker<'_> {
         Term::new(Kind::Free(Free { name, id: meta.0 }))
     }
 
-    /// Unfolds the head of an evaluated value while it is a definition by cases that makes progress.
-    pub(crate) fn simplified(&mut self, mut value: Value) -> Result<Value, Halt> {
-        while let View::Neutral(Neutral { head: NeutralHead::Leaf(leaf), arguments, blocker }) =
-            self.machine.view(value)
-            && let (Kind::Global(global), Blocker::Folded) = (leaf.kind(), blocker)
-            && self.is_by_cases(global, arguments.len())
-            && let Some(unfolding) = self.machine.unfold(value)?
-        {
-            let unfolding = self.machine.resolve(unfolding)?;
-            let is_stuck = match self.machine.view(unfolding) {
-                View::Neutral(Neutral { head: NeutralHead::Match { .. }, .. }) => true,
-                View::Neutral(Neutral { head: NeutralHead::Leaf(leaf), blocker, .. }) => {
-                    matches!(leaf.kind(), Kind::Global(_)) && blocker != Blocker::Folded
-                }
-                _ => false,
+    /// Unfolds the head of an evaluated value while it is a definition by cases that makes progress,
+    /// and puts in what the enclosing arms have learnt.
+    pub(crate) fn simplified(&mut self, mut value: Value, depth: u32) -> Result<Value, Halt> {
+        loop {
+            let next = match self.learnt_of(value, depth) {
+                Some(known) => known,
+                None => match self.by_cases(value, depth)? {
+                    Some(next) => next,
+                    None => return Ok(value),
+                },
             };
-            if is_stuck {
-                break;
-            }
-            value = unfolding;
+            value = self.machine.resolve(next)?;
         }
-        Ok(value)
+    }
+
+    /// What an enclosing match has found the value to be.
+    fn learnt_of(&mut self, value: Value, depth: u32) -> Option<Value> {
+        let assumptions = self.assumptions();
+        if assumptions.facts.is_empty() {
+            return None;
+        }
+        let learnt = self.briefly(|this| {
+            let forced = this.machine.force(value)?;
+            let mut kernel = this.kernel(&assumptions, depth);
+            if forced != value {
+                return kernel.rewritten(forced, &assumptions.facts);
+            }
+            // η alone would only make it longer.
+            match kernel.reduce(value, &Facts::default())? {
+                Some(_) => Ok(None),
+                None => kernel.reduce(value, &assumptions.facts),
+            }
+        });
+        learnt.ok().flatten()
+    }
+
+    fn by_cases(&mut self, value: Value, depth: u32) -> Result<Option<Value>, Halt> {
+        let View::Neutral(Neutral {
+            head: NeutralHead::Leaf(leaf),
+            arguments,
+            blocker: Blocker::Folded,
+        }) = self.machine.view(value)
+        else {
+            return Ok(None);
+        };
+        if !matches!(leaf.kind(), Kind::Global(global) if self.is_by_cases(global, arguments.len()))
+        {
+            return Ok(None);
+        }
+        let Some(unfolding) = self.machine.unfold(value)? else { return Ok(None) };
+        let unfolding = self.machine.resolve(unfolding)?;
+        let is_stuck = match self.machine.view(unfolding) {
+            View::Neutral(Neutral { head: NeutralHead::Match { .. }, .. }) => true,
+            View::Neutral(Neutral { head: NeutralHead::Leaf(leaf), blocker, .. }) => {
+                matches!(leaf.kind(), Kind::Global(_)) && blocker != Blocker::Folded
+            }
+            _ => false,
+        };
+        Ok(if is_stuck { self.learnt_of(unfolding, depth) } else { Some(unfolding) })
     }
 
     fn is_by_cases(&self, global: &lazuli_term::Global, arguments: usize) -> bool {
@@ -100,7 +138,7 @@ impl Checker<'_> {
             return arguments == 2;
         }
         let Some(definition) = self.environment.definition(global) else { return false };
-        let mut body = &definition.term;
+        let mut body = definition.term();
         for _ in 0..arguments {
             let Kind::Bind(Mark::Lambda, _, inner) = body.kind() else { break };
             body = inner;

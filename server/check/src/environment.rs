@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
-use lazuli_engine::{Definition, Host};
+use lazuli_engine::Limits;
+use lazuli_kernel::Declarations;
 use lazuli_syntax::surface::Declaration;
-use lazuli_term::{Constructor, Global, Name, Term};
+use lazuli_term::{Global, Name};
 
-/// A body is asked for through [`Host`], and only when it has to be unfolded.
-pub trait Environment: Host {
+/// The budget of one declaration, unless the user asks for another.
+pub const DEFAULT_BUDGET: Limits = Limits { steps: 500_000_000, bytes: 2 << 30 };
+
+pub trait Environment: Declarations {
+    /// What computing the types of one declaration may use, whoever asks.
+    fn budget(&self) -> Limits;
     /// What a name, possibly qualified, means at the top level.
     fn resolve(&self, name: &str) -> Resolution;
     /// The same in a pattern, where only constructors count.
     fn resolve_constructor(&self, name: &str) -> Resolution;
-    /// `None` if it has no signature, and its type cannot be inferred before this item's.
-    fn signature(&self, item: &Global) -> Option<Arc<Signature>>;
-    /// `None` for a primitive type, and for a family that is not declared before this item.
-    fn family(&self, item: &Global) -> Option<Arc<Family>>;
     /// The nearest record that has this field.
     fn record_with_field(&self, field: &str) -> Option<Global>;
 }
@@ -50,34 +51,4 @@ pub struct Subject<'a> {
     pub typing: Typing,
     /// The items that it is recursive with, itself included; empty if it is not recursive.
     pub cycle: &'a Arc<[Global]>,
-}
-
-/// All that a use of a name depends on.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Signature {
-    /// A global, a type, a constructor or a primitive.
-    pub head: Term,
-    /// How many leading implicit arguments `head` does without.
-    pub erased: u32,
-    pub ty: Arc<Definition>,
-}
-
-/// A data type or a record.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Family {
-    pub parameters: u32,
-    pub members: Vec<Member>,
-}
-
-/// A constructor. Its type begins with the parameters of the family, as implicit arguments.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Member {
-    pub constructor: Constructor,
-    pub ty: Arc<Definition>,
-}
-
-impl Family {
-    pub fn as_record(&self) -> Option<&Member> {
-        self.members.first().filter(|member| member.constructor.is_record)
-    }
 }

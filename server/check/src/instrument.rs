@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use lazuli_engine::{Definition, Level};
 use lazuli_syntax::surface::{Expr, NodeId};
-use lazuli_term::{Name, Term};
+use lazuli_term::{Name, Term, with_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::checker::{BUDGET, Checker};
+use crate::checker::Checker;
 use crate::environment::{Environment, Subject};
+use crate::rounds::Rounds;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interest {
@@ -56,19 +57,12 @@ pub fn instrument(
     subject: Subject<'_>,
     interest: Interest,
 ) -> Instrumented {
-    let mut checker = Checker::new(environment, subject, BUDGET);
-    let (notes, latest, count, bound, types, noted, variables) = Default::default();
-    checker.instrumentation = Some(Box::new(Instrumentation {
-        interest,
-        notes,
-        latest,
-        count,
-        bound,
-        types,
-        noted,
-        variables,
-    }));
-    let definition = checker.declaration().definition;
+    let Rounds { checker, checked, .. } = Rounds::run(environment, subject, &|checker| {
+        let (notes, latest, count, bound, types, noted, variables) = Default::default();
+        let it = Instrumentation { interest, notes, latest, count, bound, types, noted, variables };
+        checker.instrumentation = Some(Box::new(it));
+    });
+    let definition = checked.definition;
     let Instrumentation { noted, variables, .. } = *checker.instrumentation.expect("it was set");
     Instrumented { definition, noted, variables }
 }
@@ -125,6 +119,16 @@ impl Checker<'_> {
             .insert(term.address(), Note { _term: term.clone(), node, variables, is_void: false });
         it.count += 1;
         (term, rest)
+    }
+
+    /// For a term that is about to be copied, after which its parts would not be recognised.
+    pub(crate) fn with_all_notes(&mut self, term: &Term) -> Term {
+        if self.instrumentation.is_none() {
+            return term.clone();
+        }
+        let parts = with_stack(|| term.map_parts(|part, _| self.with_all_notes(part)));
+        // A term without parts would keep its address, and be noted twice.
+        self.with_note(term, Term::new(parts.kind().clone()))
     }
 
     /// `finished` is `term` without its metas.

@@ -1,14 +1,17 @@
 //! Elaboration: from a declaration as written to core terms. Internal to Lazuli: the API may change.
 //!
 //! The checker never stops at an error. What is ill-typed becomes an error term, and a type that
-//! is stuck on a hole or an error agrees with every other. An untyped file goes through the same
-//! rules with every type unknown.
+//! is stuck on a hole or an error agrees with every other; `excuse` keeps account of that. An
+//! untyped file goes through the same rules with every type unknown.
 
+mod annotate;
 mod checker;
 mod context;
 mod display;
 mod elaborate;
 mod environment;
+mod excuse;
+mod goals;
 mod instrument;
 mod metas;
 mod mismatch;
@@ -18,17 +21,21 @@ mod probe;
 mod problem;
 mod prospect;
 mod quote;
+mod recheck;
+mod rounds;
 mod survey;
 mod unify;
+mod unsolved;
 mod zonk;
 
 pub use elaborate::{Checked, check, declare};
-pub use environment::{
-    Environment, Family, Member, Reference, Resolution, Signature, Subject, Typing,
-};
+pub use environment::{DEFAULT_BUDGET, Environment, Reference, Resolution, Subject, Typing};
+pub use goals::{Case, HoleInfo, Shown, Variable};
 pub use instrument::{Instrumented, Interest, instrument};
+pub use lazuli_kernel::{Declarations, Family, Member, Signature};
 pub use patterns::conventional_name;
 pub use probe::Target;
-pub use problem::{Mismatch, Problem, ProblemKind, Reason, Unknown};
+pub use problem::{Mismatch, Problem, ProblemKind, Reason, Severity, Unknown};
 pub use prospect::{Candidate, Fit, Focus, Prospect, Rehearsal, Split, rehearse};
-pub use survey::{Finding, HoleInfo, Inferences, Shown, Survey, Variable, inferences, survey};
+pub use recheck::recheck;
+pub use survey::{Finding, Inferences, Survey, inferences, survey};

@@ -8,17 +8,32 @@ use lazuli_term::{Binder, Kind, MetaId, Plicity, Term, builtin, with_stack};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use crate::checker::{Checker, Head, error_term};
+use crate::checker::Checker;
 use crate::context::ScopeWork;
-use crate::problem::{ProblemKind, Unknown};
+use crate::problem::Unknown;
 use crate::zonk::Solution;
+
+/// Where a meta was made. Its solution has to be well typed there.
+#[derive(Clone)]
+pub(crate) struct Home {
+    pub(crate) context: lazuli_kernel::Context,
+    /// The meta, applied to the parameters in scope.
+    pub(crate) term: Term,
+    pub(crate) ty: Value,
+}
 
 #[derive(Clone)]
 pub(crate) struct Meta {
     pub(crate) node: NodeId,
     pub(crate) unknown: Unknown,
-    /// The type of an implicit argument.
-    pub(crate) ty: Option<Value>,
+    /// `None` for the type of a numeral, for an overloaded name, and for a part of another meta.
+    pub(crate) home: Option<Home>,
+    /// The meta that it was made to solve, by pruning or by η; otherwise itself.
+    pub(crate) root: MetaId,
+    /// It was solved in a way that need not keep types, so its solution has to be checked.
+    pub(crate) is_guessed: bool,
+    /// What it becomes in the finished term, if not its solution.
+    pub(crate) stand_in: Option<Term>,
     /// How many of its arguments are the parameters that were in scope.
     pub(crate) scope: u32,
     /// It is the type of a numeral or of arithmetic, and `Int` unless something says otherwise.
@@ -39,6 +54,8 @@ pub(crate) struct Metas {
     pub(crate) trial: Vec<(MetaId, Term)>,
     /// How many have been solved, to tell when a postponed problem is worth another try.
     pub(crate) solved: usize,
+    /// Those before this are not to be solved for now.
+    pub(crate) first_open: u32,
     /// Those that some solution has in it. No other needs an occurs check.
     mentioned: FxHashSet<MetaId>,
 }
@@ -61,6 +78,19 @@ impl Metas {
     pub(crate) fn newest(&mut self) -> &mut Meta {
         self.all.last_mut().expect("a meta has just been made")
     }
+
+    pub(crate) fn is_solvable(&self, meta: MetaId) -> bool {
+        !self[meta].is_frozen && meta.0 >= self.first_open
+    }
+
+    pub(crate) fn open(&self) -> impl Iterator<Item = MetaId> + use<> {
+        (self.first_open..self.all.len() as u32).map(MetaId)
+    }
+
+    pub(crate) fn mark_guessed(&mut self, meta: MetaId) {
+        let root = self[meta].root;
+        self[root].is_guessed = true;
+    }
 }
 
 pub(crate) fn lambdas(count: u32, body: Term) -> Term {
@@ -74,15 +104,37 @@ impl Checker<'_> {
         unknown: Unknown,
         scope: u32,
     ) -> (MetaId, Value) {
-        let (is_numeric, is_frozen, is_monad, is_ground, ty, zonked) = Default::default();
-        let meta =
-            Meta { node, unknown, ty, scope, is_numeric, is_frozen, is_monad, is_ground, zonked };
-        self.metas.all.push(meta);
-        self.machine.new_meta()
+        let (is_numeric, is_frozen, is_monad, is_ground, is_guessed) = Default::default();
+        let (meta, value) = self.machine.new_meta();
+        let (home, root, stand_in, zonked) = (None, meta, None, None);
+        self.metas.all.push(Meta {
+            node,
+            unknown,
+            home,
+            root,
+            is_guessed,
+            stand_in,
+            scope,
+            is_numeric,
+            is_frozen,
+            is_monad,
+            is_ground,
+            zonked,
+        });
+        (meta, value)
     }
 
-    /// An unknown that may depend on the parameters in scope.
-    pub(crate) fn fresh(&mut self, node: NodeId, unknown: Unknown) -> (Term, Value) {
+    /// A new meta for a part of the solution of `whole`, which then counts as a guess.
+    pub(crate) fn part_of_meta(&mut self, whole: MetaId, scope: u32) -> MetaId {
+        let Meta { node, ref unknown, root, .. } = self.metas[whole];
+        let (part, _) = self.new_meta(node, unknown.clone(), scope);
+        self.metas[part].root = root;
+        self.metas.mark_guessed(part);
+        part
+    }
+
+    /// An unknown of type `ty`, which may depend on the parameters in scope.
+    pub(crate) fn fresh(&mut self, node: NodeId, unknown: Unknown, ty: Value) -> (Term, Value) {
         let parameters = self.context.parameters.iter().copied();
         let mut levels: SmallVec<[Level; 16]> =
             parameters.filter(|it| self.context.is_bound(*it)).collect();
@@ -94,12 +146,18 @@ impl Checker<'_> {
             Term::new(Kind::Meta(meta)).apply(levels.iter().map(|it| self.context.variable(*it)));
         let arguments: SmallVec<[_; 16]> =
             levels.iter().map(|it| (Value::variable(*it), Plicity::Explicit)).collect();
+        let context = self.context.for_kernel();
+        self.metas[meta].home = Some(Home { context, term: term.clone(), ty });
         (term, self.machine.apply(head, &arguments))
     }
 
     /// An unknown type, or in an untyped file the type that agrees with all.
     pub(crate) fn fresh_type(&mut self, node: NodeId, unknown: Unknown) -> (Term, Value) {
-        if self.is_typed() { self.fresh(node, unknown) } else { (error_term(), self.unknown) }
+        if self.is_typed() {
+            self.fresh(node, unknown, self.universe)
+        } else {
+            self.excused(self.untyped())
+        }
     }
 
     pub(crate) fn fresh_number_type(&mut self, node: NodeId) -> Value {
@@ -128,7 +186,9 @@ impl Checker<'_> {
 
     /// Solves a meta that takes only the parameters in scope as the prelude's type `name`.
     pub(crate) fn default_to(&mut self, meta: MetaId, name: &'static str) {
-        if self.machine.solution(meta).is_none() && !self.metas[meta].is_frozen {
+        if self.machine.solution(meta).is_none() && self.metas.is_solvable(meta) {
+            // It may be stuck on the meta rather than be it.
+            self.metas.mark_guessed(meta);
             self.assign(meta, lambdas(self.metas[meta].scope, builtin::named_type(name)));
         }
     }
@@ -164,24 +224,21 @@ impl Checker<'_> {
         false
     }
 
-    /// Blames the first meta that nothing determined. With `allow_types`, a type that only the
-    /// checker asked for may stay open, as in `#eval length []`.
-    pub(crate) fn report_unsolved(&mut self, allow_types: bool) {
-        let mut unsolved: Vec<Meta> = (0..self.metas.all.len() as u32)
-            .filter(|meta| self.machine.solution(MetaId(*meta)).is_none())
-            .map(|meta| self.metas[MetaId(meta)].clone())
-            .collect();
-        unsolved.sort_by_key(|meta| meta.unknown != Unknown::Underscore);
-        for meta in unsolved {
-            let is_type = meta
-                .ty
-                .is_none_or(|ty| matches!(self.head(ty), Head::Universe | Head::Flexible(_)));
-            if self.is_lenient {
-                return;
+    /// The unsolved metas that a value under `depth` variables leads to.
+    pub(crate) fn metas_in(&mut self, value: Value, depth: u32) -> Vec<MetaId> {
+        let mut todo = Vec::from_iter(self.briefly(|this| this.try_quote(value, depth)));
+        let (mut seen, mut unsolved) = (FxHashSet::default(), Vec::new());
+        while let Some(term) = todo.pop() {
+            if let Kind::Meta(meta) = *term.kind()
+                && seen.insert(meta)
+            {
+                match self.machine.solution(meta) {
+                    Some(solution) => todo.push(solution.clone()),
+                    None => unsolved.push(meta),
+                }
             }
-            if !(allow_types && is_type && meta.unknown != Unknown::Underscore) {
-                return self.report(meta.node, ProblemKind::CannotInfer(meta.unknown));
-            }
+            term.kind().for_each_part(|part, _| todo.extend(part.has_meta().then(|| part.clone())));
         }
+        unsolved
     }
 }

@@ -5,6 +5,7 @@ use lazuli_syntax::surface::{Expr, Node, NodeId};
 use lazuli_term::{Name, Plicity};
 
 use crate::checker::{Checker, Expected};
+use crate::excuse::Excuse;
 use crate::problem::{Mismatch, ProblemKind};
 use crate::unify::Conflict;
 
@@ -15,11 +16,12 @@ pub(crate) struct Blame {
     pub(crate) found: Value,
     pub(crate) expected: Expected,
     pub(crate) names: Vec<Name>,
+    pub(crate) context: lazuli_kernel::Context,
 }
 
 impl Checker<'_> {
     /// Without a conflict, the equation was never decided.
-    pub(crate) fn mismatch(&mut self, blame: &Blame, conflict: Option<Conflict>) {
+    pub(crate) fn mismatch(&mut self, blame: &Blame, conflict: Option<Conflict>) -> Excuse {
         let both = |this: &mut Self, left, right, names: &[Name]| {
             let plain = (this.show_among(left, names, false), this.show_among(right, names, false));
             if plain.0 != plain.1 {
@@ -54,7 +56,7 @@ impl Checker<'_> {
             is_infinite: matches!(conflict, Some(Conflict::Infinite)),
             is_undecided: conflict.is_none(),
         };
-        self.report(blame.node, ProblemKind::Mismatch(Box::new(mismatch)));
+        self.report(blame.node, ProblemKind::Mismatch(Box::new(mismatch)))
     }
 
     fn is_nat(&self, value: Value) -> bool {
@@ -80,7 +82,7 @@ impl Checker<'_> {
             && let View::Pi { plicity, .. } = self.machine.view(resolved)
         {
             count += usize::from(plicity == Plicity::Explicit);
-            ty = self.apply(resolved, self.unknown, plicity);
+            ty = self.apply(resolved, self.irrelevant, plicity);
         }
         count
     }

@@ -3,12 +3,13 @@
 
 use lazuli_engine::Value;
 use lazuli_syntax::surface::NodeId;
-use lazuli_term::{Kind, MetaId, Name, Term};
+use lazuli_term::{Hole, Kind, MetaId, Name, Term};
+use rustc_hash::FxHashSet;
 
-use crate::checker::{Checker, Expected, Head, error_term};
+use crate::checker::{Checker, Expected, Head};
 use crate::elaborate::Overload;
+use crate::excuse::Excuse;
 use crate::mismatch::Blame;
-use crate::patterns::Fact;
 use crate::problem::Unknown;
 use crate::unify::{Conflict, Equation, Mode};
 
@@ -19,7 +20,7 @@ struct Choice {
     meta: MetaId,
     /// For the message if no meaning fits.
     names: Vec<Name>,
-    depth: u32,
+    context: lazuli_kernel::Context,
 }
 
 /// Under more variables than this a choice keeps no names, which would take quadratic space.
@@ -29,37 +30,40 @@ const MOST_NAMES: u32 = 100;
 pub(crate) struct Pending {
     equations: Vec<(Equation, Blame)>,
     choices: Vec<Choice>,
-    /// What the enclosing matches have found out.
-    pub(crate) facts: Vec<Fact>,
     /// How many metas were solved when all of these were last tried.
     tried_at: usize,
 }
 
+impl Pending {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.equations.is_empty()
+    }
+}
+
 impl Checker<'_> {
-    /// Whether the type `found` of `node` agrees with what is expected, as far as can be told yet.
-    pub(crate) fn require(&mut self, node: NodeId, found: Value, expected: Expected) -> bool {
-        if !self.is_typed() || found == expected.ty {
-            return true;
+    /// Requires the type `found` of `node` to agree with what is expected, as far as can be told yet.
+    pub(crate) fn require(
+        &mut self,
+        node: NodeId,
+        found: Value,
+        expected: Expected,
+    ) -> Result<(), Excuse> {
+        if !self.is_typed() || self.is_same(found, expected.ty) {
+            return Ok(());
         }
         self.node = node;
         let equation = Equation { left: expected.ty, right: found, depth: self.context.size() };
-        let mut outcome = self.unify(equation, Mode::Careful);
-        if matches!(outcome, Err(Conflict::Different { .. }))
-            && let Some([left, right]) = self.with_facts([expected.ty, found])
-        {
-            // The parts that differed do not outlive another unification.
-            outcome = (self.unify(Equation { left, right, ..equation }, Mode::Careful))
-                .or_else(|_| self.unify(equation, Mode::Careful));
-        }
+        let outcome = self.unify(equation, Mode::Careful);
         if matches!(&outcome, Ok(postponed) if postponed.is_empty()) {
-            return true;
+            return Ok(());
         }
-        self.conclude(outcome, Blame { node, found, expected, names: self.context.names() })
+        let (names, context) = (self.context.names(), self.context.for_kernel());
+        self.conclude(outcome, Blame { node, found, expected, names, context })
     }
 
     /// Whether the two can be made equal now. Says nothing if not.
     pub(crate) fn convertible(&mut self, left: Value, right: Value) -> bool {
-        match self.unify(Equation { left, right, depth: self.context.size() }, Mode::Careful) {
+        match self.unify(Equation { left, right, depth: self.assumptions().size }, Mode::Careful) {
             Ok(postponed) => postponed.is_empty(),
             Err(Conflict::Halt(halt)) => {
                 self.halted(halt);
@@ -69,16 +73,31 @@ impl Checker<'_> {
         }
     }
 
-    fn conclude(&mut self, outcome: Result<Vec<Equation>, Conflict>, blame: Blame) -> bool {
+    fn conclude(
+        &mut self,
+        outcome: Result<Vec<Equation>, Conflict>,
+        blame: Blame,
+    ) -> Result<(), Excuse> {
         match outcome {
             Ok(postponed) => {
                 self.pending.equations.extend(postponed.into_iter().map(|it| (it, blame.clone())));
-                return true;
+                Ok(())
             }
-            Err(Conflict::Halt(halt)) => self.halted(halt),
-            Err(conflict) => self.mismatch(&blame, Some(conflict)),
+            Err(Conflict::Halt(halt)) => Err(self.halted(halt)),
+            Err(conflict) => Err(self.mismatch(&blame, Some(conflict))),
         }
-        false
+    }
+
+    /// Does `work` on values from elsewhere, with what could be assumed there and nothing else.
+    pub(crate) fn resuming<T>(
+        &mut self,
+        context: lazuli_kernel::Context,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.resumed_in.replace(context);
+        let result = work(self);
+        self.resumed_in = outer;
+        result
     }
 
     /// The meaning of `overload` at `ty`, or a meta that will get it once `ty` is known.
@@ -87,23 +106,25 @@ impl Checker<'_> {
         if !matches!(head, Head::Flexible(_)) {
             return self.meaning(node, &overload, &head, ty, None);
         }
-        let (meta, _) = self.new_meta(node, Unknown::Type, 0);
+        // An instance of `pure` or `bind` takes the monad's parameter.
+        let scope = u32::from(matches!(overload, Overload::Monadic { .. }));
+        let (meta, _) = self.new_meta(node, Unknown::Type, scope);
         self.metas[meta].is_frozen = true;
         // A numeral's type is numeric or an error elsewhere, and a list may hold very many.
-        let depth = self.context.size();
-        let names = if matches!(overload, Overload::Numeral(_)) || depth > MOST_NAMES {
+        let context = self.context.for_kernel();
+        let names = if matches!(overload, Overload::Numeral(_)) || context.size > MOST_NAMES {
             Vec::new()
         } else {
             self.context.names()
         };
-        self.pending.choices.push(Choice { node, overload, ty, meta, names, depth });
+        self.pending.choices.push(Choice { node, overload, ty, meta, names, context });
         Term::new(Kind::Meta(meta))
     }
 
     /// What an overloaded name would mean by default, for showing it before that is settled.
     pub(crate) fn provisional(&self, meta: MetaId) -> Term {
         let choice = self.pending.choices.iter().find(|choice| choice.meta == meta);
-        choice.map_or_else(error_term, |choice| choice.overload.provisional())
+        choice.map_or_else(|| Term::free("_"), |choice| choice.overload.provisional())
     }
 
     /// Tries what is waiting, if a meta has been solved since it last did. Says whether it tried.
@@ -121,31 +142,41 @@ impl Checker<'_> {
     fn retry(&mut self, mode: Mode) {
         for choice in std::mem::take(&mut self.pending.choices) {
             self.node = choice.node;
-            match self.head(choice.ty) {
-                Head::Flexible(_) => self.pending.choices.push(choice),
+            self.resuming(choice.context.clone(), |this| match this.head(choice.ty) {
+                Head::Flexible(_) => this.pending.choices.push(choice),
                 head => {
-                    let term = self.meaning(
-                        choice.node,
-                        &choice.overload,
-                        &head,
-                        choice.ty,
-                        Some((&choice.names, choice.depth)),
-                    );
-                    self.assign(choice.meta, term);
+                    let Choice { node, ref overload, ty, meta, ref names, .. } = choice;
+                    let term = this.meaning(node, overload, &head, ty, Some(names));
+                    this.assign(meta, term);
                 }
-            }
+            });
         }
         for (equation, blame) in std::mem::take(&mut self.pending.equations) {
             self.node = blame.node;
-            let outcome = self.unify(equation, mode);
-            self.conclude(outcome, blame);
+            self.resuming(blame.context.clone(), |this| {
+                let outcome = this.unify(equation, mode);
+                _ = this.conclude(outcome, blame);
+            });
         }
     }
 
-    /// Settles all that is waiting, by defaults and guesses where nothing else decides it.
+    /// Makes `Int`s of the numerals in `value` whose type is still open.
+    pub(crate) fn default_numerals_in(&mut self, value: Value) {
+        for meta in self.metas_in(value, self.context.size()) {
+            let choice = self.pending.choices.iter().find(|it| it.meta == meta).map(|it| it.ty);
+            if let Some(Head::Flexible(ty)) = choice.map(|ty| self.head(ty))
+                && self.metas[ty].is_numeric
+            {
+                self.default_to(ty, "Int");
+            }
+        }
+        self.advance();
+    }
+
+    /// Settles what is waiting, by defaults and guesses where nothing else decides it.
     pub(crate) fn settle(&mut self) {
         self.advance();
-        for meta in (0..self.metas.all.len() as u32).map(MetaId) {
+        for meta in self.metas.open() {
             if self.metas[meta].is_numeric {
                 self.default_to(meta, "Int");
             }
@@ -153,16 +184,51 @@ impl Checker<'_> {
         self.advance();
         self.retry(Mode::Final);
         for place in 0..self.pending.choices.len() {
-            let Choice { ty, ref overload, .. } = self.pending.choices[place];
+            let Choice { ty, ref overload, ref context, .. } = self.pending.choices[place];
             let default = overload.default_type();
-            if let Head::Flexible(meta) = self.head(ty) {
+            if let Head::Flexible(meta) = self.resuming(context.clone(), |this| this.head(ty)) {
                 self.default_to(meta, default);
             }
         }
+        self.solve_units();
         self.advance();
-        for (_, blame) in std::mem::take(&mut self.pending.equations) {
-            if !self.is_lenient {
-                self.mismatch(&blame, None);
+    }
+
+    /// Does `work`, whose terms are thrown away, without letting it solve a meta that exists now.
+    pub(crate) fn apart(&mut self, work: impl FnOnce(&mut Self)) {
+        let pending = std::mem::take(&mut self.pending);
+        let first_open = std::mem::replace(&mut self.metas.first_open, self.metas.all.len() as u32);
+        work(self);
+        self.settle();
+        for meta in self.metas.open() {
+            self.metas[meta].is_guessed = false;
+            if self.machine.solution(meta).is_none() {
+                self.metas[meta].stand_in = Some(Term::free("_"));
+            }
+        }
+        (self.pending, self.metas.first_open) = (pending, first_open);
+    }
+
+    fn has_one_of(&mut self, equation: Equation, metas: &FxHashSet<MetaId>) -> bool {
+        let mut has_one =
+            |side| self.metas_in(side, equation.depth).iter().any(|it| metas.contains(it));
+        !metas.is_empty() && (has_one(equation.left) || has_one(equation.right))
+    }
+
+    /// What waits for one of `metas`, or would be decided along with it.
+    pub(crate) fn undecided_around(&mut self, metas: &FxHashSet<MetaId>) -> Vec<(Value, u32)> {
+        let mut equations: Vec<Equation> = self.pending.equations.iter().map(|it| it.0).collect();
+        equations.retain(|equation| self.has_one_of(*equation, metas));
+        equations.iter().flat_map(|it| [(it.left, it.depth), (it.right, it.depth)]).collect()
+    }
+
+    /// Reports the first equation that was never decided, unless it has one of the `excused` metas.
+    pub(crate) fn report_undecided(&mut self, excused: &FxHashSet<MetaId>) {
+        for (equation, blame) in std::mem::take(&mut self.pending.equations) {
+            if self.has_one_of(equation, excused) {
+                self.lean_on_hole(blame.node, Hole { name: "_".into(), origin: None });
+            } else if self.excuses.error().is_none() {
+                self.resuming(blame.context.clone(), |this| this.mismatch(&blame, None));
             }
         }
     }

@@ -2,6 +2,7 @@
 //!
 //! Types are kept as values and shown at the end, when their metas are solved.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lazuli_engine::{Level, Value};
@@ -29,22 +30,46 @@ pub(crate) struct Supplied {
     pub(crate) names: Arc<[Name]>,
 }
 
+/// Of a node that is checked for more cases than this, the editor says nothing that could differ.
+const MOST_CASES: usize = 64;
+
+/// A node as it was checked in one case.
 pub(crate) struct Sighting {
-    pub(crate) node: NodeId,
     pub(crate) term: Term,
     pub(crate) ty: Value,
     pub(crate) context: Context,
 }
 
+/// A node as it was checked in each case. There is at least one.
+#[derive(Default)]
+pub(crate) struct Sightings {
+    pub(crate) cases: Vec<Sighting>,
+    /// There were more than [`MOST_CASES`].
+    pub(crate) is_cut: bool,
+    /// The number of the latest case. Within one case the first record stands.
+    latest: Option<u32>,
+}
+
+impl Sightings {
+    /// Whether a record in this case is to be kept.
+    fn admits(&mut self, case: u32) -> bool {
+        let is_new = self.latest.replace(case) != Some(case);
+        self.is_cut |= is_new && self.cases.len() == MOST_CASES;
+        is_new && !self.is_cut
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Records {
-    pub(crate) holes: Vec<(Name, Sighting)>,
-    hole_nodes: FxHashSet<NodeId>,
+    pub(crate) holes: BTreeMap<NodeId, (Name, Sightings)>,
+    /// The number of the arm of a case tree that is being checked, and how many there have been.
+    case: u32,
+    case_count: u32,
     pub(crate) forced: FxHashMap<NodeId, Value>,
     /// `None` outside a survey.
     pub(crate) names: Option<FxHashMap<NodeId, Target>>,
     pub(crate) wanted: FxHashSet<NodeId>,
-    pub(crate) sightings: Vec<Sighting>,
+    pub(crate) sightings: FxHashMap<NodeId, Sightings>,
     /// `None` unless inferences are asked for.
     pub(crate) supplied: Option<Vec<Supplied>>,
     /// The members of each `letrec`, which are mere parameters while their bodies are checked.
@@ -73,12 +98,24 @@ impl Checker<'_> {
             && !self.is_too_deep_for_hints()
     }
 
-    /// The first record of a node stands.
+    pub(crate) fn in_new_case<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        self.records.case_count += 1;
+        let outer = std::mem::replace(&mut self.records.case, self.records.case_count);
+        let result = inside(self);
+        self.records.case = outer;
+        result
+    }
+
     pub(crate) fn record(&mut self, node: NodeId, term: &Term, ty: Value) {
         if self.is_wanted(node) {
-            self.records.wanted.remove(&node);
-            let sighting = Sighting { node, term: term.clone(), ty, context: self.context.clone() };
-            self.records.sightings.push(sighting);
+            let sightings = self.records.sightings.entry(node).or_default();
+            if sightings.admits(self.records.case) {
+                sightings.cases.push(Sighting {
+                    term: term.clone(),
+                    ty,
+                    context: self.context.clone(),
+                });
+            }
         }
     }
 
@@ -96,18 +133,28 @@ impl Checker<'_> {
     }
 
     pub(crate) fn record_hole(&mut self, node: NodeId, name: &Name, term: &Term, ty: Value) {
-        self.is_lenient = true;
-        if self.records.hole_nodes.insert(node)
-            && self.afford_scope(self.context.locals.len(), ScopeWork::Term)
-        {
-            let sighting = Sighting { node, term: term.clone(), ty, context: self.context.clone() };
-            self.records.holes.push((name.clone(), sighting));
+        self.excuses.are_met = true;
+        if !self.afford_scope(self.context.locals.len(), ScopeWork::Term) {
+            return;
+        }
+        // Its filling could decide what is open in its type, or in that of a variable.
+        let types = self.context.locals.iter().map(|it| it.ty).chain([ty]);
+        self.excuses.near_holes.extend(types.map(|ty| (ty, self.context.size())));
+        let (_, sightings) =
+            self.records.holes.entry(node).or_insert_with(|| (name.clone(), Sightings::default()));
+        if sightings.admits(self.records.case) {
+            sightings.cases.push(Sighting {
+                term: term.clone(),
+                ty,
+                context: self.context.clone(),
+            });
         }
     }
 
     pub(crate) fn record_forced(&mut self, hole: &Hole, value: Value) {
         let origin = hole.origin.as_ref().filter(|origin| origin.item == *self.subject.global);
-        let is_known = self.machine.blocker(value) != Some(lazuli_engine::Blocker::Hole);
+        let is_known =
+            !matches!(self.machine.blocker(value), Some(lazuli_engine::Blocker::Hole(_)));
         if let (Some(origin), true) = (origin, is_known) {
             self.records.forced.entry(NodeId(origin.node)).or_insert(value);
         }

@@ -2,7 +2,7 @@
 
 use lazuli_engine::Halt;
 use lazuli_syntax::surface::{NodeId, Operator};
-use lazuli_term::{Name, Term};
+use lazuli_term::{Hole, Name, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
@@ -48,6 +48,16 @@ pub enum ProblemKind {
         ty: String,
     },
     CannotInfer(Unknown),
+    /// The only candidate that was found for it does not have its type.
+    IllTypedGuess(Unknown),
+    /// This passes only because of a hole.
+    LeansOnHole(Hole),
+    /// The kernel refuses what the elaborator accepted.
+    KernelRefuses(String),
+    /// A warning: one of the prelude's `prim…` names.
+    InternalName {
+        name: Name,
+    },
     /// Checking gave up on a type.
     Halted(Halt),
     /// Its cases, holes or unknown types would take too much space to check.
@@ -61,6 +71,9 @@ pub enum ProblemKind {
         is_variable: bool,
     },
     NotAMonad {
+        ty: String,
+    },
+    NotANumber {
         ty: String,
     },
     NegativeNat,
@@ -85,8 +98,16 @@ pub enum ProblemKind {
     RepeatedVariable {
         name: Name,
     },
-    LargeNatPattern {
-        most: u32,
+    /// A warning: a variable has the name of a constructor without fields.
+    ConstructorAsVariable {
+        name: Name,
+        family: Name,
+        ty: String,
+    },
+    /// A warning: the match cannot make these two the same.
+    NothingLearnt {
+        constructor: Name,
+        sides: (String, String),
     },
     /// Each row has the patterns of one missing clause. Its variables are free constants.
     MissingCases {
@@ -181,8 +202,26 @@ pub enum Reason {
     Statement,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Severity {
+    Error,
+    Warning,
+    Hole,
+}
+
 impl ProblemKind {
+    pub fn severity(&self) -> Severity {
+        match self {
+            Self::Unreachable
+            | Self::InternalName { .. }
+            | Self::ConstructorAsVariable { .. }
+            | Self::NothingLearnt { .. } => Severity::Warning,
+            Self::LeansOnHole(_) => Severity::Hole,
+            _ => Severity::Error,
+        }
+    }
+
     pub fn is_error(&self) -> bool {
-        *self != Self::Unreachable
+        self.severity() == Severity::Error
     }
 }

@@ -2,7 +2,7 @@
 
 use lazuli_engine::{Level, Value};
 use lazuli_syntax::surface::NodeId;
-use lazuli_term::{Constructor, Name, Plicity};
+use lazuli_term::{Constructor, Ctor, Hole, Name, Plicity, Term};
 
 use crate::checker::{Checker, Head};
 use crate::context::{Context, LocalKind};
@@ -77,9 +77,12 @@ pub fn rehearse(
 ) -> Rehearsal {
     let mut checker = Checker::surveying(environment, subject, focus.map(|it| it.node).as_slice());
     let problems = std::mem::take(&mut checker.problems);
-    let prospect = focus.zip(checker.records.sightings.pop()).map(|(focus, sighting)| {
-        let finding = focus.is_detailed.then(|| checker.finding(&sighting));
-        Prospect { finding, ..checker.prospect(focus, sighting.context, sighting.ty) }
+    let prospect = focus.and_then(|focus| {
+        let sightings = checker.records.sightings.remove(&focus.node)?;
+        let finding = focus.is_detailed.then(|| checker.finding(&sightings));
+        // What fits one case is only a candidate, and is tried in all before it is offered.
+        let first = sightings.cases.into_iter().next()?;
+        Some(Prospect { finding, ..checker.prospect(focus, first.context, first.ty) })
     });
     Rehearsal { problems, prospect }
 }
@@ -118,7 +121,7 @@ impl Checker<'_> {
             candidates.push((Candidate::Global(place), self.reference(focus.node, reference).1));
         }
 
-        let is_unknown = matches!(self.head(goal), Head::Flexible(_) | Head::Unknown);
+        let is_unknown = matches!(self.head(goal), Head::Flexible(_) | Head::Unknown(_));
         for (candidate, ty) in candidates {
             self.machine.refuel(STEPS_A_CANDIDATE);
             let arity = self.parameters(ty).len();
@@ -174,14 +177,17 @@ impl Checker<'_> {
                 Head::Pi(pi) if pi.plicity == Plicity::Implicit || taken < count => {
                     let is_hole = pi.plicity == Plicity::Explicit;
                     taken += usize::from(is_hole);
-                    let argument =
-                        if is_hole { self.unknown } else { self.fresh(node, Unknown::Type).1 };
+                    let argument = if is_hole {
+                        self.value(&Term::ctor(Ctor::Hole(Hole { name: "".into(), origin: None })))
+                    } else {
+                        self.fresh(node, Unknown::Type, pi.domain).1
+                    };
                     ty = self.apply(pi.value, argument, pi.plicity);
                 }
                 _ => break,
             }
         }
-        let is_vague = matches!(self.head(ty), Head::Flexible(_) | Head::Unknown);
+        let is_vague = matches!(self.head(ty), Head::Flexible(_) | Head::Unknown(_));
         let equation = Equation { left: goal, right: ty, depth: self.context.size() };
         self.unify(equation, Mode::Careful).ok().map(|_| is_vague)
     }

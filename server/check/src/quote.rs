@@ -1,12 +1,14 @@
 //! From values back to terms: plainly, for display, or as the solution of a meta.
 
-use lazuli_engine::{Blocker, Halt, Level, Neutral, NeutralHead, Value, View};
+use lazuli_engine::{Annotations, Blocker, Halt, Level, Neutral, NeutralHead, Value, View};
 use lazuli_term::{
-    Arm, Binder, Ctor, Global, Kind, Match, MetaId, Plicity, Term, builtin, with_stack,
+    Arm, Binder, Constructor, Ctor, Global, Kind, Match, MetaId, Plicity, Prim, Term, builtin,
+    with_stack,
 };
 
-use crate::checker::{Checker, error_term};
-use crate::metas::lambdas;
+use crate::checker::Checker;
+use crate::metas::{Meta, lambdas};
+use crate::problem::{ProblemKind, Unknown};
 
 /// Building a node takes memory too, so it counts as this many steps.
 const NODE_COST: u64 = 50;
@@ -36,7 +38,21 @@ pub(crate) enum Purpose<'r> {
     /// definition by cases wherever one of its cases applies.
     Display { nodes: usize, simplify: bool },
     /// `parameters` gives the place among the meta's `count` parameters of each outer variable.
-    Solve { meta: MetaId, parameters: &'r [Option<u32>], count: u32, may_prune: bool },
+    Solve {
+        meta: MetaId,
+        parameters: &'r [Option<u32>],
+        fields: &'r [FieldOf],
+        count: u32,
+        may_prune: bool,
+    },
+}
+
+/// A variable that is a field, at some depth, of the record that a meta takes at `place`.
+#[derive(Clone)]
+pub(crate) struct FieldOf {
+    pub(crate) variable: Level,
+    pub(crate) place: u32,
+    pub(crate) path: Vec<(Constructor, u32)>,
 }
 
 pub(crate) struct Quotation<'r> {
@@ -59,11 +75,17 @@ impl Checker<'_> {
     pub(crate) fn quote(&mut self, value: Value) -> Term {
         let mut quotation = Quotation::new(Purpose::Plain, self.context.size());
         self.quote_with(value, &mut quotation, 0).unwrap_or_else(|obstacle| {
-            if let Obstacle::Halt(halt) = obstacle {
-                self.halted(halt);
-            }
-            error_term()
+            let excuse = match obstacle {
+                Obstacle::Halt(halt) => self.halted(halt),
+                _ => self.report(self.node, ProblemKind::CannotInfer(Unknown::Type)),
+            };
+            self.excused(excuse).0
         })
+    }
+
+    /// The value as a term over `depth` variables, if that can be done in the steps that are left.
+    pub(crate) fn try_quote(&mut self, value: Value, depth: u32) -> Option<Term> {
+        self.quote_with(value, &mut Quotation::new(Purpose::Plain, depth), 0).ok()
     }
 
     /// `inner` counts the binders passed inside the value.
@@ -82,7 +104,7 @@ impl Checker<'_> {
             Purpose::Display { nodes, simplify } => {
                 *nodes -= 1;
                 let value = self.machine.resolve(value)?;
-                if *simplify { self.simplified(value)? } else { value }
+                if *simplify { self.simplified(value, how.outer + inner)? } else { value }
             }
             _ => self.machine.evaluate(value)?,
         };
@@ -123,9 +145,14 @@ impl Checker<'_> {
             View::Literal(literal) => Term::ctor(Ctor::Literal(literal)),
             View::Array(elements) => {
                 let elements = elements.into_iter().map(|it| self.quote_with(it, how, inner));
-                let list = builtin::list(elements.collect::<Result<Vec<_>, _>>()?.into_iter());
-                let function = Term::global(Global::prelude("arrayFromList"));
-                function.app(error_term(), Plicity::Implicit).apply([list])
+                let elements = elements.collect::<Result<Vec<_>, _>>()?;
+                if matches!(how.purpose, Purpose::Display { .. }) {
+                    let function = Term::global(Global::prelude("arrayFromList"));
+                    let function = function.app(Term::ctor(Ctor::Elided), Plicity::Implicit);
+                    function.apply([builtin::list(elements.into_iter())])
+                } else {
+                    array(elements)
+                }
             }
             View::Neutral(neutral) => return self.quote_neutral(value, &neutral, how, inner),
         })
@@ -163,9 +190,11 @@ impl Checker<'_> {
         {
             return self.quote_with(unfolding, how, inner);
         }
+        self.excuses.are_met |= matches!(neutral.blocker, Blocker::Hole(_));
         let head = match &neutral.head {
             NeutralHead::Variable(level) => variable(*level, how, inner),
-            NeutralHead::Leaf(term) | NeutralHead::Recursive(term) => Ok(term.clone()),
+            NeutralHead::Leaf(term) => Ok(term.clone()),
+            NeutralHead::Recursive(function) => self.quote_local(*function, how, inner),
             NeutralHead::Match { stuck, scrutinee, cases } => {
                 self.quote_match(*stuck, *scrutinee, cases, how, inner)
             }
@@ -175,11 +204,38 @@ impl Checker<'_> {
         match (quoted, neutral.blocker) {
             // The offending argument may not survive unfolding.
             (Err(Obstacle::Scope | Obstacle::Occurs), Blocker::Folded) if may_prune(how) => {
-                let unfolding = self.machine.unfold(value)?.unwrap_or(self.unknown);
+                let unfolding = self.machine.unfold(value)?.expect("a folded value unfolds");
                 self.quote_with(unfolding, how, inner)
             }
             (Err(Obstacle::Scope | Obstacle::Occurs), Blocker::Meta(_)) => Err(Obstacle::Undecided),
             (quoted, _) => quoted,
+        }
+    }
+
+    /// For what only the kernel needs, and can sometimes do without. It decides nothing.
+    fn quote_annotation(
+        &mut self,
+        how: &mut Quotation<'_>,
+        quote: impl FnOnce(&mut Self, &mut Quotation<'_>) -> Quoted,
+    ) -> Option<Term> {
+        if matches!(how.purpose, Purpose::Display { .. }) {
+            return None;
+        }
+        let could_prune = set_pruning(how, false);
+        let quoted = self.briefly(|this| quote(this, how));
+        set_pruning(how, could_prune);
+        quoted.ok()
+    }
+
+    /// A local recursive function, applied to what it captured.
+    fn quote_local(&mut self, function: Value, how: &mut Quotation<'_>, inner: u32) -> Quoted {
+        let quote = |this: &mut Self, how: &mut Quotation<'_>, annotations| {
+            let (term, captures) = this.machine.lifted(function, annotations);
+            this.quote_arguments(term, &captures, how, inner)
+        };
+        match self.quote_annotation(how, |this, how| quote(this, how, Annotations::Kept)) {
+            Some(annotated) => Ok(annotated),
+            None => quote(self, how, Annotations::Erased),
         }
     }
 
@@ -195,23 +251,22 @@ impl Checker<'_> {
         let mut arms = Vec::new();
         for (place, arm) in cases.arms.iter().enumerate() {
             let bound = arm.names.len() as u32;
-            let body = self.open_arm(stuck, place, how.outer + inner, bound);
+            let body = self.machine.open_arm_from(stuck, place, Level(how.outer + inner));
             let body = self.quote_with(body, how, inner + bound)?;
             arms.push(Arm { pattern: arm.pattern.clone(), names: arm.names.clone(), body });
         }
+        let ty = self.quote_annotation(how, |this, how| {
+            let ty = this.machine.match_type(stuck).ok_or(Obstacle::Undecided)?;
+            this.quote_with(ty, how, inner)
+        });
         let origin = cases.origin.clone();
         Ok(Term::new(Kind::Match(Match {
             style: cases.style,
             scrutinee,
             arms: arms.into(),
+            ty,
             origin,
         })))
-    }
-
-    /// An arm's body, with `count` fresh variables from level `first` for its pattern's.
-    pub(crate) fn open_arm(&mut self, stuck: Value, arm: usize, first: u32, count: u32) -> Value {
-        let fields: Vec<_> = (first..first + count).map(|it| Value::variable(Level(it))).collect();
-        self.machine.open_arm(stuck, arm, &fields)
     }
 
     fn quote_meta(
@@ -224,30 +279,21 @@ impl Checker<'_> {
     ) -> Quoted {
         let head = Term::new(Kind::Meta(meta));
         let solving = match how.purpose {
-            Purpose::Plain => {
-                let is_small = self.solution(meta).is_some_and(|it| !self.is_large(meta, it));
-                return match is_small.then(|| self.machine.unfold(value)).transpose()?.flatten() {
-                    Some(unfolding) => self.quote_with(unfolding, how, inner),
-                    None => Ok(arguments.iter().fold(head, |call, (argument, plicity)| {
-                        let argument = self.quote_briefly(*argument, how, inner);
-                        call.app(argument.unwrap_or_else(|_| error_term()), *plicity)
-                    })),
-                };
-            }
+            Purpose::Plain => None,
             Purpose::Display { .. } => {
                 let own = arguments.get(self.metas[meta].scope as usize..).unwrap_or(&[]);
                 return self.quote_arguments(self.display_meta(meta), own, how, inner);
             }
-            Purpose::Solve { meta, .. } => meta,
+            Purpose::Solve { meta, .. } => Some(meta),
         };
-        if meta == solving {
+        if Some(meta) == solving {
             return Err(Obstacle::Occurs);
         }
         let Some(solution) = self.solution(meta).cloned() else {
             return self.quote_flexible(meta, arguments, how, inner);
         };
         // A large solution stays folded if it can: that is what keeps types small.
-        if self.is_large(meta, &solution) && !self.reaches(meta, solving) {
+        if self.is_large(meta, &solution) && !solving.is_some_and(|it| self.reaches(meta, it)) {
             let could_prune = set_pruning(how, false);
             let folded = arguments.iter().try_fold(head, |call, (argument, plicity)| {
                 Ok(call.app(self.quote_briefly(*argument, how, inner)?, *plicity))
@@ -279,7 +325,8 @@ impl Checker<'_> {
         self.machine.apply(function, arguments)
     }
 
-    /// An unsolved meta inside a solution. It is pruned of the variables that the solution cannot see.
+    /// An unsolved meta is pruned of the variables that a solution cannot see, and of arguments that
+    /// take long to evaluate.
     fn quote_flexible(
         &mut self,
         meta: MetaId,
@@ -288,13 +335,19 @@ impl Checker<'_> {
         inner: u32,
     ) -> Quoted {
         let was_pruning = set_pruning(how, false);
-        let could_prune = was_pruning && !self.metas[meta].is_frozen;
+        let is_plain = matches!(how.purpose, Purpose::Plain);
+        let could_prune = (was_pruning || is_plain) && self.metas.is_solvable(meta);
         let mut kept = Vec::new();
         let mut outcome = Ok(());
         for (place, (argument, plicity)) in arguments.iter().enumerate() {
             match self.quote_briefly(*argument, how, inner) {
                 Ok(term) => kept.push((place, term, *plicity)),
-                Err(Obstacle::Scope | Obstacle::Halt(_)) if could_prune => {}
+                // Steps that were few to begin with say nothing of the argument.
+                Err(Obstacle::Halt(halt)) if self.machine.steps_left() == 0 => {
+                    outcome = Err(halt.into())
+                }
+                Err(Obstacle::Halt(_)) if could_prune => {}
+                Err(Obstacle::Scope) if could_prune && !is_plain => {}
                 Err(_) => outcome = Err(Obstacle::Undecided),
             }
         }
@@ -312,11 +365,10 @@ impl Checker<'_> {
 
     /// Solves `meta`, of `count` parameters, by a new one that takes only those at `kept`.
     pub(crate) fn prune(&mut self, meta: MetaId, count: usize, kept: &[usize]) -> MetaId {
-        let old = self.metas[meta].clone();
-        let scope = kept.iter().filter(|place| **place < old.scope as usize).count() as u32;
-        let (new, _) = self.new_meta(old.node, old.unknown, scope);
-        (self.metas[new].ty, self.metas[new].is_numeric) = (old.ty, old.is_numeric);
-        self.metas[new].is_monad = old.is_monad;
+        let Meta { scope, is_numeric, is_monad, .. } = self.metas[meta];
+        let new =
+            self.part_of_meta(meta, kept.iter().filter(|it| **it < scope as usize).count() as u32);
+        (self.metas[new].is_numeric, self.metas[new].is_monad) = (is_numeric, is_monad);
         let arguments = kept.iter().map(|place| Term::var((count - 1 - place) as u32));
         self.assign(meta, lambdas(count as u32, Term::new(Kind::Meta(new)).apply(arguments)));
         new
@@ -325,13 +377,37 @@ impl Checker<'_> {
 
 fn variable(level: Level, how: &Quotation<'_>, inner: u32) -> Quoted {
     let place = match how.purpose {
-        Purpose::Solve { parameters, count, .. } if level.0 < how.outer => {
-            let parameter = parameters.get(level.0 as usize).copied().flatten();
-            return parameter.map(|it| Term::var(count + inner - 1 - it)).ok_or(Obstacle::Scope);
+        Purpose::Solve { parameters, fields, count, may_prune, .. } if level.0 < how.outer => {
+            let parameter = |place| Term::var(count + inner - 1 - place);
+            if let Some(place) = parameters.get(level.0 as usize).copied().flatten() {
+                return Ok(parameter(place));
+            }
+            // As an argument of another meta, a projection would keep that from being solved.
+            let field = fields
+                .iter()
+                .find(|it| it.variable == level && may_prune)
+                .ok_or(Obstacle::Scope)?;
+            return Ok(field
+                .path
+                .iter()
+                .fold(parameter(field.place), |it, (record, at)| it.project(record, *at)));
         }
         _ => (how.outer + inner).checked_sub(level.0 + 1),
     };
     place.map(Term::var).ok_or(Obstacle::Scope)
+}
+
+/// The primitive needs each cell of its list evaluated, as that of a `let` is.
+fn array(elements: Vec<Term>) -> Term {
+    let (count, cell) = (elements.len() as u32, |value, body| {
+        Term::new(Kind::Let(Binder::plain("xs"), value, body))
+    });
+    let call = Term::prim(Prim::ArrayFromList).apply([Term::int(count), Term::var(0)]);
+    let cells =
+        elements.into_iter().zip((1..=count).rev()).fold(call, |body, (element, distance)| {
+            cell(Term::data(&builtin::CONS).apply([element.shift(distance), Term::var(0)]), body)
+        });
+    cell(Term::data(&builtin::NIL), cells)
 }
 
 fn may_prune(how: &Quotation<'_>) -> bool {

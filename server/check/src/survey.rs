@@ -1,61 +1,24 @@
-//! What the editor is told of a declaration, from the records of checking it.
+//! What the editor is told of any node, by checking its declaration again.
 
 use std::sync::Arc;
 
-use lazuli_engine::{Limits, Value};
 use lazuli_syntax::surface::NodeId;
-use lazuli_term::print::{Options, print};
-use lazuli_term::{Binder, Free, Kind, Name, Term};
+use lazuli_term::{Binder, Free, Kind, Name, Plicity, Term, with_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::checker::{BUDGET, Checker};
-use crate::context::{Context, LocalKind};
+use crate::checker::Checker;
+use crate::context::LocalKind;
 use crate::environment::{Environment, Subject};
-use crate::probe::{Sighting, Target};
-
-/// How much of a type is kept for showing.
-const SHOWN_NODES: usize = 2_000;
-
-/// A survey repeats a check that has been done, so it can skip conversions that take long.
-const SURVEY_STEPS: u64 = 5_000_000;
-
-/// A term to show, with the names of its loose variables.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Shown {
-    pub term: Term,
-    pub names: Arc<[Name]>,
-}
-
-impl Shown {
-    pub fn print(&self, options: Options) -> String {
-        print(&self.term, &self.names[..], options)
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Variable {
-    pub name: Name,
-    /// Where the program binds it; `None` for one that the checker brought in.
-    pub node: Option<NodeId>,
-    pub ty: Option<Shown>,
-    pub value: Option<Shown>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct HoleInfo {
-    pub node: NodeId,
-    pub name: Name,
-    pub ty: Option<Shown>,
-    pub scope: Vec<Variable>,
-    /// What a conversion needed it to be.
-    pub forced: Option<Shown>,
-}
+use crate::goals::{Goal, Shown, Variable, common, look_alike};
+use crate::probe::{Sighting, Sightings, Target};
+use crate::rounds::Rounds;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
     pub ty: Option<Shown>,
     /// Closed: the parameters around it are free constants, and the definitions are `let`s.
-    pub term: Term,
+    /// `None` if it is another term in each case of its clause.
+    pub term: Option<Term>,
     pub scope: Vec<Variable>,
 }
 
@@ -78,7 +41,7 @@ pub struct Inferences {
 pub fn survey(environment: &dyn Environment, subject: Subject<'_>, nodes: &[NodeId]) -> Survey {
     let mut checker = Checker::surveying(environment, subject, nodes);
     let sightings = std::mem::take(&mut checker.records.sightings);
-    let findings = sightings.into_iter().map(|it| (it.node, checker.finding(&it))).collect();
+    let findings = sightings.into_iter().map(|(node, it)| (node, checker.finding(&it))).collect();
     Survey { findings, names: checker.records.names.unwrap_or_default() }
 }
 
@@ -88,27 +51,33 @@ pub fn inferences(
     subject: Subject<'_>,
     nodes: &[NodeId],
 ) -> Inferences {
-    let mut checker = Checker::new(environment, subject, survey_limits(subject));
-    checker.records.supplied = Some(Vec::new());
-    checker.records.wanted.extend(nodes);
-    checker.declaration();
+    let Rounds { mut checker, .. } = Rounds::run(environment, subject, &|checker| {
+        checker.records.supplied = Some(Vec::new());
+        checker.records.wanted.extend(nodes);
+    });
     let mut found = Inferences::default();
-    for Sighting { node, ty, context, .. } in std::mem::take(&mut checker.records.sightings) {
-        found.types.extend(checker.type_among(ty, &context.names().into()).map(|ty| (node, ty)));
+    for (node, sightings) in std::mem::take(&mut checker.records.sightings) {
+        let show = |it: &Sighting| checker.type_among(it.ty, &it.context.names().into());
+        let ty = the_same(sightings.cases.iter().map(show).collect()).filter(|_| !sightings.is_cut);
+        found.types.extend(ty.map(|ty| (node, ty)));
     }
-    // A body is checked once for each case that reaches it.
-    let mut seen = FxHashSet::default();
+    let (mut order, mut values) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
     for it in checker.records.supplied.take().unwrap_or_default() {
-        if seen.insert((it.function, it.parameter.clone())) {
-            let value = checker.type_among(it.value, &it.names);
-            found.arguments.extend(value.map(|value| (it.function, it.parameter, value)));
-        }
+        let all = values.entry((it.function, it.parameter.clone())).or_default();
+        order.extend(all.is_empty().then_some((it.function, it.parameter)));
+        all.push(checker.type_among(it.value, &it.names));
+    }
+    for key in order {
+        let value = values.remove(&key).and_then(the_same);
+        found.arguments.extend(value.map(|value| (key.0, key.1, value)));
     }
     found
 }
 
-fn survey_limits(subject: Subject<'_>) -> Limits {
-    Limits { steps: SURVEY_STEPS + 1_000 * subject.declaration.nodes.len() as u64, ..BUDGET }
+/// What is shown in every case.
+fn the_same(mut cases: Vec<Option<Shown>>) -> Option<Shown> {
+    let last = cases.pop()?;
+    if cases.iter().all(|it| look_alike(it, &last)) { last } else { None }
 }
 
 impl<'a> Checker<'a> {
@@ -118,66 +87,57 @@ impl<'a> Checker<'a> {
         subject: Subject<'a>,
         nodes: &[NodeId],
     ) -> Self {
-        let mut checker = Checker::new(environment, subject, survey_limits(subject));
-        checker.records.names = Some(FxHashMap::default());
-        checker.records.wanted.extend(nodes);
-        checker.declaration();
-        checker
-    }
-
-    pub(crate) fn holes(&mut self) -> Vec<HoleInfo> {
-        let holes = std::mem::take(&mut self.records.holes);
-        let describe = |(name, Sighting { node, ty, context, .. })| {
-            let names: Arc<[Name]> = context.names().into();
-            let forced = self.records.forced.get(&node).copied();
-            let forced = forced.and_then(|it| self.shown(it, context.size(), SHOWN_NODES, false));
-            HoleInfo {
-                node,
-                name,
-                ty: self.type_among(ty, &names),
-                scope: self.scope(&context, &names),
-                forced: forced.map(|term| Shown { term, names: names.clone() }),
-            }
+        let prepare = |checker: &mut Self| {
+            checker.records.names = Some(FxHashMap::default());
+            checker.records.wanted.extend(nodes);
         };
-        holes.into_iter().map(describe).collect()
+        Rounds::run(environment, subject, &prepare).checker
     }
 
-    fn type_among(&mut self, ty: Value, names: &Arc<[Name]>) -> Option<Shown> {
-        let term =
-            self.is_typed().then(|| self.shown_simplified(ty, names.len() as u32, SHOWN_NODES))?;
-        Some(Shown { term, names: names.clone() })
-    }
-
-    /// The variables that the program can name, and those that their types may mention.
-    fn scope(&mut self, context: &Context, names: &Arc<[Name]>) -> Vec<Variable> {
-        let mut nodes = vec![None; context.locals.len()];
-        context.aliases.iter().for_each(|alias| nodes[alias.level.0 as usize] = Some(alias.node));
-        let mut variables = Vec::new();
-        for (level, (local, node)) in context.locals.iter().zip(nodes).enumerate() {
-            let is_named = local.hint != "_" && !local.hint.is_empty();
-            let value = match &local.kind {
-                LocalKind::Bound if node.is_some() || is_named => None,
-                _ if node.is_none() => continue,
-                LocalKind::Defined(term) => {
-                    Some(self.zonk(term).shift(context.size() - level as u32))
-                }
-                _ => self.shown(local.value, context.size(), SHOWN_NODES, false),
-            };
-            variables.push(Variable {
-                name: names[level].clone(),
-                node,
-                ty: self.type_among(local.ty, names),
-                value: value.map(|term| Shown { term, names: names.clone() }),
-            });
+    pub(crate) fn finding(&mut self, sightings: &Sightings) -> Finding {
+        let Goal { ty, scope } = common(&self.goals(sightings), sightings);
+        let [first, others @ ..] = &sightings.cases[..] else { unreachable!("there is a case") };
+        if others.is_empty() {
+            return Finding { ty, term: Some(self.closed(first, None)), scope };
         }
-        variables
+        let agreed: FxHashSet<NodeId> =
+            scope.iter().filter(|it| it.value.is_some()).filter_map(|it| it.node).collect();
+        let text = self.own_text(first);
+        let is_one_term = !sightings.is_cut && others.iter().all(|it| self.own_text(it) == text);
+        Finding { ty, term: is_one_term.then(|| self.closed(first, Some(&agreed))), scope }
     }
 
-    pub(crate) fn finding(&mut self, Sighting { term, ty, context, .. }: &Sighting) -> Finding {
+    /// The term and the definitions around it, with the literals and operators that they mean.
+    fn own_text(&mut self, Sighting { term, context, .. }: &Sighting) -> Vec<Term> {
+        let names = context.names();
+        let definitions =
+            (0..).zip(&context.locals).filter_map(|(level, local)| match &local.kind {
+                LocalKind::Defined(term) => Some((term, level)),
+                _ => None,
+            });
+        let named = |(term, size): (&Term, u32)| {
+            let name = |index: u32| Term::free(names[(size - 1 - index) as usize].clone());
+            without_implicits(&self.zonk(term).erased())
+                .replace_loose(&mut |used, _| name(used.index().0))
+        };
+        definitions.chain([(term, context.size())]).map(named).collect()
+    }
+
+    /// With `agreed`, only those binders keep what a pattern has revealed of them.
+    fn closed(
+        &mut self,
+        Sighting { term, context, .. }: &Sighting,
+        agreed: Option<&FxHashSet<NodeId>>,
+    ) -> Term {
         let names: Arc<[Name]> = context.names().into();
         let size = context.size();
         let constant = |level: u32| {
             Term::new(Kind::Free(Free { name: names[level as usize].clone(), id: level }))
+        };
+        let is_agreed = |level: u32| {
+            agreed.is_none_or(|nodes| {
+                context.aliases.iter().any(|it| it.level.0 == level && nodes.contains(&it.node))
+            })
         };
         self.context = context.clone();
         let mut closed = term.clone();
@@ -186,10 +146,12 @@ impl<'a> Checker<'a> {
             .collect();
         for (level, local) in (0..size).zip(&context.locals).rev() {
             let value = match (&local.kind, members.get(&level)) {
-                (LocalKind::Defined(term), _) | (_, Some(term)) => term.clone(),
-                (LocalKind::Bound, _) => constant(level),
-                (LocalKind::Refined, _) => (self.quote(local.value))
+                (LocalKind::Defined(term), _) => term.clone(),
+                // Each case has its own copy of the group, and only the last is kept.
+                (_, Some(term)) if agreed.is_none() => term.clone(),
+                (LocalKind::Refined, _) if is_agreed(level) => (self.quote(local.value))
                     .replace_loose(&mut |used, _| constant(size - 1 - used.index().0)),
+                _ => constant(level),
             };
             let binder = Binder {
                 ty: local.annotation.clone(),
@@ -197,10 +159,13 @@ impl<'a> Checker<'a> {
             };
             closed = Term::new(Kind::Let(binder, value, closed));
         }
-        Finding {
-            ty: self.type_among(*ty, &names),
-            term: self.zonk(&closed),
-            scope: self.scope(context, &names),
-        }
+        self.zonk(&closed).erased()
     }
+}
+
+fn without_implicits(term: &Term) -> Term {
+    with_stack(|| match term.kind() {
+        Kind::App(function, _, Plicity::Implicit) => without_implicits(function),
+        _ => term.map_parts(|part, _| without_implicits(part)),
+    })
 }

@@ -1,10 +1,13 @@
 //! Replacing metas by their solutions, when a declaration is done.
 
-use lazuli_term::{Binder, Index, Kind, Mark, Match, MetaId, Plicity, Term, Use, with_stack};
+use lazuli_term::{
+    Binder, Index, Kind, Mark, Match, MetaId, Plicity, Term, Use, builtin, with_stack,
+};
 use smallvec::SmallVec;
 
-use crate::checker::{Checker, error_term};
-use crate::metas::lambdas;
+use crate::checker::Checker;
+use crate::metas::{Meta, lambdas};
+use crate::problem::ProblemKind;
 
 /// A solution up to this size is copied to where it is used. A larger one stays shared, since
 /// copying them all can take exponential space.
@@ -22,7 +25,7 @@ pub(crate) struct Solution {
 }
 
 impl Checker<'_> {
-    /// The term without metas. An unsolved one becomes an error term.
+    /// The term without metas.
     pub(crate) fn zonk(&mut self, term: &Term) -> Term {
         let finished = self.zonk_parts(term);
         self.with_note(term, finished)
@@ -47,7 +50,14 @@ impl Checker<'_> {
     }
 
     fn zonk_meta(&mut self, meta: MetaId, arguments: &[(&Term, Plicity)]) -> Term {
-        let Some(solution) = self.zonked(meta) else { return error_term() };
+        if let Some(stand_in) = &self.metas[meta].stand_in {
+            return stand_in.clone();
+        }
+        let Some(solution) = self.zonked(meta) else {
+            // Only a header that is checked alone gets here. Checking the whole reports it.
+            let Meta { node, ref unknown, .. } = self.metas[meta];
+            return self.fail(node, ProblemKind::CannotInfer(unknown.clone())).0;
+        };
         let count = solution.parameters as usize;
         let (taken, rest) = arguments.split_at(count.min(arguments.len()));
         let head = match solution.shared {
@@ -112,8 +122,9 @@ fn inline_scrutinee(term: Term) -> Term {
     if let Kind::Match(cases) = body.kind()
         && matches!(cases.scrutinee.kind(), Kind::Var(Index(0)))
         && !cases.arms.iter().any(|arm| arm.body.mentions(Index(arm.names.len() as u32)))
+        && !cases.ty.as_ref().is_some_and(|ty| ty.mentions(Index(0)))
     {
-        let lowered = body.instantiate(&[error_term()]);
+        let lowered = body.instantiate(&[Term::data(&builtin::UNIT)]);
         if let Kind::Match(cases) = lowered.kind() {
             return Term::new(Kind::Match(Match { scrutinee: value.clone(), ..cases.clone() }));
         }

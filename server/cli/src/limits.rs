@@ -2,7 +2,7 @@
 
 use bytesize::ByteSize;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use lazuli_ide::{Exhausted, Limits, Strategy};
+use lazuli_ide::{Checking, Exhausted, Limits, Strategy};
 use lazuli_lsp::labels::grouped;
 
 #[derive(clap::Args)]
@@ -21,9 +21,32 @@ pub(crate) struct MemoryOption {
     memory: ByteSize,
 }
 
+#[derive(clap::Args)]
+pub(crate) struct CheckingOptions {
+    /// Give up on the types of one declaration after this many steps [default: 500,000,000]
+    #[arg(long, value_name = "STEPS", value_parser = steps)]
+    check_fuel: Option<u64>,
+    /// The most memory that those types may take [default: 2GiB]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    check_memory: Option<ByteSize>,
+}
+
+impl CheckingOptions {
+    pub(crate) fn checking(&self) -> Checking {
+        let default = lazuli_lsp::default_checking();
+        let steps = self.check_fuel.unwrap_or(default.budget.steps);
+        let bytes = self.check_memory.map_or(default.budget.bytes, bytes);
+        Checking { budget: Limits { steps, bytes }, ..default }
+    }
+}
+
+fn bytes(size: ByteSize) -> usize {
+    size.as_u64().try_into().unwrap_or(usize::MAX)
+}
+
 impl MemoryOption {
     pub(crate) fn limits(&self, steps: u64) -> Limits {
-        Limits { steps, bytes: self.memory.as_u64().try_into().unwrap_or(usize::MAX) }
+        Limits { steps, bytes: bytes(self.memory) }
     }
 
     pub(crate) fn advice(&self) -> String {

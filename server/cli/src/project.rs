@@ -4,7 +4,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lazuli_ide::{Analysis, AnalysisHost, Loader, TextSize};
+use lazuli_ide::{Analysis, AnalysisHost, Checking, Loader, TextSize};
 use lazuli_lsp::{Disk, Encoding, Lines};
 
 use crate::exit::Stop;
@@ -25,13 +25,15 @@ pub(crate) struct Source {
 }
 
 impl Project {
-    pub(crate) fn new() -> Self {
-        Self { analysis: AnalysisHost::new(Arc::new(Disk), PathBuf::from(PRELUDE)).analysis() }
+    pub(crate) fn new(checking: Checking) -> Self {
+        let mut host = AnalysisHost::new(Arc::new(Disk), PathBuf::from(PRELUDE));
+        host.set_checking(checking);
+        Self { analysis: host.analysis() }
     }
 
     /// One that outlives the command. Freeing it piece by piece would only delay the exit.
-    pub(crate) fn lasting() -> &'static Self {
-        Box::leak(Box::new(Self::new()))
+    pub(crate) fn lasting(checking: Checking) -> &'static Self {
+        Box::leak(Box::new(Self::new(checking)))
     }
 
     /// A file that the user has named.

@@ -1,4 +1,7 @@
-//! The inner loop of a conversion test that has stopped expecting to gain by folded names.
+//! Comparing the outsides of data, and the inner loop of a conversion test that has stopped
+//! expecting to gain by folded names.
+
+use smallvec::SmallVec;
 
 use crate::halt::Halt;
 use crate::heap::Watermark;
@@ -6,7 +9,39 @@ use crate::machine::Machine;
 use crate::stuck::{Blocker, PARTS};
 use crate::value::{Tag, Value};
 
+/// What it takes for two evaluated values to be equal, if both are data or literals.
+pub enum Decomposed {
+    /// That these are.
+    Parts(SmallVec<[[Value; 2]; 4]>),
+    /// They never are.
+    Clash,
+}
+
 impl Machine<'_> {
+    /// `None` unless both are constructors, both literals or both arrays.
+    pub fn decompose(&mut self, left: Value, right: Value) -> Option<Decomposed> {
+        if let Some(rests) = self.cancel_successors(left, right) {
+            return Some(Decomposed::Parts([rests].into_iter().collect()));
+        }
+        let (heap, array) = (&self.heap, Some(Tag::ARRAY));
+        let (is_alike, left, right) = match (heap.as_data(left), heap.as_data(right)) {
+            (Some(left), Some(right)) => (left.0 == right.0, left.1, right.1),
+            _ if heap.tag(left) == array && heap.tag(right) == array => (
+                heap.fields(left).len() == heap.fields(right).len(),
+                heap.fields(left),
+                heap.fields(right),
+            ),
+            _ => (heap.as_literal(left)? == heap.as_literal(right)?, &[][..], &[][..]),
+        };
+        let parts = left.iter().zip(right).map(|(left, right)| [*left, *right]);
+        Some(if is_alike { Decomposed::Parts(parts.collect()) } else { Decomposed::Clash })
+    }
+
+    /// Whether it is a hole itself. That is one value for all its uses, which a filling need not be.
+    pub fn is_hole(&self, value: Value) -> bool {
+        value.is_atom() && self.blocker(value) != Some(Blocker::Rigid)
+    }
+
     /// `pairs` is a stack of values to compare, two by two. Unfolds the top pair, and replaces it by
     /// its parts if both sides are the same constructor or the same call of a variable.
     ///
@@ -19,6 +54,7 @@ impl Machine<'_> {
         most: u32,
         mark: &mut Watermark,
     ) -> Result<u32, Halt> {
+        self.keep_kept(mark);
         self.heap.pin(*mark);
         self.begin();
         std::mem::swap(&mut self.roots, pairs);
@@ -33,7 +69,10 @@ impl Machine<'_> {
         let outcome = compare();
         self.unfolds_calls = false;
         std::mem::swap(&mut self.roots, pairs);
-        self.abandon();
+        match &outcome {
+            Ok(_) => self.continuations.clear(),
+            Err(halt) => self.suspend_frames(halt),
+        }
         if self.heap.floor.words == mark.words {
             *mark = self.heap.floor;
         }
@@ -48,7 +87,7 @@ impl Machine<'_> {
         }
         let (left, right) = (self.roots[top], self.roots[top + 1]);
         self.steps += 1;
-        if left == right {
+        if left == right && !self.is_hole(left) {
             self.roots.truncate(top);
             return Ok(true);
         }
@@ -59,7 +98,7 @@ impl Machine<'_> {
             (self.heap.header(left), self.heap.fields(left), self.heap.fields(right));
         let first = match header.tag() {
             _ if header.0 != self.heap.header(right).0 => return Ok(false),
-            Tag::DATA => 0,
+            Tag::DATA if !self.is_run(left) => 0,
             Tag::STUCK_CALL
                 if left_fields[0] == Blocker::Rigid.word()
                     && left_fields[PARTS] == right_fields[PARTS] =>
@@ -79,10 +118,7 @@ impl Machine<'_> {
     fn force_root(&mut self, root: usize) -> Result<(), Halt> {
         let mut value = self.run_briefly(self.roots[root])?;
         while self.can_unfold(value) {
-            // An unfolding that is known already passes no poll.
-            self.spend(0)?;
-            let control = self.start_unfolding(value);
-            value = self.run(control)?;
+            value = self.run_unfolding(value)?;
         }
         self.roots[root] = value;
         Ok(())

@@ -182,6 +182,7 @@ impl<'h> Evaluation<'h> {
             thunks: if is_cut { Thunks::Elided } else { Thunks::Shown },
             focuses: true,
             is_for_machine: false,
+            hides_functions: false,
         }
     }
 

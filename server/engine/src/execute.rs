@@ -198,7 +198,7 @@ impl Registers<'_> {
                 }
             }
             Op::Fork(_) if self.base != self.fork_base => {}
-            Op::Fork(_) | Op::Observe(_) | Op::NoAnnotation { .. } => {
+            Op::Fork(_) | Op::OnNaturals(_) | Op::Observe(_) | Op::NoAnnotation { .. } => {
                 return Err(Exit::Unusual(pc));
             }
         }
@@ -341,7 +341,7 @@ impl Registers<'_> {
         let header = self.header(closure);
         let entry = self.program.entries[header.info() as usize];
         self.unpack(closure, header.length(), entry.arity as usize);
-        self.fuel -= i64::from(entry.cost);
+        self.fuel -= 1;
         entry.pc
     }
 

@@ -14,12 +14,15 @@ pub trait Host {
     }
 }
 
-/// A closed term that is wound once, however many machines use it.
+/// A closed term that is erased and wound once, however many machines use it.
 #[derive(Debug)]
 pub struct Definition {
-    pub term: Term,
+    /// As it is checked, and as the checker evaluates it.
+    pub annotated: Term,
     /// The globals that it is mutually recursive with, itself included; empty if it is not recursive.
     pub cycle: Arc<[Global]>,
+    erased: OnceLock<Term>,
+    annotated_stack: OnceLock<Stack>,
     stack: OnceLock<Stack>,
 }
 
@@ -28,18 +31,31 @@ impl Definition {
         Self::recursive(term, Arc::default())
     }
 
-    pub fn recursive(term: Term, cycle: Arc<[Global]>) -> Arc<Self> {
-        Arc::new(Self { term, cycle, stack: OnceLock::new() })
+    pub fn recursive(annotated: Term, cycle: Arc<[Global]>) -> Arc<Self> {
+        let (erased, annotated_stack, stack) = Default::default();
+        Arc::new(Self { annotated, cycle, erased, annotated_stack, stack })
+    }
+
+    /// As it runs and is shown.
+    pub fn term(&self) -> &Term {
+        self.erased.get_or_init(|| self.annotated.erased())
+    }
+
+    pub(crate) fn annotated_stack(&self) -> &Stack {
+        self.annotated_stack.get_or_init(|| wind(&self.annotated))
     }
 
     pub(crate) fn stack(&self) -> &Stack {
-        self.stack.get_or_init(|| wind(&self.term))
+        if self.term().address() == self.annotated.address() {
+            return self.annotated_stack();
+        }
+        self.stack.get_or_init(|| wind(self.term()))
     }
 }
 
 impl PartialEq for Definition {
     fn eq(&self, other: &Self) -> bool {
-        self.term == other.term && self.cycle == other.cycle
+        self.annotated == other.annotated && self.cycle == other.cycle
     }
 }
 

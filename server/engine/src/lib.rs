@@ -7,6 +7,7 @@
 //! [`Evaluation`] computes a result to show. The checker drives a [`Machine`] directly.
 
 mod actions;
+mod checking;
 mod code;
 mod collect;
 mod compare;
@@ -22,24 +23,28 @@ mod link;
 mod machine;
 #[cfg_attr(not(target_arch = "x86_64"), path = "portable.rs")]
 mod native;
+mod naturals;
 mod normalise;
 mod primitives;
 mod read_back;
 mod state;
 mod stuck;
+mod suspend;
 mod transitions;
 mod value;
 mod watch;
 
 pub use actions::{Stream, World, perform};
+pub use checking::Env;
+pub use compare::Decomposed;
 pub use evaluation::{Evaluation, Form, Part, Progress, Settings, Stats};
 pub use forks::ForkId;
 pub use halt::{Failure, Halt, RuntimeError};
 pub use heap::Watermark;
 pub use host::{Definition, Host, Limits};
-pub use inspect::{Arguments, Env, Neutral, NeutralHead, View};
+pub use inspect::{Annotations, Arguments, Neutral, NeutralHead, View};
 pub use machine::{Machine, Translation};
 pub use state::State;
-pub use stuck::Blocker;
+pub use stuck::{AtomId, Blocker, FailureId};
 pub use value::{Level, Value};
 pub use watch::{Cost, Noted, Recording, Redex, Until, Watching};

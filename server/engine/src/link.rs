@@ -26,6 +26,7 @@ pub(crate) mod known {
     pub(crate) const NOTHING: u32 = 6;
     pub(crate) const JUST: u32 = 7;
     pub(crate) const UNIT: u32 = 8;
+    pub(crate) const SUCCESSORS: u32 = 12;
 
     pub(crate) fn boolean(value: bool) -> crate::Value {
         crate::Value::constructor(if value { TRUE } else { FALSE })
@@ -41,6 +42,8 @@ pub(crate) enum Key {
     Address(usize),
     /// A function that does a primitive's work on the fields of a constructor.
     Structural(Prim, u32),
+    /// The code of this unit once more, as a function that never stays folded.
+    Unfolding(u32),
 }
 
 #[derive(Default)]
@@ -179,7 +182,8 @@ impl Machine<'_> {
             self.host.definition(global)
         };
         let Some(definition) = definition else { return self.unknown(leaf) };
-        let mut unit = Unit::new(definition.stack().clone(), 0, Captures::new());
+        let stack = if self.is_glued { definition.annotated_stack() } else { definition.stack() };
+        let mut unit = Unit::new(stack.clone(), 0, Captures::new());
         unit.home = (self.watch.kind == Watching::Costs).then(|| global.clone().into());
         unit.label = Some(leaf.clone());
         unit.name = Some(self.program.add_name(&global.name));

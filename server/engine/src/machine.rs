@@ -1,12 +1,12 @@
 //! The machine's state, its frames, and its limits.
 
-use lazuli_term::{Ctor, Term, Use};
+use lazuli_term::{Term, Use};
 use smallvec::SmallVec;
 
 use crate::code::{Captures, Op, Operand, Program, Unit, Variable};
 use crate::forks::Forks;
 use crate::halt::Halt;
-use crate::heap::{Heap, SMALLEST_ALLOWANCE};
+use crate::heap::{Heap, SMALLEST_ALLOWANCE, Watermark};
 use crate::host::{Host, Limits};
 use crate::link::Links;
 use crate::native::Native;
@@ -82,6 +82,10 @@ pub struct Machine<'h> {
     pub(crate) roots: Vec<Value>,
     /// The terms of `Tag::DEFERRED` objects.
     pub(crate) deferred: Vec<Term>,
+    /// What went wrong in the checker's machine, where a failure is a value like any other.
+    pub(crate) failures: Vec<Halt>,
+    /// Nothing below this moves, whatever mark the checker collects above.
+    pub(crate) kept: Watermark,
     /// The units whose strictness is known, in the order in which it became so.
     pub(crate) analysed: Vec<u32>,
 
@@ -89,6 +93,8 @@ pub struct Machine<'h> {
     pub(crate) is_glued: bool,
     /// Whether a call of something folded goes straight to its unfolding, if that is known.
     pub(crate) unfolds_calls: bool,
+    /// The step from which it does, if the checker's run lasts so long.
+    pub(crate) unfolds_from: u64,
     /// Whether it may evaluate things early where no result could tell.
     pub(crate) optimises: bool,
     /// Whether it has met a hole or a free variable.
@@ -126,9 +132,12 @@ impl<'h> Machine<'h> {
             paused: None,
             roots: Vec::new(),
             deferred: Vec::new(),
+            failures: Vec::new(),
+            kept: Watermark::default(),
             analysed: Vec::new(),
             is_glued: false,
             unfolds_calls: false,
+            unfolds_from: u64::MAX,
             optimises: false,
             is_open: false,
             steps: 0,
@@ -159,6 +168,7 @@ impl<'h> Machine<'h> {
             return Err(Halt::Cancelled);
         }
         self.next_poll = self.limits.steps.min(self.steps + POLL_INTERVAL);
+        self.unfolds_calls |= self.steps >= self.unfolds_from;
         self.consider_translating();
         Ok(())
     }
@@ -245,16 +255,5 @@ impl<'h> Machine<'h> {
             Some(slot) => self.stack[self.base + slot as usize],
             None => self.constant(operand),
         }
-    }
-
-    /// After a halt that will not be resumed: what was under evaluation becomes an error term.
-    pub(crate) fn abandon(&mut self) {
-        let error = self.leaf_value(&Term::ctor(Ctor::Error));
-        for frame in std::mem::take(&mut self.continuations) {
-            if frame.pc == Continuation::UPDATE {
-                self.heap.update(self.stack[frame.base as usize], error);
-            }
-        }
-        (self.base, self.paused) = (0, None);
     }
 }

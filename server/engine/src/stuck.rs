@@ -1,12 +1,14 @@
 //! Evaluation that meets an unknown: building neutral values, and going on when one unblocks.
 
-use lazuli_term::{Ctor, Index, Kind, Match, MatchStyle, MetaId, Pattern, Stack, Term, Use, wind};
+use lazuli_term::{
+    Ctor, Dtor, Index, Kind, Match, MatchStyle, MetaId, Pattern, Stack, Term, Use, wind,
+};
 use smallvec::SmallVec;
 
 use crate::code::{Cases, Operand, Recursion, Slot};
 use crate::halt::{Failure, Halt};
 use crate::machine::{Continuation, Control, Machine};
-use crate::value::{Tag, Value};
+use crate::value::{Level, Tag, Value};
 use crate::watch::Redex;
 
 /// Why a neutral value is not reduced further.
@@ -14,29 +16,50 @@ use crate::watch::Redex;
 pub enum Blocker {
     /// A variable, a constant or a type: nothing will change it.
     Rigid,
-    /// A hole or an error, which could stand for anything.
-    Hole,
+    /// A hole or an error, which could stand for anything. See [`Machine::atom`].
+    Hole(AtomId),
+    /// In the checker, a primitive that failed. See [`Machine::failure`].
+    Failed(FailureId),
     /// A definition that has not been unfolded.
     Folded,
     Meta(MetaId),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct AtomId(pub(crate) u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FailureId(pub(crate) u32);
+
 impl Blocker {
+    /// Metas count up from 0. Holes and failures take turns from -3 down.
     pub(crate) fn word(self) -> Value {
         Value::small(match self {
-            Self::Rigid => -1,
-            Self::Hole => -2,
-            Self::Folded => -3,
             Self::Meta(meta) => meta.0.into(),
+            Self::Rigid => -1,
+            Self::Folded => -2,
+            Self::Hole(atom) => -3 - 2 * i64::from(atom.0),
+            Self::Failed(failure) => -4 - 2 * i64::from(failure.0),
         })
     }
 
     fn from_word(word: Value) -> Self {
         match word.as_small() {
+            meta @ 0.. => Self::Meta(MetaId(meta as u32)),
             -1 => Self::Rigid,
-            -2 => Self::Hole,
-            -3 => Self::Folded,
-            meta => Self::Meta(MetaId(meta as u32)),
+            -2 => Self::Folded,
+            odd if odd & 1 == 1 => Self::Hole(AtomId(((-3 - odd) / 2) as u32)),
+            even => Self::Failed(FailureId(((-4 - even) / 2) as u32)),
+        }
+    }
+
+    /// Of several that block one primitive, the lowest is the likeliest to go away.
+    pub(crate) fn rank(self) -> u8 {
+        match self {
+            Self::Hole(_) => 0,
+            Self::Meta(_) => 1,
+            Self::Rigid | Self::Folded => 2,
+            Self::Failed(_) => 3,
         }
     }
 }
@@ -51,7 +74,8 @@ impl Machine<'_> {
         if value.is_atom() {
             let leaf = self.program.atoms[value.index()].kind();
             let is_hole = matches!(leaf, Kind::Ctor(Ctor::Hole(_) | Ctor::Error | Ctor::Elided));
-            return Some(if is_hole { Blocker::Hole } else { Blocker::Rigid });
+            let atom = AtomId(value.index() as u32);
+            return Some(if is_hole { Blocker::Hole(atom) } else { Blocker::Rigid });
         }
         match self.heap.tag(value) {
             None => value.as_variable().map(|_| Blocker::Rigid),
@@ -75,7 +99,7 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub(crate) fn can_unfold(&self, value: Value) -> bool {
+    pub fn can_unfold(&self, value: Value) -> bool {
         match self.blocker(value) {
             Some(Blocker::Folded) => true,
             Some(Blocker::Meta(meta)) => self.links.metas[meta.0 as usize].1.is_some(),
@@ -214,14 +238,8 @@ impl Machine<'_> {
         if let Some(blocker) = self.blocker(value) {
             return Ok(self.get_stuck(id, value, blocker));
         }
-        let data = self.heap.as_data(value).map(|(id, _)| self.constructor(id));
-        let literal = self.heap.as_literal(value);
-        let dtor = &self.program.cases[id as usize].dtor;
-        let taken = dtor.arms.iter().position(|arm| match &arm.pattern {
-            Pattern::Data(wanted) => data.as_ref().is_some_and(|found| wanted.same(found)),
-            Pattern::Literal(wanted) => Some(wanted) == literal.as_ref(),
-            Pattern::Default => true,
-        });
+        let value = self.peeled(value);
+        let taken = self.arm_for(&self.program.cases[id as usize].dtor, value);
         let redex = |this: &Self| {
             let dtor = &this.program.cases[id as usize].dtor;
             Redex::Choice(dtor.style, taken.map(|arm| dtor.arms[arm].pattern.clone()))
@@ -240,6 +258,27 @@ impl Machine<'_> {
             matches!(cases.dtor.style, MatchStyle::If | MatchStyle::And | MatchStyle::Or);
         let failure = if is_choice { Failure::NotABoolean } else { Failure::NoArm };
         Err(failure(self.describe(value)).at(cases.dtor.origin.clone()))
+    }
+
+    /// The arm that an evaluated and [`Self::peeled`] value takes.
+    fn arm_for(&self, cases: &Dtor, value: Value) -> Option<usize> {
+        let data = self.heap.as_data(value).map(|(id, _)| self.constructor(id));
+        let literal = self.heap.as_literal(value);
+        cases.arms.iter().position(|arm| match &arm.pattern {
+            Pattern::Data(wanted) => data.as_ref().is_some_and(|found| wanted.same(found)),
+            Pattern::Literal(wanted) => Some(wanted) == literal.as_ref(),
+            Pattern::Default => true,
+        })
+    }
+
+    /// What a stuck match gives if its scrutinee is `value`, which is evaluated and not neutral.
+    pub fn take_arm(&mut self, stuck: Value, value: Value) -> Option<Value> {
+        let value = self.peeled(value);
+        let cases = &self.program.cases[self.heap.header(stuck).info() as usize].dtor;
+        let arm = self.arm_for(cases, value)?;
+        let fields = self.heap.as_data(value).map_or(&[][..], |it| it.1);
+        let fields = fields.get(..cases.arms[arm].names.len())?.to_vec();
+        Some(self.open_arm(stuck, arm, &fields))
     }
 
     fn get_stuck(&mut self, id: u32, scrutinee: Value, blocker: Blocker) -> Result<u32, Control> {
@@ -295,9 +334,27 @@ impl Machine<'_> {
 
     /// The body of arm `arm` of a stuck match, with its pattern's variables bound to `fields`.
     pub fn open_arm(&mut self, stuck: Value, arm: usize, fields: &[Value]) -> Value {
+        let cases = &self.program.cases[self.heap.header(stuck).info() as usize];
+        self.open_part(stuck, cases.dtor.arms[arm].body.stack.clone(), fields)
+    }
+
+    /// The same with variables for fields, from level `first` on.
+    pub fn open_arm_from(&mut self, stuck: Value, arm: usize, first: Level) -> Value {
+        let cases = &self.program.cases[self.heap.header(stuck).info() as usize];
+        let levels = (first.0..).take(cases.dtor.arms[arm].names.len());
+        let fields: Vec<Value> = levels.map(|level| Value::variable(Level(level))).collect();
+        self.open_arm(stuck, arm, &fields)
+    }
+
+    /// The type that a stuck match is annotated with.
+    pub fn match_type(&mut self, stuck: Value) -> Option<Value> {
+        let cases = &self.program.cases[self.heap.header(stuck).info() as usize];
+        Some(self.open_part(stuck, cases.dtor.ty.as_ref()?.stack.clone(), &[]))
+    }
+
+    fn open_part(&mut self, stuck: Value, body: Stack, fields: &[Value]) -> Value {
         let id = self.heap.header(stuck).info();
         let cases = &self.program.cases[id as usize];
-        let body = cases.dtor.arms[arm].body.stack.clone();
         let bound = fields.len() as u32;
         let value = |used: &Use| match bound.checked_sub(used.index().0 + 1) {
             Some(place) => fields[place as usize],

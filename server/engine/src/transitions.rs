@@ -79,6 +79,7 @@ impl Machine<'_> {
         self.heap.set_header(thunk, Header::new(Tag::BLACKHOLE, NO_UNIT, 1));
         self.push_frame(Continuation::UPDATE, 0, &[thunk]);
         Ok(match header.tag() {
+            Tag::SUSPENDED => return self.resume_frame(header.info(), &fields),
             Tag::APPLIED => self.call(fields[0], &fields[1..], header.info()),
             _ => Control::Enter(self.wind_deferred(header.info(), fields[0])),
         })
@@ -123,7 +124,8 @@ impl Machine<'_> {
                     && self.unfolds_calls
                     && let Some(function) = self.known_unfolding(function) =>
             {
-                self.steps += 1;
+                // Entering a function counts, but `f = f` would never come to one.
+                self.steps += u64::from(self.heap.tag(function).is_some_and(Tag::is_neutral));
                 return Ok(Control::Apply { function, count, implicit });
             }
             _ => {
@@ -223,6 +225,10 @@ impl Machine<'_> {
                 let function = self.read(function);
                 self.remember_call(unit);
                 Ok(Err(self.call(function, &arguments, implicit)))
+            }
+            Op::OnNaturals(function) => {
+                let result = self.on_naturals(function).map_err(|failure| failure.at(None))?;
+                Ok(result.map_or(Ok(pc + 1), |value| Err(Control::Enter(value))))
             }
             Op::Fork(fork) => Ok(self.reach_fork(pc, fork)),
             Op::Observe(id) => Ok(self.observe(pc, id)),

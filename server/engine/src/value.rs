@@ -91,36 +91,39 @@ impl Tag {
     pub(crate) const DEFERRED: Self = Self(4);
     /// A thunk for an application. Implicit mask: function, arguments.
     pub(crate) const APPLIED: Self = Self(5);
+    /// A thunk for a frame that was waiting when the checker's machine halted. Its place in the
+    /// code: its site, what it waits for, its slots.
+    pub(crate) const SUSPENDED: Self = Self(6);
 
     /// Constructor: its fields.
-    pub(crate) const DATA: Self = Self(6);
+    pub(crate) const DATA: Self = Self(7);
     /// Unit: captures.
-    pub(crate) const FUNCTION: Self = Self(7);
+    pub(crate) const FUNCTION: Self = Self(8);
     /// A function, and fewer arguments than it takes.
-    pub(crate) const PARTIAL: Self = Self(8);
+    pub(crate) const PARTIAL: Self = Self(9);
     /// The domain, and the codomain as a function.
-    pub(crate) const PI: Self = Self(9);
+    pub(crate) const PI: Self = Self(10);
     /// The bits, which are not a value.
-    pub(crate) const FLOAT: Self = Self(10);
+    pub(crate) const FLOAT: Self = Self(11);
     /// The number of a large integer, string or byte array: nothing.
-    pub(crate) const BLOB: Self = Self(11);
+    pub(crate) const BLOB: Self = Self(12);
     /// The elements. Also links environments.
-    pub(crate) const ARRAY: Self = Self(12);
+    pub(crate) const ARRAY: Self = Self(13);
 
     // Neutral values. Each begins with two more fields: its blocker, and its unfolding if known.
     /// A global, shared term or meta that is kept folded. Atom: nothing.
-    pub(crate) const NAMED: Self = Self(13);
+    pub(crate) const NAMED: Self = Self(14);
     /// Implicit mask: a neutral function, arguments.
-    pub(crate) const STUCK_CALL: Self = Self(14);
+    pub(crate) const STUCK_CALL: Self = Self(15);
     /// Cases: scrutinee, captures.
-    pub(crate) const STUCK_MATCH: Self = Self(15);
+    pub(crate) const STUCK_MATCH: Self = Self(16);
     /// Primitive: operands.
-    pub(crate) const STUCK_PRIM: Self = Self(16);
+    pub(crate) const STUCK_PRIM: Self = Self(17);
     /// A recursive call that stays folded: the match it got stuck on if any, function, arguments.
-    pub(crate) const FOLDED: Self = Self(17);
+    pub(crate) const FOLDED: Self = Self(18);
 
     /// Only during a collection: the rest of the header is the new address.
-    pub(crate) const MOVED: Self = Self(18);
+    pub(crate) const MOVED: Self = Self(19);
 
     #[cfg(target_arch = "x86_64")]
     pub(crate) fn code(self) -> i32 {

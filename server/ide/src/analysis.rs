@@ -7,11 +7,12 @@ use std::sync::atomic::Ordering;
 
 use lazuli_term::ModuleId;
 use rustc_hash::FxHashSet;
-use salsa::{Database as _, Setter};
+use salsa::{Database as _, Durability, Setter};
 
 use crate::answers::{Cancellable, Cancelled, Counters};
 use crate::database::{
-    Database, Db, Interrupt, Loader, ReadError, file_at, file_of, file_with, known_file,
+    Checking, Database, Db, Interrupt, Loader, Options, ReadError, checking, file_at, file_of,
+    file_with, known_file,
 };
 use crate::preparation::Prepared;
 use crate::queries;
@@ -37,10 +38,20 @@ impl AnalysisHost {
     /// `prelude_path` is the name that the built-in prelude has in a [`crate::Location`].
     pub fn new(loader: Arc<dyn Loader>, prelude_path: PathBuf) -> Self {
         Self {
-            db: Database::new(loader, prelude_path),
+            db: Database::new(loader, prelude_path, Checking::default()),
             open: FxHashSet::default(),
             prepared: Prepared::default(),
             changes: 0,
+        }
+    }
+
+    pub fn set_checking(&mut self, new: Checking) {
+        if checking(&self.db) != new {
+            Options::get(&self.db)
+                .set_checking(&mut self.db)
+                .with_durability(Durability::HIGH)
+                .to(new);
+            self.prepared = Prepared::default();
         }
     }
 
@@ -73,7 +84,7 @@ impl AnalysisHost {
         self.db.trigger_cancellation();
         let (old, Counters { checked, evaluated }) = (&self.db, self.counters());
         let prelude_path = file_of(old, ModuleId::PRELUDE).path(old).clone();
-        let db = Database::new(old.shared().loader.clone(), prelude_path);
+        let db = Database::new(old.shared().loader.clone(), prelude_path, checking(old));
         db.shared().checked.store(checked, Ordering::Relaxed);
         db.shared().evaluated.store(evaluated, Ordering::Relaxed);
         for path in &self.open {

@@ -133,6 +133,15 @@ pub struct Goal {
     pub scope: Vec<Variable>,
     /// What the types around it say that the hole must be.
     pub forced: Option<String>,
+    /// The cases that the clauses above leave to its own, if they have goals of their own.
+    pub cases: Vec<Case>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Case {
+    /// The variables that have a value, or a type, in this case alone.
+    pub known: Vec<Variable>,
+    pub ty: Option<String>,
 }
 
 /// A term with its type and its weak head normal form.

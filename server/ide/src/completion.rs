@@ -289,7 +289,7 @@ impl<'a> Completer<'a> {
             ),
             Reference::Item(_) => {
                 let signature = checked.signature.as_ref()?;
-                let kind = match (signature.head.kind(), signature.ty.term.kind()) {
+                let kind = match (signature.head.kind(), signature.ty.term().kind()) {
                     (Kind::Ctor(_), _) | (_, Kind::Ctor(lazuli_term::Ctor::Universe)) => {
                         CompletionKind::Type
                     }
@@ -303,7 +303,7 @@ impl<'a> Completer<'a> {
             ty: site
                 .file
                 .is_typed(self.db)
-                .then(|| print(&ty.term, &[], Options::cut_at(TYPE_WIDTH))),
+                .then(|| print(ty.term(), &[], Options::cut_at(TYPE_WIDTH))),
             docs: documentation(self.db, &Target::Top(reference)),
             ..Completion::plain(name, kind)
         })

@@ -1,9 +1,10 @@
-//! The salsa database, and its only inputs: files.
+//! The salsa database, and its inputs: files, and how to check them.
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
+use lazuli_engine::Limits;
 use lazuli_store::Driver;
 use lazuli_syntax::FileKind;
 use lazuli_term::ModuleId;
@@ -69,6 +70,32 @@ pub(crate) struct File {
     pub(crate) outer: Option<File>,
 }
 
+/// How declarations are checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Checking {
+    /// For computing the types of one declaration.
+    pub budget: Limits,
+    /// Whether the kernel checks each declaration again.
+    pub uses_kernel: bool,
+}
+
+impl Default for Checking {
+    /// A debug build uses the kernel, so that every test does.
+    fn default() -> Self {
+        Self { budget: lazuli_check::DEFAULT_BUDGET, uses_kernel: cfg!(debug_assertions) }
+    }
+}
+
+#[salsa::input(singleton)]
+pub(crate) struct Options {
+    #[returns(copy)]
+    pub(crate) checking: Checking,
+}
+
+pub(crate) fn checking(db: &dyn Db) -> Checking {
+    Options::get(db).checking(db)
+}
+
 #[derive(Default)]
 struct Files {
     by_path: FxHashMap<PathBuf, File>,
@@ -121,7 +148,7 @@ impl Db for Database {
 }
 
 impl Database {
-    pub(crate) fn new(loader: Arc<dyn Loader>, prelude_path: PathBuf) -> Self {
+    pub(crate) fn new(loader: Arc<dyn Loader>, prelude_path: PathBuf, checking: Checking) -> Self {
         let (files, warmed, checked, evaluated) = Default::default();
         let shared = Arc::new(Shared { loader, files, warmed, checked, evaluated });
         let db = Self {
@@ -130,6 +157,7 @@ impl Database {
             interrupt: Interrupt::default(),
             driver: Driver::default(),
         };
+        _ = Options::builder(checking).durability(Durability::HIGH).new(&db);
         register(&db, &prelude_path, Durability::HIGH, None, || Ok(PRELUDE.into()));
         db
     }

@@ -89,7 +89,7 @@ impl Analysis {
             unforced.sort_by_key(|range| (range.start(), std::cmp::Reverse(range.end())));
             unforced.dedup_by(|inner, outer| outer.contains_range(*inner));
 
-            let term = &watched.site.checked().definition.as_ref()?.term;
+            let term = watched.site.checked().definition.as_ref()?.term();
             let mut spent = profile(db, term, watched.form, budget, false).spent;
             spent.retain(|it| it.at.as_ref().is_some_and(|at| at.path == path));
             Some(Demand { directive: watched.source(), status, unforced, spent })
@@ -106,7 +106,7 @@ impl Analysis {
             let watched = self.watched(db, directive)?;
             Some(profile(
                 db,
-                &watched.site.checked().definition.as_ref()?.term,
+                watched.site.checked().definition.as_ref()?.term(),
                 watched.form,
                 budget,
                 measures_heap,
@@ -124,7 +124,7 @@ impl Analysis {
     ) -> Cancellable<Option<Profile>> {
         self.ask(|db| {
             let definition = self.check_term(db, path, text, Directive::Eval).checked.definition?;
-            Some(profile(db, &definition.term, form, budget, measures_heap))
+            Some(profile(db, definition.term(), form, budget, measures_heap))
         })
     }
 }

@@ -97,7 +97,7 @@ fn question<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<(Directive, Option<
 }
 
 fn perform(db: &dyn Db, directive: Directive, checked: &Checked, budget: Budget) -> Evaluated {
-    let Some(term) = checked.definition.as_ref().map(|it| &it.term) else {
+    let Some(term) = checked.definition.as_ref().map(|it| it.term()) else {
         return Evaluated::ill_formed(String::new());
     };
     let evaluated = match (directive, &checked.shown_type) {

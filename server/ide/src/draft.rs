@@ -1,6 +1,6 @@
 //! A declaration as it would be after some edits, checked without changing the file.
 
-use lazuli_check::{Focus, Reference, Rehearsal};
+use lazuli_check::{Focus, Reference, Rehearsal, Severity};
 use lazuli_syntax::surface::{Declaration, NodeId};
 use lazuli_syntax::{Outline, Parse, TextRange, TextSize};
 
@@ -102,6 +102,11 @@ impl<'db> Draft<'db> {
         Errors {
             syntax: self.items.iter().map(|item| item.1.errors().len()).sum(),
             types: rehearsal.problems.iter().filter(|it| it.kind.is_error()).count(),
+            hole_marks: rehearsal
+                .problems
+                .iter()
+                .filter(|it| it.kind.severity() == Severity::Hole)
+                .count(),
         }
     }
 }
@@ -110,10 +115,17 @@ impl<'db> Draft<'db> {
 pub(crate) struct Errors {
     syntax: usize,
     types: usize,
+    /// Places that pass only because of a hole.
+    hole_marks: usize,
 }
 
 impl Errors {
     pub(crate) fn are_within(self, before: Self) -> bool {
         self.syntax <= before.syntax && self.types <= before.types
+    }
+
+    /// For an edit without holes of its own, which must not seem finished thanks to another.
+    pub(crate) fn are_within_for_good(self, before: Self) -> bool {
+        self.are_within(before) && self.hole_marks <= before.hole_marks
     }
 }

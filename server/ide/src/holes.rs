@@ -7,7 +7,7 @@ use lazuli_syntax::TextRange;
 use lazuli_term::print::Options;
 
 use crate::Analysis;
-use crate::answers::{Cancellable, Goal, Variable};
+use crate::answers::{Cancellable, Case, Goal, Variable};
 use crate::database::file_at;
 use crate::site::Site;
 
@@ -36,12 +36,21 @@ fn goals_of(site: Site<'_>) -> impl Iterator<Item = Goal> {
 }
 
 pub(crate) fn goal(hole: &HoleInfo, range: TextRange) -> Goal {
+    let mut cases: Vec<Case> = Vec::new();
+    for case in &hole.cases {
+        let case = Case {
+            known: case.known.iter().map(variable).collect(),
+            ty: case.ty.as_ref().map(type_text),
+        };
+        cases.extend((!cases.contains(&case)).then_some(case));
+    }
     Goal {
         name: format!("?{}", hole.name),
         range,
         ty: hole.ty.as_ref().map(type_text),
         scope: hole.scope.iter().map(variable).collect(),
         forced: hole.forced.as_ref().map(type_text),
+        cases,
     }
 }
 
@@ -63,5 +72,14 @@ impl std::fmt::Display for Variable {
         out.write_str(&self.name)?;
         self.ty.iter().try_for_each(|ty| write!(out, " : {ty}"))?;
         self.value.iter().try_for_each(|value| write!(out, " = {value}"))
+    }
+}
+
+impl std::fmt::Display for Case {
+    /// As `b = true, x : Int ⊢ goal`.
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let known: Vec<String> = self.known.iter().map(ToString::to_string).collect();
+        let space = if known.is_empty() { "" } else { " " };
+        write!(out, "{}{space}⊢ {}", known.join(", "), self.ty.as_deref().unwrap_or("…"))
     }
 }

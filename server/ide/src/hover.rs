@@ -79,14 +79,12 @@ impl Site<'_> {
 
     fn inspect(self, node: NodeId, finding: &Finding, budget: Budget) -> Inspected {
         let text = excerpt(self.text(node));
-        let outcome = evaluate(self.db, &finding.term, Form::Weak, budget).0.located(self.db);
-        let says_more = outcome.status != Status::Value || outcome.value != text;
-        Inspected {
-            text,
-            range: self.range(node),
-            ty: finding.ty.as_ref().map(type_text),
-            value: says_more.then_some(outcome),
-        }
+        let outcome = finding
+            .term
+            .as_ref()
+            .map(|term| evaluate(self.db, term, Form::Weak, budget).0.located(self.db));
+        let value = outcome.filter(|it| it.status != Status::Value || it.value != text);
+        Inspected { text, range: self.range(node), ty: finding.ty.as_ref().map(type_text), value }
     }
 }
 

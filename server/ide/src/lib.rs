@@ -26,6 +26,8 @@ mod highlighting;
 mod holes;
 mod hover;
 mod inferred;
+#[cfg(test)]
+mod kernel_tests;
 mod lines;
 mod live_values;
 mod loose_terms;
@@ -59,7 +61,7 @@ pub use analysis::{Analysis, AnalysisHost};
 pub use answers::*;
 pub use comparison::Comparison;
 pub use completion::{Completion, CompletionKind, Completions};
-pub use database::{Interrupt, Loader, PRELUDE, ReadError};
+pub use database::{Checking, Interrupt, Loader, PRELUDE, ReadError};
 pub use demand::{Demand, Profile, Spent};
 pub use evaluate::resume;
 pub use folding::{Fold, FoldKind};

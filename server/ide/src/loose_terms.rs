@@ -26,7 +26,7 @@ impl LooseTerm {
 
     /// `None` if it has errors.
     pub(crate) fn sound(&self) -> Option<&Term> {
-        self.checked.definition.as_ref().filter(|_| !self.has_errors()).map(|it| &it.term)
+        self.checked.definition.as_ref().filter(|_| !self.has_errors()).map(|it| it.term())
     }
 }
 

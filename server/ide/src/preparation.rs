@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
-use lazuli_term::Global;
+use lazuli_term::{Global, ModuleId};
 use rustc_hash::FxHashSet;
 
 use crate::Analysis;
@@ -104,6 +104,9 @@ impl Analysis {
             next = uses.next().map(|it| &it.item);
             if next.is_none() {
                 queries::checked(db, *item);
+                if global.module != ModuleId::PRELUDE {
+                    queries::rechecked(db, *item);
+                }
                 prepared().insert((*global).clone());
                 path.pop();
             }

@@ -55,6 +55,6 @@ impl Analysis {
             Kind::Global(main) => Program(db).definition(main),
             _ => None,
         };
-        Ok(body.map_or_else(|| action.clone(), |it| it.term.clone()))
+        Ok(body.map_or_else(|| action.clone(), |it| it.term().clone()))
     }
 }

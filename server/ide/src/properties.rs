@@ -22,7 +22,7 @@ proptest! {
         let (analysis, text) = (fixture.host.analysis(), print(&term, &[], Options::EXACT));
         let LooseTerm { checked, diagnostics } = analysis.ask(|db| analysis.check_term(db, &fixture.path, &text, Directive::Eval)).unwrap();
         prop_assert!(diagnostics.iter().all(|it| it.severity == Severity::Hole), "{}: {:?}", text, diagnostics);
-        let read = &checked.definition.unwrap().term;
+        let read = &checked.definition.unwrap().term().clone();
         prop_assert!(read.alpha_eq(&term), "{} reads as {:?}", text, read);
     }
 }
@@ -63,7 +63,7 @@ fn the_prelude_has_no_mistakes_and_documents_its_names() {
             let prelude = crate::database::file_at(db, path);
             for site in crate::site::Site::all(db, prelude) {
                 let (global, checked) = (site.global(), site.checked());
-                let is_internal = crate::queries::is_internal(global.module, &global.name);
+                let is_internal = lazuli_term::builtin::is_internal(global.module, &global.name);
                 assert!(
                     is_internal || site.parses().any(|it| it.1.docs().is_some()),
                     "{} has no docs",
@@ -79,7 +79,8 @@ fn the_prelude_has_no_mistakes_and_documents_its_names() {
                     global.name
                 );
             }
-            for constructor in builtin::constructors() {
+            let is_declared = |it: &&lazuli_term::Constructor| !it.same(&builtin::SUCCESSORS);
+            for constructor in builtin::constructors().into_iter().filter(is_declared) {
                 let family = crate::site::Site::of(db, &constructor.family)
                     .unwrap()
                     .checked()

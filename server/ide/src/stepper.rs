@@ -80,12 +80,13 @@ impl Analysis {
             let form = form.unwrap_or(site.form_of(node));
             let budget =
                 machine.map_or(site.budget(budget), |machine| Budget { machine, ..budget });
-            let step = if let Some(trace) = Trace::new(db, &finding.term, form, budget) {
+            let step = if let Some(trace) = Trace::new(db, finding.term.as_ref()?, form, budget) {
                 trace.moved(from, movement)
             } else {
                 let typing =
                     Typing::new(self, site.viewpoint(), finding.ty.as_ref(), &finding.scope);
-                Walk::new(db, &finding.term, form, budget, Some(typing)).moved(from, movement)
+                Walk::new(db, finding.term.as_ref()?, form, budget, Some(typing))
+                    .moved(from, movement)
             };
             let (range, source) = (site.range(node), excerpt(site.text(node)));
             Some(StepView {

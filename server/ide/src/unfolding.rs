@@ -45,7 +45,7 @@ impl Analysis {
             let (site, node, finding) = self.survey_selection(db, path, selection)?;
             let program = Program(db);
             let mut evaluation =
-                Evaluation::new(&program, &finding.term, Settings::new(Form::Weak));
+                Evaluation::new(&program, finding.term.as_ref()?, Settings::new(Form::Weak));
             let mut status = status_of(evaluation.run(budget.limits));
             for place in way {
                 if status == Ok(Status::Value) {

@@ -37,7 +37,7 @@ impl<'a> Annotated<'a> {
         let definition = self.definition(directive.site.global())?;
         let mut evaluation = Evaluation::new(
             self,
-            &definition.term,
+            definition.term(),
             budget.settings(directive.form, Watching::Notes),
         );
         let status = status_of(evaluation.run(budget.limits)).unwrap_or(Status::Error);

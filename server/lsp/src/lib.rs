@@ -39,5 +39,5 @@ mod transport;
 pub use disk::Disk;
 use lazuli_ide::STACK_BYTES;
 pub use positions::{Encoding, Lines};
-pub use settings::Settings;
+pub use settings::{Settings, default_checking};
 pub use transport::{Ending, serve};

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use lazuli_ide::{Budget, Limits, Strategy};
+use lazuli_ide::{Budget, Checking, Limits, Strategy};
 use serde_json::Value;
 
 pub(crate) const SECTION: &str = "lazuli";
@@ -16,6 +16,7 @@ pub struct Settings {
     hover_steps: u64,
     comparison_steps: u64,
     memory_megabytes: u64,
+    pub(crate) checking: Checking,
     pub(crate) shows_results: bool,
     pub(crate) shows_holes: bool,
     pub(crate) shows_types: bool,
@@ -59,6 +60,13 @@ impl Settings {
     }
 }
 
+/// `LAZULI_KERNEL=on` has the kernel check every declaration, whatever the command.
+pub fn default_checking() -> Checking {
+    let mut checking = Checking::default();
+    checking.uses_kernel |= std::env::var_os("LAZULI_KERNEL").is_some_and(|it| it == "on");
+    checking
+}
+
 fn saturate(number: u64) -> usize {
     usize::try_from(number).unwrap_or(usize::MAX)
 }
@@ -77,12 +85,24 @@ impl Reader<'_> {
             hover_steps: self.count("budget.hover", 1_000_000),
             comparison_steps: self.count("budget.compare", 5_000_000),
             memory_megabytes: self.count("budget.memoryMegabytes", 512),
+            checking: self.checking(),
             shows_results: self.switch("hints.results", true),
             shows_holes: self.switch("hints.holes", true),
             shows_types: self.switch("hints.types", false),
             shows_implicit_arguments: self.switch("hints.implicitArguments", false),
             hint_width: self.count("hints.width", 80),
             machine: self.machine("machine"),
+        }
+    }
+
+    fn checking(&mut self) -> Checking {
+        let default = default_checking();
+        let steps = self.count("budget.check", default.budget.steps);
+        let megabytes =
+            self.count("budget.checkMemoryMegabytes", (default.budget.bytes >> 20) as u64);
+        Checking {
+            budget: Limits { steps, bytes: saturate(megabytes.saturating_mul(1 << 20)) },
+            ..default
         }
     }
 

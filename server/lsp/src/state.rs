@@ -79,6 +79,7 @@ impl State {
     pub(crate) fn initialize(&mut self, client: Capabilities, options: Option<Value>) {
         self.client = client;
         self.configuration = Configuration::new(options.unwrap_or_default());
+        self.host.set_checking(self.configuration.settings.checking);
     }
 
     pub(crate) fn change_folders(&mut self, added: &[Url], removed: &[Url]) {
@@ -178,6 +179,7 @@ impl State {
         self.configuration.update(&values);
         self.report_bad_settings();
         if self.configuration.settings != before {
+            self.host.set_checking(self.configuration.settings.checking);
             self.invalidate();
         }
     }

@@ -83,7 +83,13 @@ impl Cases {
             body,
         });
         let (style, origin) = (self.style, self.origin.clone());
-        Term::new(core::Kind::Match(Match { style, scrutinee, arms: arms.collect(), origin }))
+        Term::new(core::Kind::Match(Match {
+            style,
+            scrutinee,
+            arms: arms.collect(),
+            ty: None,
+            origin,
+        }))
     }
 }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use lazuli_engine::{self as engine, Failure, Host};
 use lazuli_term::{
-    self as core, Arm, Binder, Ctor, Global, Mark, Match, ModuleId, Name, Plicity, Term, builtin,
-    with_stack,
+    self as core, Arm, Binder, Ctor, Global, Mark, Match, ModuleId, Name, Plicity, Prim, Term,
+    builtin, with_stack,
 };
 use rustc_hash::FxHashMap;
 
@@ -25,7 +25,7 @@ impl Program {
         let mut definitions = Vec::new();
         while let Some((name, reference, source)) = eraser.found.get(definitions.len()).cloned() {
             (eraser.cycle, eraser.copied) = (source.cycle.clone(), 0);
-            definitions.push(Definition { name, reference, body: eraser.erase(&source.term) });
+            definitions.push(Definition { name, reference, body: eraser.erase(source.term()) });
         }
         Rc::new(Self { main, definitions })
     }
@@ -66,6 +66,14 @@ impl<'h> Eraser<'h> {
 
     fn erase(&mut self, term: &Term) -> Expr {
         with_stack(|| {
+            // These machines count in unary, and `toNat` gives one `suc` at a time.
+            if let Some((count, rest)) = builtin::as_successors(term) {
+                let count = Term::prim(Prim::IntToNat).apply([Term::int(count.clone())]);
+                return self.erase(&match rest.kind() {
+                    core::Kind::Ctor(Ctor::Data(it)) if it.same(&builtin::ZERO) => count,
+                    _ => Term::global(Global::prelude("natAdd")).apply([count, rest.clone()]),
+                });
+            }
             let (head, arguments) = term.spine();
             let mut arguments = &arguments[..];
             let function = match head.kind() {

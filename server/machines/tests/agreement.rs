@@ -109,6 +109,8 @@ fn on_the_prelude_and_primitives() {
         r#"join ", " (words (toUpper "a b")) ++ "!""#,
         r#"(join "-" (characters "abcdefgh"), pack (range 1 9))"#,
         r#"show (just [1, -2], "é")"#,
+        "show ([negate], (40 : Nat))",
+        "((40 : Nat) - 38, fromNat (1 + 40))",
         "([1, 2] < [1, 3], just 1 == nothing, (1, 2) != (1, 2), [1] ++ [2])",
         "(record { x = 1, y = 2 } : Point).y",
         "size (vcons 1 vnil) + 2",

@@ -41,7 +41,7 @@ impl Bundle {
                     if global.module != ModuleId::BUILTIN && globals.insert(global.clone()) =>
                 {
                     let definition = host.definition(global);
-                    todo.extend(definition.iter().map(|it| it.term.clone()));
+                    todo.extend(definition.iter().map(|it| it.term().clone()));
                     definitions.extend(definition.map(|it| (global.clone(), it)));
                 }
                 Kind::Shared(inner) if shared.insert(term.address()) => todo.push(inner.clone()),

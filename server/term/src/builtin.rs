@@ -4,9 +4,11 @@
 
 use std::sync::{Arc, LazyLock};
 
+use num_bigint::BigInt;
+
 use crate::{
-    Arm, Binder, Constructor, ConstructorInfo, Ctor, Field, Global, Kind, MatchStyle, ModuleId,
-    Name, Pattern, Plicity, Prim, Term,
+    Arm, Binder, Constructor, ConstructorInfo, Ctor, Field, Global, Kind, Literal, MatchStyle,
+    ModuleId, Name, Pattern, Plicity, Prim, Term,
 };
 
 macro_rules! constructors {
@@ -33,6 +35,9 @@ constructors! {
     PAIR: "Sigma" 0 "Sigma" ["fst", "snd"], true;
     LEFT: "Either" 0 "left" ["x"], false;
     RIGHT: "Either" 1 "right" ["y"], false;
+    // `count` successors of `n`, where `count` is a positive `Int`. No pattern names it: a match
+    // takes one `suc` off it.
+    SUCCESSORS: "Nat" 2 "successors" ["count", "n"], false;
 }
 
 fn constructor(
@@ -57,6 +62,12 @@ pub fn boolean(value: bool) -> &'static Constructor {
     if value { &TRUE } else { &FALSE }
 }
 
+/// Whether it is one of the prelude's helpers, which programs can name but are not told about.
+pub fn is_internal(module: ModuleId, name: &str) -> bool {
+    module == ModuleId::PRELUDE
+        && name.strip_prefix("prim").is_some_and(|rest| rest.starts_with(char::is_uppercase))
+}
+
 /// A type that the prelude declares, such as `Int`.
 pub fn named_type(name: &'static str) -> Term {
     Term::ctor(Ctor::Type(Global::prelude(name)))
@@ -65,6 +76,34 @@ pub fn named_type(name: &'static str) -> Term {
 pub fn list(elements: impl DoubleEndedIterator<Item = Term>) -> Term {
     let cons = Term::data(&CONS);
     elements.rfold(Term::data(&NIL), |tail, head| cons.clone().apply([head, tail]))
+}
+
+/// A `Nat` up to this is written out in `suc`s, and arithmetic on it goes one clause at a time.
+pub const LARGEST_UNARY: u32 = 32;
+
+/// The `Nat` of this size, which is not negative.
+pub fn natural(value: &BigInt) -> Term {
+    let zero = Term::data(&ZERO);
+    match u32::try_from(value) {
+        Ok(count) if count <= LARGEST_UNARY => {
+            (0..count).fold(zero, |rest, _| Term::data(&SUC).apply([rest]))
+        }
+        _ => Term::data(&SUCCESSORS).apply([Term::int(value.clone()), zero]),
+    }
+}
+
+/// The count and the rest, if the term is [`SUCCESSORS`] with both.
+pub fn as_successors(term: &Term) -> Option<(&BigInt, &Term)> {
+    let Kind::App(function, rest, _) = term.kind() else { return None };
+    let Kind::App(head, count, _) = function.kind() else { return None };
+    match (head.kind(), count.kind()) {
+        (Kind::Ctor(Ctor::Data(constructor)), Kind::Ctor(Ctor::Literal(Literal::Int(count))))
+            if constructor.same(&SUCCESSORS) && *count > BigInt::ZERO =>
+        {
+            Some((count, rest))
+        }
+        _ => None,
+    }
 }
 
 /// `++`, which is lazy on lists and falls back on the primitive for anything else.
@@ -113,7 +152,15 @@ pub fn inline_seq(call: Term) -> Term {
         return call;
     }
     let arguments = call.spine().1;
-    seq(arguments[2].0.clone(), arguments[3].0.clone())
+    let [first_type, ty, first, second] = [0, 1, 2, 3].map(|place| arguments[place].0.clone());
+    let arm = Arm { pattern: Pattern::Default, names: Box::default(), body: second };
+    Term::new(Kind::Match(crate::Match {
+        style: MatchStyle::Seq,
+        scrutinee: first.ascribed(first_type),
+        arms: [arm].into(),
+        ty: Some(ty),
+        origin: None,
+    }))
 }
 
 /// The body of a prelude function that cannot be written in the language.

@@ -66,6 +66,8 @@ pub enum Ctor {
     Error,
     /// Stands for a part of a result that was left out.
     Elided,
+    /// Applied to a type and then a term, it is that term. See [`crate::Term::erased`].
+    Ascription,
     /// Applied to the part of a state that is reduced next. It is only ever shown.
     Focus,
     /// Applied to so many variables and then a term, it is that term, and records the variables.

@@ -3,6 +3,7 @@
 //! A [`Term`] is the usual syntax tree. [`wind`] turns it into a [`Stack`], the form in which
 //! Rogers' evaluator works, and [`Stack::unwind`] turns it back.
 
+mod annotations;
 pub mod builtin;
 mod constant;
 mod equality;

@@ -39,7 +39,8 @@ pub struct Binding {
     pub ty: Option<Sub>,
     pub rhs: Rhs,
     pub is_used: bool,
-    /// Whether a `VarT` refers to the annotation. Otherwise that of a λ is never evaluated.
+    /// Whether closures keep what the annotation needs: because a `VarT` refers to it, or because
+    /// it is that of a `letrec` member, which the checker may have to quote.
     pub is_type_used: bool,
 }
 

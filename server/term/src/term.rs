@@ -73,6 +73,8 @@ pub struct Match<T> {
     pub style: MatchStyle,
     pub scrutinee: T,
     pub arms: Box<[Arm<T>]>,
+    /// The type of the whole match, for the kernel. See [`Term::erased`].
+    pub ty: Option<T>,
     pub origin: Option<Arc<Origin>>,
 }
 
@@ -115,7 +117,9 @@ impl<T> Match<T> {
             names: arm.names.clone(),
             body: part(&arm.body, arm.names.len() as u32),
         });
-        Match { style: self.style, scrutinee, arms: arms.collect(), origin: self.origin.clone() }
+        let arms = arms.collect();
+        let ty = self.ty.as_ref().map(|ty| part(ty, 0));
+        Match { style: self.style, scrutinee, arms, ty, origin: self.origin.clone() }
     }
 }
 
@@ -128,6 +132,7 @@ struct Node {
     size: u32,
     has_meta: bool,
     has_type_of: bool,
+    has_annotation: bool,
 }
 
 impl Term {
@@ -139,13 +144,15 @@ impl Term {
         let mut size = 1u32;
         let mut has_meta = matches!(kind, Kind::Meta(_));
         let mut has_type_of = matches!(kind, Kind::TypeOf(_));
+        let mut has_annotation = kind.is_annotated();
         kind.for_each_part(|part, bound| {
             loose = loose.max(part.0.loose.saturating_sub(bound));
             size = size.saturating_add(part.0.size);
             has_meta |= part.0.has_meta;
             has_type_of |= part.0.has_type_of;
+            has_annotation |= part.0.has_annotation;
         });
-        Self(Arc::new(Node { kind, loose, size, has_meta, has_type_of }))
+        Self(Arc::new(Node { kind, loose, size, has_meta, has_type_of, has_annotation }))
     }
 
     pub fn kind(&self) -> &Kind {
@@ -168,6 +175,10 @@ impl Term {
 
     pub(crate) fn has_type_of(&self) -> bool {
         self.0.has_type_of
+    }
+
+    pub(crate) fn has_annotation(&self) -> bool {
+        self.0.has_annotation
     }
 
     /// Identifies this allocation for as long as a clone of it is held.
@@ -225,7 +236,8 @@ impl Term {
     }
 
     pub fn matching(style: MatchStyle, scrutinee: Self, arms: Vec<Arm<Self>>) -> Self {
-        Self::new(Kind::Match(Match { style, scrutinee, arms: arms.into(), origin: None }))
+        let arms = arms.into();
+        Self::new(Kind::Match(Match { style, scrutinee, arms, ty: None, origin: None }))
     }
 
     pub fn branch(style: MatchStyle, condition: Self, then: Self, otherwise: Self) -> Self {
@@ -317,6 +329,7 @@ impl Kind {
             Self::Match(cases) => {
                 visit(&cases.scrutinee, 0);
                 cases.arms.iter().for_each(|arm| visit(&arm.body, arm.names.len() as u32));
+                cases.ty.iter().for_each(|ty| visit(ty, 0));
             }
             _ => {}
         }
@@ -338,7 +351,7 @@ impl Kind {
             }
             Self::Match(cases) => {
                 parts.push(cases.scrutinee);
-                parts.extend(cases.arms.into_iter().map(|arm| arm.body));
+                parts.extend(cases.arms.into_iter().map(|arm| arm.body).chain(cases.ty));
             }
             _ => {}
         }

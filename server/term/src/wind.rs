@@ -34,7 +34,8 @@ pub fn wind(term: &Term) -> Stack {
                 let end = here + group.len() as u32;
                 context.extend(group.iter().map(|(binder, value)| {
                     let rhs = Rhs::Recursive { first: here, value: sub(value, end) };
-                    binding(Mark::Lambda, binder, end, rhs)
+                    let is_type_used = binder.has_open_type();
+                    Binding { is_type_used, ..binding(Mark::Lambda, binder, end, rhs) }
                 }));
                 term = body;
             }
@@ -80,6 +81,7 @@ impl Stack {
             Head::Dtor(dtor) => {
                 seen.add_all(&dtor.scrutinee, 0);
                 dtor.arms.iter().for_each(|arm| seen.add_all(&arm.body, arm.names.len() as u32));
+                dtor.ty.iter().for_each(|ty| seen.add_all(ty, 0));
             }
             Head::Top(_) | Head::Ctor(_) | Head::Prim(_) => {}
         }
@@ -120,6 +122,8 @@ impl Seen {
     /// Moves out past one binder, or one `letrec` group, whose place is `first`.
     fn pass(&mut self, group: &mut [Binding], first: i32) {
         group.iter().filter_map(|it| it.rhs.value()).for_each(|value| self.add_all(value, 0));
+        let kept_types = group.iter().filter(|it| it.is_type_used).flat_map(|it| &it.ty);
+        kept_types.for_each(|ty| self.add_all(ty, 0));
         while let Some(&(place, is_value)) = self.0.last().filter(|(place, _)| *place >= first) {
             self.0.pop();
             let binding = &mut group[(place - first) as usize];

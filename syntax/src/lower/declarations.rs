@@ -1,13 +1,13 @@
 //! Lowering declarations, and the local definitions that share their form.
 
 use rowan::TextRange;
-use rowan::ast::AstChildren;
+use rowan::ast::{AstChildren, AstNode};
 
 use super::{Lowering, patterns::Names, range_of};
 use crate::surface::{
     Binding, Clause, Data, DeclarationKind, Definition, Expr, Member, Node, NodeId,
 };
-use crate::{DefinitionForm, FileKind, Parse, SyntaxToken, ast, normalize_name};
+use crate::{DefinitionForm, FileKind, Parse, SyntaxKind, SyntaxToken, ast, normalize_name};
 
 /// A signature or clause, with the index of the item that holds it.
 type Part = (usize, ast::Definition);
@@ -140,7 +140,7 @@ impl Lowering {
         self.add(Node::Expr(Expr::Annotated { term, ty }), range, first_child)
     }
 
-    /// A signature takes the clause after it. Only in a `letrec` do further clauses join.
+    /// A signature takes the clause after it, and further clauses join.
     pub(super) fn bindings(
         &mut self,
         bindings: AstChildren<ast::Binding>,
@@ -188,9 +188,35 @@ fn continues(last: &ast::Definition, next: &ast::Binding, is_recursive: bool) ->
         && match (last.form(), next.form()) {
             (_, DefinitionForm::Signature) => false,
             (DefinitionForm::Signature, _) => true,
-            (DefinitionForm::Clause, DefinitionForm::Clause) => is_recursive,
+            (DefinitionForm::Clause, DefinitionForm::Clause) => is_recursive || !hides(next, last),
             _ => false,
         }
+}
+
+/// In a `let`, a definition may hide the one before it and use that: `f x = x + 1; f y = f y * 2`.
+/// Of two that could be either, only the checker knows whether the first has constructors in it.
+fn hides(next: &ast::Definition, last: &ast::Definition) -> bool {
+    let name = next.name().map(|name| normalize_name(name.text()));
+    let tokens = next.body().into_iter().flat_map(|it| it.syntax().descendants_with_tokens());
+    let mut names =
+        tokens.filter_map(|it| it.into_token()).filter(|it| it.kind() == SyntaxKind::Name);
+    let can_fail = |clause: &ast::Definition| {
+        let mut nodes = clause.params().flat_map(|it| it.syntax().descendants());
+        nodes.any(|it| {
+            matches!(
+                it.kind(),
+                SyntaxKind::LiteralPattern | SyntaxKind::ListPattern | SyntaxKind::ConsPattern
+            )
+        })
+    };
+    let has_constructor = |param: ast::Param| {
+        let mut nested = param.syntax().descendants().filter_map(ast::NamePattern::cast);
+        (param.patterns().count() > 1 && param.brace().is_none())
+            || nested.any(|it| it.arguments().next().is_some())
+    };
+    let is_refutable = can_fail(last) || can_fail(next) || next.params().any(has_constructor);
+    let has_parameters = last.params().next().is_some() && next.params().next().is_some();
+    !has_parameters || (!is_refutable && names.any(|it| Some(normalize_name(it.text())) == name))
 }
 
 /// The name and the parameters.

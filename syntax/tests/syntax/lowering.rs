@@ -160,7 +160,7 @@ f = let g : A; g x = x; g y = y in g
             c = (let x = (f 1); y = 2 in x)
             d = (letrec f : A | 0 = 1 | n = (g n); g = f in f)
             e = ((let x = 1 in x) : Int)
-            f = (let g : A | x = x; g | y = y in g)
+            f = (let g : A | x = x | y = y in g)
         "#]],
     );
 }

@@ -5,14 +5,16 @@ use lazuli_syntax::surface::{Argument, Expr, NodeId, Passing};
 use lazuli_term::{Binder, Ctor, Index, Kind, Mark, Plicity, Prim, Term, builtin};
 use smallvec::SmallVec;
 
-use crate::checker::{Checker, Expected, Head, Pi, error_term};
+use crate::checker::{Checker, Expected, Head, Pi};
+use crate::excuse::Excuse;
 use crate::problem::{ProblemKind, Reason, Unknown};
 
 /// An argument that has been given its place in a call.
 enum Passed {
     Done(Term, Plicity),
     /// No type depends on it, and it waits for the rest of the call to tell its own: a λ for the
-    /// types of its parameters, a pair to learn whether it is dependent, `refl` for its sides.
+    /// types of its parameters, a pair to learn whether it is dependent, `refl` for its sides, a
+    /// match for the goal that its arms refine.
     Waiting(NodeId, Expected, Plicity),
 }
 
@@ -23,7 +25,10 @@ struct Call {
     ty: Value,
     /// Explicit arguments so far.
     taken: usize,
-    is_broken: bool,
+    /// Why the call is ill formed, if it is.
+    broken: Option<Excuse>,
+    /// The head is a primitive that is not told its type, so its operands must show it.
+    needs_own_types: bool,
 }
 
 /// A constructor or primitive, and how many implicit arguments it is waiting to ignore.
@@ -35,6 +40,10 @@ fn erasing(mut term: &Term) -> Option<(&Kind, usize)> {
         (term, count) = (body, count + 1);
     }
     matches!(term.kind(), Kind::Ctor(Ctor::Data(_)) | Kind::Prim(..)).then(|| (term.kind(), count))
+}
+
+fn is_match(expr: &Expr) -> bool {
+    matches!(expr, Expr::Match { .. } | Expr::If { .. })
 }
 
 fn pair_field(function: &Term) -> Option<usize> {
@@ -72,13 +81,13 @@ impl Checker<'_> {
             let term = Term::new(Kind::Prim(Prim::Fail, self.origin(node)));
             return (term.clone(), self.codomain(pi, &term));
         }
-        let (term, value) = self.fresh(node, Unknown::Argument { name: pi.name.clone() });
-        self.metas.newest().ty = Some(pi.domain);
+        let (term, value) =
+            self.fresh(node, Unknown::Argument { name: pi.name.clone() }, pi.domain);
         self.record_implicit(node, &pi.name, value);
         // A type may have implicit parameters without end.
         let cost = 1_000 + 50 * u64::from(self.metas.newest().scope);
         let spent = self.machine.spend(cost).map(|()| self.apply(pi.value, value, pi.plicity));
-        (term, self.or_unknown(spent))
+        (term, self.or_reported(spent))
     }
 
     fn is_call_site(&mut self, ty: Value) -> bool {
@@ -97,8 +106,19 @@ impl Checker<'_> {
             function = *inner;
         }
         let (mut head, ty) = self.infer(function);
-        let mut call =
-            Call { function, arguments: SmallVec::new(), ty, taken: 0, is_broken: false };
+        let needs_own_types =
+            matches!(erasing(&head), Some((Kind::Prim(prim, _), 1..)) if *prim != Prim::Fail);
+        if erasing(&head).is_none() && !matches!(self.source.expr(function), Expr::Name(_)) {
+            head = self.with_own_type(head, ty);
+        }
+        let mut call = Call {
+            function,
+            arguments: SmallVec::new(),
+            ty,
+            taken: 0,
+            broken: None,
+            needs_own_types,
+        };
         let is_explicit = arguments.last().is_none_or(|first| first.1.passing == Passing::Explicit);
         if let (Some(expected), true) = (expected, is_explicit) {
             self.take_parameters(&head, &mut call, expected.ty);
@@ -117,32 +137,50 @@ impl Checker<'_> {
                 prefixes.push((prefix, call.arguments.len(), call.ty));
             }
         }
-        let mut fits = true;
         if let Some(expected) = expected {
             self.supply_implicits(&mut call, None);
-            fits = self.require(node, call.ty, expected);
+            call.broken = self.require(node, call.ty, expected).err().or(call.broken);
         }
 
-        for passed in &mut call.arguments {
-            if let Passed::Waiting(node, expected, plicity) = *passed
-                && matches!(self.source.expr(node), Expr::Pair(..))
-            {
-                *passed = Passed::Done(self.check(node, expected), plicity);
-            }
-        }
+        self.stop_waiting(&mut call, |it| matches!(it, Expr::Pair(..)));
+        self.stop_waiting(&mut call, |_| true);
         let mut term = head;
         for (place, passed) in call.arguments.into_iter().enumerate() {
-            term = match passed {
-                Passed::Done(argument, plicity) => pass(term, argument, plicity),
-                Passed::Waiting(node, expected, plicity) => {
-                    pass(term, self.check(node, expected), plicity)
-                }
-            };
+            if let Passed::Done(argument, plicity) = passed {
+                term = pass(term, argument, plicity);
+            }
             for (prefix, _, ty) in prefixes.iter().filter(|prefix| prefix.1 == place + 1) {
                 self.record(*prefix, &term, *ty);
             }
         }
-        (if fits && !call.is_broken { term } else { error_term() }, call.ty)
+        (call.broken.map_or(term, |excuse| self.excused(excuse).0), call.ty)
+    }
+
+    /// Checks the waiting arguments that are `wanted`.
+    fn stop_waiting(&mut self, call: &mut Call, wanted: fn(&Expr) -> bool) {
+        for place in 0..call.arguments.len() {
+            if let Passed::Waiting(node, expected, plicity) = call.arguments[place]
+                && wanted(self.source.expr(node))
+            {
+                call.arguments[place] =
+                    Passed::Done(self.check_argument(call, node, expected, plicity), plicity);
+            }
+        }
+    }
+
+    fn check_argument(
+        &mut self,
+        call: &Call,
+        node: NodeId,
+        expected: Expected,
+        plicity: Plicity,
+    ) -> Term {
+        let term = self.check(node, expected);
+        if call.needs_own_types && plicity == Plicity::Explicit {
+            self.with_own_type(term, expected.ty)
+        } else {
+            term
+        }
     }
 
     /// The prelude's `fst` and `snd` are for plain pairs, so that `map fst` can be inferred. Given
@@ -162,7 +200,11 @@ impl Checker<'_> {
             return self.project(node, &pair, ty, &builtin::PAIR, place);
         }
         let (head, function) = self.insert(call.function, (head, call.ty));
-        let Head::Pi(pi) = self.head(function) else { return (error_term(), self.unknown) };
+        let pi = match self.head(function) {
+            Head::Pi(pi) => pi,
+            Head::Unknown(excuse) => return self.excused(excuse),
+            _ => unreachable!("`fst` and `snd` are functions"),
+        };
         let reason = Reason::Argument { function: call.function, place: 0 };
         let pair = self.coerce(node, (pair, ty), Expected::new(pi.domain, reason));
         let result = self.codomain(&pi, &pair);
@@ -180,7 +222,8 @@ impl Checker<'_> {
                 let Head::Pi(pi) = self.head(call.ty) else { break };
                 self.record_implicit(call.function, &pi.name, argument);
                 call.ty = self.apply(pi.value, argument, Plicity::Implicit);
-                call.arguments.push(Passed::Done(error_term(), Plicity::Implicit));
+                // `pass` drops it.
+                call.arguments.push(Passed::Done(Term::data(&builtin::UNIT), Plicity::Implicit));
             }
         }
     }
@@ -204,11 +247,19 @@ impl Checker<'_> {
         if *passing != Passing::Implicit {
             self.supply_implicits(call, name.map(|it| it.as_str()));
         }
+        let is_waiting = call.arguments.iter().any(|it| matches!(it, Passed::Waiting(..)));
+        if is_waiting && matches!(self.head(call.ty), Head::Flexible(_)) {
+            // A match may be all that says which function this is.
+            self.stop_waiting(call, is_match);
+            if *passing != Passing::Implicit {
+                self.supply_implicits(call, name.map(|it| it.as_str()));
+            }
+        }
         let is_variable =
             matches!(self.source.expr(*node), Expr::Name(it) if self.context.lookup(it).is_some());
         let pi = match self.as_function(call.function, call.ty, passing, is_variable) {
-            Head::Pi(pi) if pi.plicity == plicity => Some(pi),
-            Head::Unknown => None,
+            Head::Pi(pi) if pi.plicity == plicity => Ok(pi),
+            Head::Unknown(excuse) => Err(excuse),
             _ => {
                 let problem = match plicity {
                     Plicity::Explicit => {
@@ -220,28 +271,26 @@ impl Checker<'_> {
                         ty: self.show(before),
                     },
                 };
-                self.report(*node, problem);
-                call.is_broken = true;
-                None
+                Err(*call.broken.insert(self.report(*node, problem)))
             }
         };
         let reason = Reason::Argument { function: call.function, place: call.taken };
         call.taken += usize::from(plicity == Plicity::Explicit);
-        let expected = Expected::new(pi.as_ref().map_or(self.unknown, |pi| pi.domain), reason);
+        let expected = Expected::new(pi.as_ref().map_or_else(|it| it.ty(), |pi| pi.domain), reason);
         let can_wait = match self.source.expr(*node) {
             Expr::Lambda { .. } | Expr::Do(_) => true,
             Expr::Name(name) => name == "refl" && !is_variable,
             Expr::Pair(..) => matches!(self.head(expected.ty), Head::Flexible(_)),
-            _ => false,
+            expr => is_match(expr),
         };
         let passed = match pi {
-            Some(pi) if can_wait && !pi.is_dependent => {
-                call.ty = self.apply(pi.value, self.unknown, plicity);
+            Ok(pi) if can_wait && !pi.is_dependent => {
+                call.ty = self.apply(pi.value, self.irrelevant, plicity);
                 Passed::Waiting(*node, expected, plicity)
             }
             _ => {
-                let term = self.check(*node, expected);
-                call.ty = pi.map_or(self.unknown, |pi| self.codomain(&pi, &term));
+                let term = self.check_argument(call, *node, expected, plicity);
+                call.ty = pi.map_or_else(Excuse::ty, |pi| self.codomain(&pi, &term));
                 Passed::Done(term, plicity)
             }
         };
@@ -257,18 +306,18 @@ impl Checker<'_> {
         is_dependent: bool,
     ) -> Head {
         let head = self.known_head(ty);
-        if let Head::Other = head {
-            return self.with_facts([ty]).map_or(head, |[ty]| self.head(ty));
+        if let Head::Unknown(excuse) = head {
+            self.lean_on(node, excuse);
         }
         let Head::Flexible(_) = head else { return head };
-        let (domain, value) = self.fresh(node, Unknown::Type);
+        let (domain, value) = self.fresh_type(node, Unknown::Type);
         let codomain = if is_dependent {
             self.scoped(|this| {
                 this.bind(&"x".into(), value);
-                this.fresh(node, Unknown::Type).0
+                this.fresh_type(node, Unknown::Type).0
             })
         } else {
-            self.fresh(node, Unknown::Type).0.shift(1)
+            self.fresh_type(node, Unknown::Type).0.shift(1)
         };
         // Under another name it would be skipped, and the search would go on without end.
         let (name, plicity) = match passing {

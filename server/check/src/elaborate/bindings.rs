@@ -5,7 +5,7 @@ use lazuli_syntax::surface::{Binding, Definition, Ident, NodeId, Pattern};
 use lazuli_term::{Binder, Kind, Name, Plicity, Term, builtin, with_stack};
 
 use super::functions::Body;
-use crate::checker::{Checker, Expected, error_term};
+use crate::checker::{Checker, Expected};
 use crate::problem::{ProblemKind, Reason, Unknown};
 use crate::zonk::SCRUTINEE;
 
@@ -63,8 +63,9 @@ impl<'a> Checker<'a> {
                 match binding {
                     Binding::Pattern { pattern, value } if !this.is_lazy_pattern(*pattern) => {
                         let (value, ty) = this.infer_applied(*value);
+                        let (level, value) = this.bind_scrutinee(value, ty);
                         lets.push((Binder::plain(SCRUTINEE), value));
-                        let tests = [(this.bind(&SCRUTINEE.into(), ty), *pattern)];
+                        let tests = [(level, *pattern)];
                         let rest = &bindings[place + 1..];
                         let mut rest =
                             |this: &mut Self, it| with_stack(|| this.let_in(rest, it, body));
@@ -79,19 +80,30 @@ impl<'a> Checker<'a> {
 
     fn let_binding(&mut self, binding: &Binding, lets: &mut Lets) {
         match binding {
-            Binding::Definition(definition) => {
-                let (value, ty) = self.definition(definition, |_, _| {});
-                let annotation =
-                    (!self.is_typed() && definition.result.is_some()).then(|| ty.clone());
-                let ty = self.value(&ty);
-                let level = self.push_let(&definition.name.name, ty, value, annotation, lets);
-                self.alias(&definition.name.name, level, definition.name.node);
-            }
+            Binding::Definition(definition) => self.let_definition(definition, lets),
             Binding::Pattern { pattern, value } => {
                 let value = self.infer_applied(*value);
                 self.project_pattern(*pattern, value, lets);
             }
         }
+    }
+
+    fn let_definition(&mut self, definition: &Definition, lets: &mut Lets) {
+        // A first clause that matches everything is a whole definition, which the next one hides.
+        if let [first, rest @ ..] = &definition.clauses[..]
+            && !rest.is_empty()
+            && first.patterns.iter().all(|it| self.is_lazy_pattern(it.node))
+        {
+            let hidden = Definition { clauses: vec![first.clone()], ..definition.clone() };
+            let later = Definition { clauses: rest.to_vec(), result: None, ..definition.clone() };
+            self.scoped(|this| this.let_definition(&hidden, &mut Lets::new()));
+            return with_stack(|| self.let_definition(&later, lets));
+        }
+        let (value, ty) = self.definition(definition, |_, _| {});
+        let annotation = (!self.is_typed() && definition.result.is_some()).then(|| ty.clone());
+        let ty = self.value(&ty);
+        let level = self.push_let(&definition.name.name, ty, value, annotation, lets);
+        self.alias(&definition.name.name, level, definition.name.node);
     }
 
     fn push_let(
@@ -102,6 +114,7 @@ impl<'a> Checker<'a> {
         annotation: Option<Term>,
         lets: &mut Lets,
     ) -> Level {
+        let value = self.with_own_type(value, ty);
         let level = self.define(name, ty, value.clone());
         self.context.locals[level.0 as usize].annotation = annotation.clone();
         lets.push((Binder::new(name.clone(), Plicity::Explicit, annotation), value));
@@ -117,13 +130,12 @@ impl<'a> Checker<'a> {
             }
             Pattern::Pair(first, second) => {
                 let pair = self.push_let(&"pair".into(), ty, value, None, lets);
-                let is_pair = self.pattern_fits(node, ty, &builtin::PAIR);
+                let fits = self.pattern_fits(node, ty, &builtin::PAIR);
                 for (place, part) in [*first, *second].into_iter().enumerate() {
                     let whole = self.context.variable(pair);
-                    let projected = if is_pair {
-                        self.project(node, &whole, ty, &builtin::PAIR, place)
-                    } else {
-                        (error_term(), self.unknown)
+                    let projected = match fits {
+                        Ok(()) => self.project(node, &whole, ty, &builtin::PAIR, place),
+                        Err(excuse) => self.excused(excuse),
                     };
                     with_stack(|| self.project_pattern(part, projected, lets));
                 }
@@ -156,7 +168,8 @@ impl<'a> Checker<'a> {
                     let (node, expected) = (definition.name.node, Expected::new(*value, reason));
                     let mut clauses = |this: &mut Self, it| this.clauses(definition, &[], it);
                     let term = this.check_lambda(node, &definition.params, expected, &mut clauses);
-                    let annotation = definition.result.map(|_| ty.shift(count));
+                    let annotation =
+                        (this.is_typed() || definition.result.is_some()).then(|| ty.shift(count));
                     (Binder::new(definition.name.name.clone(), Plicity::Explicit, annotation), term)
                 });
             members.collect()
@@ -176,15 +189,12 @@ impl<'a> Checker<'a> {
 
     /// An unstated result does not depend on the parameters, so recursive calls can determine it.
     fn member_type(&mut self, definition: &Definition) -> Term {
-        let unstated = definition
-            .result
-            .is_none()
-            .then(|| self.fresh_type(definition.name.node, Unknown::Type).0);
-        self.scoped(|this| {
-            let header = this.header(&definition.params, definition.result);
-            let unstated =
-                unstated.map(|result| header.around(result.shift(header.binders.len() as u32)));
-            header.function_type().or(unstated).unwrap_or_else(error_term)
-        })
+        let (node, params) = (definition.name.node, &definition.params);
+        if let Some(result) = definition.result {
+            return self.function_type(params, result);
+        }
+        let (result, _) = self.fresh_type(node, Unknown::Type);
+        let header = self.scoped(|this| this.header(params, None));
+        header.around(result.shift(header.binders.len() as u32))
     }
 }

@@ -2,11 +2,12 @@
 
 use lazuli_engine::Value;
 use lazuli_syntax::surface::{NodeId, Param, Passing, Statement};
-use lazuli_term::{Binder, Ctor, Global, ModuleId, Name, Plicity, Term, with_stack};
+use lazuli_term::{Binder, Global, ModuleId, Name, Plicity, Term, with_stack};
 
 use super::Overload;
 use super::liveness::Liveness;
-use crate::checker::{Checker, Expected, Head, error_term};
+use crate::checker::{Checker, Expected, Head, Pi};
+use crate::excuse::Excuse;
 use crate::problem::{ProblemKind, Reason, Unknown};
 
 /// For each, the prelude defines `pure` and `bind` with its name appended.
@@ -16,28 +17,35 @@ pub(super) fn is_overloaded(global: &Global) -> bool {
     global.is_prelude("pure") || global.is_prelude("bind")
 }
 
-/// The prelude's `name` for the monad `head`.
-pub(super) fn instance(name: &Name, head: &Head) -> Option<Term> {
-    let Head::Family(family, parameters) = head else { return None };
-    MONADS.iter().find(|monad| family.is_prelude(monad))?;
-    let name = format!("{name}{}", family.name).into();
-    let function = Term::global(Global { module: ModuleId::PRELUDE, name, occurrence: 0 });
-    // The monad's own parameters are types that no instance looks at, and the result must be closed.
-    Some(
-        parameters
-            .iter()
-            .fold(function, |it, _| it.app(Term::ctor(Ctor::Universe), Plicity::Implicit)),
-    )
-}
-
 impl Checker<'_> {
+    /// The prelude's `name` for the monad `head`, as a function of the monad's parameter. That makes
+    /// it closed, and `parameter` is the meta that it is applied to.
+    pub(super) fn instance(&mut self, name: &Name, head: &Head, parameter: Value) -> Option<Term> {
+        let Head::Family(family, arguments) = head else { return None };
+        MONADS.iter().find(|monad| family.is_prelude(monad))?;
+        let name = format!("{name}{}", family.name).into();
+        let mut function = Term::global(Global { module: ModuleId::PRELUDE, name, occurrence: 0 });
+        let argument = arguments.first().copied();
+        if argument.is_some() {
+            function = function.app(Term::var(0), Plicity::Implicit);
+        }
+        self.convertible(parameter, argument.unwrap_or(self.universe))
+            .then(|| Term::lambda(Binder::plain("E"), function))
+    }
+
     /// `ty` is the declared type, whose first parameter is the monad.
     pub(super) fn overloaded(&mut self, node: NodeId, global: &Global, ty: Value) -> (Term, Value) {
-        let Head::Pi(pi) = self.head(ty) else { return (error_term(), self.unknown) };
-        let (_, monad) = self.fresh(node, Unknown::Argument { name: pi.name.clone() });
+        let pi = match self.head(ty) {
+            Head::Pi(pi) => pi,
+            Head::Unknown(excuse) => return self.excused(excuse),
+            _ => unreachable!("`pure` and `bind` take their monad"),
+        };
+        let (_, monad) = self.fresh(node, Unknown::Argument { name: pi.name.clone() }, pi.domain);
         self.metas.newest().is_monad = true;
-        let term = self.choose(node, Overload::Monadic(global.name.clone()), monad);
-        (term, self.apply(pi.value, monad, pi.plicity))
+        let (argument, parameter) = self.fresh_type(node, Unknown::Type);
+        let instance =
+            self.choose(node, Overload::Monadic { name: global.name.clone(), parameter }, monad);
+        (instance.apply([argument]), self.apply(pi.value, monad, pi.plicity))
     }
 
     pub(super) fn check_do(
@@ -72,8 +80,19 @@ impl Checker<'_> {
             [Statement::Bind { pattern, action }, rest @ ..] => (Some(*pattern), *action, rest),
             [Statement::Run(action), rest @ ..] => (None, *action, rest),
         };
-        let (bind, [first, continuation]) = self.bind_for(node, expected);
-        let action = self.check(action, Expected::new(first, Reason::Statement));
+        let (bind, may_be_monad, ty) = self.bind_for(node, expected);
+        // What the block gives is learnt as early as it can be: before the arguments that it does
+        // not depend on.
+        let conclude =
+            |this: &mut Self, result| this.block_type(node, result, expected, may_be_monad);
+        let early = self.result_after(ty, 2).map(|result| conclude(self, result));
+        let ty = early.and_then(Result::err).map_or(ty, Excuse::ty);
+        let first = self.bind_parameter(node, ty, expected);
+        let action = self.check(action, Expected::new(domain_of(&first), Reason::Statement));
+        let ty = first.map_or_else(Excuse::ty, |pi| self.codomain(&pi, &action));
+        let early = early.or_else(|| self.result_after(ty, 1).map(|result| conclude(self, result)));
+        let second = self.bind_parameter(node, ty, expected);
+        let continuation = domain_of(&second);
         let mut rest = |this: &mut Self, it: Expected| {
             with_stack(|| {
                 this.statements(node, rest, Expected::new(it.ty, expected.reason), liveness)
@@ -95,39 +114,85 @@ impl Checker<'_> {
                 self.check_lambda(node, &[param], expected.with(continuation), &mut rest)
             }
             (None, head) => self.scoped(|this| {
-                let ty = match head {
-                    Head::Pi(pi) => this.enter(&"_".into(), &pi).1,
-                    _ => {
-                        this.bind(&"_".into(), this.unknown);
-                        this.unknown
+                let pi = match head {
+                    Head::Pi(pi) if pi.plicity == Plicity::Explicit => Ok(pi),
+                    _ => this.bind_parameter(node, continuation, expected),
+                };
+                let ty = match pi {
+                    Ok(pi) => this.enter(&"_".into(), &pi).1,
+                    Err(excuse) => {
+                        this.bind(&"_".into(), excuse.ty());
+                        excuse.ty()
                     }
                 };
                 Term::lambda(Binder::plain("_"), rest(this, expected.with(ty)))
             }),
         };
+        let fits = early.unwrap_or_else(|| {
+            let result = second.map_or_else(Excuse::ty, |pi| self.codomain(&pi, &continuation));
+            conclude(self, result)
+        });
+        let bind = fits.map_or_else(|excuse| self.excused(excuse).0, |()| bind);
         bind.apply([action, continuation])
     }
 
-    /// The `bind` for a block of the expected type, and the types of its two arguments. The
-    /// prelude's monads use the prelude's; any other type uses the one in scope.
-    fn bind_for(&mut self, node: NodeId, expected: Expected) -> (Term, [Value; 2]) {
+    /// The `bind` for a block of the expected type, whether that type is one of the prelude's monads
+    /// or still open, and the type of `bind`. Any other type uses the one in scope.
+    fn bind_for(&mut self, node: NodeId, expected: Expected) -> (Term, bool, Value) {
         let head = self.known_head(expected.ty);
         let is_builtin = MONADS.iter().any(|monad| head.is(monad));
         let bind =
             if is_builtin { self.prelude(node, "bind") } else { self.name(node, &"bind".into()) };
-        let (bind, mut ty) = self.insert(node, bind);
-        let domains = [(); 2].map(|()| {
-            let Head::Pi(pi) = self.head(ty) else { return self.unknown };
-            ty = self.apply(pi.value, self.unknown, pi.plicity);
-            pi.domain
-        });
-        let is_open = matches!(head, Head::Flexible(_) | Head::Unknown);
-        if is_builtin || is_open {
-            self.require(node, ty, expected);
-        } else if !self.convertible(ty, expected.ty) {
-            let ty = self.show(expected.ty);
-            return (self.fail(node, ProblemKind::NotAMonad { ty }).0, [self.unknown; 2]);
-        }
-        (bind, domains)
+        let (bind, ty) = self.insert(node, bind);
+        (bind, is_builtin || matches!(head, Head::Flexible(_) | Head::Unknown(_)), ty)
     }
+
+    /// What a function gives after `count` arguments, if that does not depend on them.
+    fn result_after(&mut self, mut ty: Value, count: usize) -> Option<Value> {
+        for _ in 0..count {
+            match self.head(ty) {
+                Head::Pi(pi) if !pi.is_dependent => {
+                    ty = self.apply(pi.value, self.irrelevant, pi.plicity)
+                }
+                _ => return None,
+            }
+        }
+        Some(ty)
+    }
+
+    /// The next explicit parameter of `bind`, or of its continuation.
+    fn bind_parameter(&mut self, node: NodeId, ty: Value, block: Expected) -> Result<Pi, Excuse> {
+        match self.as_function(node, ty, &Passing::Explicit, false) {
+            Head::Pi(pi) if pi.plicity == Plicity::Explicit => Ok(pi),
+            Head::Unknown(excuse) => Err(excuse),
+            _ => Err(self.not_a_monad(node, block)),
+        }
+    }
+
+    /// Requires the `result` of `bind` to be the type of the block.
+    fn block_type(
+        &mut self,
+        node: NodeId,
+        result: Value,
+        block: Expected,
+        may_be_monad: bool,
+    ) -> Result<(), Excuse> {
+        let is_alike = matches!((self.head(result), self.head(block.ty)),
+            (Head::Family(given, _), Head::Family(wanted, _)) if given == wanted);
+        if may_be_monad || is_alike {
+            _ = self.require(node, result, block);
+        } else if !self.convertible(result, block.ty) {
+            return Err(self.not_a_monad(node, block));
+        }
+        Ok(())
+    }
+
+    fn not_a_monad(&mut self, node: NodeId, block: Expected) -> Excuse {
+        let ty = self.show(block.ty);
+        self.report(node, ProblemKind::NotAMonad { ty })
+    }
+}
+
+fn domain_of(parameter: &Result<Pi, Excuse>) -> Value {
+    parameter.as_ref().map_or_else(|excuse| excuse.ty(), |pi| pi.domain)
 }

@@ -5,7 +5,7 @@ use lazuli_syntax::surface::{Expr, Literal, NodeId};
 use lazuli_term::{Binder, Ctor, Hole, MatchStyle, Plicity, Term, builtin, with_stack};
 
 use super::Overload;
-use crate::checker::{Checker, Expected, Head, error_term};
+use crate::checker::{Checker, Expected, Head};
 use crate::problem::{Reason, Unknown};
 
 impl Checker<'_> {
@@ -39,7 +39,7 @@ impl Checker<'_> {
     }
 
     pub(crate) fn check_type(&mut self, node: NodeId) -> Term {
-        let universe = if self.is_typed() { self.universe } else { self.unknown };
+        let universe = if self.is_typed() { self.universe } else { self.untyped().ty() };
         self.check(node, Expected::new(universe, Reason::IsType))
     }
 
@@ -51,7 +51,7 @@ impl Checker<'_> {
         expected: Expected,
     ) -> Term {
         self.record(node, &term, ty);
-        if self.require(node, ty, expected) { term } else { error_term() }
+        self.require(node, ty, expected).map_or_else(|excuse| self.excused(excuse).0, |()| term)
     }
 
     fn check_form(&mut self, node: NodeId, expected: Expected) -> Term {
@@ -60,7 +60,9 @@ impl Checker<'_> {
         // These take any type as it is, and a λ looks at it one parameter at a time.
         match expr {
             Expr::Missing => return self.infer_form(node).0,
-            Expr::Infer if self.is_typed() => return self.fresh(node, Unknown::Underscore).0,
+            Expr::Infer if self.is_typed() => {
+                return self.fresh(node, Unknown::Underscore, expected.ty).0;
+            }
             Expr::Hole(name) => {
                 let term =
                     Term::ctor(Ctor::Hole(Hole { name: name.clone(), origin: self.origin(node) }));
@@ -130,15 +132,15 @@ impl Checker<'_> {
 
     fn infer_form(&mut self, node: NodeId) -> (Term, Value) {
         let source = self.source;
-        let universe = if self.is_typed() { self.universe } else { self.unknown };
+        let universe = if self.is_typed() { self.universe } else { self.untyped().ty() };
         let literal = |literal| Term::ctor(Ctor::Literal(literal));
         match source.expr(node) {
             Expr::Missing => {
-                self.is_lenient = true;
-                (error_term(), self.unknown)
+                let excuse = self.reported_elsewhere();
+                self.excused(excuse)
             }
             Expr::Infer if !self.is_typed() => {
-                (Term::ctor(Ctor::Hole(Hole { name: "_".into(), origin: None })), self.unknown)
+                (Term::ctor(Ctor::Hole(Hole { name: "_".into(), origin: None })), universe)
             }
             Expr::Name(name) => self.name(node, name),
             Expr::TypeOf(variable) => (self.type_of(variable), universe),
@@ -209,7 +211,8 @@ impl Checker<'_> {
             [(true, then, expected), (false, otherwise, later)].map(|(value, branch, expected)| {
                 self.assuming(&test, value, expected, |this, expected| this.check(branch, expected))
             });
-        self.located(node, Term::branch(MatchStyle::If, test, then, otherwise))
+        let term = self.located(node, Term::branch(MatchStyle::If, test, then, otherwise));
+        self.with_match_type(term, expected.ty)
     }
 
     /// Gives a match the place to blame if it fails, as it can in an untyped file.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use lazuli_engine::{Definition, Env, Level, Value};
+use lazuli_kernel::{Family, Member};
 use lazuli_syntax::surface::{self, Data, Expr, NodeId};
 use lazuli_term::{
     Binder, Constructor, ConstructorInfo, Ctor, Field, Kind, Mark, Name, Plicity, Term, builtin,
@@ -11,10 +12,12 @@ use rustc_hash::FxHashSet;
 
 use super::Checked;
 use super::functions::Header;
-use crate::checker::{Checker, Head, error_term};
-use crate::environment::{Family, Member, Reference};
+use crate::checker::{Checker, Head};
+use crate::environment::Reference;
+use crate::excuse::{Excuse, no_type};
 use crate::probe::Target;
 use crate::problem::ProblemKind;
+use crate::unsolved::OpenTypes;
 
 /// A constructor's type may compute, but not without end.
 const MOST_FIELDS: usize = 10_000;
@@ -30,7 +33,7 @@ impl Checker<'_> {
     pub(super) fn family(&mut self, data: &Data, is_record: bool) -> Checked {
         self.node = data.name.node;
         let header = self.family_header(data);
-        let sort = header.function_type().unwrap_or_else(error_term);
+        let sort = header.function_type().expect("a family has a sort");
         self.own_type = Some(self.machine.suspend(&sort, Env::EMPTY));
         self.close_header();
         if let (Some(node), Some(written), true) = (data.sort, &header.result, self.is_typed()) {
@@ -53,18 +56,18 @@ impl Checker<'_> {
                 .collect()
         };
         self.context = Default::default();
-        self.finish(false);
+        self.finish(OpenTypes::Refused);
 
         let implicit = |binder: &Binder| Binder { plicity: Plicity::Implicit, ..binder.clone() };
         let parameters =
             Header { binders: header.binders.iter().map(implicit).collect(), ..header };
         let members = members.into_iter().map(|(constructor, ty)| {
-            let ty = if self.is_typed() { self.zonk(&parameters.around(ty)) } else { error_term() };
+            let ty = if self.is_typed() { self.zonk(&parameters.around(ty)) } else { no_type() };
             Member { constructor, ty: Definition::new(ty) }
         });
         let members: Vec<Member> = members.collect();
         for (member, written) in members.iter().zip(&data.members).filter(|_| !is_record) {
-            let ty = self.value(&member.ty.term);
+            let ty = self.value(&member.ty.annotated);
             self.record(written.name.node, &Term::data(&member.constructor), ty);
         }
         self.record_own_name(data.name.node, &self.own_former(), &sort);
@@ -81,8 +84,11 @@ impl Checker<'_> {
         let sort = self.value(written);
         let is_sort = self.scoped(|this| {
             let (indices, end) = this.telescope(sort);
-            matches!(this.head(end), Head::Universe | Head::Unknown)
-                && (indices.is_empty() || !is_record)
+            let head = this.head(end);
+            if let Head::Unknown(excuse) = head {
+                this.lean_on(node, excuse);
+            }
+            matches!(head, Head::Universe | Head::Unknown(_)) && (indices.is_empty() || !is_record)
         });
         if !is_sort {
             let found = self.show(sort);
@@ -146,14 +152,14 @@ impl Checker<'_> {
         });
         let fields = if self.is_typed() {
             let value = self.value(&ty);
-            let (fields, is_sound) = self.scoped(|this| {
+            let (fields, result) = self.scoped(|this| {
                 let (fields, result) = this.telescope(value);
                 (fields, this.check_result(member, family, result))
             });
-            if !is_sound {
+            if let Err(excuse) = result {
                 return (
                     self.new_constructor(tag, &member.name.name, fields, false),
-                    with_result(&ty, error_term()),
+                    with_result(&ty, self.excused(excuse).0),
                 );
             }
             fields
@@ -164,7 +170,12 @@ impl Checker<'_> {
     }
 
     /// A constructor must build its own family, at the parameters as they were declared.
-    fn check_result(&mut self, member: &surface::Member, family: &Header, result: Value) -> bool {
+    fn check_result(
+        &mut self,
+        member: &surface::Member,
+        family: &Header,
+        result: Value,
+    ) -> Result<(), Excuse> {
         let mut node = member.ty.unwrap_or(member.name.node);
         while member.ty.is_some()
             && let Expr::Pi { body, .. } = self.source.expr(node)
@@ -174,28 +185,34 @@ impl Checker<'_> {
         let fits = match self.head(result) {
             Head::Family(found, arguments) if found == *self.subject.global => {
                 if member.ty.is_none() {
-                    let sort = family.result.clone().unwrap_or_else(error_term);
-                    !matches!(sort.kind(), Kind::Bind(Mark::Pi, ..))
+                    let sort = family.result.as_ref().map(|sort| {
+                        self.value(&sort.shift(self.context.size() - family.binders.len() as u32))
+                    });
+                    sort.is_none_or(|sort| !matches!(self.head(sort), Head::Pi(_)))
                 } else {
                     let mut parameters = (0..family.binders.len() as u32).zip(arguments);
                     let varying = parameters
                         .find(|(level, it)| !self.convertible(Value::variable(Level(*level)), *it));
-                    if let Some((level, argument)) = varying {
-                        let parameter = family.binders[level as usize].name.clone();
-                        let found = self.show(argument);
-                        self.report(node, ProblemKind::VaryingParameter { parameter, found });
-                    }
-                    return varying.is_none();
+                    let Some((level, argument)) = varying else { return Ok(()) };
+                    let parameter = family.binders[level as usize].name.clone();
+                    let found = self.show(argument);
+                    return Err(
+                        self.report(node, ProblemKind::VaryingParameter { parameter, found })
+                    );
                 }
             }
-            head => matches!(head, Head::Unknown),
+            Head::Unknown(excuse) => {
+                self.lean_on(node, excuse);
+                true
+            }
+            _ => false,
         };
-        if !fits {
-            let expected = self.value(&self.own_instance(family));
-            let (family, found) = (self.show(expected).into(), self.show(result));
-            self.report(node, ProblemKind::WrongResult { family, found });
+        if fits {
+            return Ok(());
         }
-        fits
+        let expected = self.value(&self.own_instance(family));
+        let (family, found) = (self.show(expected).into(), self.show(result));
+        Err(self.report(node, ProblemKind::WrongResult { family, found }))
     }
 
     fn record_constructor(&mut self, record: &Data, family: &Header) -> (Constructor, Term) {

@@ -4,7 +4,8 @@ use lazuli_engine::{Level, Value};
 use lazuli_syntax::surface::{Definition, Expr, NodeId, Param, Passing, Pattern};
 use lazuli_term::{Binder, Name, Plicity, Term, builtin, with_stack};
 
-use crate::checker::{Checker, Expected, Head, error_term};
+use crate::checker::{Checker, Expected, Head};
+use crate::excuse::{Excuse, no_type};
 use crate::problem::{ProblemKind, Reason, Unknown};
 
 /// Checks what comes after some binders, given the type that is left.
@@ -29,7 +30,7 @@ impl Header {
             Term::pi(
                 binder.name.clone(),
                 binder.plicity,
-                binder.ty.clone().unwrap_or_else(error_term),
+                binder.ty.clone().unwrap_or_else(no_type),
                 body,
             )
         })
@@ -49,7 +50,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Reports that the expected type has no parameter for the pattern `node`.
-    pub(crate) fn no_parameter(&mut self, node: NodeId, passing: &Passing, expected: Expected) {
+    pub(crate) fn no_parameter(
+        &mut self,
+        node: NodeId,
+        passing: &Passing,
+        expected: Expected,
+    ) -> Excuse {
         let ty = self.show(expected.ty);
         let problem = match passing {
             Passing::Explicit => ProblemKind::TooManyParameters { ty, reason: expected.reason },
@@ -58,7 +64,7 @@ impl<'a> Checker<'a> {
                 ProblemKind::NoImplicitParameter { name: Some(it.name.clone()), ty }
             }
         };
-        self.report(node, problem);
+        self.report(node, problem)
     }
 
     /// Names a parameter that was just bound. Says whether its pattern still has to be matched.
@@ -73,7 +79,10 @@ impl<'a> Checker<'a> {
             {
                 return true;
             }
-            Pattern::Variable(name) => self.alias(name, level, node),
+            Pattern::Variable(name) => {
+                self.warn_if_constructor(node, name, ty);
+                self.alias(name, level, node);
+            }
             Pattern::Wildcard | Pattern::Missing => self.record_binder(node, level),
             _ => return true,
         }
@@ -97,10 +106,10 @@ impl<'a> Checker<'a> {
                 let name = self.pattern_name(*node);
                 let (ty, value) = match written.as_ref().zip(value) {
                     Some((ty, value)) => (Some(ty.shift(distance)), value),
-                    None if !self.is_typed() => (None, self.unknown),
+                    None if !self.is_typed() => (None, self.untyped().ty()),
                     None => {
                         let (ty, value) =
-                            self.fresh(*node, Unknown::BinderType { name: name.clone() });
+                            self.fresh_type(*node, Unknown::BinderType { name: name.clone() });
                         (Some(ty), value)
                     }
                 };
@@ -125,14 +134,14 @@ impl<'a> Checker<'a> {
 
     pub(super) fn function_type(&mut self, params: &[Param], body: NodeId) -> Term {
         self.scoped(|this| this.header(params, Some(body)).function_type())
-            .unwrap_or_else(error_term)
+            .expect("it has a result")
     }
 
     pub(super) fn pair_type(&mut self, params: &[Param], body: NodeId) -> Term {
         let Header { binders, result, .. } = self.scoped(|this| this.header(params, Some(body)));
-        binders.into_iter().rfold(result.unwrap_or_else(error_term), |second, binder| {
+        binders.into_iter().rfold(result.expect("it has a result"), |second, binder| {
             let family = Term::lambda(Binder::plain(binder.name), second);
-            builtin::named_type("Sigma").apply([binder.ty.unwrap_or_else(error_term), family])
+            builtin::named_type("Sigma").apply([binder.ty.unwrap_or_else(no_type), family])
         })
     }
 
@@ -208,19 +217,21 @@ impl<'a> Checker<'a> {
                     let (group, expected) =
                         (group.map(|(ty, value)| (ty.shift(1), value)), expected.with(codomain));
                     let spent = self.machine.spend(1_000).map(|()| expected.ty);
-                    let expected = expected.with(self.or_unknown(spent));
+                    let expected = expected.with(self.or_reported(spent));
                     let body = with_stack(|| {
                         self.check_parameters(node, parameters, group, expected, body)
                     });
                     return Term::lambda(Binder::new(pi.name, pi.plicity, None), body);
                 }
-                Some(pi).filter(|_| is_meant).ok_or(true)
+                if is_meant { Ok(pi) } else { Err(None) }
             }
-            head => Err(!matches!(head, Head::Unknown)),
+            Head::Unknown(excuse) => Err(Some(excuse)),
+            _ => Err(None),
         };
-        if let Err(true) = pi {
-            self.no_parameter(*pattern, &param.passing, expected);
-        }
+        let is_broken = matches!(pi, Err(None));
+        let pi = pi.map_err(|it| {
+            it.unwrap_or_else(|| self.no_parameter(*pattern, &param.passing, expected))
+        });
 
         let written = group.or_else(|| {
             let ty = self.check_type(param.ty.filter(|_| !self.infers_each(param))?);
@@ -228,17 +239,16 @@ impl<'a> Checker<'a> {
         });
         let mut domain = written.as_ref().map(|it| it.1);
         if let (Ok(pi), Some(found), Some(annotation)) = (&pi, domain, param.ty)
-            && !self.require(annotation, found, expected.with(pi.domain))
+            && let Err(excuse) = self.require(annotation, found, expected.with(pi.domain))
         {
-            domain = Some(self.unknown);
+            domain = Some(excuse.ty());
         }
         let name = self.pattern_name(*pattern);
-        let level = self
-            .bind(&name, domain.or(pi.as_ref().ok().map(|pi| pi.domain)).unwrap_or(self.unknown));
-        let codomain = match &pi {
-            Ok(pi) => self.apply(pi.value, Value::variable(level), plicity),
-            Err(_) => self.unknown,
-        };
+        let given = pi.as_ref().map_or_else(|it| it.ty(), |pi| pi.domain);
+        let level = self.bind(&name, domain.unwrap_or(given));
+        let codomain = pi
+            .clone()
+            .map_or_else(Excuse::ty, |pi| self.apply(pi.value, Value::variable(level), plicity));
         let binder = Binder::new(name, plicity, written.as_ref().map(|it| it.0.clone()));
         let needs_match = self.name_parameter(*pattern, level, binder.ty.as_ref());
         let group =
@@ -254,7 +264,10 @@ impl<'a> Checker<'a> {
         } else {
             inner(self, expected)
         };
-        if matches!(pi, Err(true)) { error_term() } else { self.lambdas(&[binder], body) }
+        match pi {
+            Err(excuse) if is_broken => self.excused(excuse).0,
+            _ => self.lambdas(&[binder], body),
+        }
     }
 
     /// The body and the type of a definition, as terms. `on_type` is told the type if the header

@@ -14,17 +14,21 @@ mod records;
 use std::sync::Arc;
 
 use lazuli_engine::{Definition, Env};
+use lazuli_kernel::{Family, Signature};
 use lazuli_syntax::surface::{self, DeclarationKind, Directive, NodeId};
 use lazuli_term::{Ctor, Kind, Mark, ModuleId, Plicity, Prim, Term};
 
 pub(crate) use functions::plicity_of;
 pub(crate) use operators::Overload;
 
-use crate::checker::{BUDGET, Checker, Expected, error_term};
-use crate::environment::{Environment, Family, Reference, Signature, Subject};
+use crate::checker::{Checker, Expected};
+use crate::environment::{Environment, Reference, Subject};
+use crate::excuse::no_type;
+use crate::goals::{HoleInfo, Shown};
 use crate::probe::Target;
 use crate::problem::{Problem, ProblemKind, Reason};
-use crate::survey::{HoleInfo, Shown};
+use crate::rounds::Rounds;
+use crate::unsolved::OpenTypes;
 
 /// A directive's type is part of its result, so it is cut only where it could not be printed.
 const DIRECTIVE_TYPE_NODES: usize = 1_000_000;
@@ -39,22 +43,40 @@ pub struct Checked {
     pub shown_type: Option<Shown>,
     pub problems: Vec<Problem>,
     pub holes: Vec<HoleInfo>,
+    pub(crate) finish: Finish,
+}
+
+/// How far a declaration can be from what the kernel accepts, without that being a bug.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Finish {
+    #[default]
+    Whole,
+    /// It has a hole, or has met a hole or an error of another.
+    NearHoles,
+    /// Some of it passed only because of one.
+    Excused,
 }
 
 pub fn check(environment: &dyn Environment, subject: Subject<'_>) -> Checked {
-    let mut checker = Checker::new(environment, subject, BUDGET);
-    let checked = checker.declaration();
-    let holes = checker.holes();
+    let mut rounds = Rounds::run(environment, subject, &|_| {});
+    let excuses = &rounds.checker.excuses;
+    let finish = match (excuses.are_used, excuses.are_met) {
+        (true, _) => Finish::Excused,
+        (false, true) => Finish::NearHoles,
+        (false, false) => Finish::Whole,
+    };
+    let mut problems = std::mem::take(&mut rounds.checker.problems);
     // What the parser skipped could explain any of them.
-    let problems =
-        if subject.declaration.has_syntax_errors { Vec::new() } else { checker.problems };
-    Checked { problems, holes, ..checked }
+    if subject.declaration.has_syntax_errors {
+        problems.clear();
+    }
+    Checked { problems, holes: rounds.holes(), finish, ..rounds.checked }
 }
 
 /// The signature from the header alone, for the other members of a cycle.
 /// `None` if the header does not give the whole type.
 pub fn declare(environment: &dyn Environment, subject: Subject<'_>) -> Option<Arc<Signature>> {
-    let mut checker = Checker::new(environment, subject, BUDGET);
+    let mut checker = Checker::new(environment, subject);
     let (head, ty) = match &subject.declaration.kind {
         DeclarationKind::Definition(definition) => {
             let header = checker.header(&definition.params, Some(definition.result?));
@@ -65,7 +87,7 @@ pub fn declare(environment: &dyn Environment, subject: Subject<'_>) -> Option<Ar
         }
         _ => return None,
     };
-    checker.settle();
+    checker.finish(OpenTypes::Refused);
     Some(checker.signature(head, 0, &ty))
 }
 
@@ -81,7 +103,7 @@ impl Checker<'_> {
     }
 
     fn signature(&mut self, head: Term, erased: u32, ty: &Term) -> Arc<Signature> {
-        let ty = if self.is_typed() { self.zonk(ty) } else { error_term() };
+        let ty = if self.is_typed() { self.zonk(ty) } else { no_type() };
         Arc::new(Signature { head, erased, ty: Definition::new(ty) })
     }
 
@@ -89,13 +111,14 @@ impl Checker<'_> {
     fn close_header(&mut self) {
         if self.subject.cycle.len() > 1 {
             self.settle();
-            self.report_unsolved(false);
+            self.report_unsolved(OpenTypes::Refused);
         }
     }
 
-    fn finish(&mut self, allow_types: bool) {
+    fn finish(&mut self, open_types: OpenTypes) {
         self.settle();
-        self.report_unsolved(allow_types);
+        self.report_unsolved(open_types);
+        self.check_guesses();
     }
 
     fn record_own_name(&mut self, node: NodeId, head: &Term, ty: &Term) {
@@ -119,7 +142,7 @@ impl Checker<'_> {
         if definition.clauses.is_empty() && !is_primitive {
             self.report(name.node, ProblemKind::NoDefinition { name: name.name.clone() });
         }
-        self.finish(false);
+        self.finish(OpenTypes::Refused);
 
         let own = Term::global(self.subject.global.clone());
         let (head, erased) = match Prim::named(&name.name).filter(|_| is_primitive) {
@@ -153,7 +176,8 @@ impl Checker<'_> {
             }
             _ => self.infer(node),
         };
-        self.finish(true);
+        let term = self.with_own_type(term, ty);
+        self.finish(OpenTypes::Allowed);
         let shown =
             self.is_typed().then(|| self.shown(ty, 0, DIRECTIVE_TYPE_NODES, false)).flatten();
         Checked {

@@ -2,9 +2,11 @@
 
 use lazuli_engine::{Level, Value};
 use lazuli_syntax::surface::{Expr, Ident, NodeId};
-use lazuli_term::{Binder, Constructor, Ctor, Global, Index, Kind, Name, Plicity, Term, builtin};
+use lazuli_term::{
+    Binder, Constructor, Ctor, Global, Index, Kind, ModuleId, Name, Plicity, Term, builtin,
+};
 
-use crate::checker::{Checker, error_term};
+use crate::checker::Checker;
 use crate::environment::{Reference, Resolution};
 use crate::probe::Target;
 use crate::problem::ProblemKind;
@@ -40,15 +42,27 @@ impl Checker<'_> {
         match resolution {
             Resolution::Found(reference) => {
                 self.record_name(node, || Target::Top(reference.clone()));
+                self.warn_if_internal(node, name, &reference);
                 self.reference(node, &reference)
             }
             Resolution::Ambiguous(modules) => {
                 self.fail(node, ProblemKind::Ambiguous { name: name.clone(), modules })
             }
             Resolution::Unknown | Resolution::Unavailable => {
-                self.is_lenient = true;
-                (error_term(), self.unknown)
+                let excuse = self.reported_elsewhere();
+                self.excused(excuse)
             }
+        }
+    }
+
+    /// The prelude's helpers can break what the types promise, and may change.
+    pub(crate) fn warn_if_internal(&mut self, node: NodeId, written: &str, reference: &Reference) {
+        let (Reference::Item(item) | Reference::Constructor(item, _)) = reference;
+        let name = written.rsplit('.').next().unwrap_or(written);
+        if builtin::is_internal(item.module, name)
+            && self.subject.global.module != ModuleId::PRELUDE
+        {
+            self.remark(node, ProblemKind::InternalName { name: name.into() });
         }
     }
 
@@ -59,7 +73,7 @@ impl Checker<'_> {
                 (None, "⋆") => Term::ctor(Ctor::Universe),
                 _ => Term::free(name.clone()),
             };
-            return (term, self.unknown);
+            return (term, self.untyped().ty());
         }
         // An implicit parameter of the signature can be used without binding it again.
         if let Some(level) =
@@ -102,7 +116,7 @@ impl Checker<'_> {
             _ => head,
         };
         if !self.is_typed() {
-            return (head, self.unknown);
+            return (head, self.untyped().ty());
         }
         let ty = self.machine.suspend_shared(&ty);
         match head.kind() {
@@ -125,7 +139,7 @@ impl Checker<'_> {
             _ => self.own_former(),
         };
         match self.own_type {
-            _ if !self.is_typed() => (head, self.unknown),
+            _ if !self.is_typed() => (head, self.untyped().ty()),
             Some(ty) => (head, ty),
             None => self.fail(node, ProblemKind::NeedsSignature { name: own.name.clone() }),
         }

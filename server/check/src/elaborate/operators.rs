@@ -8,11 +8,10 @@ use lazuli_term::{
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::checker::{Checker, Expected, Head, error_term};
-use crate::problem::{ProblemKind, Reason, Unknown};
-
-/// A `Nat` up to this is written out in constructors; a larger one unfolds as it is looked at.
-const LARGEST_UNARY: u32 = 32;
+use crate::annotate::has_own_type;
+use crate::checker::{Checker, Expected, Head};
+use crate::excuse::Excuse;
+use crate::problem::{Problem, ProblemKind, Reason, Unknown};
 
 /// How deep the parameters of a type are searched for something that cannot be compared.
 const COMPARED_DEPTH: u32 = 8;
@@ -23,15 +22,19 @@ pub(crate) enum Overload {
     /// Any operator but `::`, `&&` and `||`.
     Operator(Operator),
     Negate,
-    /// `pure` or `bind`. The type is a monad without its last argument.
-    Monadic(Name),
+    /// `pure` or `bind`. The type is a monad without its last argument, and `parameter` is a meta
+    /// for the one before that.
+    Monadic {
+        name: Name,
+        parameter: Value,
+    },
 }
 
 impl Overload {
     pub(crate) fn default_type(&self) -> &'static str {
         match self {
             Self::Operator(Operator::Append) => "String",
-            Self::Monadic(_) => "IO",
+            Self::Monadic { .. } => "IO",
             _ => "Int",
         }
     }
@@ -41,7 +44,7 @@ impl Overload {
             Self::Numeral(value) => Term::int(value.clone()),
             Self::Operator(operator) => Term::prim(prim_of(*operator)),
             Self::Negate => Term::prim(Prim::Negate),
-            Self::Monadic(name) => {
+            Self::Monadic { name, .. } => {
                 Term::global(Global { name: name.clone(), ..Global::prelude("") })
             }
         }
@@ -63,7 +66,7 @@ impl Checker<'_> {
     /// The type that a numeral or arithmetic has where `expected` is wanted.
     pub(super) fn number_type(&mut self, node: NodeId, expected: Option<Value>) -> Value {
         match expected.map(|ty| (ty, self.head(ty))) {
-            _ if !self.is_typed() => self.unknown,
+            _ if !self.is_typed() => self.untyped().ty(),
             Some((ty, head)) if head.is_numeric() => ty,
             Some((ty, Head::Flexible(meta))) if self.metas[meta].is_numeric => ty,
             _ => self.fresh_number_type(node),
@@ -77,26 +80,42 @@ impl Checker<'_> {
         overload: &Overload,
         head: &Head,
         ty: Value,
-        scope: Option<(&[Name], u32)>,
+        names: Option<&[Name]>,
     ) -> Term {
         let prim = |this: &Self, prim| Term::new(Kind::Prim(prim, this.origin(node)));
-        let show = |this: &mut Self| match scope {
-            Some((names, depth)) => {
+        let show = |this: &mut Self| match names {
+            Some(names) => {
                 let mut names = names.to_vec();
-                names.resize(depth as usize, "_".into());
+                names.resize(this.assumptions().size as usize, "_".into());
                 this.show_among(ty, &names, false)
             }
             None => this.show(ty),
         };
+        if let Head::Unknown(excuse) = *head {
+            self.lean_on(node, excuse);
+        }
+        let is_arithmetic = match overload {
+            Overload::Operator(it) => *it != Operator::Append && !it.is_comparison(),
+            Overload::Numeral(_) | Overload::Negate => true,
+            Overload::Monadic { .. } => false,
+        };
+        // Its type was stuck on a meta when it was taken to be numeric.
+        if is_arithmetic && !head.is_numeric() && !matches!(head, Head::Unknown(_)) {
+            let ty = show(self);
+            return self.fail(node, ProblemKind::NotANumber { ty }).0;
+        }
         let operator = match overload {
             Overload::Numeral(value) => return self.numeral(node, value, head),
             Overload::Negate if head.is("Nat") => {
                 return self.fail(node, ProblemKind::NegativeNat).0;
             }
             Overload::Negate => return prim(self, Prim::Negate),
-            Overload::Monadic(_) if matches!(head, Head::Unknown) => return error_term(),
-            Overload::Monadic(name) => {
-                return super::effects::instance(name, head).unwrap_or_else(|| {
+            Overload::Monadic { parameter, .. } if let Head::Unknown(excuse) = *head => {
+                self.convertible(*parameter, self.universe);
+                return self.excused(excuse).0;
+            }
+            Overload::Monadic { name, parameter } => {
+                return self.instance(name, head, *parameter).unwrap_or_else(|| {
                     let ty = show(self);
                     self.fail(node, ProblemKind::NotAMonad { ty }).0
                 });
@@ -107,7 +126,7 @@ impl Checker<'_> {
         let on_nat =
             builtin::NAT_OPERATORS.iter().find(|it| it.0 == own).filter(|_| head.is("Nat"));
         match operator {
-            Operator::Append if head.is("List") || matches!(head, Head::Unknown) => {
+            Operator::Append if head.is("List") || matches!(head, Head::Unknown(_)) => {
                 return Term::global(builtin::APPEND);
             }
             Operator::Append if head.is("String") || head.is("Bytes") => return prim(self, own),
@@ -133,11 +152,10 @@ impl Checker<'_> {
         if !head.is("Nat") {
             return Term::int(value.clone());
         }
-        match value.to_u32().filter(|count| *count <= LARGEST_UNARY) {
-            _ if value.is_negative() => self.fail(node, ProblemKind::NegativeNat).0,
-            Some(count) => (0..count)
-                .fold(Term::data(&builtin::ZERO), |it, _| Term::data(&builtin::SUC).apply([it])),
-            None => Term::prim(Prim::IntToNat).apply([Term::int(value.clone())]),
+        if value.is_negative() {
+            self.fail(node, ProblemKind::NegativeNat).0
+        } else {
+            builtin::natural(value)
         }
     }
 
@@ -147,25 +165,35 @@ impl Checker<'_> {
             Head::Family(family, _) if family.is_prelude("IO") || family.is_prelude("ST") => false,
             Head::Family(family, mut arguments) => {
                 if let (true, [_, second]) = (family.is_prelude("Sigma"), &mut arguments[..]) {
-                    *second = self.apply(*second, self.unknown, Plicity::Explicit);
+                    *second = self.apply(*second, self.irrelevant, Plicity::Explicit);
                 }
                 let mut are_types = self.parameter_sorts(&family, &arguments).into_iter();
                 arguments
                     .retain(|_| family.is_prelude("Sigma") || are_types.next().unwrap_or(false));
                 depth == 0 || arguments.into_iter().all(|it| self.is_comparable(it, depth - 1))
             }
-            Head::Flexible(_) | Head::Unknown => true,
+            Head::Flexible(_) | Head::Unknown(_) => true,
+            // The second type of a pair is stuck on the first value. Reaching a function still fails.
+            Head::Other if self.is_stuck_on_irrelevant(ty) => true,
             // This is how the prelude defines `equal` and `compare`.
             Head::Variable => self.subject.global.module == ModuleId::PRELUDE,
             _ => false,
         }
     }
 
+    fn is_stuck_on_irrelevant(&mut self, ty: Value) -> bool {
+        let is_computed = self.machine.force(ty).is_ok_and(|it| self.machine.is_computation(it));
+        let term = self.briefly(|this| this.try_quote(ty, this.assumptions().size));
+        is_computed && term.is_some_and(|it| it.any(|kind| matches!(kind, Kind::Free(_))))
+    }
+
     /// Which arguments of a family are types.
     fn parameter_sorts(&mut self, family: &Global, arguments: &[Value]) -> Vec<bool> {
         let signature =
             (!arguments.is_empty()).then(|| self.environment.signature(family)).flatten();
-        let mut ty = signature.map_or(self.unknown, |it| self.machine.suspend_shared(&it.ty));
+        let Some(mut ty) = signature.map(|it| self.machine.suspend_shared(&it.ty)) else {
+            return Vec::new();
+        };
         let sort = |argument: &Value| {
             let Head::Pi(pi) = self.head(ty) else { return false };
             ty = self.apply(pi.value, *argument, pi.plicity);
@@ -199,7 +227,7 @@ impl Checker<'_> {
             self.operation(
                 node,
                 operator,
-                operands.map(|it| it.unwrap_or_else(error_term)),
+                operands.map(|it| it.expect("both are written")),
                 types[0],
             ),
             result,
@@ -267,25 +295,34 @@ impl Checker<'_> {
                 ([ty; 2], ty)
             }
         };
-        let (mut terms, problems) = ([None, None], self.problems.len());
+        let (mut terms, before) = ([None, None], self.problems.len());
         for (place, operand) in operands.into_iter().enumerate() {
             let Operand::Written(operand) = operand else { continue };
             // `"a" + "b"` is one mistake.
-            let is_excused = self.problems.len() > problems
-                && matches!(self.problems.last(), Some(it) if matches!(it.kind, ProblemKind::Mismatch(_)));
-            terms[place] = Some(self.check(
-                operand,
-                Expected::new(if is_excused { self.unknown } else { types[place] }, reason),
-            ));
+            let is_mismatch = |it: &Problem| matches!(it.kind, ProblemKind::Mismatch(_));
+            let excuse = self
+                .excuses
+                .error()
+                .filter(|_| self.problems[before..].last().is_some_and(is_mismatch));
+            let ty = excuse.map_or(types[place], Excuse::ty);
+            terms[place] = Some(self.check(operand, Expected::new(ty, reason)));
             if operator.is_comparison() {
                 reason = Reason::Like(operand);
             }
         }
-        if self.problems.len() > problems && operator != Operator::Cons {
-            if operator != Operator::Append && !operator.is_comparison() {
-                return (terms, types, self.unknown);
+        if let [Some(left), Some(right)] = &mut terms
+            && operator.is_comparison()
+            && !has_own_type(right)
+        {
+            *left = self.with_own_type(left.clone(), types[0]);
+        }
+        let has_failed = self.problems[before..].iter().any(|it| it.kind.is_error());
+        match self.excuses.error().filter(|_| has_failed) {
+            Some(excuse) if operator.is_comparison() => types[0] = excuse.ty(),
+            Some(excuse) if !matches!(operator, Operator::Cons | Operator::Append) => {
+                return (terms, types, excuse.ty());
             }
-            types[0] = if operator.is_comparison() { self.unknown } else { types[0] };
+            _ => {}
         }
         (terms, types, result)
     }

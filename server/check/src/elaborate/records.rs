@@ -4,8 +4,9 @@ use lazuli_engine::Value;
 use lazuli_syntax::surface::{Ident, NodeId};
 use lazuli_term::{Binder, Constructor, Global, Kind, Name, Plicity, Term, builtin};
 
-use crate::checker::{Checker, Expected, Head, error_term};
+use crate::checker::{Checker, Expected, Head, Pi};
 use crate::environment::{Reference, Resolution};
+use crate::excuse::Excuse;
 use crate::probe::Target;
 use crate::problem::{ProblemKind, Reason, Unknown};
 
@@ -27,8 +28,7 @@ impl Checker<'_> {
         let member = family.members.get(tag as usize)?;
         let parameters =
             arguments.iter().take(family.parameters as usize).map(|it| (*it, Plicity::Implicit));
-        let ty =
-            if self.is_typed() { self.machine.suspend_shared(&member.ty) } else { self.unknown };
+        let ty = self.machine.suspend_shared(&member.ty);
         Some((member.constructor.clone(), self.machine.apply(ty, &parameters.collect::<Vec<_>>())))
     }
 
@@ -42,7 +42,8 @@ impl Checker<'_> {
         let (former, mut sort) = self.reference(node, &Reference::Item(family.clone()));
         let mut ty = self.value(&former);
         while let Head::Pi(pi) = self.head(sort) {
-            let (_, argument) = self.fresh(node, Unknown::Argument { name: pi.name.clone() });
+            let (_, argument) =
+                self.fresh(node, Unknown::Argument { name: pi.name.clone() }, pi.domain);
             sort = self.apply(pi.value, argument, pi.plicity);
             ty = self.apply(ty, argument, pi.plicity);
         }
@@ -50,34 +51,37 @@ impl Checker<'_> {
     }
 
     /// The record that `ty` is. If that is still open, it is taken to be `guess`.
-    /// `Err` says whether to complain.
+    /// `Err` has the excuse, if there is no need to complain.
     pub(crate) fn record_shape(
         &mut self,
         node: NodeId,
         ty: Value,
         guess: impl FnOnce(&Self) -> Option<Global>,
-    ) -> Result<Shape, bool> {
+    ) -> Result<Shape, Option<Excuse>> {
         let (family, arguments) = match self.known_head(ty) {
             Head::Family(family, arguments) => (family, arguments),
-            head @ (Head::Flexible(_) | Head::Unknown) => {
-                let family =
-                    guess(self).ok_or(!self.is_typed() || !matches!(head, Head::Unknown))?;
+            head @ (Head::Flexible(_) | Head::Unknown(_)) => {
+                let excuse = match head {
+                    Head::Unknown(excuse) if self.is_typed() => Some(self.lean_on(node, excuse)),
+                    _ => None,
+                };
+                let family = guess(self).ok_or(excuse)?;
                 let instance = self.fresh_instance(node, &family);
                 match self.head(instance) {
                     Head::Family(_, arguments) if self.convertible(ty, instance) => {
                         (family, arguments)
                     }
-                    Head::Unknown => (family, Vec::new()),
-                    _ => return Err(true),
+                    Head::Unknown(_) => (family, Vec::new()),
+                    _ => return Err(None),
                 }
             }
-            _ => return Err(true),
+            _ => return Err(None),
         };
         if !self.is_typed() && family.is_prelude("Sigma") {
-            return Ok(Shape { constructor: builtin::PAIR.clone(), fields: self.unknown });
+            return Ok(Shape { constructor: builtin::PAIR.clone(), fields: self.untyped().ty() });
         }
         let member = self.member_type_at(&family, &arguments, 0).filter(|it| it.0.is_record);
-        member.map(|(constructor, fields)| Shape { constructor, fields }).ok_or(true)
+        member.map(|(constructor, fields)| Shape { constructor, fields }).ok_or(None)
     }
 
     pub(crate) fn record_for_field(&self, field: &Name) -> Option<Global> {
@@ -86,16 +90,16 @@ impl Checker<'_> {
         self.environment.record_with_field(field).or(is_pair.then(|| Global::prelude("Sigma")))
     }
 
-    fn not_a_record(&mut self, node: NodeId, ty: Value, complain: bool) -> (Term, Value) {
-        if complain {
-            let problem = match self.head(ty) {
-                Head::Flexible(meta) if !self.metas[meta].is_numeric => ProblemKind::UnknownRecord,
-                Head::Unknown => ProblemKind::UnknownRecord,
-                _ => ProblemKind::NotARecord { ty: self.show(ty) },
-            };
-            self.report(node, problem);
+    fn not_a_record(&mut self, node: NodeId, ty: Value, excuse: Option<Excuse>) -> (Term, Value) {
+        if let Some(excuse) = excuse {
+            return self.excused(excuse);
         }
-        (error_term(), self.unknown)
+        let problem = match self.head(ty) {
+            Head::Flexible(meta) if !self.metas[meta].is_numeric => ProblemKind::UnknownRecord,
+            Head::Unknown(_) => ProblemKind::UnknownRecord,
+            _ => ProblemKind::NotARecord { ty: self.show(ty) },
+        };
+        self.fail(node, problem)
     }
 
     /// The place of a field, after reporting it if the record has none of that name.
@@ -104,22 +108,26 @@ impl Checker<'_> {
         constructor: &Constructor,
         ty: Value,
         field: &Ident,
-    ) -> Option<usize> {
-        let place = field_place(constructor, &field.name);
-        match place {
-            Some(place) => self.record_name(field.node, || {
-                Target::Field(constructor.family.clone(), place as u32)
-            }),
-            None => {
-                let fields = constructor.fields.iter().map(|it| it.name.clone()).collect();
-                let ty = if self.is_typed() { self.show(ty) } else { constructor.name.to_string() };
-                self.report(
-                    field.node,
-                    ProblemKind::NoField { field: field.name.clone(), ty, fields },
-                );
-            }
+    ) -> Result<usize, Excuse> {
+        let Some(place) = field_place(constructor, &field.name) else {
+            let fields = constructor.fields.iter().map(|it| it.name.clone()).collect();
+            let ty = if self.is_typed() { self.show(ty) } else { constructor.name.to_string() };
+            return Err(self.report(
+                field.node,
+                ProblemKind::NoField { field: field.name.clone(), ty, fields },
+            ));
+        };
+        self.record_name(field.node, || Target::Field(constructor.family.clone(), place as u32));
+        Ok(place)
+    }
+
+    /// The next field in the type of a constructor, which has one for each unless it is ill formed.
+    pub(crate) fn next_field(&mut self, ty: Value) -> Result<Pi, Excuse> {
+        match self.head(ty) {
+            Head::Pi(pi) => Ok(pi),
+            Head::Unknown(excuse) => Err(excuse),
+            _ => Err(self.report(self.node, ProblemKind::CannotInfer(Unknown::Type))),
         }
-        place
     }
 
     /// Goes through the fields in order. `field` gives the term of each, given its type.
@@ -131,7 +139,10 @@ impl Checker<'_> {
     ) -> Vec<Term> {
         let mut rest = shape.fields;
         let one = |place| {
-            let Head::Pi(pi) = self.head(rest) else { return field(self, place, self.unknown) };
+            let pi = match self.next_field(rest) {
+                Ok(pi) => pi,
+                Err(excuse) => return field(self, place, excuse.ty()),
+            };
             let term = field(self, place, pi.domain);
             rest = self.codomain(&pi, &term);
             term
@@ -148,13 +159,15 @@ impl Checker<'_> {
         constructor: &Constructor,
         place: usize,
     ) -> (Term, Value) {
-        let mut found = self.unknown;
-        if let Ok(shape) = self.record_shape(node, ty, |_| Some(constructor.family.clone())) {
-            self.each_field(&shape, place + 1, |_, earlier, ty| {
-                found = ty;
-                record.clone().project(constructor, earlier as u32)
-            });
-        }
+        let shape = match self.record_shape(node, ty, |_| Some(constructor.family.clone())) {
+            Ok(shape) => shape,
+            Err(excuse) => return self.not_a_record(node, ty, excuse),
+        };
+        let (record, mut found) = (self.with_own_type(record.clone(), ty), shape.fields);
+        self.each_field(&shape, place + 1, |_, earlier, ty| {
+            found = ty;
+            record.clone().project(constructor, earlier as u32)
+        });
         (self.located(node, record.clone().project(constructor, place as u32)), found)
     }
 
@@ -186,10 +199,10 @@ impl Checker<'_> {
                 match self.record_shape(node, ty, |this| this.record_for_field(&field.name)) {
                     Ok(Shape { constructor, .. }) => match self.find_field(&constructor, ty, field)
                     {
-                        Some(place) => self.project(node, &term, ty, &constructor, place),
-                        None => (error_term(), self.unknown),
+                        Ok(place) => self.project(node, &term, ty, &constructor, place),
+                        Err(excuse) => self.excused(excuse),
                     },
-                    Err(complain) => self.not_a_record(field.node, ty, complain),
+                    Err(excuse) => self.not_a_record(field.node, ty, excuse),
                 }
             }
         };
@@ -211,8 +224,9 @@ impl Checker<'_> {
             self.fresh_instance(node, &Global::prelude("Sigma"))
         };
         let reason = if is_known { expected.reason } else { Reason::Unstated };
-        let Ok(shape) = self.record_shape(node, ty, |_| Some(Global::prelude("Sigma"))) else {
-            return error_term();
+        let shape = match self.record_shape(node, ty, |_| Some(Global::prelude("Sigma"))) {
+            Ok(shape) => shape,
+            Err(excuse) => return self.not_a_record(node, ty, excuse).0,
         };
         let parts = self.each_field(&shape, 2, |this, place, ty| {
             this.check([first, second][place], Expected::new(ty, reason))
@@ -220,29 +234,28 @@ impl Checker<'_> {
         self.coerce(node, (Term::data(&builtin::PAIR).apply(parts), ty), expected)
     }
 
-    /// The value written for each field of the record, by its place.
+    /// The value written for each field of the record, by its place, and any error in their names.
     fn written_fields(
         &mut self,
         shape: &Shape,
         ty: Value,
         fields: &[(Ident, NodeId)],
-    ) -> (Vec<Option<(NodeId, NodeId)>>, bool) {
+    ) -> (Vec<Option<(NodeId, NodeId)>>, Option<Excuse>) {
         let mut written = vec![None; shape.constructor.fields.len()];
-        let mut is_sound = true;
+        let mut error = None;
         for (field, value) in fields {
-            match self.find_field(&shape.constructor, ty, field) {
-                Some(place) if written[place].is_none() => {
+            error = Some(match self.find_field(&shape.constructor, ty, field) {
+                Ok(place) if written[place].is_none() => {
                     written[place] = Some((field.node, *value));
                     continue;
                 }
-                Some(_) => self
+                Ok(_) => self
                     .report(field.node, ProblemKind::RepeatedMember { name: field.name.clone() }),
-                None => {}
-            }
-            is_sound = false;
+                Err(excuse) => excuse,
+            });
             self.infer(*value);
         }
-        (written, is_sound)
+        (written, error)
     }
 
     fn check_field(&mut self, (name, value): (NodeId, NodeId), ty: Value) -> Term {
@@ -272,34 +285,41 @@ impl Checker<'_> {
         };
         let shape = match self.record_shape(node, ty, guess) {
             Ok(shape) => shape,
-            Err(complain) => {
+            Err(excuse) => {
                 fields.iter().for_each(|(_, value)| _ = self.infer(*value));
-                return self.not_a_record(node, ty, complain).0;
+                return self.not_a_record(node, ty, excuse).0;
             }
         };
-        let (written, is_sound) = self.written_fields(&shape, ty, fields);
+        let (written, mut error) = self.written_fields(&shape, ty, fields);
         let all = shape.constructor.fields.iter().zip(&written);
         let missing: Vec<Name> =
             all.filter(|it| it.1.is_none()).map(|it| it.0.name.clone()).collect();
-        if is_sound && !missing.is_empty() {
-            let record = shape.constructor.name.clone();
-            self.report(node, ProblemKind::MissingFields { record, fields: missing });
-        }
-        let values = self.each_field(&shape, written.len(), |this, place, ty| {
-            written[place].map_or_else(error_term, |field| this.check_field(field, ty))
-        });
+        let record = &shape.constructor.name;
+        let values =
+            self.each_field(&shape, written.len(), |this, place, ty| match written[place] {
+                Some(field) => this.check_field(field, ty),
+                None => {
+                    let problem = || ProblemKind::MissingFields {
+                        record: record.clone(),
+                        fields: missing.clone(),
+                    };
+                    let excuse = *error.get_or_insert_with(|| this.report(node, problem()));
+                    this.excused(excuse).0
+                }
+            });
         self.coerce(node, (Term::data(&shape.constructor).apply(values), ty), expected)
     }
 
     pub(super) fn update(&mut self, record: NodeId, fields: &[(Ident, NodeId)]) -> (Term, Value) {
         let (value, ty) = self.infer_applied(record);
+        let value = self.with_own_type(value, ty);
         let shape = match self
             .record_shape(record, ty, |this| this.record_for_field(&fields.first()?.0.name))
         {
             Ok(shape) => shape,
-            Err(complain) => {
+            Err(excuse) => {
                 fields.iter().for_each(|(_, value)| _ = self.infer(*value));
-                return self.not_a_record(record, ty, complain);
+                return self.not_a_record(record, ty, excuse);
             }
         };
         let (written, _) = self.written_fields(&shape, ty, fields);

@@ -1,13 +1,12 @@
 //! Cases that no clause covers: absurd ones, which need none, and missing ones.
 
 use lazuli_engine::Level;
-use lazuli_term::{
-    Ctor, Free, Kind, MatchStyle, Name, Pattern, Plicity, Term, builtin, with_stack,
-};
+use lazuli_term::{Ctor, Free, Kind, MatchStyle, Name, Plicity, Term, builtin, with_stack};
 
-use super::tree::Tree;
-use crate::checker::{Checker, Expected, Head, error_term};
-use crate::problem::ProblemKind;
+use super::tree::{Case, Tree};
+use crate::checker::{Checker, Expected, Head};
+use crate::excuse::Excuse;
+use crate::problem::{Problem, ProblemKind};
 
 const MOST_LISTED: usize = 64;
 
@@ -15,33 +14,50 @@ impl Checker<'_> {
     /// The term for a case that no row matches.
     pub(super) fn uncovered(&mut self, tree: &mut Tree, expected: Expected) -> Term {
         let mut variables = tree.roots.clone();
-        for (_, pattern, first) in &tree.splits {
-            if let Pattern::Data(constructor) = pattern {
-                variables.extend((first.0..).take(constructor.fields.len()).map(Level));
+        for (_, case, first) in tree.splits() {
+            variables.extend((first.0..).take(case.fields()).map(Level));
+        }
+        let mut empty = variables.iter().copied().find(|it| self.is_empty(tree, *it, expected));
+        if empty.is_none() && self.is_typed() && tree.missing.is_empty() {
+            // `Eq 5 6` is empty, but only once its numerals have a type.
+            variables.iter().for_each(|it| self.default_numerals_in(self.context.local(*it).ty));
+            empty = variables.iter().copied().find(|it| self.is_empty(tree, *it, expected));
+        }
+        if empty.is_none() && !self.is_typed() && tree.damaged.is_none() {
+            // This fails if it is reached, and names the value.
+            let last = tree.splits().next_back().map(|it| it.0);
+            empty = tree.roots.first().map(|first| last.unwrap_or(*first));
+        }
+        let Some(level) = empty else {
+            let excuse = self.missing_case(tree);
+            return self.excused(excuse).0;
+        };
+        let term = Term::matching(MatchStyle::Match, self.context.variable(level), Vec::new());
+        self.with_match_type(self.located(tree.node, term), expected.ty)
+    }
+
+    /// The first one is reported at once, and [`Self::report_missing`] fills in the list.
+    fn missing_case(&mut self, tree: &mut Tree) -> Excuse {
+        if let Some(excuse) = tree.damaged {
+            return excuse;
+        }
+        for level in &tree.roots {
+            if let Head::Unknown(excuse) = self.head(self.context.local(*level).ty) {
+                return self.lean_on(tree.node, excuse);
             }
         }
-        let empty = variables.iter().find(|level| self.is_empty(tree, **level, expected));
-        match empty.or(tree.roots.first().filter(|_| !self.is_typed() && !tree.is_damaged)) {
-            // In an untyped file this fails if it is reached, and names the value.
-            Some(level) => {
-                let level =
-                    tree.splits.last().filter(|_| empty.is_none()).map_or(*level, |it| it.0);
-                self.located(
-                    tree.node,
-                    Term::matching(MatchStyle::Match, self.context.variable(level), Vec::new()),
-                )
-            }
-            None if tree.missing.len() == MOST_LISTED => {
-                tree.unlisted += 1;
-                error_term()
-            }
-            None => {
-                let row = tree.roots.iter().map(|level| self.pattern_at(tree, *level));
-                let row: Vec<Term> = row.collect();
-                tree.missing.push(if tree.is_tuple { vec![tuple(row)] } else { row });
-                error_term()
-            }
+        if tree.missing.len() == MOST_LISTED {
+            tree.unlisted += 1;
+        } else {
+            let row: Vec<Term> = tree.roots.iter().map(|it| self.pattern_at(tree, *it)).collect();
+            tree.missing.push(if tree.is_tuple { tuple(row) } else { row });
         }
+        let problem = ProblemKind::MissingCases {
+            function: tree.function.clone(),
+            rows: Vec::new(),
+            more: 0,
+        };
+        self.report(tree.node, problem)
     }
 
     /// Whether no constructor can build the variable.
@@ -53,12 +69,12 @@ impl Checker<'_> {
         if arguments.len() == family.parameters as usize {
             return family.members.is_empty();
         }
-        let own = match tree.splits.iter().find(|split| split.0 == level) {
-            Some((_, Pattern::Data(it), _)) => family.members.get(it.tag as usize),
+        let own = match tree.splits().rfind(|split| split.0 == level) {
+            Some((_, Case::Data(it), _)) => family.members.get(it.tag as usize),
             _ => None,
         };
         own.map_or(&family.members[..], std::slice::from_ref).iter().all(|member| {
-            if !self.afford_case() {
+            if self.afford_case().is_err() {
                 return false;
             }
             let (saved, mut goal) = (self.context.clone(), expected.ty);
@@ -72,14 +88,16 @@ impl Checker<'_> {
 
     /// The pattern that describes a variable on the way to this leaf.
     fn pattern_at(&self, tree: &Tree, level: Level) -> Term {
-        match tree.splits.iter().find(|split| split.0 == level) {
-            Some((_, Pattern::Data(constructor), first)) => (first.0..)
-                .zip(&constructor.fields)
-                .fold(Term::data(constructor), |pattern, (level, field)| {
+        match tree.splits().rfind(|split| split.0 == level) {
+            Some((_, Case::Numeral(numeral), _)) => builtin::natural(numeral),
+            Some((_, Case::Data(constructor), first)) => (first.0..).zip(&constructor.fields).fold(
+                Term::data(constructor),
+                |pattern, (level, field)| {
                     let part = with_stack(|| self.pattern_at(tree, Level(level)));
                     pattern.app(part, field.plicity)
-                }),
-            Some((_, Pattern::Literal(literal), _)) => Term::ctor(Ctor::Literal(literal.clone())),
+                },
+            ),
+            Some((_, Case::Literal(literal), _)) => Term::ctor(Ctor::Literal(literal.clone())),
             _ => Term::new(Kind::Free(Free {
                 name: self.context.local(level).hint.clone(),
                 id: level.0,
@@ -88,23 +106,29 @@ impl Checker<'_> {
     }
 
     pub(super) fn report_missing(&mut self, tree: &mut Tree) {
-        let is_unknown = |this: &mut Self, level: &Level| {
-            level.0 < this.context.size()
-                && matches!(this.head(this.context.local(*level).ty), Head::Unknown)
+        let is_unlisted = |it: &Problem| {
+            it.node == tree.node
+                && matches!(&it.kind, ProblemKind::MissingCases { rows, .. } if rows.is_empty())
         };
-        if tree.is_damaged
-            || tree.missing.is_empty()
-            || tree.roots.iter().any(|it| is_unknown(self, it))
+        let place = if tree.missing.is_empty() {
+            None
+        } else {
+            self.problems.iter().rposition(is_unlisted)
+        };
+        let Some(mut problem) = place.map(|place| self.problems.remove(place)) else { return };
+        // After a mistake in a later pattern, that is the one to mend first.
+        if let (ProblemKind::MissingCases { rows, more, .. }, None) =
+            (&mut problem.kind, tree.damaged.filter(|it| !it.is_hole()))
         {
-            return;
+            (*rows, *more) = (std::mem::take(&mut tree.missing), tree.unlisted);
+            self.problems.push(problem);
         }
-        let (function, rows) = (tree.function.take(), std::mem::take(&mut tree.missing));
-        self.report(tree.node, ProblemKind::MissingCases { function, rows, more: tree.unlisted });
     }
 }
 
-fn tuple(parts: Vec<Term>) -> Term {
+/// The parts as one pattern.
+fn tuple(parts: Vec<Term>) -> Vec<Term> {
     let pair =
         |second, first| Term::data(&builtin::PAIR).app(first, Plicity::Explicit).apply([second]);
-    parts.into_iter().rev().reduce(pair).unwrap_or_else(error_term)
+    parts.into_iter().rev().reduce(pair).into_iter().collect()
 }

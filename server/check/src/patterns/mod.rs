@@ -2,8 +2,9 @@
 //!
 //! The first row that can still match picks the variable to split. Each constructor is unified
 //! with what is known of that variable, which refines the context or shows the case impossible.
-//! A body is checked at each leaf that it is reached from, in the refined context.
+//! `bodies` checks what is at the leaves.
 
+mod bodies;
 mod coverage;
 mod facts;
 mod refine;
@@ -13,13 +14,14 @@ mod tree;
 
 use lazuli_engine::Level;
 use lazuli_syntax::surface::{Argument, Clause, Definition, Expr, NodeId, Pattern};
-use lazuli_term::{Binder, Kind, Name, Term};
+use lazuli_term::{Binder, Kind, Term};
 
 pub(crate) use self::facts::Fact;
 use self::shapes::Part;
 pub use self::tree::conventional_name;
 use self::tree::{Row, Tree};
-use crate::checker::{Checker, Expected, error_term};
+use crate::checker::{Checker, Expected};
+use crate::rounds::Span;
 use crate::zonk::SCRUTINEE;
 
 type Leaf<'b, 'a> = &'b mut dyn FnMut(&mut Checker<'a>, usize, Expected) -> Term;
@@ -34,7 +36,8 @@ impl<'a> Checker<'a> {
     ) -> Term {
         let clauses = &definition.clauses;
         match &clauses[..] {
-            [] => return error_term(),
+            // Only a primitive may have none, and it has no body.
+            [] => return Term::free("_"),
             [only] if only.patterns.is_empty() && patterns.is_empty() => {
                 return self.check(only.body, expected);
             }
@@ -43,7 +46,7 @@ impl<'a> Checker<'a> {
         let rows = clauses
             .iter()
             .enumerate()
-            .map(|(place, clause)| Row::new(place, clause.node, patterns, &clause.patterns));
+            .map(|(place, clause)| Row::new(place, Span::of(clause), patterns, &clause.patterns));
         let roots = patterns.iter().map(|it| it.0).collect();
         let function = Some(definition.name.name.clone());
         self.clause_tree(
@@ -79,7 +82,7 @@ impl<'a> Checker<'a> {
         let tree = Tree::new(blamed, None, patterns.iter().map(|it| it.0).collect());
         self.case_tree(
             tree,
-            vec![Row::new(0, blamed, patterns, &[])],
+            vec![Row::new(0, Span { left: blamed, body: blamed }, patterns, &[])],
             expected,
             &mut |this, _, it| body(this, it),
         )
@@ -95,29 +98,27 @@ impl<'a> Checker<'a> {
         let patterns: Vec<NodeId> = arms.iter().map(|arm| arm.patterns[0].node).collect();
         let (scrutinees, columns) = self.columns(scrutinee, &patterns);
         self.scoped(|this| {
-            let (mut lets, mut facts) = (Vec::new(), Vec::new());
+            let mut lets = Vec::new();
             let mut level_of = |node: &NodeId| {
                 let (term, ty) = this.infer_applied(*node);
                 if let Kind::Var(index) = term.kind() {
                     return Level(this.context.size() - 1 - index.0);
                 }
-                let scope = this.context.size() + 1;
-                facts.push(Fact { scrutinee: term.shift(1), known: Term::var(0), scope });
+                let (level, term) = this.bind_scrutinee(term, ty);
                 lets.push(term);
-                this.bind(&Name::new_static(SCRUTINEE), ty)
+                level
             };
             let levels: Vec<Level> = scrutinees.iter().map(&mut level_of).collect();
             let rows = arms.iter().zip(columns).enumerate().map(|(place, (arm, patterns))| {
                 Row::new(
                     place,
-                    arm.node,
+                    Span::of(arm),
                     &levels.iter().copied().zip(patterns).collect::<Vec<_>>(),
                     &[],
                 )
             });
             let tree = Tree { is_tuple: true, ..Tree::new(keyword, None, levels.clone()) };
-            let body =
-                this.knowing(facts, |this| this.clause_tree(tree, rows.collect(), arms, expected));
+            let body = this.clause_tree(tree, rows.collect(), arms, expected);
             lets.into_iter().rfold(body, |body, value| {
                 Term::new(Kind::Let(Binder::plain(SCRUTINEE), value, body))
             })
@@ -155,19 +156,20 @@ impl<'a> Checker<'a> {
 impl<'p> Row<'p> {
     fn new(
         clause: usize,
-        node: NodeId,
+        span: Span,
         tests: &[(Level, NodeId)],
         arguments: &'p [Argument],
     ) -> Self {
         let tests = tests.iter().map(|(level, pattern)| (*level, Part::Node(*pattern))).collect();
         Self {
             clause,
-            node,
+            span,
             tests,
             arguments,
             variables: Vec::new(),
             strays: Vec::new(),
-            is_broken: false,
+            own_steps: Vec::new(),
+            broken: None,
         }
     }
 }

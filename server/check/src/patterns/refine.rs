@@ -1,12 +1,13 @@
 //! Learning from a pattern: unifying indices, and substituting what that reveals.
 
-use lazuli_engine::{Blocker, Env, Level, Neutral, NeutralHead, Value, View};
+use lazuli_engine::{Blocker, Decomposed, Env, Halt, Level, Neutral, NeutralHead, Value, View};
 use lazuli_term::{Constructor, Ctor, Index, Kind, Name, Term, builtin};
 use rustc_hash::FxHashMap;
 
-use super::Fact;
+use super::tree::Case;
 use crate::checker::{Checker, Expected, Head};
 use crate::context::{Local, LocalKind, ScopeWork};
+use crate::problem::ProblemKind;
 
 /// Deeper than this, a variable inside a constructor is not looked for.
 const CYCLE_DEPTH: u32 = 64;
@@ -14,8 +15,17 @@ const CYCLE_DEPTH: u32 = 64;
 /// The case cannot arise.
 pub(crate) struct Impossible;
 
+/// What a pattern says of the indices of its type.
+#[derive(Clone, Copy)]
+pub(crate) enum Learnt {
+    /// Something, or all that there is to say.
+    Enough,
+    /// These two would have to be made equal, but neither is a variable.
+    Nothing([Value; 2]),
+}
+
 impl Checker<'_> {
-    /// Checks a branch of an `if`. A condition that is a variable is known there, if a type cares.
+    /// Checks a branch of an `if`, in which the condition is known.
     pub(crate) fn assuming(
         &mut self,
         condition: &Term,
@@ -24,19 +34,20 @@ impl Checker<'_> {
         branch: impl FnOnce(&mut Self, Expected) -> Term,
     ) -> Term {
         let level = match condition.kind() {
-            Kind::Var(index) if self.is_typed() => Level(self.context.size() - 1 - index.0),
-            _ => {
-                let (known, scope) = (Term::data(builtin::boolean(holds)), self.context.size());
-                let fact = Fact { scrutinee: condition.clone(), known, scope };
-                return self.knowing([fact], |this| branch(this, expected));
-            }
+            Kind::Var(index) if self.is_typed() => Some(Level(self.context.size() - 1 - index.0)),
+            _ => None,
         };
-        if !self.context.is_bound(level)
-            || !self.afford_scope(self.context.locals.len(), ScopeWork::Copy)
-            || !self.is_depended_on(level, expected.ty)
-        {
-            return branch(self, expected);
-        }
+        let refined = level.filter(|level| {
+            self.context.is_bound(*level)
+                && self.afford_scope(self.context.locals.len(), ScopeWork::Copy)
+                && self.is_depended_on(*level, expected.ty)
+        });
+        let Some(level) = refined else {
+            return self.scoped(|this| {
+                this.learn([condition.clone(), Term::data(builtin::boolean(holds))]);
+                branch(this, expected)
+            });
+        };
         let (saved, mut goal) = (self.context.clone(), [expected.ty]);
         let value = self.machine.construct(builtin::boolean(holds), &[]);
         self.refine(level, value, &mut goal);
@@ -91,7 +102,7 @@ impl Checker<'_> {
             };
             done.insert(old, new);
         }
-        let mut env = Env::EMPTY;
+        let (mut env, mut types) = (Env::EMPTY, Env::EMPTY);
         for place in 0..size as usize {
             let mut local = self.context.locals[place].clone();
             local.ty = substitute(self, local.ty);
@@ -104,76 +115,124 @@ impl Checker<'_> {
                 LocalKind::Refined => local.value = done[&local.value],
             }
             env = self.machine.extend(env, local.value);
-            self.context.locals[place] = Local { env, ..local };
+            types = self.machine.extend(types, local.ty);
+            self.context.locals[place] = Local { env, types, ..local };
         }
+        self.refresh_facts();
     }
 
-    /// Binds the fields of `constructor`, and learns that the variable at `level` is built by it.
+    /// Learns what the variable at `level` is. Any fields are bound, under the names in `hints`.
+    pub(super) fn assume_case(
+        &mut self,
+        level: Level,
+        case: &Case,
+        hints: &[Name],
+        goal: &mut Value,
+    ) -> Result<Learnt, Impossible> {
+        let term = match case {
+            Case::Data(constructor) => {
+                return self.assume_constructor(level, constructor, hints, goal);
+            }
+            Case::Literal(literal) => Term::ctor(Ctor::Literal(literal.clone())),
+            Case::Numeral(numeral) => builtin::natural(numeral),
+            Case::Other => return Ok(Learnt::Enough),
+        };
+        let value = self.value(&term);
+        self.assume(level, (term, value), Vec::new(), goal)
+    }
+
     pub(crate) fn assume_constructor(
         &mut self,
         level: Level,
         constructor: &Constructor,
         hints: &[Name],
         goal: &mut Value,
-    ) -> Result<(), Impossible> {
-        let arguments = match self.head(self.context.local(level).ty) {
-            Head::Family(_, arguments) => Some(arguments),
-            _ => None,
+    ) -> Result<Learnt, Impossible> {
+        let (arguments, mut ty) = match self.head(self.context.local(level).ty) {
+            Head::Unknown(excuse) => (Vec::new(), excuse.ty()),
+            Head::Family(_, arguments)
+                if let Some((_, ty)) =
+                    self.member_type_at(&constructor.family, &arguments, constructor.tag) =>
+            {
+                (arguments, ty)
+            }
+            _ => {
+                let name = constructor.family.name.clone();
+                (Vec::new(), self.report(self.node, ProblemKind::FamilyNotReady { name }).ty())
+            }
         };
-        let member = arguments
-            .as_ref()
-            .and_then(|it| self.member_type_at(&constructor.family, it, constructor.tag));
-        let mut ty = member.map_or(self.unknown, |it| it.1);
         let mut fields = Vec::new();
         for hint in hints {
             let field;
-            (field, ty) = match self.head(ty) {
-                Head::Pi(pi) => self.enter(hint, &pi),
-                _ => (self.bind(hint, self.unknown), self.unknown),
+            (field, ty) = match self.next_field(ty) {
+                Ok(pi) => self.enter(hint, &pi),
+                Err(excuse) => (self.bind(hint, excuse.ty()), excuse.ty()),
             };
-            fields.push(Value::variable(field));
+            fields.push(field);
         }
         let mut equations = Vec::new();
-        if let (Some(known), Head::Family(_, built)) = (arguments, self.head(ty)) {
+        if let Head::Family(_, built) = self.head(ty) {
             equations
-                .extend(known.into_iter().zip(built).flat_map(|(known, built)| [known, built]));
+                .extend(arguments.into_iter().zip(built).flat_map(|(known, built)| [known, built]));
         }
+        let term =
+            Term::data(constructor).apply(fields.iter().map(|it| self.context.variable(*it)));
+        let fields: Vec<Value> = fields.into_iter().map(Value::variable).collect();
         let built = self.machine.construct(constructor, &fields);
-        self.assume(level, built, equations, goal)
+        self.assume(level, (term, built), equations, goal)
     }
 
-    /// Learns that the variable at `level` is `value`, after the pairs in `equations` are equal.
-    pub(super) fn assume(
+    /// Learns that the variable at `level` is this term and value, and that the pairs in
+    /// `equations` are equal.
+    fn assume(
         &mut self,
         level: Level,
-        value: Value,
+        (term, value): (Term, Value),
         mut equations: Vec<Value>,
         goal: &mut Value,
-    ) -> Result<(), Impossible> {
+    ) -> Result<Learnt, Impossible> {
         if !self.is_typed() {
-            return Ok(());
+            return Ok(Learnt::Enough);
         }
-        let local = self.context.local(level);
-        // The value of a `let` is the program's to compute, not the checker's.
-        if !matches!(local.kind, LocalKind::Defined(_)) {
-            equations.extend([local.value, value]);
+        if equations.chunks(2).any(|pair| pair[0] != pair[1]) {
+            // An index may hold a numeral that waits for its type.
+            self.advance();
+        }
+        match self.context.local(level) {
+            // The value of a `let` is the program's to compute, until a type needs it.
+            Local { kind: LocalKind::Defined(_), .. } => {
+                self.learn([self.context.variable(level), term])
+            }
+            local => equations.extend([local.value, value]),
         }
         // The goal, the equations that are stuck so far, and from `next` on those still to do.
         let mut values = [vec![*goal], equations].concat();
-        let mut next = 1;
+        let (mut next, mut has_learnt) = (1, false);
         while let Some(&[left, right]) = values.get(next..next + 2) {
             match self.equate(left, right)? {
                 Equated::Stuck => next += 2,
                 Equated::Parts(parts) => _ = values.splice(next..next + 2, parts),
-                Equated::Solved(level, value) => {
+                Equated::Solved(solved, value) => {
                     values.drain(next..next + 2);
-                    self.refine(level, value, &mut values);
-                    next = 1;
+                    self.refine(solved, value, &mut values);
+                    (next, has_learnt) = (1, has_learnt || solved != level);
                 }
             }
         }
         *goal = values[0];
-        Ok(())
+        let mut stuck = values[1..].chunks(2).map(|pair| [pair[0], pair[1]]);
+        let unlearnt =
+            if has_learnt { None } else { stuck.find(|sides| self.surely_differ(*sides)) };
+        Ok(unlearnt.map_or(Learnt::Enough, Learnt::Nothing))
+    }
+
+    /// Whether they are not convertible, and no hole or meta could make them so.
+    fn surely_differ(&mut self, [left, right]: [Value; 2]) -> bool {
+        let assumptions = self.assumptions();
+        self.briefly(|this| {
+            let mut kernel = this.kernel(&assumptions, assumptions.size);
+            kernel.are_equal(left, right, &assumptions.facts) == Ok(false) && !kernel.has_met_hole()
+        })
     }
 
     fn equate(&mut self, left: Value, right: Value) -> Result<Equated, Impossible> {
@@ -182,56 +241,50 @@ impl Checker<'_> {
         }
         let resolved = [left, right].map(|it| {
             let resolved = self.machine.resolve(it);
-            self.or_unknown(resolved)
+            self.or_reported(resolved)
         });
         if let Some(solved) = self.solve_variable(resolved)? {
             return Ok(solved);
         }
         let forced = resolved.map(|it| {
-            let forced = self.machine.force(it);
-            self.or_unknown(forced)
+            let forced = self.whnf_knowing(it);
+            self.or_reported(forced)
         });
         if let Some(solved) = self.solve_variable(forced)? {
             return Ok(solved);
         }
-        let interleave =
-            |a: &[Value], b: &[Value]| a.iter().zip(b).flat_map(|(a, b)| [*a, *b]).collect();
-        match (self.machine.view(forced[0]), self.machine.view(forced[1])) {
-            (
-                View::Data { constructor, fields },
-                View::Data { constructor: other, fields: others },
-            ) => {
-                if constructor.same(&other) {
-                    Ok(Equated::Parts(interleave(&fields, &others)))
-                } else {
-                    Err(Impossible)
-                }
-            }
-            (View::Literal(left), View::Literal(right)) => {
-                if left == right {
-                    Ok(Equated::Parts(Vec::new()))
-                } else {
-                    Err(Impossible)
-                }
-            }
-            _ => match forced.map(|it| self.head(it)) {
-                [Head::Family(a, of_a), Head::Family(b, of_b)] if a == b => {
-                    Ok(Equated::Parts(interleave(&of_a, &of_b)))
-                }
-                [Head::Pi(a), Head::Pi(b)] if !a.is_dependent && !b.is_dependent => {
-                    let [to_a, to_b] =
-                        [&a, &b].map(|pi| self.apply(pi.value, self.unknown, pi.plicity));
-                    Ok(Equated::Parts(vec![a.domain, b.domain, to_a, to_b]))
-                }
-                [Head::Pi(_), Head::Pi(_)] | [Head::Universe, Head::Universe] => Ok(Equated::Stuck),
-                [
-                    Head::Family(..) | Head::Pi(_) | Head::Universe,
-                    Head::Family(..) | Head::Pi(_) | Head::Universe,
-                ] => Err(Impossible),
-                // Knowing less is safe: the case is kept, and only its refinement is lost.
-                _ => Ok(Equated::Stuck),
-            },
+        match self.machine.decompose(forced[0], forced[1]) {
+            Some(Decomposed::Parts(parts)) => return Ok(Equated::Parts(parts.concat())),
+            Some(Decomposed::Clash) => return Err(Impossible),
+            None => {}
         }
+        // Knowing less is safe: the case is kept, and only its refinement is lost.
+        if forced.iter().any(|it| !matches!(self.machine.blocker(*it), None | Some(Blocker::Rigid)))
+        {
+            return Ok(Equated::Stuck);
+        }
+        match forced.map(|it| self.head(it)) {
+            [Head::Family(a, of_a), Head::Family(b, of_b)] if a == b => Ok(Equated::Parts(
+                of_a.into_iter().zip(of_b).flat_map(<[Value; 2]>::from).collect(),
+            )),
+            [Head::Pi(a), Head::Pi(b)] if !a.is_dependent && !b.is_dependent => {
+                let [to_a, to_b] =
+                    [&a, &b].map(|pi| self.apply(pi.value, self.irrelevant, pi.plicity));
+                Ok(Equated::Parts(vec![a.domain, b.domain, to_a, to_b]))
+            }
+            [Head::Pi(_), Head::Pi(_)] | [Head::Universe, Head::Universe] => Ok(Equated::Stuck),
+            [
+                Head::Family(..) | Head::Pi(_) | Head::Universe,
+                Head::Family(..) | Head::Pi(_) | Head::Universe,
+            ] => Err(Impossible),
+            _ => Ok(Equated::Stuck),
+        }
+    }
+
+    /// Unlike a type, a value may itself be what an enclosing match has looked at.
+    fn whnf_knowing(&mut self, value: Value) -> Result<Value, Halt> {
+        let assumptions = self.assumptions();
+        self.kernel(&assumptions, assumptions.size).whnf(value, &assumptions.facts)
     }
 
     /// Of two variables the later one is replaced, so the programmer's older name survives.
@@ -246,7 +299,7 @@ impl Checker<'_> {
         else {
             return Ok(None);
         };
-        if matches!(self.machine.blocker(other), Some(Blocker::Hole | Blocker::Meta(_))) {
+        if matches!(self.machine.blocker(other), Some(Blocker::Hole(_) | Blocker::Meta(_))) {
             return Ok(Some(Equated::Stuck));
         }
         if !self.quote(other).mentions(Index(self.context.size() - 1 - level.0)) {

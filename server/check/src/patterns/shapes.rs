@@ -3,22 +3,25 @@
 use lazuli_engine::Value;
 use lazuli_syntax::surface::{self, Argument, Ident, NodeId, Passing, Pattern};
 use lazuli_term::{Constructor, Literal, Name, Plicity, Term, builtin};
-use num_traits::ToPrimitive;
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive};
 
 use crate::checker::{Checker, Head};
 use crate::elaborate::names::untyped_constructor;
 use crate::environment::{Reference, Resolution};
+use crate::excuse::Excuse;
 use crate::probe::Target;
 use crate::problem::ProblemKind;
 
-const LARGEST_NAT_PATTERN: u32 = 256;
+/// A numeral up to this is matched by constructors, so that it computes on `suc n` too.
+const LARGEST_UNARY_PATTERN: u32 = 256;
 
 /// A pattern, or what is left of one that stands for nested constructors.
 #[derive(Clone, Copy)]
 pub(super) enum Part {
     Node(NodeId),
     Any,
-    /// A numeral pattern of type `Nat`, counted down to this.
+    /// A numeral pattern of type `Nat`, less this many.
     Nat(NodeId, u32),
     /// A list pattern from this element on.
     Tail(NodeId, usize),
@@ -30,8 +33,9 @@ pub(super) enum Shape {
     /// With one part for each field.
     Data(Constructor, Vec<Part>),
     Literal(Literal),
-    /// Its mistake has been reported.
-    Broken,
+    /// A large `Nat`, and the pattern for the one before it.
+    Numeral(BigInt, Part),
+    Broken(Excuse),
 }
 
 impl Checker<'_> {
@@ -80,23 +84,20 @@ impl Checker<'_> {
         let source = self.source;
         let (node, skipped) = match part {
             Part::Any => return Shape::Any,
-            Part::Nat(_, 0) => return Shape::Data(builtin::ZERO.clone(), Vec::new()),
-            Part::Nat(node, count) => {
-                return Shape::Data(builtin::SUC.clone(), vec![Part::Nat(node, count - 1)]);
-            }
+            Part::Nat(node, taken) => return self.numeral_shape(node, taken),
             Part::Node(node) => (node, 0),
             Part::Tail(node, skipped) => (node, skipped),
         };
         let (constructor, parts) = match source.pattern(node) {
-            Pattern::Missing => {
-                self.is_lenient = true;
-                return Shape::Broken;
-            }
+            Pattern::Missing => return Shape::Broken(self.reported_elsewhere()),
             Pattern::Wildcard => return Shape::Any,
             Pattern::Variable(name) => {
                 return match self.only_constructor(node, ty) {
                     Some(it) => Shape::Data(it.clone(), vec![Part::Any; it.fields.len()]),
-                    None => Shape::Variable(name.clone(), node),
+                    None => {
+                        self.warn_if_constructor(node, name, ty);
+                        Shape::Variable(name.clone(), node)
+                    }
                 };
             }
             Pattern::Name { head, arguments } => {
@@ -118,10 +119,33 @@ impl Checker<'_> {
                 None => (&builtin::NIL, Vec::new()),
             },
         };
-        if self.pattern_fits(node, ty, constructor) {
-            Shape::Data((*constructor).clone(), parts)
-        } else {
-            Shape::Broken
+        let fits = self.pattern_fits(node, ty, constructor);
+        fits.map_or_else(Shape::Broken, |()| Shape::Data((*constructor).clone(), parts))
+    }
+
+    fn numeral_shape(&self, node: NodeId, taken: u32) -> Shape {
+        let Pattern::Literal(surface::Literal::Int(whole)) = self.source.pattern(node) else {
+            unreachable!("the pattern is a numeral")
+        };
+        let (left, predecessor) = (whole - taken, Part::Nat(node, taken + 1));
+        match left.to_u32() {
+            Some(0) => Shape::Data(builtin::ZERO.clone(), Vec::new()),
+            Some(..=LARGEST_UNARY_PATTERN) => Shape::Data(builtin::SUC.clone(), vec![predecessor]),
+            _ => Shape::Numeral(left, predecessor),
+        }
+    }
+
+    /// For a name in a place where it can only be a variable, as after `λ` or before `←`.
+    pub(crate) fn warn_if_constructor(&mut self, node: NodeId, name: &Name, ty: Value) {
+        if !self.is_constructor(name) {
+            return;
+        }
+        let Head::Family(family, _) = self.known_head(ty) else { return };
+        let members = self.environment.family(&family);
+        let mut constructors = members.iter().flat_map(|it| &it.members).map(|it| &it.constructor);
+        if constructors.any(|it| it.name == *name && !it.is_record && !has_explicit_fields(it)) {
+            let (name, ty) = (name.clone(), self.show(ty));
+            self.remark(node, ProblemKind::ConstructorAsVariable { name, family: family.name, ty });
         }
     }
 
@@ -132,44 +156,43 @@ impl Checker<'_> {
         let Head::Family(family, _) = self.head(ty) else { return None };
         let family = self.environment.family(&family)?;
         let [only] = &family.members[..] else { return None };
-        let is_bare = only.constructor.fields.iter().all(|it| it.plicity == Plicity::Implicit);
+        let is_bare = !has_explicit_fields(&only.constructor);
         (is_bare && only.constructor.name == *name).then(|| only.constructor.clone())
     }
 
-    /// Whether `constructor` builds values of type `ty`; reports it if not.
+    /// Requires `constructor` to build values of type `ty`.
     pub(crate) fn pattern_fits(
         &mut self,
         node: NodeId,
         ty: Value,
         constructor: &Constructor,
-    ) -> bool {
+    ) -> Result<(), Excuse> {
         match self.known_head(ty) {
-            Head::Family(family, _) if family == constructor.family => true,
-            Head::Unknown => true,
+            Head::Family(family, _) if family == constructor.family => {}
+            Head::Unknown(excuse) => _ = self.lean_on(node, excuse),
             head => {
                 let instance = self.fresh_instance(node, &constructor.family);
-                (matches!(head, Head::Flexible(_)) && self.convertible(ty, instance))
-                    || self.wrong_pattern(node, instance, ty)
+                if !(matches!(head, Head::Flexible(_)) && self.convertible(ty, instance)) {
+                    return Err(self.wrong_pattern(node, instance, ty));
+                }
             }
         }
+        Ok(())
     }
 
-    fn wrong_pattern(&mut self, node: NodeId, found: Value, expected: Value) -> bool {
+    fn wrong_pattern(&mut self, node: NodeId, found: Value, expected: Value) -> Excuse {
         let (pattern_type, expected) = (self.show(found), self.show(expected));
-        self.report(node, ProblemKind::WrongPattern { pattern_type, expected });
-        false
+        self.report(node, ProblemKind::WrongPattern { pattern_type, expected })
     }
 
     fn literal_shape(&mut self, node: NodeId, literal: &surface::Literal, ty: Value) -> Shape {
         let head = self.known_head(ty);
         let (literal, name) = match literal {
             surface::Literal::Int(value) if head.is("Nat") => {
-                let Some(count) = value.to_u32().filter(|count| *count <= LARGEST_NAT_PATTERN)
-                else {
-                    self.report(node, ProblemKind::LargeNatPattern { most: LARGEST_NAT_PATTERN });
-                    return Shape::Broken;
-                };
-                return self.shape(Part::Nat(node, count), ty, false);
+                if value.is_negative() {
+                    return Shape::Broken(self.report(node, ProblemKind::NegativeNat));
+                }
+                return self.numeral_shape(node, 0);
             }
             surface::Literal::Int(value) if head.is("Float") => {
                 (Literal::Float(value.to_f64().unwrap_or(f64::NAN).to_bits()), "Float")
@@ -179,10 +202,10 @@ impl Checker<'_> {
             surface::Literal::String(text) => (Literal::String(text.as_str().into()), "String"),
         };
         let own = self.named_type(name);
-        if self.convertible(ty, own) || self.wrong_pattern(node, own, ty) {
+        if self.convertible(ty, own) {
             Shape::Literal(literal)
         } else {
-            Shape::Broken
+            Shape::Broken(self.wrong_pattern(node, own, ty))
         }
     }
 
@@ -191,18 +214,18 @@ impl Checker<'_> {
             .record_shape(node, ty, |this| this.record_for_field(&fields.first()?.0.name))
         {
             Ok(shape) => shape.constructor,
-            Err(complain) => {
+            Err(Some(excuse)) => return Shape::Broken(excuse),
+            Err(None) => {
                 let ty = self.show(ty);
-                complain.then(|| self.report(node, ProblemKind::NotARecord { ty }));
-                return Shape::Broken;
+                return Shape::Broken(self.report(node, ProblemKind::NotARecord { ty }));
             }
         };
         let mut parts = vec![Part::Any; constructor.fields.len()];
         for (field, pattern) in fields {
-            let Some(place) = self.find_field(&constructor, ty, field) else {
-                return Shape::Broken;
-            };
-            parts[place] = Part::Node(*pattern);
+            match self.find_field(&constructor, ty, field) {
+                Ok(place) => parts[place] = Part::Node(*pattern),
+                Err(excuse) => return Shape::Broken(excuse),
+            }
         }
         Shape::Data(constructor, parts)
     }
@@ -223,8 +246,8 @@ impl Checker<'_> {
                     let family = self.environment.family(&item);
                     let Some(member) = family.as_ref().and_then(|it| it.members.get(tag as usize))
                     else {
-                        self.report(head.node, ProblemKind::FamilyNotReady { name: item.name });
-                        return Shape::Broken;
+                        let problem = ProblemKind::FamilyNotReady { name: item.name };
+                        return Shape::Broken(self.report(head.node, problem));
                     };
                     (
                         member.constructor.clone(),
@@ -237,37 +260,42 @@ impl Checker<'_> {
                 }
                 (Resolution::Unknown, None) => {
                     let candidates = self.constructor_names(ty);
-                    self.report(
-                        head.node,
-                        ProblemKind::UnknownConstructor { name: head.name.clone(), candidates },
-                    );
-                    return Shape::Broken;
+                    let problem =
+                        ProblemKind::UnknownConstructor { name: head.name.clone(), candidates };
+                    return Shape::Broken(self.report(head.node, problem));
                 }
-                (resolution, _) => {
-                    self.resolved(head.node, &head.name, resolution);
-                    return Shape::Broken;
+                (Resolution::Ambiguous(modules), _) => {
+                    let problem = ProblemKind::Ambiguous { name: head.name.clone(), modules };
+                    return Shape::Broken(self.report(head.node, problem));
+                }
+                (Resolution::Unavailable, _) => return Shape::Broken(self.reported_elsewhere()),
+                (Resolution::Found(Reference::Item(_)), _) => {
+                    unreachable!("only constructors count")
                 }
             };
         if arguments.is_empty() && self.is_rather_a_variable(&constructor, siblings, ty, is_alone) {
+            if self.is_typed() && !has_explicit_fields(&constructor) {
+                let (name, family) = (head.name.clone(), constructor.family.name.clone());
+                let ty = self.show(ty);
+                self.remark(head.node, ProblemKind::ConstructorAsVariable { name, family, ty });
+            }
             return variable;
         }
-        self.record_name(head.node, || {
-            Target::Top(Reference::Constructor(constructor.family.clone(), constructor.tag))
-        });
+        let reference = Reference::Constructor(constructor.family.clone(), constructor.tag);
+        self.record_name(head.node, || Target::Top(reference.clone()));
+        self.warn_if_internal(head.node, &head.name, &reference);
         if self.is_wanted(head.node) {
-            let reference = Reference::Constructor(constructor.family.clone(), constructor.tag);
             let ty = if builtin.is_some() {
-                self.unknown
+                self.untyped().ty()
             } else {
                 self.reference(head.node, &reference).1
             };
             self.record(head.node, &Term::data(&constructor), ty);
         }
-        if !self.pattern_fits(node, ty, &constructor) {
-            return Shape::Broken;
-        }
-        self.field_parts(node, &constructor, arguments)
-            .map_or(Shape::Broken, |parts| Shape::Data(constructor, parts))
+        let parts = self
+            .pattern_fits(node, ty, &constructor)
+            .and_then(|()| self.field_parts(node, &constructor, arguments));
+        parts.map_or_else(Shape::Broken, |parts| Shape::Data(constructor, parts))
     }
 
     /// Whether a lone name can only be meant as a variable, though a constructor has it too:
@@ -279,13 +307,12 @@ impl Checker<'_> {
         ty: Value,
         is_alone: bool,
     ) -> bool {
-        let needs_arguments =
-            constructor.fields.iter().any(|field| field.plicity == Plicity::Explicit);
+        let needs_arguments = has_explicit_fields(constructor);
         match self.head(ty) {
             Head::Family(family, _) if family == constructor.family => {
                 needs_arguments && family.module == lazuli_term::ModuleId::PRELUDE
             }
-            Head::Family(..) | Head::Flexible(_) | Head::Unknown => {
+            Head::Family(..) | Head::Flexible(_) | Head::Unknown(_) => {
                 needs_arguments || (is_alone && siblings > 0)
             }
             _ => true,
@@ -305,35 +332,38 @@ impl Checker<'_> {
         node: NodeId,
         constructor: &Constructor,
         arguments: &[Argument],
-    ) -> Option<Vec<Part>> {
+    ) -> Result<Vec<Part>, Excuse> {
         let mut rest = arguments;
         let parts = constructor.fields.iter().map(|field| {
             let taken = take_argument(&mut rest, &field.name, field.plicity);
             taken.map(Part::Node).or((field.plicity == Plicity::Implicit).then_some(Part::Any))
         });
         let parts: Option<Vec<Part>> = parts.collect();
-        if parts.is_some() && rest.is_empty() {
-            return parts;
+        if let (Some(parts), []) = (parts, rest) {
+            return Ok(parts);
         }
         let expected =
             constructor.fields.iter().filter(|it| it.plicity == Plicity::Explicit).count();
         let found = arguments.iter().filter(|it| it.passing == Passing::Explicit).count();
-        match rest.first().filter(|it| it.passing != Passing::Explicit) {
+        Err(match rest.first().filter(|it| it.passing != Passing::Explicit) {
             Some(Argument { node, passing }) => {
                 let name =
                     if let Passing::Named(name) = passing { Some(name.name.clone()) } else { None };
                 self.report(
                     *node,
                     ProblemKind::NoImplicitParameter { name, ty: constructor.name.to_string() },
-                );
+                )
             }
             None => {
                 let constructor = constructor.name.clone();
-                self.report(node, ProblemKind::PatternArity { constructor, expected, found });
+                self.report(node, ProblemKind::PatternArity { constructor, expected, found })
             }
-        }
-        None
+        })
     }
+}
+
+fn has_explicit_fields(constructor: &Constructor) -> bool {
+    constructor.fields.iter().any(|field| field.plicity == Plicity::Explicit)
 }
 
 /// Takes the first argument if it is meant for a parameter with this name and plicity.

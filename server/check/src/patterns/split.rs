@@ -1,20 +1,37 @@
 //! One node of the case tree: a match on a variable, with an arm for each thing that it can be.
 
 use lazuli_engine::{Level, Value};
-use lazuli_term::{Arm, Constructor, Ctor, Literal, MatchStyle, Name, Pattern, Term, builtin};
+use lazuli_syntax::surface::NodeId;
+use lazuli_term::{
+    Arm, Constructor, Kind, Literal, MatchStyle, Name, Pattern, Prim, Term, builtin,
+};
+use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Leaf;
-use super::shapes::Shape;
-use super::tree::{Row, Tree};
-use crate::checker::{Checker, Expected, Head, error_term};
+use super::refine::Learnt;
+use super::shapes::{Part, Shape};
+use super::tree::{Case, Row, Step, Tree};
+use crate::checker::{Checker, Expected, Head};
+use crate::problem::ProblemKind;
 
 /// A row whose test of the variable being split has been taken out.
 struct Candidate<'p> {
     row: Row<'p>,
     /// Where the test stood, so that its parts are matched in the order written.
     place: usize,
+    part: Part,
     shape: Shape,
+}
+
+/// The rows of one arm, and what the variable is in it.
+struct Branch<'p> {
+    rows: Vec<Row<'p>>,
+    case: Case,
+    /// For the fields.
+    names: Vec<Name>,
+    /// The first pattern that asks for this case.
+    written: Option<NodeId>,
 }
 
 /// What a pattern asks of the outside of a value.
@@ -67,25 +84,80 @@ impl<'a> Checker<'a> {
     ) -> Term {
         let candidate = |mut row: Row<'p>| match row.tests.iter().position(|test| test.0 == level) {
             Some(place) => {
-                Candidate { shape: self.take_test(&mut row, place, tree.clauses == 1), place, row }
+                let part = row.tests[place].1;
+                Candidate {
+                    shape: self.take_test(&mut row, place, tree.clauses == 1),
+                    place,
+                    part,
+                    row,
+                }
             }
-            None => Candidate { row, place: 0, shape: Shape::Any },
+            None => Candidate { row, place: 0, part: Part::Any, shape: Shape::Any },
         };
-        let candidates: Vec<Candidate<'p>> = rows.into_iter().map(candidate).collect();
+        let mut candidates: Vec<Candidate<'p>> = rows.into_iter().map(candidate).collect();
+        if let Shape::Numeral(numeral, _) = &candidates[0].shape {
+            return self.compare_with(tree, &candidates, (level, numeral), expected, leaf);
+        }
+        for candidate in &mut candidates {
+            if let Shape::Numeral(_, predecessor) = candidate.shape {
+                candidate.shape = Shape::Data(builtin::SUC.clone(), vec![predecessor]);
+            }
+        }
         let patterns = self.alternatives(&candidates, level, expected.ty);
         let (table, mut arms) = (Table::new(&candidates), Vec::new());
         for pattern in &patterns {
-            if !self.afford_case() {
-                tree.is_damaged = true;
-                return error_term();
+            if let Err(excuse) = self.afford_case() {
+                tree.damaged = Some(excuse);
+                return self.excused(excuse).0;
             }
-            let relevant =
-                Vec::from_iter(table.relevant_to(pattern).iter().map(|it| &candidates[*it]));
-            let saved = self.context.clone();
-            arms.extend(self.arm(tree, &relevant, level, pattern.clone(), expected, leaf));
-            self.context = saved;
+            let relevant = table.relevant_to(pattern).into_iter().map(|it| &candidates[it]);
+            let branch = self.branch_for(tree, relevant, pattern);
+            let names = branch.names.clone().into();
+            let body = self.arm(tree, level, branch, expected, leaf);
+            arms.extend(body.map(|body| Arm { pattern: pattern.clone(), names, body }));
         }
-        self.located(tree.node, choice(self.context.variable(level), arms))
+        let term = self.located(tree.node, choice(self.context.variable(level), arms));
+        self.with_match_type(term, expected.ty)
+    }
+
+    /// `if n == numeral then … else …`
+    fn compare_with(
+        &mut self,
+        tree: &mut Tree,
+        candidates: &[Candidate<'_>],
+        (level, numeral): (Level, &BigInt),
+        expected: Expected,
+        leaf: Leaf<'_, 'a>,
+    ) -> Term {
+        if let Err(excuse) = self.afford_case() {
+            tree.damaged = Some(excuse);
+            return self.excused(excuse).0;
+        }
+        let (mut equal, mut different) = (Vec::new(), Vec::new());
+        for Candidate { row, place, part, shape } in candidates {
+            let mut row = row.clone();
+            match shape {
+                Shape::Numeral(own, _) if own == numeral => {
+                    row.own_steps.push(tree.path.len() as u32);
+                    equal.push(row);
+                    continue;
+                }
+                Shape::Any => {}
+                _ => row.tests.insert(*place, (level, *part)),
+            }
+            equal.extend((!matches!(shape, Shape::Numeral(..))).then(|| row.clone()));
+            different.push(row);
+        }
+        let mut arm = |rows, case| {
+            let branch = Branch { rows, case, names: Vec::new(), written: None };
+            self.arm(tree, level, branch, expected, leaf)
+        };
+        let then = arm(equal, Case::Numeral(numeral.clone()));
+        let otherwise = arm(different, Case::Other).expect("assuming nothing is possible");
+        let Some(then) = then else { return otherwise };
+        let equals = Term::new(Kind::Prim(Prim::Equal, self.origin(tree.node)));
+        let test = equals.apply([self.context.variable(level), builtin::natural(numeral)]);
+        self.with_match_type(Term::branch(MatchStyle::If, test, then, otherwise), expected.ty)
     }
 
     /// The patterns of the arms that a split needs.
@@ -130,22 +202,18 @@ impl<'a> Checker<'a> {
         own.map(|it| Pattern::Data(it.clone())).chain(shares.then_some(Pattern::Default)).collect()
     }
 
-    /// `None` if the case is impossible.
-    fn arm(
-        &mut self,
-        tree: &mut Tree,
-        candidates: &[&Candidate<'_>],
-        level: Level,
-        pattern: Pattern,
-        expected: Expected,
-        leaf: Leaf<'_, 'a>,
-    ) -> Option<Arm<Term>> {
-        let first = self.context.size();
+    fn branch_for<'c, 'p: 'c>(
+        &self,
+        tree: &Tree,
+        candidates: impl Iterator<Item = &'c Candidate<'p>>,
+        pattern: &Pattern,
+    ) -> Branch<'p> {
+        let (first, mut written) = (self.context.size(), None);
         let (mut rows, mut hints) = (Vec::new(), Vec::<Option<Name>>::new());
-        for Candidate { row, place, shape } in candidates {
-            let parts = match (shape, &pattern) {
+        for Candidate { row, place, part, shape } in candidates {
+            let parts = match (shape, pattern) {
                 (Shape::Any, _) => &[][..],
-                (Shape::Data(constructor, parts), _) if builds(&pattern, constructor) => parts,
+                (Shape::Data(constructor, parts), _) if builds(pattern, constructor) => parts,
                 (Shape::Literal(literal), Pattern::Literal(wanted)) if literal == wanted => &[],
                 _ => continue,
             };
@@ -155,27 +223,56 @@ impl<'a> Checker<'a> {
             }
             let mut row = row.clone();
             row.tests.splice(*place..*place, (first..).map(Level).zip(parts.iter().copied()));
+            if !matches!(shape, Shape::Any) {
+                row.own_steps.push(tree.path.len() as u32);
+                written = written.or(if let Part::Node(node) = part { Some(*node) } else { None });
+            }
             rows.push(row);
         }
-        let (mut goal, mut names) = (expected.ty, Vec::new());
-        match &pattern {
+        let (case, fields) = match pattern {
             Pattern::Data(constructor) => {
-                hints.resize(constructor.fields.len(), None);
-                let fields = constructor.fields.iter().zip(hints);
-                names
-                    .extend(fields.map(|(field, hint)| hint.unwrap_or_else(|| field.name.clone())));
-                self.assume_constructor(level, constructor, &names, &mut goal).ok()?;
+                (Case::Data(constructor.clone()), &constructor.fields[..])
             }
-            Pattern::Literal(literal) => {
-                let value = self.value(&Term::ctor(Ctor::Literal(Literal::clone(literal))));
-                self.assume(level, value, Vec::new(), &mut goal).ok()?;
+            Pattern::Literal(literal) => (Case::Literal(literal.clone()), &[][..]),
+            Pattern::Default => (Case::Other, &[][..]),
+        };
+        hints.resize(fields.len(), None);
+        let names = fields
+            .iter()
+            .zip(hints)
+            .map(|(field, hint)| hint.unwrap_or_else(|| field.name.clone()));
+        Branch { rows, names: names.collect(), case, written }
+    }
+
+    /// `None` if the case is impossible.
+    fn arm(
+        &mut self,
+        tree: &mut Tree,
+        level: Level,
+        branch: Branch<'_>,
+        expected: Expected,
+        leaf: Leaf<'_, 'a>,
+    ) -> Option<Term> {
+        let Branch { rows, case, names, written } = branch;
+        let (saved, mut goal) = (self.context.clone(), expected.ty);
+        let body = self.assume_case(level, &case, &names, &mut goal).ok().map(|learnt| {
+            if let (Learnt::Nothing(sides), Case::Data(constructor), Some(node)) =
+                (learnt, &case, written)
+                && constructor.fields.is_empty()
+            {
+                let sides = (self.show(sides[0]), self.show(sides[1]));
+                self.remark(
+                    node,
+                    ProblemKind::NothingLearnt { constructor: constructor.name.clone(), sides },
+                );
             }
-            Pattern::Default => {}
-        }
-        tree.splits.push((level, pattern.clone(), Level(first)));
-        let body = self.branch(tree, rows, expected.with(goal), leaf);
-        tree.splits.pop();
-        Some(Arm { pattern, names: names.into(), body })
+            tree.path.push(Step::Split { level, case, first: Level(saved.size()) });
+            let body = self.in_new_case(|this| this.branch(tree, rows, expected.with(goal), leaf));
+            tree.path.pop();
+            body
+        });
+        self.context = saved;
+        body
     }
 }
 

@@ -2,30 +2,56 @@
 
 use lazuli_engine::{Level, Value};
 use lazuli_syntax::surface::{Argument, NodeId, Passing, Pattern as Written};
-use lazuli_term::{Binder, Name, Pattern, Plicity, Term, with_stack};
-use rustc_hash::FxHashSet;
+use lazuli_term::{Binder, Constructor, Literal, Name, Plicity, Term, with_stack};
+use num_bigint::BigInt;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Leaf;
+use super::bodies::Body;
 use super::shapes::{Part, Shape, take_argument};
-use crate::checker::{Checker, Expected, Head, Pi, error_term};
+use crate::checker::{Checker, Expected, Head, Pi};
+use crate::context::Context;
 use crate::elaborate::plicity_of;
+use crate::excuse::Excuse;
 use crate::problem::ProblemKind;
+use crate::rounds::Span;
 
-/// A leaf counts as this many steps, which bounds a tree that grows exponentially.
-const LEAF_COST: u64 = 5_000;
+/// What a variable is found to be in one arm.
+#[derive(Clone)]
+pub(super) enum Case {
+    Data(Constructor),
+    Literal(Literal),
+    /// A `Nat` that is too large to match one constructor at a time.
+    Numeral(BigInt),
+    Other,
+}
+
+/// A part of the way from the root of the tree to a node.
+#[derive(Clone)]
+pub(super) enum Step {
+    Parameter(Level, Plicity),
+    /// A constructor's fields are the variables from `first` on.
+    Split {
+        level: Level,
+        case: Case,
+        first: Level,
+    },
+}
 
 /// A clause, as far as it has been matched on the way to a node of the tree.
 #[derive(Clone)]
 pub(super) struct Row<'p> {
     pub(super) clause: usize,
-    pub(super) node: NodeId,
+    pub(super) span: Span,
     pub(super) tests: Vec<(Level, Part)>,
     /// Patterns for parameters that are not bound yet.
     pub(super) arguments: &'p [Argument],
     pub(super) variables: Vec<(Name, NodeId, Level)>,
     /// The variables of patterns that had a mistake.
     pub(super) strays: Vec<(Name, NodeId)>,
-    pub(super) is_broken: bool,
+    /// The places in [`Tree::path`] of the steps that its own patterns ask for.
+    pub(super) own_steps: Vec<u32>,
+    pub(super) broken: Option<Excuse>,
 }
 
 pub(super) struct Tree {
@@ -34,33 +60,45 @@ pub(super) struct Tree {
     /// The variables that are written as patterns; for a match, the parts of one tuple.
     pub(super) roots: Vec<Level>,
     pub(super) is_tuple: bool,
-    /// What each variable was found to be on the way here. A constructor's fields are the
-    /// variables from that level on.
-    pub(super) splits: Vec<(Level, Pattern, Level)>,
+    pub(super) path: Vec<Step>,
+    /// The context and the goal at the root, if there are several clauses.
+    pub(super) start: Option<(Context, Expected)>,
+    /// By clause, what was checked once for all its leaves; `None` if that could not be done.
+    pub(super) bodies: FxHashMap<usize, Option<Body>>,
     pub(super) missing: Vec<Vec<Term>>,
     /// How many more cases are missing.
     pub(super) unlisted: usize,
     pub(super) reached: FxHashSet<usize>,
     pub(super) clauses: usize,
     /// After a mistake in a pattern, what is missing or unreachable cannot be told.
-    pub(super) is_damaged: bool,
+    pub(super) damaged: Option<Excuse>,
 }
 
 impl Tree {
     pub(super) fn new(node: NodeId, function: Option<Name>, roots: Vec<Level>) -> Self {
-        let (splits, missing, reached) = Default::default();
+        let (path, bodies, missing, reached) = Default::default();
         Self {
             node,
             function,
             roots,
             is_tuple: false,
-            splits,
+            path,
+            start: None,
+            bodies,
             missing,
             unlisted: 0,
             reached,
             clauses: 0,
-            is_damaged: false,
+            damaged: None,
         }
+    }
+
+    /// The splits on the way here: the variable, what it is, and its first field.
+    pub(super) fn splits(&self) -> impl DoubleEndedIterator<Item = (Level, &Case, Level)> {
+        self.path.iter().filter_map(|step| match step {
+            Step::Split { level, case, first } => Some((*level, case, *first)),
+            Step::Parameter(..) => None,
+        })
     }
 }
 
@@ -73,15 +111,19 @@ impl<'a> Checker<'a> {
         leaf: Leaf<'_, 'a>,
     ) -> Term {
         tree.clauses = rows.len();
+        tree.start = (rows.len() > 1).then(|| (self.context.clone(), expected));
         let term = self.scoped(|this| this.branch(&mut tree, rows.clone(), expected, leaf));
         self.report_missing(&mut tree);
         for mut row in rows.into_iter().filter(|row| !tree.reached.contains(&row.clause)) {
-            if !tree.is_damaged {
-                self.report(row.node, ProblemKind::Unreachable);
+            if tree.damaged.is_none() {
+                self.remark(row.span.left, ProblemKind::Unreachable);
             }
             // Its holes and names are still of interest.
             self.abandon(&mut row);
-            self.leaf(&row, expected.with(self.unknown), leaf);
+            self.never_run(|this, excuse| {
+                row.broken = Some(excuse);
+                this.leaf(&row, expected.with(excuse.ty()), leaf);
+            });
         }
         term
     }
@@ -114,22 +156,19 @@ impl<'a> Checker<'a> {
                 if let Some(term) = self.parameter(tree, &mut rows, expected, leaf) {
                     return term;
                 }
-                self.no_parameter(extra.node, &extra.passing, expected);
+                rows[0].broken = Some(self.no_parameter(extra.node, &extra.passing, expected));
                 self.abandon(&mut rows[0]);
-                rows[0].is_broken = true;
             }
             let row = rows.remove(0);
             let is_new = tree.reached.insert(row.clause);
-            if !row.is_broken {
+            let Some(excuse) = row.broken else {
                 // A variable bound twice was meant as a test, which later rows rely on.
-                let mut names = FxHashSet::default();
-                tree.is_damaged |=
-                    self.is_typed() && !row.variables.iter().all(|it| names.insert(&it.0));
-                return self.leaf(&row, expected, leaf);
-            }
-            tree.is_damaged = true;
+                tree.damaged = self.repeated_variable(&row).or(tree.damaged);
+                return self.reach(tree, &row, expected, leaf);
+            };
+            tree.damaged = Some(excuse);
             if is_new {
-                self.leaf(&row, expected.with(self.unknown), leaf);
+                self.leaf(&row, expected.with(excuse.ty()), leaf);
             }
         }
         self.uncovered(tree, expected)
@@ -147,13 +186,13 @@ impl<'a> Checker<'a> {
         let plicity = plicity_of(&wanted.passing);
         let pi = match self.as_function(wanted.node, expected.ty, &wanted.passing, false) {
             Head::Pi(pi) if pi.plicity == Plicity::Implicit || plicity == Plicity::Explicit => pi,
-            Head::Unknown => {
+            Head::Unknown(excuse) => {
                 let name = if let Passing::Named(it) = &wanted.passing {
                     it.name.clone()
                 } else {
                     "_".into()
                 };
-                Pi { value: self.unknown, name, plicity, domain: self.unknown, is_dependent: false }
+                Pi { value: excuse.ty(), name, plicity, domain: excuse.ty(), is_dependent: false }
             }
             _ => return None,
         };
@@ -172,10 +211,13 @@ impl<'a> Checker<'a> {
             hint.filter(|_| pi.plicity == Plicity::Explicit).unwrap_or_else(|| pi.name.clone());
         let name = if name == "_" { self.name_for_type(pi.domain) } else { name };
         let entered = self.machine.spend(100).map(|()| self.enter(&name, &pi).1);
-        let codomain = self.or_unknown(entered);
+        let codomain = self.or_reported(entered);
         let roots = tree.roots.len();
         tree.roots.extend((pi.plicity == Plicity::Explicit).then_some(level));
+        rows.iter_mut().for_each(|row| row.own_steps.push(tree.path.len() as u32));
+        tree.path.push(Step::Parameter(level, pi.plicity));
         let body = with_stack(|| self.branch(tree, rows, expected.with(codomain), leaf));
+        tree.path.pop();
         tree.roots.truncate(roots);
         Some(Term::lambda(Binder::new(name, pi.plicity, None), body))
     }
@@ -212,9 +254,9 @@ impl<'a> Checker<'a> {
         }
         match self.shape(part, ty, is_alone) {
             Shape::Variable(name, node) => row.variables.push((name, node, level)),
-            Shape::Broken => {
+            Shape::Broken(excuse) => {
                 self.variables_of(part, &mut row.strays);
-                row.is_broken = true;
+                row.broken = Some(excuse);
             }
             shape => {
                 if let Part::Node(node) = part {
@@ -237,25 +279,15 @@ impl<'a> Checker<'a> {
         None
     }
 
-    fn leaf(&mut self, row: &Row<'_>, expected: Expected, leaf: Leaf<'_, 'a>) -> Term {
-        if let Err(halt) = self.machine.spend(LEAF_COST) {
-            self.halted(halt);
-            return error_term();
+    fn repeated_variable(&mut self, row: &Row<'_>) -> Option<Excuse> {
+        let (mut seen, mut error) = (FxHashSet::default(), None);
+        for (name, node, _) in &row.variables {
+            if !seen.insert(name) && self.is_typed() {
+                error =
+                    Some(self.report(*node, ProblemKind::RepeatedVariable { name: name.clone() }));
+            }
         }
-        self.scoped(|this| {
-            let mut seen = FxHashSet::default();
-            for (name, node, level) in &row.variables {
-                if !seen.insert(name) && this.is_typed() {
-                    this.report(*node, ProblemKind::RepeatedVariable { name: name.clone() });
-                }
-                this.alias(name, *level, *node);
-            }
-            for (name, node) in &row.strays {
-                let level = this.define(name, this.unknown, error_term());
-                this.alias(name, level, *node);
-            }
-            leaf(this, row.clause, expected)
-        })
+        error
     }
 }
 

@@ -3,14 +3,16 @@
 //! It is a loop over a list of pairs, so the depth of the values does not matter. Two uses of one
 //! definition are first compared by their arguments, and unfolded only if that fails.
 
+mod eta;
 mod solve;
 mod structure;
 
-use lazuli_engine::{Blocker, Halt, Neutral, NeutralHead, Value, View, Watermark};
+use lazuli_engine::{AtomId, Blocker, Halt, Neutral, NeutralHead, Value, View, Watermark};
+use lazuli_kernel::same_leaf;
 use lazuli_term::{Ctor, Kind, MetaId, Name, Plicity};
 
-use self::structure::same_head;
 use crate::checker::Checker;
+use crate::excuse::Excuse;
 
 /// Two values under `depth` variables.
 #[derive(Clone, Copy)]
@@ -54,9 +56,18 @@ const SPECULATION_SIZE: u32 = 2_000;
 const FREE_FAILURES: u32 = 32;
 const SHORTEST_WAIT: u32 = 4096;
 
+/// For so many pairs a call is unfolded one step at a time, so that a solution keeps its names.
+const SINGLE_UNFOLDINGS: u32 = 1_000;
+
 struct Unifier<'c, 'a> {
     checker: &'c mut Checker<'a>,
     mode: Mode,
+    assumptions: lazuli_kernel::Context,
+    /// The two sides of a pair may be of different types, so a solution has to be checked.
+    is_guessing: bool,
+    is_in_arm: bool,
+    /// What a speculation has leant on, which counts only if it succeeds.
+    excuses: Vec<Excuse>,
     /// The pairs still to compare, flat so that a collection can update them, and their depths.
     values: Vec<Value>,
     depths: Vec<u32>,
@@ -84,6 +95,18 @@ impl Checker<'_> {
         unifier.run()?;
         Ok(unifier.postponed)
     }
+
+    /// Whether they are one value. A hole of another declaration is one value for all its uses,
+    /// though its filling may depend on the variables around it.
+    pub(crate) fn is_same(&self, left: Value, right: Value) -> bool {
+        let is_foreign = |atom| {
+            matches!(self.machine.atom(atom).kind(), Kind::Ctor(Ctor::Hole(hole))
+            if hole.origin.as_ref().is_some_and(|it| it.item != *self.subject.global))
+        };
+        left == right
+            && !(self.machine.is_hole(left)
+                && matches!(self.machine.blocker(left), Some(Blocker::Hole(atom)) if is_foreign(atom)))
+    }
 }
 
 impl<'c, 'a> Unifier<'c, 'a> {
@@ -91,6 +114,11 @@ impl<'c, 'a> Unifier<'c, 'a> {
         let mark = checker.machine.watermark();
         let (values, depths, binders, postponed) = Default::default();
         Self {
+            assumptions: checker.assumptions(),
+            // What was put off may have been found under anything.
+            is_guessing: checker.resumed_in.is_some(),
+            is_in_arm: false,
+            excuses: Vec::new(),
             checker,
             mode,
             values,
@@ -124,7 +152,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
     }
 
     fn push(&mut self, left: Value, right: Value, depth: u32) {
-        if left != right {
+        if !self.checker.is_same(left, right) {
             self.values.extend([left, right]);
             self.depths.push(depth);
         }
@@ -133,11 +161,6 @@ impl<'c, 'a> Unifier<'c, 'a> {
     /// So that they are compared from left to right.
     fn push_all(&mut self, left: &[(Value, Plicity)], right: &[(Value, Plicity)], depth: u32) {
         left.iter().zip(right).rev().for_each(|(left, right)| self.push(left.0, right.0, depth));
-    }
-
-    /// Keeps every value made so far where it is, since one is about to be stored elsewhere.
-    fn pin(&mut self) {
-        self.mark = self.checker.machine.watermark();
     }
 
     fn different(&mut self, parts: Equation) -> Conflict {
@@ -149,24 +172,29 @@ impl<'c, 'a> Unifier<'c, 'a> {
         if self.mode == Mode::Speculative {
             return Err(self.different(equation));
         }
-        self.pin();
+        self.checker.machine.keep_values();
         self.postponed.push(equation);
         Ok(())
     }
 
-    /// Whether the pairs that `seed` pushes are equal as they stand. If so, keeps their solutions.
+    /// Whether `whole` holds because the pairs that `seed` pushes are equal as they stand. If so,
+    /// keeps their solutions.
     fn speculate(
         &mut self,
-        depth: u32,
+        whole: Equation,
         seed: impl FnOnce(&mut Unifier<'_, 'a>),
     ) -> Result<bool, Halt> {
-        let mut trial = Unifier::new(self.checker, Mode::Speculative, depth);
+        let mut trial = Unifier::new(self.checker, Mode::Speculative, whole.depth);
+        trial.is_guessing = self.is_guessing;
         seed(&mut trial);
-        let outcome = trial.run();
+        let (outcome, excuses) = (trial.run(), trial.excuses);
         let solutions = std::mem::take(&mut self.checker.metas.trial);
         match outcome {
             Ok(()) => {
-                solutions.into_iter().for_each(|(meta, term)| self.checker.assign(meta, term))
+                solutions.into_iter().for_each(|(meta, term)| self.checker.assign(meta, term));
+                if let Some(excuse) = excuses.first() {
+                    self.excuse(whole, *excuse);
+                }
             }
             Err(Conflict::Halt(halt)) => return Err(halt),
             Err(_) => self.count_failure(),
@@ -207,7 +235,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
         let machine = &mut self.checker.machine;
         let folded =
             Equation { left: machine.evaluate(left)?, right: machine.evaluate(right)?, depth };
-        if folded.left == folded.right {
+        if self.checker.is_same(folded.left, folded.right) {
             return Ok(());
         }
         if let Some(left) = self.flexible(folded.left)
@@ -218,18 +246,25 @@ impl<'c, 'a> Unifier<'c, 'a> {
         }
         let (left, right) = (self.resolve(folded.left)?, self.resolve(folded.right)?);
         let equation = Equation { left, right, depth };
-        if left == right || self.try_solving(equation, folded)? {
+        if self.checker.is_same(left, right) || self.try_solving(equation, folded)? {
             return Ok(());
         }
-        let machine = &self.checker.machine;
-        match (machine.blocker(left), machine.blocker(right)) {
-            (Some(Blocker::Hole), _) => self.absorb(left, right),
-            (_, Some(Blocker::Hole)) => self.absorb(right, left),
-            (Some(Blocker::Folded), Some(Blocker::Folded)) => return self.both_folded(equation),
-            (Some(Blocker::Folded), _) | (_, Some(Blocker::Folded)) => {
-                return self.unfold(equation, true, true);
+        let blockers = [left, right].map(|it| self.checker.machine.blocker(it));
+        match blockers {
+            [Some(Blocker::Folded), Some(Blocker::Folded)] => return self.both_folded(equation),
+            [Some(Blocker::Folded), Some(Blocker::Hole(_))]
+            | [Some(Blocker::Hole(_)), Some(Blocker::Folded)]
+                if self.checker.machine.is_hole(left) || self.checker.machine.is_hole(right) => {}
+            [Some(Blocker::Folded), _] | [_, Some(Blocker::Folded)] => {
+                return self.one_folded(equation);
             }
-            (Some(Blocker::Meta(_)), _) | (_, Some(Blocker::Meta(_))) => {
+            _ if self.reduce(equation)? => return Ok(()),
+            _ => {}
+        }
+        match blockers {
+            [Some(Blocker::Hole(atom)), _] => self.absorb(equation, atom, [left, right]),
+            [_, Some(Blocker::Hole(atom))] => self.absorb(equation, atom, [right, left]),
+            [Some(Blocker::Meta(_)), _] | [_, Some(Blocker::Meta(_))] => {
                 return self.blocked(equation);
             }
             _ => return self.structure(equation),
@@ -237,17 +272,66 @@ impl<'c, 'a> Unifier<'c, 'a> {
         Ok(())
     }
 
-    /// A hole or an error could be anything, so it agrees with `other`.
-    fn absorb(&mut self, stuck: Value, other: Value) {
-        self.checker.is_lenient = true;
-        if let View::Neutral(Neutral { head: NeutralHead::Leaf(leaf), arguments, .. }) =
-            self.checker.machine.view(stuck)
-            && let (Kind::Ctor(Ctor::Hole(hole)), []) = (leaf.kind(), &arguments[..])
-            && self.mode != Mode::Speculative
+    /// Takes one side further by η, or by what the enclosing arms have learnt. Says whether it did.
+    fn reduce(&mut self, Equation { left, right, depth }: Equation) -> Result<bool, Halt> {
+        let (facts, machine) = (&self.assumptions.facts, &self.checker.machine);
+        if facts.is_empty() && !machine.is_computation(left) && !machine.is_computation(right) {
+            return Ok(false);
+        }
+        let mut kernel = self.checker.kernel(&self.assumptions, depth);
+        let sides = match kernel.reduce(left, facts)? {
+            Some(next) => Some([next, right]),
+            None => kernel.reduce(right, facts)?.map(|next| [left, next]),
+        };
+        Ok(sides.map(|[left, right]| self.push(left, right, depth)).is_some())
+    }
+
+    /// A hole or an error could be anything, so what is `stuck` on it agrees with `other`.
+    fn absorb(&mut self, equation: Equation, atom: AtomId, [stuck, other]: [Value; 2]) {
+        let excuse = self.checker.meet(atom);
+        if self.mode == Mode::Speculative {
+            return self.excuses.push(excuse);
+        }
+        self.excuse(equation, excuse);
+        if let Kind::Ctor(Ctor::Hole(hole)) = self.checker.machine.atom(atom).clone().kind()
+            && self.checker.machine.is_hole(stuck)
         {
-            self.pin();
             self.checker.record_forced(hole, other);
         }
+    }
+
+    /// Lets the equation pass, and marks it unless it holds whatever the hole is.
+    fn excuse(&mut self, Equation { left, right, depth }: Equation, excuse: Excuse) {
+        let (checker, assumptions) = (&mut *self.checker, &self.assumptions);
+        checker.machine.keep_values();
+        if !excuse.is_hole() {
+            return;
+        }
+        checker.excuses.near_holes.extend([(left, depth), (right, depth)]);
+        let is_needless = checker.briefly(|this| {
+            let mut kernel = this.kernel(assumptions, depth);
+            kernel.are_equal(left, right, &assumptions.facts) == Ok(true) && !kernel.has_met_hole()
+        });
+        if !is_needless {
+            checker.lean_on(checker.node, excuse);
+        }
+    }
+
+    /// The other side has no name to keep, unless it waits for a meta.
+    fn one_folded(&mut self, equation: Equation) -> Step {
+        let Equation { left, right, depth } = equation;
+        let machine = &mut self.checker.machine;
+        let waits = |it| matches!(machine.blocker(it), Some(Blocker::Meta(_)));
+        if self.mode == Mode::Speculative
+            || waits(left)
+            || waits(right)
+            || self.pairs < SINGLE_UNFOLDINGS
+        {
+            return self.unfold(equation, true, true);
+        }
+        self.values.extend([machine.force(left)?, machine.force(right)?]);
+        self.depths.push(depth);
+        Ok(())
     }
 
     fn unfold(&mut self, equation: Equation, left: bool, right: bool) -> Step {
@@ -265,7 +349,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
     }
 
     fn both_folded(&mut self, equation: Equation) -> Step {
-        if self.pairs < self.retry_at {
+        if self.pairs < self.retry_at && self.assumptions.facts.is_empty() {
             return self.without_speculating(equation);
         }
         let machine = &self.checker.machine;
@@ -274,7 +358,10 @@ impl<'c, 'a> Unifier<'c, 'a> {
         else {
             unreachable!("a folded value is neutral")
         };
-        if same_head(&left, &right) {
+        if same_leaf(&left, &right) {
+            // A shared term does not take the types of its parameters.
+            self.is_guessing |=
+                matches!(&left.head, NeutralHead::Leaf(it) if matches!(it.kind(), Kind::Shared(_)));
             let seed = |it: &mut Unifier<'_, 'a>| {
                 it.push_all(&left.arguments, &right.arguments, equation.depth)
             };
@@ -282,7 +369,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
                 seed(self);
                 return Ok(());
             }
-            return if self.speculate(equation.depth, seed)? {
+            return if self.speculate(equation, seed)? {
                 Ok(())
             } else {
                 self.unfold(equation, true, true)
@@ -323,6 +410,13 @@ impl<'c, 'a> Unifier<'c, 'a> {
         }
         let seed =
             |it: &mut Unifier<'_, 'a>| it.push(equation.left, equation.right, equation.depth);
-        if self.speculate(equation.depth, seed)? { Ok(()) } else { self.postpone(equation) }
+        if self.speculate(equation, seed)? {
+            return Ok(());
+        }
+        if self.expand_record(equation.left)? || self.expand_record(equation.right)? {
+            self.push(equation.left, equation.right, equation.depth);
+            return Ok(());
+        }
+        self.postpone(equation)
     }
 }

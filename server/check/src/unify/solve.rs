@@ -1,16 +1,20 @@
 //! Solving a meta: pattern unification with pruning, and the guesses made where that does not apply.
+//!
+//! Only the solution of a true pattern is sure to be well typed. Any other is marked, and the kernel
+//! checks it when the declaration is done.
 
 use lazuli_engine::{Blocker, Halt, Neutral, NeutralHead, Value, View};
-use lazuli_term::{Binder, Kind, MetaId, Plicity, Term};
+use lazuli_term::{Binder, Ctor, Kind, MetaId, Plicity, Term};
 use smallvec::SmallVec;
 
 use super::{Conflict, Equation, Mode, Unifier};
 use crate::checker::Head;
-use crate::quote::{Obstacle, Purpose, Quotation};
+use crate::quote::{FieldOf, Obstacle, Purpose, Quotation};
 
 /// A meta's arguments, as the parameter that each variable is.
 struct Pattern {
     parameters: SmallVec<[Option<u32>; 32]>,
+    fields: Vec<FieldOf>,
     /// Some argument from the meta's scope is no variable of its own, as happens inside a match arm.
     is_refined: bool,
     /// Some argument that the program passed is no variable of its own.
@@ -26,7 +30,7 @@ impl Unifier<'_, '_> {
         folded: Equation,
     ) -> Result<bool, Conflict> {
         let solvable = |this: &Self, value| {
-            this.flexible(value).filter(|(meta, _)| !this.checker.metas[*meta].is_frozen)
+            this.flexible(value).filter(|(meta, _)| this.checker.metas.is_solvable(*meta))
         };
         let mut sides = SmallVec::<[_; 2]>::new();
         sides.extend(solvable(self, equation.left).map(|it| (it, folded.right, equation.right)));
@@ -82,7 +86,7 @@ impl Unifier<'_, '_> {
         }
         let ty = self.checker.machine.force(ty)?;
         Ok(match self.checker.head(ty) {
-            Head::Unknown | Head::Flexible(_) => true,
+            Head::Unknown(_) | Head::Flexible(_) => true,
             head => head.is_numeric(),
         })
     }
@@ -96,6 +100,9 @@ impl Unifier<'_, '_> {
     ) -> Result<(), Obstacle> {
         let arguments = &flexible.arguments;
         let pattern = self.pattern(meta, arguments, depth);
+        if self.is_guess(meta, &pattern) {
+            self.checker.metas.mark_guessed(meta);
+        }
         if pattern.is_higher_order {
             if self.match_arguments(meta, flexible, other, depth)? {
                 return Ok(());
@@ -105,7 +112,8 @@ impl Unifier<'_, '_> {
             }
         }
         let (count, may_prune) = (arguments.len() as u32, self.mode != Mode::Speculative);
-        let purpose = Purpose::Solve { meta, parameters: &pattern.parameters, count, may_prune };
+        let Pattern { parameters, fields, .. } = &pattern;
+        let purpose = Purpose::Solve { meta, parameters, fields, count, may_prune };
         let body = match self.checker.quote_with(other, &mut Quotation::new(purpose, depth), 0) {
             Err(Obstacle::Scope) if pattern.is_refined || pattern.is_higher_order => {
                 Err(Obstacle::Undecided)
@@ -123,21 +131,46 @@ impl Unifier<'_, '_> {
         Ok(())
     }
 
+    fn is_guess(&self, meta: MetaId, pattern: &Pattern) -> bool {
+        let (facts, home) = (&self.assumptions.facts, &self.checker.metas[meta].home);
+        let knows_more =
+            !facts.is_empty() && !home.as_ref().is_some_and(|it| it.context.facts.is_same(facts));
+        self.is_guessing
+            || knows_more
+            || pattern.is_refined
+            || pattern.is_higher_order
+            || !pattern.fields.is_empty()
+    }
+
+    /// An argument of a meta evaluated, if that is quick and does not fail.
+    pub(super) fn if_quick(&mut self, value: Value) -> Option<Value> {
+        if value.as_variable().is_some() {
+            return Some(value);
+        }
+        self.checker.briefly(|this| this.machine.resolve(value)).ok()
+    }
+
     fn pattern(&mut self, meta: MetaId, arguments: &[(Value, Plicity)], depth: u32) -> Pattern {
         let parameters = SmallVec::from_elem(None, depth as usize);
-        let mut pattern = Pattern { parameters, is_refined: false, is_higher_order: false };
+        let mut pattern =
+            Pattern { parameters, fields: Vec::new(), is_refined: false, is_higher_order: false };
         let scope = self.checker.metas[meta].scope;
         for (place, (argument, _)) in (0..).zip(arguments) {
-            let level = self.checker.glance(*argument).as_variable();
-            let parameter = level.and_then(|level| pattern.parameters.get_mut(level.0 as usize));
-            // Of two arguments that are the same variable, the later one is taken.
-            if parameter.is_none_or(|parameter| parameter.replace(place).is_some()) {
-                *if place < scope {
-                    &mut pattern.is_refined
-                } else {
-                    &mut pattern.is_higher_order
-                } = true;
-            }
+            let argument = self.if_quick(*argument);
+            let level = argument.and_then(Value::as_variable);
+            let is_own = match level.and_then(|level| pattern.parameters.get_mut(level.0 as usize))
+            {
+                // Of two arguments that are the same variable, the later one is taken.
+                Some(parameter) => parameter.replace(place).is_none(),
+                None => {
+                    let fields = argument.and_then(|it| self.record_of_variables(it, place));
+                    let has_any = fields.as_ref().is_some_and(|it| !it.is_empty());
+                    pattern.fields.extend(fields.into_iter().flatten());
+                    has_any && place >= scope
+                }
+            };
+            *if place < scope { &mut pattern.is_refined } else { &mut pattern.is_higher_order } |=
+                !is_own;
         }
         pattern
     }
@@ -150,8 +183,8 @@ impl Unifier<'_, '_> {
         other: Value,
         depth: u32,
     ) -> Result<bool, Halt> {
-        let mut other = self.resolve(other)?;
-        if self.checker.metas[meta].is_monad {
+        let (mut other, is_monad) = (self.resolve(other)?, self.checker.metas[meta].is_monad);
+        if is_monad {
             other = self.checker.machine.force(other)?;
         }
         let View::Neutral(rigid) = self.checker.machine.view(other) else { return Ok(false) };
@@ -176,11 +209,27 @@ impl Unifier<'_, '_> {
             it.push_all(own, &rigid.arguments[split..], depth);
             it.push(left, right, depth);
         };
-        if self.mode == Mode::Speculative {
+        self.is_guessing = true;
+        // A monad is a type former, so there is no other way.
+        let is_former = matches!(&rigid.head, NeutralHead::Leaf(it) if matches!(it.kind(), Kind::Ctor(Ctor::Type(_))));
+        if self.mode == Mode::Speculative || (is_monad && is_former) {
             seed(self);
             return Ok(true);
         }
-        self.speculate(depth, seed)
+        let whole = Equation { left: self.checker.machine.apply(left, own), right: other, depth };
+        if self.speculate(whole, seed)? {
+            return Ok(true);
+        }
+        // The arguments may be equal once they are unfolded, as an alias is to what it names.
+        let (pairs, assumptions) = (own.iter().zip(&rigid.arguments[split..]), &self.assumptions);
+        let are_equal = self.checker.briefly(|this| {
+            let mut kernel = this.kernel(assumptions, depth);
+            pairs
+                .into_iter()
+                .all(|(a, b)| kernel.are_equal(a.0, b.0, &assumptions.facts) == Ok(true))
+                && !kernel.has_met_hole()
+        });
+        Ok(are_equal && self.speculate(whole, |it| it.push(left, right, depth))?)
     }
 
     /// `?m xs = ?m ys`: it cannot depend on the places where the variables differ.
@@ -197,7 +246,7 @@ impl Unifier<'_, '_> {
         }
         let (mut kept, mut is_pattern) = (Vec::new(), true);
         for (place, (left, right)) in left.iter().zip(right).enumerate() {
-            let (left, right) = (self.checker.glance(left.0), self.checker.glance(right.0));
+            let [left, right] = [left.0, right.0].map(|it| self.if_quick(it).unwrap_or(it));
             kept.extend((left == right).then_some(place));
             is_pattern &= left == right || left.as_variable().and(right.as_variable()).is_some();
         }
@@ -209,7 +258,7 @@ impl Unifier<'_, '_> {
         match mode {
             Mode::Speculative => seed(self),
             _ if is_pattern => _ = self.checker.prune(meta, left.len(), &kept),
-            _ if self.speculate(equation.depth, seed)? => {}
+            _ if self.speculate(equation, seed)? => {}
             Mode::Final => _ = self.checker.prune(meta, left.len(), &kept),
             Mode::Careful => self.postpone(equation)?,
         }

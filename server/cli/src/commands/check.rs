@@ -10,7 +10,7 @@ use lazuli_lsp::{Settings, labels};
 use serde::Serialize;
 
 use crate::exit::{Exit, Finished, Stop};
-use crate::limits::LimitOptions;
+use crate::limits::{CheckingOptions, LimitOptions};
 use crate::project::{self, Project, Source};
 use crate::render;
 
@@ -22,8 +22,16 @@ pub(crate) struct Arguments {
     /// Print each diagnostic as one line of JSON
     #[arg(long)]
     json: bool,
+    /// Check each declaration again, with the kernel
+    #[arg(long)]
+    kernel: bool,
+    /// Fail if there is a hole, here or in an import
+    #[arg(long)]
+    deny_holes: bool,
     #[command(flatten)]
     limits: LimitOptions,
+    #[command(flatten)]
+    checking: CheckingOptions,
 }
 
 #[derive(Serialize)]
@@ -36,7 +44,9 @@ struct Record<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
-    let project = Project::lasting();
+    let mut checking = arguments.checking.checking();
+    checking.uses_kernel |= arguments.kernel;
+    let project = Project::lasting(checking);
     let mut exit = Exit::FINE;
     let mut files = Vec::new();
     for path in &arguments.paths {
@@ -57,9 +67,9 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
 
     let mut summary = Summary::default();
     for imported in project.imported_by(&sources)? {
-        let mut errors = project.analysis.diagnostics(&imported.path)?;
-        errors.retain(|it| it.severity == Severity::Error);
-        print(project, &imported, &errors, arguments, &mut summary)?;
+        let mut diagnostics = project.analysis.diagnostics(&imported.path)?;
+        diagnostics.retain(|it| it.severity != Severity::Warning);
+        print(project, &imported, &diagnostics, arguments, &mut summary)?;
     }
     for source in &sources {
         print(project, source, &check(project, source, arguments)?, arguments, &mut summary)?;
@@ -67,7 +77,11 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     if summary.files > 0 {
         writeln!(io::stderr(), "{summary}")?;
     }
-    Ok(exit.max(Exit::failed_if(summary.errors > 0)))
+    let is_denied = arguments.deny_holes && summary.is_unfinished;
+    if is_denied {
+        writeln!(io::stderr(), "A hole is a failure under `--deny-holes`.")?;
+    }
+    Ok(exit.max(Exit::failed_if(summary.errors > 0 || is_denied)))
 }
 
 fn check(
@@ -96,6 +110,9 @@ fn print(
     summary: &mut Summary,
 ) -> Result<(), Stop> {
     summary.add(diagnostics);
+    if summary.is_unfinished {
+        summary.holes += project.analysis.holes(&source.path)?.len();
+    }
     for diagnostic in diagnostics {
         if arguments.json {
             let (line, column) = source.line_and_column(diagnostic.range.start());
@@ -115,6 +132,8 @@ struct Summary {
     errors: usize,
     warnings: usize,
     holes: usize,
+    /// There is a hole, or a place that passes only because of one.
+    is_unfinished: bool,
 }
 
 impl Summary {
@@ -124,7 +143,7 @@ impl Summary {
             match diagnostic.severity {
                 Severity::Error => self.errors += 1,
                 Severity::Warning => self.warnings += 1,
-                Severity::Hole => self.holes += 1,
+                Severity::Hole => self.is_unfinished = true,
             }
         }
     }

@@ -45,7 +45,8 @@ struct Record<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
-    let (project, Subject { file, term, whnf }) = (Project::lasting(), &arguments.subject);
+    let Subject { file, term, whnf, checking } = &arguments.subject;
+    let project = Project::lasting(checking.checking());
     let file = project.open(file)?;
     let mut exit = Exit::failed_if(render::print_all_errors(project, &file)?);
     let directive = if *whnf { Directive::Whnf } else { Directive::Eval };

@@ -10,7 +10,7 @@ use lazuli_store::{Driver, Label};
 use super::inline;
 use crate::exit::{Exit, Finished, Stop};
 use crate::interrupt::pausable;
-use crate::limits::machine;
+use crate::limits::{CheckingOptions, machine};
 use crate::long_runs::{LongRunOptions, LongRuns};
 use crate::profile::ProfileOptions;
 use crate::project::{Project, Source};
@@ -42,10 +42,12 @@ pub(crate) struct Arguments {
     /// Print the file with its results and the types of its holes, as an editor shows it
     #[arg(long, conflicts_with_all = ["terms", "json", "stats", "fuel", "memory", "implicits", "profile", "save", "jobs"])]
     inline: bool,
+    #[command(flatten)]
+    checking: CheckingOptions,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
-    let project = Project::lasting();
+    let project = Project::lasting(arguments.checking.checking());
     let source = project.open(&arguments.file)?;
     if arguments.long_runs.is_for_engine_only() && arguments.machine != Strategy::ENGINE {
         return Err(Stop::Usage(

@@ -7,7 +7,7 @@ use lazuli_ide::{Diagnostic, Ending, Location, Severity};
 
 use crate::console::Console;
 use crate::exit::{Exit, Finished};
-use crate::limits::MemoryOption;
+use crate::limits::{CheckingOptions, MemoryOption};
 use crate::project::Project;
 use crate::render;
 
@@ -18,10 +18,12 @@ pub(crate) struct Arguments {
     /// A .lzl file that defines `main : IO Unit`, then the arguments that `getArgs` gives it
     #[arg(required = true, trailing_var_arg = true, value_names = ["FILE", "ARGUMENT"], num_args = 1..)]
     command: Vec<String>,
+    #[command(flatten)]
+    checking: CheckingOptions,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
-    let project = Project::lasting();
+    let project = Project::lasting(arguments.checking.checking());
     let source = project.open(&PathBuf::from(&arguments.command[0]))?;
     if render::print_all_errors(project, &source)? {
         render::print_note("the program was not run; a hole `?` can stand for an unfinished part")?;

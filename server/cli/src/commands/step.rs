@@ -49,7 +49,8 @@ struct Record<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
-    let (project, Subject { file, term, whnf }) = (Project::lasting(), &arguments.subject);
+    let Subject { file, term, whnf, checking } = &arguments.subject;
+    let project = Project::lasting(checking.checking());
     let file = project.open(file)?;
     let has_errors = render::print_all_errors(project, &file)?;
     let characters = (!arguments.json).then_some(MOST_CHARACTERS);

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::limits::CheckingOptions;
+
 #[derive(clap::Args)]
 pub(super) struct Subject {
     /// A .lzl, .lam or .stt file
@@ -12,4 +14,6 @@ pub(super) struct Subject {
     /// Stop at weak head normal form
     #[arg(long)]
     pub(super) whnf: bool,
+    #[command(flatten)]
+    pub(super) checking: CheckingOptions,
 }

@@ -2,6 +2,7 @@
 
 use lazuli_term::Prim;
 
+use crate::naturals::NatFunction;
 use crate::value::Header;
 
 /// A place in the current frame.
@@ -194,6 +195,8 @@ pub(crate) enum Op {
         then: u32,
         otherwise: u32,
     },
+    /// Begins a function of the prelude on `Nat`. It may give the result of many clauses at once.
+    OnNaturals(NatFunction),
     /// Comes before the code of a strict argument, a place in [`super::Program::forks`].
     Fork(u32),
     /// Tells whoever is watching. It holds a place in [`super::Program::observations`].

@@ -90,8 +90,6 @@ pub(crate) struct Entry {
     pub(crate) frame: u32,
     /// Whether a loop through it can be reported by name.
     pub(crate) is_named: bool,
-    /// How many steps entering it counts as.
-    pub(crate) cost: u8,
 }
 
 impl Entry {
@@ -224,13 +222,7 @@ impl Unit {
 
 impl Program {
     pub(crate) fn add_unit(&mut self, unit: Unit, arity: u32) -> u32 {
-        self.entries.push(Entry {
-            pc: 0,
-            arity,
-            frame: Entry::UNCOMPILED,
-            is_named: false,
-            cost: 1,
-        });
+        self.entries.push(Entry { pc: 0, arity, frame: Entry::UNCOMPILED, is_named: false });
         self.units.push(unit);
         self.units.len() as u32 - 1
     }

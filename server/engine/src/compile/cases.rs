@@ -17,6 +17,7 @@ impl Compiler<'_, '_> {
             let outer = arm.body.stack.uses.iter().filter(|used| used.index().0 >= bound);
             uses.extend(outer.map(|used| used.outside(bound)));
         }
+        uses.extend(dtor.ty.iter().flat_map(|ty| &ty.stack.uses));
         uses.sort_unstable();
         uses.dedup();
         let id = self.machine.program.cases.len();
@@ -41,6 +42,8 @@ impl Compiler<'_, '_> {
         let (free, arms) = (self.free, self.arms(dtor, destination));
 
         let mut targets = Vec::new();
+        let names_suc = (dtor.arms.iter())
+            .any(|arm| matches!(&arm.pattern, Pattern::Data(it) if it.same(&builtin::SUC)));
         for (arm, &pc) in dtor.arms.iter().zip(&arms) {
             let key = match &arm.pattern {
                 Pattern::Data(it) => Some(Value::constructor(self.machine.constructor_id(it))),
@@ -48,7 +51,8 @@ impl Compiler<'_, '_> {
                     i64::try_from(it).ok().and_then(Value::try_small)
                 }
                 Pattern::Literal(_) => None,
-                Pattern::Default => Some(Value::NONE),
+                // A run of successors has no target, and must not be taken for the default.
+                Pattern::Default => (!names_suc).then_some(Value::NONE),
             };
             targets
                 .extend(key.filter(|_| !self.machine.is_stepping()).map(|key| Target { key, pc }));

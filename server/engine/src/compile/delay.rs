@@ -179,7 +179,7 @@ impl Compiler<'_, '_> {
             program.add_unit(Unit::new(wind(&Term::ctor(Ctor::Error)), 0, Captures::new()), 0);
         let pc = self.here() + 1;
         self.machine.program.entries[unit as usize] =
-            Entry { pc, arity: 0, frame: 2, is_named: false, cost: 1 };
+            Entry { pc, arity: 0, frame: 2, is_named: false };
         self.emit(Op::Jump(pc + 1));
         self.emit(Op::NoAnnotation { name });
         let thunk = self.machine.heap.thunk(unit, &[]);

@@ -23,6 +23,7 @@ impl Compiler<'_, '_> {
             Head::Dtor(_) => Some(0),
             Head::Ctor(leaf) => match leaf.kind() {
                 Kind::Ctor(Ctor::Note { variables, .. }) => Some(*variables as usize + 1),
+                Kind::Ctor(Ctor::Ascription) => Some(2).filter(|count| *count <= pending.len()),
                 _ => None,
             },
             Head::Prim(leaf) => Some(prim_of(leaf).arity()).filter(|arity| *arity <= pending.len()),
@@ -42,7 +43,7 @@ impl Compiler<'_, '_> {
         match head {
             Head::Dtor(dtor) => self.cases(dtor, scope, inner),
             Head::Prim(leaf) => _ = self.primitive(leaf, operands, scope, inner, false),
-            Head::Ctor(leaf) => self.note(leaf, operands, scope, inner),
+            Head::Ctor(leaf) => self.marked(leaf, operands, scope, inner),
             _ => {}
         }
         if !rest.is_empty() {
@@ -52,15 +53,16 @@ impl Compiler<'_, '_> {
         }
     }
 
-    fn note(&mut self, leaf: &Term, operands: &[Pending], scope: Scope, destination: Destination) {
-        if let (Kind::Ctor(Ctor::Note { id, .. }), [variables @ .., body]) = (leaf.kind(), operands)
-        {
+    /// A note or an ascription, which stands for its last operand.
+    fn marked(&mut self, mark: &Term, operands: &[Pending], scope: Scope, to: Destination) {
+        let [variables @ .., body] = operands else { return };
+        if let Kind::Ctor(Ctor::Note { id, .. }) = mark.kind() {
             let values: Arguments =
                 variables.iter().map(|it| self.delay(&it.argument, scope)).collect();
             let values = self.operands(values);
             self.observe(Observation::Note(*id, values));
-            self.sub_stack(&body.argument, scope, destination);
         }
+        self.sub_stack(&body.argument, scope, to);
     }
 
     fn source(&self, sub: &Sub, scope: Scope) -> Piece {

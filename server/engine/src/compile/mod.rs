@@ -17,12 +17,9 @@ use crate::code::{
 };
 use crate::link::lambda_arity;
 use crate::machine::Machine;
+use crate::naturals::NatFunction;
 use crate::value::{Header, Tag};
 use crate::watch::Watching;
-
-/// In the checker a call inside a recursive definition counts as this many steps, so that an endless
-/// type is given up on well before the budget that large Church numerals need is spent.
-const RECURSION_COST: u8 = 250;
 
 /// Where the value of the code being compiled goes.
 #[derive(Clone, Copy)]
@@ -74,14 +71,16 @@ impl Machine<'_> {
         let free = arity + captured.len().max(1) as u32;
         let (pc, is_named) = (self.program.ops.len() as u32, unit.name.is_some());
 
-        let cost =
-            if self.is_glued && arity > 0 && unit.cycle.is_some() { RECURSION_COST } else { 1 };
-
+        let on_naturals = unit.label.as_ref().and_then(|it| NatFunction::of(it, arity));
         let locals = Vec::new();
         let mut compiler =
             Compiler { machine: self, unit: id, captured, locals, free, frame: free, root: None };
         if compiler.machine.watch.kind == Watching::Costs {
             compiler.observe(Observation::Entry(id));
+        }
+        // A stepper shows every clause.
+        if let Some(function) = on_naturals.filter(|_| !compiler.machine.is_stepping()) {
+            compiler.emit(Op::OnNaturals(function));
         }
         let scope = Scope(-(start as isize));
         for (slot, binding) in (0..arity).zip(&stack.context[start as usize..]) {
@@ -90,7 +89,7 @@ impl Machine<'_> {
         compiler.stack(&stack, start + arity, Destination::Caller);
         // A result is left in the slot after the last one in use.
         let frame = compiler.frame + 1;
-        self.program.entries[id as usize] = Entry { pc, arity, frame, is_named, cost };
+        self.program.entries[id as usize] = Entry { pc, arity, frame, is_named };
     }
 }
 

@@ -70,6 +70,14 @@ impl Emitter<'_, '_> {
             ; cmp rcx, Value::NONE.0 as i32
             ; je >stuck
             ; mov rax, rcx
+            // As in `apply_to_stack`, only an unfolding that is neutral again takes a step.
+            ; test al, 7
+            ; jnz =>again
+        );
+        self.load_tag();
+        emit!(self
+            ; cmp ecx, Tag::NAMED.code()
+            ; jb =>again
             ; dec fuel
             ; jmp =>again
             ; stuck:

@@ -79,7 +79,9 @@ impl Emitter<'_, '_> {
                 return self.jump(then);
             }
             Op::Fork(_) => emit!(self; cmp base, [state + at!(fork_base)]; je =>aside),
-            Op::Observe(_) | Op::NoAnnotation { .. } => return self.exit_at(pc, Reason::Unusual),
+            Op::OnNaturals(_) | Op::Observe(_) | Op::NoAnnotation { .. } => {
+                return self.exit_at(pc, Reason::Unusual);
+            }
         }
         self.jump(pc + 1);
     }

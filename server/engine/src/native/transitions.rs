@@ -86,7 +86,7 @@ impl Emitter<'_, '_> {
 
     /// The closure is in `rax`, and a function's arguments are in place. The unit's code follows.
     pub(super) fn unit_entry(&mut self, unit: u32) {
-        let Entry { pc, arity, frame, is_named, cost } = self.program.entries[unit as usize];
+        let Entry { pc, arity, frame, is_named } = self.program.entries[unit as usize];
         let captures = self.program.units[unit as usize].captures.len();
         let blackhole = Header::new(Tag::BLACKHOLE, unit, 1).0;
         let refuse = self.label();
@@ -101,7 +101,7 @@ impl Emitter<'_, '_> {
             emit!(self; mov rsi, rax);
             self.remember(refuse);
             self.unpack(captures, 0);
-            emit!(self; sub fuel, cost.into(); mov rcx, [stack + base * 8 - 8]);
+            emit!(self; sub fuel, 1; mov rcx, [stack + base * 8 - 8]);
             if is_named {
                 self.load_word(RDX, blackhole);
                 emit!(self; mov [heap + rcx], rdx);
@@ -133,6 +133,6 @@ impl Emitter<'_, '_> {
             self.load_word(RCX, blackhole);
             emit!(self; mov [heap + rax], rcx);
         }
-        emit!(self; sub fuel, cost.into());
+        emit!(self; sub fuel, 1);
     }
 }

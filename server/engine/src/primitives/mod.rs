@@ -9,10 +9,11 @@ mod text;
 use lazuli_term::{Kind, Literal, Prim};
 use smallvec::SmallVec;
 
+pub(crate) use self::numbers::MOST_BITS;
 use crate::halt::{Failure, Halt};
 use crate::link::known::{self, boolean};
 use crate::machine::{Control, Machine};
-use crate::stuck::Blocker;
+use crate::stuck::{Blocker, FailureId};
 use crate::value::{Tag, Value};
 use crate::watch::Redex;
 
@@ -21,6 +22,8 @@ enum Refusal {
     /// The operands are not of the types that it takes.
     Operands,
     Failure(Failure),
+    /// A part of an operand is not known yet.
+    Stuck(Blocker),
 }
 
 impl From<Failure> for Refusal {
@@ -33,6 +36,12 @@ type Outcome<T = Value> = Result<T, Refusal>;
 
 /// How many bytes of a string or number take about as long to process as one step.
 const BYTES_A_STEP: usize = 16;
+
+/// The checker keeps each failure with its message.
+const STEPS_A_FAILURE: u64 = 100;
+
+/// `a = a` unfolds to itself.
+const MOST_KNOWN_UNFOLDINGS: usize = 1 << 20;
 
 impl Machine<'_> {
     /// The general case of the primitive at `pc`. Its frame waits for the result like a caller,
@@ -50,17 +59,13 @@ impl Machine<'_> {
             }
         }
         let blockers = operands.iter().filter_map(|operand| self.blocker(*operand));
-        let blocker = blockers.min_by_key(|blocker| match blocker {
-            Blocker::Hole => 0,
-            Blocker::Meta(_) => 1,
-            Blocker::Rigid | Blocker::Folded => 2,
-        });
+        let blocker = blockers.min_by_key(|blocker| blocker.rank());
         if blocker.is_none() && self.stops_in_frame(|_| Redex::Primitive(prim), retry, site, free) {
             return Ok(Control::Return(operands[0]));
         }
         self.wait(pc + 1, outer, to);
         if let Some(blocker) = blocker {
-            return Ok(Control::Return(self.neutral(Tag::STUCK_PRIM, id, blocker, &operands, &[])));
+            return Ok(self.stuck_primitive(id, blocker, &operands));
         }
         let blobs = self.heap.blob_bytes;
         let outcome = match self.structural(prim, &operands) {
@@ -68,19 +73,31 @@ impl Machine<'_> {
             None => self.compute(prim, &operands).map(Control::Enter),
         };
         self.charge(self.heap.blob_bytes - blobs);
-        outcome.map_err(|refusal| {
-            let failure = match refusal {
-                Refusal::Failure(failure) => failure,
-                Refusal::Operands => Failure::WrongOperands {
-                    operation: prim.name(),
-                    operands: operands.iter().map(|operand| self.describe(*operand)).collect(),
-                },
-            };
-            match self.program.prim_calls[id as usize].term.kind() {
-                Kind::Prim(_, origin) => failure.at(origin.clone()),
-                _ => failure.at(None),
-            }
-        })
+        let failure = match outcome {
+            Ok(control) => return Ok(control),
+            Err(Refusal::Stuck(blocker)) => return Ok(self.stuck_primitive(id, blocker, &operands)),
+            Err(Refusal::Failure(failure)) => failure,
+            Err(Refusal::Operands) => Failure::WrongOperands {
+                operation: prim.name(),
+                operands: operands.iter().map(|operand| self.describe(*operand)).collect(),
+            },
+        };
+        let halt = match self.program.prim_calls[id as usize].term.kind() {
+            Kind::Prim(_, origin) => failure.at(origin.clone()),
+            _ => failure.at(None),
+        };
+        if !self.is_glued {
+            return Err(halt);
+        }
+        // The checker also looks into branches that may never be taken.
+        let blocker = Blocker::Failed(FailureId(self.failures.len() as u32));
+        self.failures.push(halt);
+        self.steps += STEPS_A_FAILURE;
+        Ok(self.stuck_primitive(id, blocker, &operands))
+    }
+
+    fn stuck_primitive(&mut self, id: u32, blocker: Blocker, operands: &[Value]) -> Control {
+        Control::Return(self.neutral(Tag::STUCK_PRIM, id, blocker, operands, &[]))
     }
 
     fn compute(&mut self, prim: Prim, operands: &[Value]) -> Outcome {
@@ -143,6 +160,9 @@ impl Machine<'_> {
     fn elements(&mut self, list: Value) -> Outcome<Vec<Value>> {
         let (mut elements, mut rest) = (Vec::new(), list);
         while elements.len() < crate::value::Header::MOST_FIELDS {
+            if self.blocker(self.unfolded(rest)).is_some() {
+                self.forced_part(rest)?;
+            }
             match self.heap.as_data(self.unfolded(rest)) {
                 Some((known::CONS, &[head, tail])) => {
                     elements.push(head);
@@ -158,12 +178,27 @@ impl Machine<'_> {
         Err(Refusal::Operands)
     }
 
+    /// A part that was forced before, unless that got stuck. Such a call is reached in an arm of
+    /// the stuck match, and must wait too.
+    fn forced_part(&self, value: Value) -> Outcome {
+        let value = self.unfolded(value);
+        match self.blocker(value) {
+            Some(Blocker::Folded) => Err(Refusal::Stuck(Blocker::Rigid)),
+            Some(Blocker::Meta(_)) if self.can_unfold(value) => Err(Refusal::Stuck(Blocker::Rigid)),
+            Some(blocker) => Err(Refusal::Stuck(blocker)),
+            None if self.heap.is_evaluated(value) => Ok(value),
+            None => Err(Refusal::Stuck(Blocker::Rigid)),
+        }
+    }
+
     /// What a value that was demanded before turned out to be.
     pub(crate) fn unfolded(&self, value: Value) -> Value {
         let mut value = self.heap.follow(value);
-        while let Some(next) = self.can_unfold(value).then(|| self.known_unfolding(value)).flatten()
-        {
-            value = next;
+        for _ in 0..MOST_KNOWN_UNFOLDINGS {
+            match self.can_unfold(value).then(|| self.known_unfolding(value)).flatten() {
+                Some(next) if next != value => value = next,
+                _ => break,
+            }
         }
         value
     }

@@ -1,6 +1,6 @@
 //! Primitives on unbounded integers and on floats.
 
-use lazuli_term::{Literal, Prim, Term};
+use lazuli_term::{Literal, Prim, Term, builtin};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{FromPrimitive, Signed, ToPrimitive, Zero};
@@ -13,7 +13,7 @@ use crate::value::{Tag, Value};
 
 /// About 1.26 million digits. One operation cannot be interrupted, and at this size the slowest
 /// still takes a fraction of a second.
-const MOST_BITS: u64 = 1 << 22;
+pub(crate) const MOST_BITS: u64 = 1 << 22;
 
 fn fits(bits: u64) -> Outcome<()> {
     if bits > MOST_BITS {
@@ -86,10 +86,10 @@ impl Machine<'_> {
         Ok(result)
     }
 
-    /// One constructor of a `Nat`, so that a large numeral costs only what is looked at.
+    /// A small `Nat` comes one constructor at a time.
     fn natural(&mut self, value: BigInt) -> Value {
-        if !value.is_positive() {
-            return Value::constructor(known::ZERO);
+        if !value.is_positive() || value > builtin::LARGEST_UNARY.into() {
+            return self.successors(value, Value::constructor(known::ZERO));
         }
         let key = crate::link::Key::Structural(Prim::IntToNat, known::SUC);
         let function = self.intern(key, |this, _| this.leaf_value(&Term::prim(Prim::IntToNat)));

@@ -1,4 +1,7 @@
 //! `show`. A value may share its parts, so its text can be far larger than it is.
+//!
+//! Values that the checker takes to be equal must have one text, or a proof could tell them apart.
+//! So all functions look alike, and `show` waits for any part that is not known.
 
 use lazuli_term::graph::Sharing;
 use lazuli_term::print::{Options, print};
@@ -15,17 +18,18 @@ use crate::value::Value;
 const BYTES_A_PART: usize = 256;
 const STEPS_A_PART: u64 = 20;
 
+/// Room enough that no part is shown with `let`, which would tell how the value is shared.
+const NODES_A_PART: u64 = 1 << 16;
+
 /// Writing out a large number takes more than linear time. This is enough for two of the largest.
 const MOST_STEPS_ON_DIGITS: u64 = 2 << 24;
-
-/// A function's body is shown with `let` if it would have more nodes than this without.
-const LARGEST_EXPANSION: u64 = 1_000_000;
 
 impl Machine<'_> {
     pub(super) fn show(&mut self, value: Value) -> Outcome {
         let parts = self.measure(value)?;
-        let sharing = Sharing::ExpandUpTo(LARGEST_EXPANSION + 16 * parts as u64);
-        let term = self.read_back(value, Reading::new(sharing, usize::MAX));
+        let sharing = Sharing::ExpandUpTo(NODES_A_PART * (parts as u64 + 1));
+        let reading = Reading { hides_functions: true, ..Reading::new(sharing, usize::MAX) };
+        let term = self.read_back(value, reading);
         let text = print(&term, &[], Options::cut_at(MOST_BYTES + 1));
         self.checked_string(&text)
     }
@@ -34,7 +38,7 @@ impl Machine<'_> {
     fn measure(&mut self, value: Value) -> Outcome<usize> {
         let (mut todo, mut parts, mut least_bytes, mut steps) = (vec![value], 0, 0, 0);
         while let Some(value) = todo.pop() {
-            let value = self.unfolded(value);
+            let value = self.forced_part(value)?;
             if let Some((id, fields)) = self.heap.as_data(value) {
                 let constructor = self.constructor(id);
                 let fields = constructor.fields.iter().zip(fields);

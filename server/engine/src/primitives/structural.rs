@@ -5,7 +5,7 @@ use lazuli_term::{
     Arm, Binder, Constructor, MatchStyle, Pattern, Plicity, Prim, Term, builtin, wind,
 };
 
-use crate::link::Key;
+use crate::link::{Key, known};
 use crate::machine::{Control, Machine};
 use crate::value::Value;
 
@@ -20,6 +20,17 @@ impl Machine<'_> {
             if let Ok(elements) = self.array(*operand).map(<[Value]>::to_vec) {
                 *operand = self.list(&elements);
             }
+        }
+        if let [left, right] = operands[..]
+            && (self.is_run(left) || self.is_run(right))
+        {
+            let Some(rests) = self.cancel_successors(left, right) else {
+                let operands = [left, right].map(|it| self.peeled(it));
+                return self.compute(prim, &operands).ok().map(Control::Return);
+            };
+            let key = Key::Structural(prim, known::SUCCESSORS);
+            let function = self.intern(key, |this, _| this.leaf_value(&Term::prim(prim)));
+            return Some(self.call(self.constant(function), &rests, 0));
         }
         let ids: Option<Vec<u32>> =
             operands.iter().map(|it| Some(self.heap.as_data(*it)?.0)).collect();

@@ -64,7 +64,8 @@ impl Machine<'_> {
             }
             (Prim::Join, &[separator, list]) => {
                 let separator = self.text(separator)?;
-                let pieces = self.elements(list)?.into_iter().map(|it| self.text(it));
+                let pieces = self.elements(list)?.into_iter();
+                let pieces = pieces.map(|it| self.text(self.forced_part(it)?));
                 let pieces = pieces.collect::<Outcome<Vec<_>>>()?;
                 fits(pieces.iter().map(|piece| piece.len() + separator.len()).sum())?;
                 Ok(self.string(&pieces.join(&separator)))

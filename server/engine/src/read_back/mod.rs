@@ -26,6 +26,8 @@ pub(crate) struct Reading {
     pub(crate) focuses: bool,
     /// Whether it is to be evaluated and never shown.
     pub(crate) is_for_machine: bool,
+    /// Whether all functions look alike, and all function types.
+    pub(crate) hides_functions: bool,
 }
 
 /// What stands for a part that is not evaluated.
@@ -46,6 +48,7 @@ impl Reading {
             thunks: Thunks::Shown,
             focuses: false,
             is_for_machine: false,
+            hides_functions: false,
         }
     }
 }

@@ -29,6 +29,10 @@ impl Reader<'_, '_> {
         let (header, fields) = (heap.header(value), heap.fields(value));
         let masked = |place| plicity_in(header.info(), place);
         match header.tag() {
+            Tag::FUNCTION | Tag::PARTIAL | Tag::OPENED if self.reading.hides_functions => {
+                leaf(Term::free("<function>"))
+            }
+            Tag::PI if self.reading.hides_functions => leaf(Term::free("<type>")),
             Tag::THUNK | Tag::APPLIED if self.reading.thunks == Thunks::Elided => {
                 leaf(Term::ctor(Ctor::Elided))
             }
@@ -166,7 +170,7 @@ impl Reader<'_, '_> {
         let dtor = &machine.program.cases[machine.heap.header(fields[0]).info() as usize].dtor;
         let mut edges: SmallVec<[Edge; 2]> = SmallVec::new();
         let mut rest = &fields[1..];
-        let cases: Match<Term> = dtor.map(|_, bound| {
+        let cases: Match<Term> = Match { ty: None, ..Match::clone(dtor) }.map(|_, bound| {
             let index = edges.len() as u32;
             edges.push(if index == 0 {
                 edge(0, self.value(machine.parts(fields[0])[0]))

@@ -70,7 +70,7 @@ impl Offers<'_> {
         let start = self.site.first_range().start();
         let ways = [false, true].map(|implicits| {
             let ty = print(
-                &signature.ty.term,
+                signature.ty.term(),
                 &[],
                 Options { implicits, ..Options::cut_at(SIGNATURE_WIDTH) },
             );

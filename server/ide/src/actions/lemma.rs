@@ -1,7 +1,7 @@
 //! Moving a hole into a definition of its own, whose parameters are the variables in scope.
 
 use lazuli_check::{Finding, Prospect, Resolution, Shown, Variable};
-use lazuli_syntax::surface::{DeclarationKind, NodeId};
+use lazuli_syntax::surface::{DeclarationKind, Directive, NodeId};
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Index, Name};
 
@@ -39,12 +39,15 @@ impl Offers<'_> {
             let text = format!("{}\n{} = ?\n\n", typed(&format!("{name} : ")), call.text);
             let text = text.trim_start().to_owned();
             // The call is tried with a local stand-in, as the file does not have the lemma yet.
-            let stand_in = Phrase::new(
-                format!("let {name}{} = ? in {}", typed(" : "), call.text),
-                Reach::Open,
-            );
+            let stand_in = |signature: &str| {
+                let text = format!("let {name}{signature} = ? in {}", call.text);
+                self.is_sound(&self.site.replacements(hole, &Phrase::new(text, Reach::Open))[1..])
+            };
+            // The stand-in may learn from its use what the lemma cannot, such as a numeral's type.
+            let alone = self.spelt_out(&signature).filter(|_| !is_verbose);
             if self.is_sound_alone(&text)
-                && self.is_sound(&self.site.replacements(hole, &stand_in)[1..])
+                && stand_in(&typed(" : "))
+                && alone.is_none_or(|it| stand_in(&format!(" : {it}")))
             {
                 let [call, _] = self.site.replacements(hole, &call);
                 let edits = vec![insertion(self.site.top(), text), call];
@@ -55,6 +58,13 @@ impl Offers<'_> {
                 );
             }
         }
+    }
+
+    /// A closed type, with the implicit arguments that it gets when it stands alone.
+    fn spelt_out(&self, ty: &str) -> Option<String> {
+        let (db, options) = (self.site.db, Options { implicits: true, ..Options::default() });
+        let checked = self.analysis.check_term(db, self.site.file.path(db), ty, Directive::Eval);
+        checked.sound().map(|term| print(term, &[], options))
     }
 }
 

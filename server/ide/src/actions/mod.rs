@@ -91,13 +91,17 @@ impl Offers<'_> {
     }
 
     fn is_sound(&self, edits: &[Edit]) -> bool {
-        self.errors_after(edits).is_some_and(|after| after.are_within(self.errors()))
+        let is_unfinished = edits.iter().any(|edit| edit.text.contains('?'));
+        let allows = if is_unfinished { Errors::are_within } else { Errors::are_within_for_good };
+        self.errors_after(edits).is_some_and(|after| allows(after, self.errors()))
     }
 
     /// Whether `text` is a declaration without errors if it stands where this one does.
     fn is_sound_alone(&self, text: &str) -> bool {
         let draft = Draft::of_text(self.site, text.to_owned(), TextRange::default());
-        draft.is_some_and(|it| it.errors(&it.rehearse(self.analysis, None)) == Errors::default())
+        draft.is_some_and(|it| {
+            it.errors(&it.rehearse(self.analysis, None)).are_within(Errors::default())
+        })
     }
 
     /// Offers the first of several ways to write it that is sound, and says whether any was.

@@ -113,7 +113,9 @@ impl<'a> Offers<'a> {
                 continue;
             }
             let Some(next) = next else {
-                answers.push(attempt);
+                answers.extend(
+                    draft.errors(&rehearsal).are_within_for_good(self.errors()).then_some(attempt),
+                );
                 continue;
             };
             let Some(prospect) = &rehearsal.prospect else { continue };

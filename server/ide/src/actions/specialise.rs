@@ -20,12 +20,13 @@ impl Offers<'_> {
         let site = self.site;
         let Some(node) = self.application_at(range) else { return };
         let Some(finding) = site.finding(node) else { return };
+        let Some(term) = &finding.term else { return };
         if !self.may_be_function(&finding, budget) {
             return;
         }
         for implicits in [false, true] {
             let Some(Written { value, reached, budget }) =
-                self.normal_form(&finding.term, &[], Budget { implicits, ..budget })
+                self.normal_form(term, &[], Budget { implicits, ..budget })
             else {
                 return;
             };

@@ -458,3 +458,18 @@ fn only_a_closed_function_that_finishes_is_specialised() {
     }
     check_titles("--- Main.lam\nk x y = x\nf a = $0k a", "Specialise", expect![""]);
 }
+
+#[test]
+fn nothing_fills_a_false_goal_beside_another_hole() {
+    check_titles("bad : Eq 0 1 × Eq 0 1 = ($0?a, ?b)", "Fill with ", expect![""]);
+    let induction = "p : (n : Nat) → Eq (n + 0) n\np zero = $0?base\np (suc n) = ?step";
+    check_titles(induction, "Fill with ", expect!["refl"]);
+}
+
+#[test]
+fn a_catch_all_clause_is_not_replaced_by_its_value_in_one_case() {
+    let source = "weave : List Int → List Int → List Int
+weave (a :: r) (b :: s) = a :: b :: weave r s
+weave xs ys = $0xs ++ ys$1";
+    assert!(results(source).iter().all(|it| !it.1.ends_with("= ys")));
+}

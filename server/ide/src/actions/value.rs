@@ -27,9 +27,10 @@ impl Offers<'_> {
         let site = self.site;
         let Some(node) = self.term_at(range).filter(|_| !range.is_empty()) else { return };
         let Some(finding) = site.finding(node) else { return };
+        let Some(term) = &finding.term else { return };
         for implicits in [false, true] {
             let Some(Written { value, reached, budget }) =
-                self.normal_form(&finding.term, &finding.scope, Budget { implicits, ..budget })
+                self.normal_form(term, &finding.scope, Budget { implicits, ..budget })
             else {
                 return;
             };

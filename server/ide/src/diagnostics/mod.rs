@@ -20,7 +20,7 @@ pub(crate) use self::problems::case_text;
 use crate::Analysis;
 use crate::answers::{Cancellable, Diagnostic, Goal, Location, Severity};
 use crate::database::{Db, File, file_at};
-use crate::queries::{Viewpoint, layout, names};
+use crate::queries::{Viewpoint, layout, names, rechecked};
 use crate::site::{Site, declared_at};
 
 impl Analysis {
@@ -100,7 +100,17 @@ impl Text<'_> {
         let problems = self.distinct(&checked.problems).into_iter();
         let problems =
             problems.filter(|it| !(is_torn && matches!(it.kind, ProblemKind::MissingCases { .. })));
+        // One use of a hole's type may be felt by every part of a term.
+        let mut marked = FxHashSet::default();
+        let problems = problems.filter(|it| match &it.kind {
+            ProblemKind::LeansOnHole(hole) => marked.insert((self.line_start(it.node), hole)),
+            _ => true,
+        });
         problems.map(|problem| self.explain(problem)).chain(holes).collect()
+    }
+
+    fn line_start(&self, node: NodeId) -> Option<usize> {
+        self.text[..(self.range)(node).start().into()].rfind(['\n', '\r'])
     }
 
     fn location(&self, node: NodeId) -> Location {
@@ -121,12 +131,13 @@ pub(crate) fn of_site(site: Site<'_>) -> Vec<Diagnostic> {
 /// With `is_torn`, some of the definition's clauses went into another declaration.
 fn checker_diagnostics(site: Site<'_>, is_torn: bool, searches: &Searches) -> Vec<Diagnostic> {
     let (db, checked) = (site.db, site.checked());
-    if checked.problems.is_empty() && checked.holes.is_empty() {
+    let refusal = rechecked(db, site.item);
+    if checked.problems.is_empty() && checked.holes.is_empty() && refusal.is_none() {
         return Vec::new();
     }
     let (path, text, viewpoint) =
         (site.file.path(db), site.file.text(db), Viewpoint::of(db, site.global()));
-    Text {
+    let source = Text {
         db,
         path,
         text,
@@ -134,8 +145,10 @@ fn checker_diagnostics(site: Site<'_>, is_torn: bool, searches: &Searches) -> Ve
         viewpoint,
         declaration: site.declaration(),
         searches,
-    }
-    .diagnostics(checked, is_torn)
+    };
+    let mut diagnostics = source.diagnostics(checked, is_torn);
+    diagnostics.extend(refusal.map(|problem| source.explain(problem)));
+    diagnostics
 }
 
 /// `item` is the range of the parsed text in its file.
@@ -154,12 +167,16 @@ pub(crate) fn syntax_diagnostics(path: &Path, item: TextRange, parse: &Parse) ->
     parse.errors().iter().map(diagnostic).collect()
 }
 
-fn hole_diagnostic(Goal { name, range, ty, scope, forced }: Goal) -> Diagnostic {
+fn hole_diagnostic(Goal { name, range, ty, scope, forced, cases }: Goal) -> Diagnostic {
     let message = ty.map_or_else(|| format!("{name} is a hole"), |ty| format!("{name} : {ty}"));
     let mut diagnostic = Diagnostic::new(range, Severity::Hole, message);
     if !scope.is_empty() {
         let lines = scope.iter().map(|variable| format!("\n  {variable}"));
         diagnostic = diagnostic.note(format!("in scope:{}", lines.collect::<String>()));
+    }
+    if !cases.is_empty() {
+        let lines = cases.iter().map(|case| format!("\n  {case}"));
+        diagnostic = diagnostic.note(format!("case by case:{}", lines.collect::<String>()));
     }
     forced
         .into_iter()

@@ -8,6 +8,7 @@ use lazuli_term::{Kind, Name, Term, with_stack};
 use super::Text;
 use super::suggestions::{closest, for_name, listed};
 use crate::answers::{Diagnostic, Severity};
+use crate::site::locate_origin;
 
 const MOST_CASES_SHOWN: usize = 4;
 
@@ -32,7 +33,11 @@ impl Diagnostic {
 impl Text<'_> {
     pub(super) fn explain(&self, Problem { node, kind }: &Problem) -> Diagnostic {
         use ProblemKind::*;
-        let severity = if kind.is_error() { Severity::Error } else { Severity::Warning };
+        let severity = match kind.severity() {
+            lazuli_check::Severity::Error => Severity::Error,
+            lazuli_check::Severity::Warning => Severity::Warning,
+            lazuli_check::Severity::Hole => Severity::Hole,
+        };
         let say = |message: String| Diagnostic::new((self.range)(*node), severity, message);
         let plain = |message: &str| say(message.to_owned());
         match kind {
@@ -129,13 +134,52 @@ impl Text<'_> {
                 say(format!("cannot infer the whole type of `{}`", self.quote(*node)))
                     .help("add a signature, `name : …`, or an annotation, `(e : …)`")
             }
+            IllTypedGuess(unknown) => {
+                let cannot_infer = self.explain(&Problem { node: *node, kind: CannotInfer(unknown.clone()) });
+                cannot_infer.note("a term was found that fits one use of it, but that does not have its type")
+            }
+            LeansOnHole(hole) => {
+                let name = if matches!(hole.name.as_str(), "" | "_") { "a hole".to_owned() } else { format!("the hole `?{}`", hole.name) };
+                let mark = say(format!("this is accepted only because of {name}"))
+                    .note("it will be checked once the hole is filled, and may then be wrong");
+                // A term that is in no file has no place.
+                let origin = hole.origin.as_ref().filter(|_| hole.name != "_");
+                match origin.and_then(|origin| locate_origin(self.db, origin)) {
+                    Some(location) => mark.related(location, "the hole"),
+                    None => mark,
+                }
+            }
+            KernelRefuses(reason) => plain("the kernel refuses this, though the checker accepted it")
+                .note(reason)
+                .help("this is a bug in Lazuli, not in your program; please report it"),
+            InternalName { name } => say(format!("`{name}` is internal to the prelude"))
+                .note("it may change, and a program that uses it can go wrong though its types are right"),
+            ConstructorAsVariable { name, family, ty } => {
+                let variable = say(format!("`{name}` is a new variable here, not the constructor of `{family}`"))
+                    .label(format!("this matches every `{ty}`"));
+                if ty.split(' ').next() == Some(family) {
+                    variable.help("to test for the constructor, write a clause or an arm for each case; otherwise rename it")
+                } else {
+                    variable.help(format!("use a constructor of `{ty}`, or give the variable another name"))
+                }
+            }
+            NothingLearnt { constructor, sides: (left, right) } => {
+                say(format!("matching on `{constructor}` learns nothing here"))
+                    .note(format!("it would have to replace `{left}` by `{right}` or the reverse, and can do neither"))
+                    .help("use the equation with `subst`, `cong` or `trans`, or match on one side first")
+            }
+            NotANumber { ty } => say(format!("this is a number, but `{ty}` is expected")),
             Halted(Halt::Error(error)) => {
                 say(format!("a type could not be computed: {}", error.failure))
             }
             Halted(halt) => {
-                let resource = if *halt == Halt::OutOfMemory { "memory" } else { "steps" };
+                let (resource, option, setting) = match halt {
+                    Halt::OutOfMemory => ("memory", "--check-memory", "checkMemoryMegabytes"),
+                    _ => ("steps", "--check-fuel", "check"),
+                };
                 say(format!("gave up computing a type: it ran out of {resource}"))
-                    .help("a function that the type calls may never finish")
+                    .note("a function that the type calls may never finish")
+                    .help(format!("to go further, raise `{option}`, or the setting `lazuli.budget.{setting}`"))
             }
             TooLarge => plain("this definition is too large to check")
                 .note("it has too many cases, holes or unknown types for the variables in their scope")
@@ -196,10 +240,6 @@ impl Text<'_> {
             }
             RepeatedVariable { name } => say(format!("`{name}` is bound twice in one clause"))
                 .help("use two names, and compare them with `==` if they should be equal"),
-            LargeNatPattern { most } => {
-                say(format!("a `Nat` pattern is a numeral from 0 to {most}"))
-                    .help("compare with `==` instead")
-            }
             MissingCases { function, rows, more } => {
                 let total = rows.len() + more;
                 let shown = rows

@@ -3,15 +3,18 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use lazuli_check::{Checked, Environment, Family, Resolution, Signature, Subject, Typing};
-use lazuli_engine::{Definition, Host};
+use lazuli_check::{
+    Checked, Declarations, Environment, Family, Problem, Resolution, Signature, Subject, Typing,
+};
+use lazuli_engine::{Definition, Host, Limits};
 use lazuli_syntax::surface::{Declaration, DeclarationKind};
 use lazuli_term::{Ctor, Global, ModuleId, Term, builtin, with_stack};
+use rustc_hash::FxHashSet;
 
 use super::items::{Item, meaning};
 use super::order::{Cycle, placement};
 use super::scopes::{Resolutions, resolutions};
-use crate::database::{Db, file_of};
+use crate::database::{Db, checking, file_of};
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn checked<'db>(db: &'db dyn Db, item: Item<'db>) -> Checked {
@@ -21,6 +24,35 @@ pub(crate) fn checked<'db>(db: &'db dyn Db, item: Item<'db>) -> Checked {
         db.shared().checked.fetch_add(1, Ordering::Relaxed);
     }
     checked
+}
+
+/// What the kernel holds against an item, if it is in use.
+pub(crate) fn rechecked<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<&'db Problem> {
+    if checking(db).uses_kernel { kernel_problem(db, item).as_ref() } else { None }
+}
+
+#[salsa::tracked]
+fn kernel_problem<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Problem> {
+    let around = Surroundings::of(db, item)?;
+    let problem =
+        with_stack(|| lazuli_check::recheck(&around, around.subject(), checked(db, item)))?;
+    (!rests_on_error(db, item)).then_some(problem)
+}
+
+/// Whether something that the item uses, at any distance, has an error. The kernel takes the other
+/// declarations on trust, so it can then refuse what is not at fault.
+fn rests_on_error<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
+    let (mut todo, mut seen) = (vec![item], FxHashSet::default());
+    while let Some(item) = todo.pop() {
+        let has_syntax_errors =
+            meaning(db, item).as_ref().is_some_and(|it| it.declaration.has_syntax_errors);
+        if has_syntax_errors || checked(db, item).problems.iter().any(|it| it.kind.is_error()) {
+            return true;
+        }
+        let uses = resolutions(db, item).uses.iter().filter(|it| seen.insert(&it.item));
+        todo.extend(uses.map(|it| Item::of(db, &it.item)));
+    }
+    false
 }
 
 #[salsa::tracked]
@@ -155,6 +187,10 @@ impl Host for Surroundings<'_> {
 }
 
 impl Environment for Surroundings<'_> {
+    fn budget(&self) -> Limits {
+        checking(self.db).budget
+    }
+
     fn resolve(&self, name: &str) -> Resolution {
         self.resolutions.terms.get(name).cloned().unwrap_or(Resolution::Unknown)
     }
@@ -163,6 +199,12 @@ impl Environment for Surroundings<'_> {
         self.resolutions.constructors.get(name).cloned().unwrap_or(Resolution::Unknown)
     }
 
+    fn record_with_field(&self, field: &str) -> Option<Global> {
+        self.resolutions.records.get(field).cloned()
+    }
+}
+
+impl Declarations for Surroundings<'_> {
     fn signature(&self, global: &Global) -> Option<Arc<Signature>> {
         let db = self.db;
         if self.typing == Typing::Untyped {
@@ -177,9 +219,5 @@ impl Environment for Surroundings<'_> {
 
     fn family(&self, global: &Global) -> Option<Arc<Family>> {
         family(self.db, self.earlier(global)?).clone()
-    }
-
-    fn record_with_field(&self, field: &str) -> Option<Global> {
-        self.resolutions.records.get(field).cloned()
     }
 }

@@ -17,9 +17,7 @@ mod scopes;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use checking::{Program, Surroundings, checked};
+pub(crate) use checking::{Program, Surroundings, checked, rechecked};
 pub(crate) use items::{Entry, Item, Lowered, layout, parsed_at};
 pub(crate) use modules::{ImportFailure, importable, imports, reached, reaching, root};
-#[cfg(test)]
-pub(crate) use scopes::is_internal;
 pub(crate) use scopes::{Viewpoint, names, resolutions};

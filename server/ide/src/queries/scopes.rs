@@ -5,6 +5,7 @@
 
 use lazuli_check::{Reference, Resolution};
 use lazuli_syntax::Outline;
+use lazuli_term::builtin::is_internal;
 use lazuli_term::{Global, ModuleId, Name};
 use rustc_hash::FxHashMap;
 
@@ -279,10 +280,4 @@ pub(crate) fn resolutions<'db>(db: &'db dyn Db, item: Item<'db>) -> Resolutions 
     let resolve =
         |meaning: &std::sync::Arc<Meaning>| Viewpoint::of(db, item.global(db)).resolutions(meaning);
     meaning(db, item).as_ref().map(resolve).unwrap_or_default()
-}
-
-/// The prelude's helpers, which programs can name but are not told about.
-pub(crate) fn is_internal(module: ModuleId, name: &str) -> bool {
-    module == ModuleId::PRELUDE
-        && name.strip_prefix("prim").is_some_and(|rest| rest.starts_with(char::is_uppercase))
 }

@@ -57,7 +57,9 @@ enum Part {
 impl Trial {
     pub(super) fn new(db: &dyn Db) -> Self {
         let prelude = file_of(db, ModuleId::PRELUDE).path(db).clone();
-        Self { copy: AnalysisHost::new(db.shared().loader.clone(), prelude), witnesses: Vec::new() }
+        let mut copy = AnalysisHost::new(db.shared().loader.clone(), prelude);
+        copy.set_checking(crate::database::checking(db));
+        Self { copy, witnesses: Vec::new() }
     }
 
     pub(super) fn verify(&self) -> Result<(), Refusal> {

@@ -92,8 +92,9 @@ tree (n : Int) : T = if n == 0 then leaf else let t = tree (n - 1) in fork t t\n
         ("length (characters (double 22 \"a\"))", no_room),
         ("length (codePoints (double 23 \"a\"))", no_room),
         ("arrayLength (tabulate 1000000000000 id)", "Paused"),
-        ("fromNat 1000000000000000000000000", "Paused"),
-        ("fromNat (toNat (power 2 10000))", "Paused"),
+        ("fromNat 1000000000000000000000000", "Value: 1000000000000000000000000"),
+        ("fromNat (toNat (power 2 10000)) == power 2 10000", "Value: true"),
+        ("let n = toNat (power 2 3000000) in n * n", "Error: this number would have more than"),
     ] {
         let found = report(&mut host, &format!("{definitions}#eval {term}"), budget);
         assert!(found.starts_with(start), "{term}: {found:.200}");

@@ -15,6 +15,9 @@ pub(super) fn goals(snapshot: &Snapshot, file: &File, position: Position) -> Ans
     let goal = goals.goal.map(|goal| {
         let mut described = hole(&goal);
         described["scope"] = scope(&goal.scope);
+        if !goal.cases.is_empty() {
+            described["cases"] = goal.cases.iter().map(ToString::to_string).collect();
+        }
         described
     });
     let term = goals.term.map(|term| {

@@ -34,6 +34,10 @@ pub(super) fn describe_goal(markup: &mut Markup, goal: &Goal) {
         markup.prose("The types around it say that it must be:");
         markup.code(forced);
     }
+    if !goal.cases.is_empty() {
+        markup.prose("Case by case:");
+        markup.code(&goal.cases.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
+    }
     if !goal.scope.is_empty() {
         let scope = goal.scope.iter();
         let lines = scope.map(|it| judgement(&it.name, it.ty.as_deref(), it.value.as_deref()));

@@ -146,8 +146,8 @@ fn on_engine(op: &Op, operands: &[Shape<'_>], meter: &mut Meter) -> Result<Expr,
 fn engine_call(op: &Op, operands: &[Shape<'_>]) -> Term {
     let mut operands: Vec<_> = operands.iter().map(|it| it.term()).collect();
     match (&op.0, operands.last_mut()) {
-        // The engine delays most of a list that is written out, and these take only an evaluated one.
-        (Operation::Prim(Prim::Join | Prim::Pack), Some(last)) => {
+        // The engine delays most of the data that is written out, and these take it only evaluated.
+        (Operation::Prim(Prim::Join | Prim::Pack | Prim::Render), Some(last)) => {
             let list = std::mem::replace(last, Term::var(0));
             let forced = Term::prim(Prim::Force).apply([Term::var(0)]);
             let body = builtin::seq(forced, op.term(operands));

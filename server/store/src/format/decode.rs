@@ -236,7 +236,7 @@ impl Decoder<'_> {
             }
             _ => return Err(Malformed("a match has arms that its kind cannot have")),
         };
-        Ok(Match { style, scrutinee: self.pop()?, arms, origin: None })
+        Ok(Match { style, scrutinee: self.pop()?, arms, ty: None, origin: None })
     }
 
     fn arm(&mut self, arm: &schema::Arm) -> Checked<Arm<Term>> {

@@ -15,7 +15,7 @@ use super::schema::{self, Code, Form, Node};
 pub(crate) fn encode(definitions: &[(Global, Arc<Definition>)], others: &[&Term]) -> Code {
     let mut encoder = Encoder::default();
     for (global, definition) in definitions {
-        encoder.term(&definition.term);
+        encoder.term(definition.term());
         let cycle = definition.cycle.first().map(|first| {
             number(
                 &mut encoder,
@@ -108,7 +108,8 @@ impl Encoder {
             Kind::Ctor(Ctor::Literal(value)) => literal(value),
             Kind::Ctor(Ctor::Hole(hole)) => Form::Hole(hole.name.to_string()),
             Kind::Ctor(Ctor::Elided) => Form::Elided(true),
-            Kind::Meta(_) | Kind::Ctor(Ctor::Error | Ctor::Focus | Ctor::Note { .. }) => {
+            Kind::Meta(_)
+            | Kind::Ctor(Ctor::Error | Ctor::Ascription | Ctor::Focus | Ctor::Note { .. }) => {
                 Form::Error(true)
             }
             Kind::Prim(prim, _) => Form::Primitive(prim.name().to_owned()),

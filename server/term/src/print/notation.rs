@@ -1,5 +1,7 @@
 //! Applications, and the notation that some heads have: operators, lists, pairs and records.
 
+use num_bigint::BigInt;
+
 use super::Token;
 use super::layout::{Level, Printer};
 use crate::{ConstructorInfo, Ctor, Index, Kind, Mark, Plicity, Prim, Term, builtin};
@@ -18,6 +20,7 @@ impl<'a> Printer<'a> {
             Kind::Ctor(Ctor::Note { variables, .. }) => Some(*variables as usize + 1),
             Kind::Prim(prim, _) => Some(prim.arity()),
             Kind::Ctor(Ctor::Focus) => Some(1),
+            Kind::Ctor(Ctor::Ascription) => Some(2),
             Kind::Ctor(Ctor::Data(constructor)) => Some(constructor.fields.len()),
             _ => None,
         };
@@ -44,7 +47,9 @@ impl<'a> Printer<'a> {
                 self.term(redex, level);
                 self.text(super::FOCUS_EDGE);
             }
-            (Kind::Ctor(Ctor::Note { .. }), _, [.., (noted, _)]) => self.term(noted, level),
+            (Kind::Ctor(Ctor::Note { .. } | Ctor::Ascription), _, [.., (inner, _)]) => {
+                self.term(inner, level)
+            }
             (_, Some(symbol), [(left, _), (right, _)]) => self.infix(level, left, symbol, right),
             (Kind::Prim(Prim::Negate, _), _, [(operand, _)])
                 if !matches!(operand.kind(), Kind::Ctor(Ctor::Literal(_))) =>
@@ -88,7 +93,7 @@ impl<'a> Printer<'a> {
             }
             (Kind::Prim(prim, _), _) => self.emit(Token::Constant(prim.name())),
             // `term` would hand these straight back.
-            (Kind::Ctor(Ctor::Focus | Ctor::Note { .. }), _) => self.text("…"),
+            (Kind::Ctor(Ctor::Focus | Ctor::Note { .. } | Ctor::Ascription), _) => self.text("…"),
             _ => self.term(head, level),
         }
     }
@@ -148,7 +153,13 @@ impl<'a> Printer<'a> {
         if constructor.same(&builtin::CONS) {
             return self.list(term, level);
         }
-        if constructor.same(&builtin::ZERO) || constructor.same(&builtin::SUC) {
+        let is_run = builtin::as_successors(term).is_some();
+        if let (true, false, [count, rest]) =
+            (constructor.same(&builtin::SUCCESSORS), is_run, fields)
+        {
+            return self.infix(level, count.0, "+", rest.0);
+        }
+        if is_run || constructor.same(&builtin::ZERO) || constructor.same(&builtin::SUC) {
             return self.natural(term, level);
         }
         let implicits = self.options.implicits;
@@ -222,11 +233,22 @@ impl<'a> Printer<'a> {
     }
 
     fn natural(&mut self, term: &'a Term, level: Level) {
-        let (successors, base) = chain(term, &builtin::SUC);
-        let count = successors.len();
-        if matches!(base.kind(), Kind::Ctor(Ctor::Data(it)) if it.same(&builtin::ZERO)) {
-            return self.text(count.to_string());
+        let (mut base, mut total, mut is_unary) = (term, BigInt::ZERO, true);
+        loop {
+            let (successors, rest) = chain(base, &builtin::SUC);
+            (base, total) = (rest, total + successors.len());
+            let Some((count, rest)) = builtin::as_successors(base) else { break };
+            (base, total, is_unary) = (rest, total + count, false);
         }
+        if matches!(base.kind(), Kind::Ctor(Ctor::Data(it)) if it.same(&builtin::ZERO)) {
+            return self.text(total.to_string());
+        }
+        let (Ok(count), true) = (usize::try_from(&total), is_unary) else {
+            return self.form(Level::Sum, level, |this, _| {
+                this.text(format!("{total} + "));
+                this.term(base, Level::Factor);
+            });
+        };
         self.form(Level::Application, level, |this, _| {
             for place in 0..count {
                 this.text(if place == 0 { "" } else { "(" });

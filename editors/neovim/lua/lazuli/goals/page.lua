@@ -13,6 +13,7 @@ local M = {}
 
 ---@class lazuli.Goal: lazuli.Hole
 ---@field scope lazuli.Binding[]
+---@field cases? string[] Those that reach its clause, each with its own goal.
 
 ---@class lazuli.Term
 ---@field text string
@@ -73,6 +74,12 @@ function M.lay_out(goals)
   if goal then
     heading('Goal')
     entry(judgement(goal.name, goal.type))
+    if goal.cases then
+      heading('Case by case')
+      for _, case in ipairs(goal.cases) do
+        entry(case)
+      end
+    end
   elseif term then
     at_cursor(term)
   end

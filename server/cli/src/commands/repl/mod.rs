@@ -11,7 +11,7 @@ use lazuli_ide::Directive;
 use self::line_editor::{Line, LineEditor};
 use self::session::Session;
 use crate::exit::{Exit, Finished, Stop};
-use crate::limits::MemoryOption;
+use crate::limits::{CheckingOptions, MemoryOption};
 use crate::render;
 
 const COMMANDS: [&str; 6] = [":type", ":whnf", ":load", ":reload", ":help", ":quit"];
@@ -34,10 +34,13 @@ pub(crate) struct Arguments {
     file: Option<PathBuf>,
     #[command(flatten)]
     memory: MemoryOption,
+    #[command(flatten)]
+    checking: CheckingOptions,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
-    let mut session = Session::open(arguments.file.clone(), &arguments.memory)?;
+    let mut session =
+        Session::open(arguments.file.clone(), &arguments.memory, arguments.checking.checking())?;
     let mut editor = LineEditor::new()?;
     if editor.is_interactive() {
         writeln!(

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use lazuli_ide::{
-    Budget, Diagnostic, Directive, Exhausted, FileKind, Outcome, Severity, Status, TextRange,
-    TextSize, Typed,
+    Budget, Checking, Diagnostic, Directive, Exhausted, FileKind, Outcome, Severity, Status,
+    TextRange, TextSize, Typed,
 };
 use lazuli_lsp::labels::grouped;
 
@@ -21,6 +21,7 @@ const PAUSED_CHARACTERS: usize = 1_000;
 
 pub(super) struct Session<'a> {
     project: Project,
+    checking: Checking,
     memory: &'a MemoryOption,
     file: Option<PathBuf>,
     /// The file of the last declaration, which sees all that came before.
@@ -31,8 +32,12 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn open(file: Option<PathBuf>, memory: &'a MemoryOption) -> Result<Self, Stop> {
-        let project = Project::new();
+    pub(super) fn open(
+        file: Option<PathBuf>,
+        memory: &'a MemoryOption,
+        checking: Checking,
+    ) -> Result<Self, Stop> {
+        let project = Project::new(checking);
         let scope = match &file {
             Some(file) => {
                 let source = project.open(file)?;
@@ -45,12 +50,13 @@ impl<'a> Session<'a> {
                 empty
             }
         };
-        Ok(Self { project, memory, file, scope, declarations: Vec::new(), inputs: 0 })
+        Ok(Self { project, checking, memory, file, scope, declarations: Vec::new(), inputs: 0 })
     }
 
     /// If the file cannot be read, the session stays as it was.
     pub(super) fn reload(&mut self, other: Option<PathBuf>) -> Result<(), Stop> {
-        let mut fresh = Self::open(other.or_else(|| self.file.clone()), self.memory)?;
+        let mut fresh =
+            Self::open(other.or_else(|| self.file.clone()), self.memory, self.checking)?;
         for text in &self.declarations {
             if fresh.declare(text)?.is_none() {
                 render::print_note("that earlier input no longer holds, and is left out")?;

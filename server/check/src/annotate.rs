@@ -1,0 +1,53 @@
+//! The types that a core term needs for the kernel to check it without guessing.
+
+use lazuli_engine::Value;
+use lazuli_term::{Ctor, Kind, Mark, Match, MatchStyle, Term, builtin};
+
+use crate::checker::Checker;
+
+/// A type may be infinite, or far larger written out than it is in the heap.
+const ANNOTATION_STEPS: u64 = 2_000_000;
+
+/// Whether the kernel can find its type, whatever its metas turn out to be.
+pub(crate) fn has_own_type(term: &Term) -> bool {
+    let mut head = term;
+    while let Kind::App(function, ..) = head.kind() {
+        head = function;
+    }
+    match head.kind() {
+        Kind::Var(_) | Kind::Bind(Mark::Pi, ..) => true,
+        Kind::Global(global) => *global != builtin::APPEND,
+        Kind::Ctor(ctor) => !matches!(ctor, Ctor::Data(_) | Ctor::Hole(_)),
+        Kind::Match(cases) => cases.ty.is_some() || matches!(cases.style, MatchStyle::Field(_)),
+        _ => false,
+    }
+}
+
+impl Checker<'_> {
+    fn annotation(&mut self, ty: Value) -> Option<Term> {
+        if !self.is_typed() {
+            return None;
+        }
+        let limits = self.machine.narrow(ANNOTATION_STEPS);
+        let term = self.try_quote(ty, self.context.size());
+        self.machine.widen(limits);
+        term
+    }
+
+    /// For a term in a place that does not say what its type must be.
+    pub(crate) fn with_own_type(&mut self, term: Term, ty: Value) -> Term {
+        if has_own_type(&term) {
+            return term;
+        }
+        match self.annotation(ty) {
+            Some(ty) => term.ascribed(ty),
+            None => term,
+        }
+    }
+
+    /// Evaluation can leave a match stuck in any place, so each says its type.
+    pub(crate) fn with_match_type(&mut self, term: Term, ty: Value) -> Term {
+        let Kind::Match(cases) = term.kind() else { return term };
+        Term::new(Kind::Match(Match { ty: self.annotation(ty), ..cases.clone() }))
+    }
+}

@@ -1,0 +1,40 @@
+//! Having the kernel check what the elaborator has accepted.
+
+use lazuli_engine::Limits;
+use lazuli_kernel::{Declaration, check_declaration};
+use lazuli_syntax::surface::DeclarationKind;
+
+use crate::elaborate::{Checked, Finish};
+use crate::environment::{Environment, Subject, Typing};
+use crate::problem::{Problem, ProblemKind};
+
+/// The disagreement, if the kernel refuses a declaration that has no error and leans on no hole.
+pub fn recheck(
+    environment: &dyn Environment,
+    subject: Subject<'_>,
+    checked: &Checked,
+) -> Option<Problem> {
+    let has_error = subject.declaration.has_syntax_errors
+        || checked.problems.iter().any(|it| it.kind.is_error());
+    if has_error || checked.finish == Finish::Excused || subject.typing == Typing::Untyped {
+        return None;
+    }
+    let ty = checked.signature.as_ref().map(|it| &it.ty.annotated);
+    let body = checked.definition.as_ref().map(|it| &it.annotated);
+    let (node, declaration) = match &subject.declaration.kind {
+        DeclarationKind::Definition(it) => {
+            (it.name.node, Declaration::Definition { ty: ty?, body })
+        }
+        DeclarationKind::Data(it) | DeclarationKind::Record(it) => {
+            (it.name.node, Declaration::Family { sort: ty?, family: checked.family.as_ref()? })
+        }
+        DeclarationKind::Directive { term, .. } => (*term, Declaration::Term(body?)),
+        DeclarationKind::Import { .. } | DeclarationKind::Unreadable => return None,
+    };
+    // It also checks the implicit arguments, which the elaborator only found.
+    let budget = environment.budget();
+    let limits = Limits { steps: budget.steps.saturating_mul(2), ..budget };
+    let refusal = check_declaration(environment, subject.global, declaration, limits).err()?;
+    let is_expected = refusal.is_unfinished && checked.finish == Finish::NearHoles;
+    (!is_expected).then(|| Problem { node, kind: ProblemKind::KernelRefuses(refusal.to_string()) })
+}
