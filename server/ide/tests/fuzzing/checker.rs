@@ -1,8 +1,8 @@
-//! Any program gets answers. One that checks meets no type error when it runs, and runs alike as
-//! instructions and as machine code.
+//! Any program gets answers. One that checks passes the kernel, meets no type error when it runs,
+//! and runs alike as instructions and as machine code.
 
 use lazuli_engine::Translation;
-use lazuli_ide::{AnalysisHost, Budget, FileKind, Position, Severity, Status};
+use lazuli_ide::{AnalysisHost, Budget, Diagnostic, FileKind, Outcome, Position, Severity, Status};
 
 use crate::campaign::{self, Case};
 use crate::corpus::{Source, pick, sources};
@@ -44,12 +44,24 @@ fn is_comparison(message: &str) -> bool {
         .any(|it| message.starts_with(&format!("`{it}` cannot")))
 }
 
+pub(crate) fn is_type_error(outcome: &Outcome) -> bool {
+    outcome.status == Status::Error
+        && TYPE_ERRORS.iter().any(|it| outcome.value.contains(it))
+        && !is_comparison(&outcome.value)
+}
+
+pub(crate) fn assert_kernel_agrees(diagnostics: &[Diagnostic]) {
+    let refusal = diagnostics.iter().find(|it| it.message.starts_with("the kernel refuses"));
+    assert!(refusal.is_none(), "{refusal:?}");
+}
+
 fn examine(host: &AnalysisHost, source: &Source, text: &str, case: &mut Case) {
     let (analysis, path) = (host.analysis(), &source.path);
     let diagnostics = analysis.diagnostics(path).unwrap();
     for it in &diagnostics {
         assert!(text.get(std::ops::Range::from(it.range)).is_some(), "{it:?} is out of place");
     }
+    assert_kernel_agrees(&diagnostics);
     let is_accepted = diagnostics.iter().all(|it| it.severity != Severity::Error);
     case.count(if is_accepted { "accepted" } else { "rejected" });
     // A hole in a type agrees with any type, and an import may have errors of its own.
@@ -66,10 +78,12 @@ fn examine(host: &AnalysisHost, source: &Source, text: &str, case: &mut Case) {
             analysis.run(path, site.id, budget).unwrap().unwrap()
         };
         let outcome = run(Translation::Never, BUDGET);
-        let is_type_error = outcome.status == Status::Error
-            && TYPE_ERRORS.iter().any(|it| outcome.value.contains(it))
-            && !is_comparison(&outcome.value);
-        assert!(!(is_safe && is_type_error), "`{}`: {}", &text[site.range], outcome.value);
+        assert!(
+            !(is_safe && is_type_error(&outcome)),
+            "`{}`: {}",
+            &text[site.range],
+            outcome.value
+        );
 
         // Another budget, or the answer would be the remembered one.
         let mut other: Budget = BUDGET;

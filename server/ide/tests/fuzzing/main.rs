@@ -1,12 +1,14 @@
-//! Seeded mutational fuzzers. Each tries a few fixed cases, or with `LAZULI_FUZZ_SECONDS` goes on
+//! Seeded fuzzers. Each tries a few fixed cases, or with `LAZULI_FUZZ_SECONDS` goes on
 //! for that long. `LAZULI_FUZZ_FROM` is the number of the first case.
 
 mod campaign;
 mod checker;
 mod corpus;
 mod findings;
+mod grammar;
 mod limits;
 mod mutation;
 mod project;
+mod proofs;
 mod states;
 mod syntax;

@@ -86,6 +86,15 @@ const WRAPPERS: &[&str] = &[
     "((@) (#))",
     "((@) {#})",
     "((@) : #)",
+    "(id {_} (@))",
+    "(subst _ refl (@))",
+    "(let v : _ = _; p : Eq v (@) = refl in v)",
+    "(let v : _ → _ = _; p : Eq (v (#)) (@) = refl in v (#))",
+    "(match (refl : Eq (#) _) with | refl => @)",
+    "(match # with | _ => @)",
+    "(match (#) == (#) with | true => @ | false => @)",
+    "(if length (range 1 900) == 900 then @ else #)",
+    "(let bind {A B} (v : A) (k : A → B) : B = k v in do v ← #; @)",
 ];
 
 /// A gentle change mostly keeps the syntax right, and often the types.

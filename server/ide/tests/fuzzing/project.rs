@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lazuli_engine::Translation;
-use lazuli_ide::{AnalysisHost, Budget, Limits, Loader, Outcome, ReadError, Strategy};
+use lazuli_ide::{AnalysisHost, Budget, Checking, Limits, Loader, Outcome, ReadError, Strategy};
 use lazuli_store::Driver;
 
 pub(crate) const BUDGET: Budget = Budget {
@@ -29,7 +29,9 @@ impl Loader for Disk {
 }
 
 pub(crate) fn host() -> AnalysisHost {
-    AnalysisHost::new(Arc::new(Disk), "/Prelude.lzl".into())
+    let mut host = AnalysisHost::new(Arc::new(Disk), "/Prelude.lzl".into());
+    host.set_checking(Checking { uses_kernel: true, ..Checking::default() });
+    host
 }
 
 pub(crate) fn driver(translation: Translation) -> Driver {
