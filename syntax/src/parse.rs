@@ -2,7 +2,7 @@
 
 use std::{fmt, sync::Arc};
 
-use rowan::{GreenNode, NodeOrToken, WalkEvent, ast::AstNode};
+use rowan::{GreenNode, NodeOrToken, TextRange, WalkEvent, ast::AstNode};
 
 use crate::{
     ErrorKind, Expected, FileKind, Found, SyntaxError, SyntaxKind, SyntaxNode, ast, parser, split,
@@ -57,16 +57,18 @@ impl Parse {
         SyntaxNode::new_root(self.green().clone())
     }
 
-    /// Visits the text of each token that is no blank and no comment.
-    pub fn for_each_token(&self, mut visit: impl FnMut(&str)) {
+    /// Visits the text and the range of each token that is no blank and no comment.
+    pub fn for_each_token(&self, mut visit: impl FnMut(&str, TextRange)) {
+        let mut range = TextRange::default();
         let mut path: Vec<_> = self.0.green.iter().map(|green| green.children()).collect();
         while let Some(children) = path.last_mut() {
             match children.next() {
                 Some(NodeOrToken::Node(node)) => path.push(node.children()),
                 Some(NodeOrToken::Token(token)) => {
+                    range = TextRange::at(range.end(), token.text_len());
                     if !<crate::Lazuli as rowan::Language>::kind_from_raw(token.kind()).is_trivia()
                     {
-                        visit(token.text());
+                        visit(token.text(), range);
                     }
                 }
                 None => drop(path.pop()),

@@ -3,8 +3,9 @@
 use std::mem::discriminant;
 
 use lazuli_engine::{Blocker, Env, Halt, Level, Machine, Value};
-use lazuli_term::{Ctor, Global, Index, Plicity, Term, builtin};
+use lazuli_term::{Ctor, Global, Index, Kind, Plicity, Term, builtin, with_stack};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::environment::Declarations;
 use crate::facts::Facts;
@@ -37,6 +38,8 @@ pub struct Kernel<'k, 'h> {
     pub(crate) next_level: u32,
     variable_types: FxHashMap<Level, Value>,
     pub(crate) shared_types: SharedTypes,
+    /// By address. An implicit argument is often part of the next one, and is then the same value.
+    closed_calls: FxHashMap<usize, (Term, Value)>,
     /// The steps that one fact may take. A scrutinee is any term of the program, even an endless one.
     pub(crate) patience: u64,
     pub(crate) met_hole: bool,
@@ -51,7 +54,7 @@ impl<'k, 'h> Kernel<'k, 'h> {
         depth: u32,
         patience: u64,
     ) -> Self {
-        let (own, variable_types, shared_types, met_hole) = Default::default();
+        let (own, variable_types, shared_types, closed_calls, met_hole) = Default::default();
         let next_level = depth;
         Self {
             machine,
@@ -61,6 +64,7 @@ impl<'k, 'h> Kernel<'k, 'h> {
             next_level,
             variable_types,
             shared_types,
+            closed_calls,
             patience,
             met_hole,
         }
@@ -103,7 +107,21 @@ impl<'k, 'h> Kernel<'k, 'h> {
 
     /// It is not evaluated until it is needed. Only a term that has been checked may be given.
     pub(crate) fn value(&mut self, context: &Context, term: &Term) -> Value {
-        self.machine.suspend(term, context.values)
+        let is_call = term.loose() == 0 && matches!(term.kind(), Kind::App(..));
+        if is_call && let Some(known) = self.closed_calls.get(&term.address()) {
+            return known.1;
+        }
+        let spine = is_call.then(|| term.spine());
+        let Some((head, arguments)) = spine.filter(|it| matches!(it.0.kind(), Kind::Global(_)))
+        else {
+            return self.machine.suspend(term, context.values);
+        };
+        let arguments: SmallVec<[_; 4]> =
+            arguments.iter().map(|it| (with_stack(|| self.value(context, it.0)), it.1)).collect();
+        let function = self.value(context, head);
+        let value = self.machine.apply(function, &arguments);
+        self.closed_calls.insert(term.address(), (term.clone(), value));
+        value
     }
 
     pub(crate) fn apply(&mut self, function: Value, argument: Value) -> Value {

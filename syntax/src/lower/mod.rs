@@ -30,8 +30,9 @@ pub fn lower(items: &[&Parse], kind: FileKind) -> (Declaration, SourceMap) {
 }
 
 fn code_tokens(item: &Parse) -> Vec<TextRange> {
-    let tokens = item.syntax().descendants_with_tokens().filter_map(|it| it.into_token());
-    tokens.filter(|token| !token.kind().is_trivia()).map(|token| token.text_range()).collect()
+    let mut ranges = Vec::new();
+    item.for_each_token(|_, range| ranges.push(range));
+    ranges
 }
 
 struct Lowering {

@@ -47,7 +47,7 @@ pub(crate) struct Parsed {
 fn parsed<'db>(db: &'db dyn Db, chunk: Chunk<'db>) -> Arc<Parsed> {
     let parse = lazuli_syntax::parse_item(chunk.text(db), chunk.kind(db));
     let mut hasher = FxHasher::default();
-    parse.for_each_token(|text| text.hash(&mut hasher));
+    parse.for_each_token(|text, _| text.hash(&mut hasher));
     Arc::new(Parsed { outline: parse.outline(), fingerprint: hasher.finish(), parse })
 }
 
