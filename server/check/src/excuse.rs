@@ -59,6 +59,10 @@ impl Excuses {
         Self { error, blamed, has_error, has_halted, unreached, are_used, are_met, near_holes }
     }
 
+    pub(crate) fn is_unreached(&self) -> bool {
+        self.unreached > 0
+    }
+
     /// The error that has been felt, if any.
     pub(crate) fn error(&self) -> Option<Excuse> {
         self.has_error.then_some(self.error)
@@ -139,7 +143,7 @@ impl Checker<'_> {
         if let Kind::Ctor(Ctor::Hole(_)) = leaf.kind() {
             return Excuse { ty: self.machine.suspend(&leaf, Env::EMPTY), hole: Some(atom) };
         }
-        if self.excuses.unreached == 0 { self.reported_elsewhere() } else { self.excuses.error }
+        if self.excuses.is_unreached() { self.excuses.error } else { self.reported_elsewhere() }
     }
 
     fn hole_of(&self, excuse: Excuse) -> Option<Hole> {

@@ -48,11 +48,18 @@ pub(crate) struct Sightings {
     pub(crate) is_cut: bool,
     /// The number of the latest case. Within one case the first record stands.
     latest: Option<u32>,
+    /// So far it is only in code that never runs, where types are not known.
+    is_unreached: bool,
 }
 
 impl Sightings {
     /// Whether a record in this case is to be kept.
-    fn admits(&mut self, case: u32) -> bool {
+    fn admits(&mut self, case: u32, is_unreached: bool) -> bool {
+        if self.cases.is_empty() || (self.is_unreached && !is_unreached) {
+            *self = Self { is_unreached, ..Self::default() };
+        } else if is_unreached {
+            return false;
+        }
         let is_new = self.latest.replace(case) != Some(case);
         self.is_cut |= is_new && self.cases.len() == MOST_CASES;
         is_new && !self.is_cut
@@ -109,7 +116,7 @@ impl Checker<'_> {
     pub(crate) fn record(&mut self, node: NodeId, term: &Term, ty: Value) {
         if self.is_wanted(node) {
             let sightings = self.records.sightings.entry(node).or_default();
-            if sightings.admits(self.records.case) {
+            if sightings.admits(self.records.case, self.excuses.is_unreached()) {
                 sightings.cases.push(Sighting {
                     term: term.clone(),
                     ty,
@@ -142,7 +149,7 @@ impl Checker<'_> {
         self.excuses.near_holes.extend(types.map(|ty| (ty, self.context.size())));
         let (_, sightings) =
             self.records.holes.entry(node).or_insert_with(|| (name.clone(), Sightings::default()));
-        if sightings.admits(self.records.case) {
+        if sightings.admits(self.records.case, self.excuses.is_unreached()) {
             sightings.cases.push(Sighting {
                 term: term.clone(),
                 ty,

@@ -8,6 +8,7 @@ use crate::checker::{Checker, Head};
 use crate::context::{Context, LocalKind};
 use crate::environment::{Environment, Reference, Subject};
 use crate::problem::{Problem, Unknown};
+use crate::rounds::Rounds;
 use crate::survey::Finding;
 use crate::unify::{Equation, Mode};
 
@@ -75,9 +76,14 @@ pub fn rehearse(
     subject: Subject<'_>,
     focus: Option<Focus<'_>>,
 ) -> Rehearsal {
-    let mut checker = Checker::surveying(environment, subject, focus.map(|it| it.node).as_slice());
-    let problems = std::mem::take(&mut checker.problems);
+    let prepare =
+        |checker: &mut Checker<'_>| checker.records.wanted.extend(focus.map(|it| it.node));
+    let mut rounds = Rounds::run(environment, subject, &prepare);
+    let problems = std::mem::take(&mut rounds.checker.problems);
     let prospect = focus.and_then(|focus| {
+        // What is written here has to suit only the cases that reach it.
+        let by_cases = rounds.by_cases([focus.node].into_iter(), &prepare);
+        let mut checker = by_cases.unwrap_or(rounds.checker);
         let sightings = checker.records.sightings.remove(&focus.node)?;
         let finding = focus.is_detailed.then(|| checker.finding(&sightings));
         // What fits one case is only a candidate, and is tried in all before it is offered.

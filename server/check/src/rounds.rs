@@ -6,7 +6,7 @@
 
 use lazuli_engine::Halt;
 use lazuli_syntax::surface::{Clause, NodeId};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::checker::Checker;
 use crate::elaborate::Checked;
@@ -40,6 +40,8 @@ pub(crate) struct Clauses {
     are_all_by_cases: bool,
     /// Those that were checked once, though their leaves know more than their patterns say.
     checked_once: FxHashSet<Span>,
+    /// By left side, whether it was in any case of the clauses around it.
+    pub(crate) were_reached: FxHashMap<NodeId, bool>,
 }
 
 impl Clauses {
@@ -135,19 +137,24 @@ impl<'a> Rounds<'a> {
         self.checker.problems.iter().filter(|it| it.kind.is_error()).collect()
     }
 
+    /// The same declaration, with the clauses around `nodes` taken case by case. `None` if their
+    /// cases know no more than their patterns do.
+    pub(crate) fn by_cases(
+        &self,
+        nodes: impl Iterator<Item = NodeId>,
+        prepare: Prepare<'_, 'a>,
+    ) -> Option<Checker<'a>> {
+        let Checker { environment, subject, ref clauses, .. } = self.checker;
+        let finer: Vec<Span> = nodes.flat_map(|node| clauses.around(node)).collect();
+        (!finer.is_empty() && self.checker.is_within_budget())
+            .then(|| Self::once(environment, subject, clauses.and_by_cases(finer), prepare).checker)
+    }
+
     /// Each with the goal that holds in all its cases, and those of the cases if they differ.
     pub(crate) fn holes(&mut self) -> Vec<HoleInfo> {
         let mut holes = self.checker.holes();
-        let (checker, clauses) = (&self.checker, &self.checker.clauses);
-        let finer: Vec<Span> = holes.iter().flat_map(|hole| clauses.around(hole.node)).collect();
-        if !finer.is_empty() && checker.is_within_budget() {
-            let mut by_cases = Self::once(
-                checker.environment,
-                checker.subject,
-                clauses.and_by_cases(finer),
-                &|_| {},
-            );
-            let mut finer = by_cases.checker.cases_of_holes();
+        if let Some(mut by_cases) = self.by_cases(holes.iter().map(|it| it.node), &|_| {}) {
+            let mut finer = by_cases.cases_of_holes();
             holes
                 .iter_mut()
                 .for_each(|hole| hole.take_cases(finer.remove(&hole.node).unwrap_or_default()));

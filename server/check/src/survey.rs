@@ -39,7 +39,10 @@ pub struct Inferences {
 
 /// Checks the declaration again, and reports on `nodes` and on all names.
 pub fn survey(environment: &dyn Environment, subject: Subject<'_>, nodes: &[NodeId]) -> Survey {
-    let mut checker = Checker::surveying(environment, subject, nodes);
+    let Rounds { mut checker, .. } = Rounds::run(environment, subject, &|checker| {
+        checker.records.names = Some(FxHashMap::default());
+        checker.records.wanted.extend(nodes);
+    });
     let sightings = std::mem::take(&mut checker.records.sightings);
     let findings = sightings.into_iter().map(|(node, it)| (node, checker.finding(&it))).collect();
     Survey { findings, names: checker.records.names.unwrap_or_default() }
@@ -80,20 +83,7 @@ fn the_same(mut cases: Vec<Option<Shown>>) -> Option<Shown> {
     if cases.iter().all(|it| look_alike(it, &last)) { last } else { None }
 }
 
-impl<'a> Checker<'a> {
-    /// A checker that has been through the declaration.
-    pub(crate) fn surveying(
-        environment: &'a dyn Environment,
-        subject: Subject<'a>,
-        nodes: &[NodeId],
-    ) -> Self {
-        let prepare = |checker: &mut Self| {
-            checker.records.names = Some(FxHashMap::default());
-            checker.records.wanted.extend(nodes);
-        };
-        Rounds::run(environment, subject, &prepare).checker
-    }
-
+impl Checker<'_> {
     pub(crate) fn finding(&mut self, sightings: &Sightings) -> Finding {
         let Goal { ty, scope } = common(&self.goals(sightings), sightings);
         let [first, others @ ..] = &sightings.cases[..] else { unreachable!("there is a case") };

@@ -30,7 +30,8 @@ enum Definitions {
 
 struct Conversion<'c, 'k, 'h> {
     kernel: &'c mut Kernel<'k, 'h>,
-    facts: &'c Facts,
+    /// For the left sides, and for the right ones.
+    facts: [&'c Facts; 2],
     definitions: Definitions,
     /// The pairs still to compare, flat so that a collection can update them.
     values: Vec<Value>,
@@ -44,15 +45,16 @@ struct Conversion<'c, 'k, 'h> {
 impl<'k, 'h> Kernel<'k, 'h> {
     pub fn are_equal(&mut self, left: Value, right: Value, facts: &Facts) -> Result<bool, Halt> {
         let is_same = left == right && !self.machine.is_hole(left);
-        Ok(is_same || self.all_equal(vec![left, right], facts, Definitions::Unfold)?)
+        Ok(is_same || self.all_equal(vec![left, right], [facts; 2], Definitions::Unfold)?)
     }
 
-    /// Whether two values are stuck in the same way. Only their parts are reduced.
+    /// Whether two values are stuck in the same way. Only their parts are reduced, each side's
+    /// under its own facts.
     pub(crate) fn is_same_stuck(
         &mut self,
         left: Value,
         right: Value,
-        facts: &Facts,
+        facts: [&Facts; 2],
     ) -> Result<bool, Halt> {
         let right = self.machine.force(right)?;
         let mut values = Vec::new();
@@ -73,7 +75,7 @@ impl<'k, 'h> Kernel<'k, 'h> {
     fn all_equal(
         &mut self,
         values: Vec<Value>,
-        facts: &Facts,
+        facts: [&Facts; 2],
         definitions: Definitions,
     ) -> Result<bool, Halt> {
         let mut conversion = Conversion {
@@ -171,8 +173,8 @@ impl Conversion<'_, '_, '_> {
 
     /// Replaces a pair by those that it depends on. `false` if the two differ.
     fn compare(&mut self, left: Value, right: Value) -> Result<bool, Halt> {
-        let (kernel, facts) = (&mut *self.kernel, self.facts);
-        let (left, right) = (kernel.follow(left, facts)?, kernel.follow(right, facts)?);
+        let (kernel, [facts, of_right]) = (&mut *self.kernel, self.facts);
+        let (left, right) = (kernel.follow(left, facts)?, kernel.follow(right, of_right)?);
         if left != right || kernel.machine.is_hole(left) {
             [left, right].into_iter().for_each(|it| kernel.notice_hole(it));
         }
@@ -184,12 +186,12 @@ impl Conversion<'_, '_, '_> {
         }
         if let Some(next) = kernel.reduce(left, facts)? {
             self.values.extend([next, right]);
-        } else if let Some(next) = kernel.reduce(right, facts)? {
+        } else if let Some(next) = kernel.reduce(right, of_right)? {
             self.values.extend([left, next]);
         } else if self.opened.insert([left, right])
             && !kernel.push_parts(left, right, &mut self.values)?
         {
-            return Ok(kernel.has_one_value(left, facts)? || kernel.has_one_value(right, facts)?);
+            return Ok(kernel.has_one_value(left, facts)? || kernel.has_one_value(right, of_right)?);
         }
         Ok(true)
     }
@@ -238,7 +240,7 @@ impl Conversion<'_, '_, '_> {
                 _ => value,
             });
         }
-        if self.failures > FREE_FAILURES && is_shared == [false; 2] && self.facts.is_empty() {
+        if self.failures > FREE_FAILURES && is_shared == [false; 2] && self.facts[0].is_empty() {
             let (floor, most) = (self.values.len() - 2, (self.pairs / 8).max(SHORTEST_WAIT));
             let done = machine.compare_unfolded(&mut self.values, floor, most, &mut self.mark)?;
             self.pairs = self.pairs.saturating_add(done);

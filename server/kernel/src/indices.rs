@@ -80,7 +80,9 @@ impl Kernel<'_, '_> {
                 continue;
             }
             let occurs = self.briefly(|this| {
-                this.any_part(other, &facts, |this, part| this.is_same_stuck(part, stuck, &facts))
+                this.any_part(other, &facts, |this, part| {
+                    this.is_same_stuck(part, stuck, [&facts; 2])
+                })
             });
             if occurs == Some(false) {
                 return facts.with(Fact::Rewrite([stuck, other]));

@@ -54,14 +54,19 @@ impl Kernel<'_, '_> {
     /// ───────────────────
     ///       s′ → t
     /// ```
-    /// `s ≡ s′` is judged by the older facts alone, so that it ends.
+    /// The parts of `s` are reduced by the older facts alone, so that this ends. Those of `s′` are
+    /// tried both so and by all the facts, as in `f (f x)` when `f x ↦ x`.
     pub fn rewritten(&mut self, value: Value, facts: &Facts) -> Result<Option<Value>, Halt> {
-        for (fact, older) in self.solved(facts).newest_first() {
-            self.machine.spend(1)?;
-            if let Fact::Rewrite([stuck, known]) = *fact
-                && self.briefly(|this| this.is_same_stuck(value, stuck, older)) == Some(true)
-            {
-                return Ok(Some(known));
+        let all = self.solved(facts);
+        for is_by_all in [false, true] {
+            for (fact, older) in all.newest_first() {
+                self.machine.spend(1)?;
+                let facts = [if is_by_all { &all } else { older }, older];
+                if let Fact::Rewrite([stuck, known]) = *fact
+                    && self.briefly(|this| this.is_same_stuck(value, stuck, facts)) == Some(true)
+                {
+                    return Ok(Some(known));
+                }
             }
         }
         Ok(None)

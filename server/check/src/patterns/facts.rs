@@ -23,6 +23,10 @@ impl Checker<'_> {
     /// Adds to the context that two terms over it are equal.
     pub(super) fn learn(&mut self, sides: [Term; 2]) {
         if self.is_typed() {
+            if sides[0].has_meta() {
+                // A numeral in it may still wait for its type.
+                self.advance();
+            }
             self.push_fact(sides, self.context.size());
         }
     }

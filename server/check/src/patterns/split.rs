@@ -13,7 +13,9 @@ use super::refine::Learnt;
 use super::shapes::{Part, Shape};
 use super::tree::{Case, Row, Step, Tree};
 use crate::checker::{Checker, Expected, Head};
+use crate::context::LocalKind;
 use crate::problem::ProblemKind;
+use crate::zonk::SCRUTINEE;
 
 /// A row whose test of the variable being split has been taken out.
 struct Candidate<'p> {
@@ -193,10 +195,22 @@ impl<'a> Checker<'a> {
             return written;
         };
         // The constructors that no row names share one arm, unless the types tell them apart.
-        let shares = has_default
+        let local = self.context.local(level);
+        let is_computed = local.hint == SCRUTINEE || matches!(local.kind, LocalKind::Defined(_));
+        let mut shares = has_default
+            && !matches!(local.kind, LocalKind::Refined)
             && family.members.len() > written.len() + 1
             && arguments == family.parameters as usize
             && !self.is_depended_on(level, goal);
+        if shares && is_computed && self.is_typed() {
+            // Whether they tell apart the values of a call is found out only by trying.
+            for Candidate { row, .. } in
+                candidates.iter().filter(|it| matches!(it.shape, Shape::Any))
+            {
+                shares &= !self.clauses.is_by_cases(row.span);
+                self.clauses.has_finer_cases(row.span);
+            }
+        }
         let all = family.members.iter().map(|member| &member.constructor);
         let own = all.filter(|it| !shares || written.iter().any(|old| builds(old, it)));
         own.map(|it| Pattern::Data(it.clone())).chain(shares.then_some(Pattern::Default)).collect()

@@ -13,7 +13,7 @@ use crate::checker::{Checker, Expected, Head, Pi};
 use crate::context::Context;
 use crate::elaborate::plicity_of;
 use crate::excuse::Excuse;
-use crate::problem::ProblemKind;
+use crate::problem::{Problem, ProblemKind};
 use crate::rounds::Span;
 
 /// What a variable is found to be in one arm.
@@ -114,7 +114,18 @@ impl<'a> Checker<'a> {
         tree.start = (rows.len() > 1).then(|| (self.context.clone(), expected));
         let term = self.scoped(|this| this.branch(&mut tree, rows.clone(), expected, leaf));
         self.report_missing(&mut tree);
-        for mut row in rows.into_iter().filter(|row| !tree.reached.contains(&row.clause)) {
+        for mut row in rows {
+            if tree.reached.contains(&row.clause) {
+                // It may have been missed in an earlier case of the clause around it.
+                if self.clauses.were_reached.insert(row.span.left, true) == Some(false) {
+                    let warning = Problem { node: row.span.left, kind: ProblemKind::Unreachable };
+                    self.problems.retain(|it| *it != warning);
+                }
+                continue;
+            }
+            if *self.clauses.were_reached.entry(row.span.left).or_insert(false) {
+                continue;
+            }
             if tree.damaged.is_none() {
                 self.remark(row.span.left, ProblemKind::Unreachable);
             }

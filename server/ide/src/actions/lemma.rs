@@ -15,7 +15,10 @@ struct Lemma {
 
 impl Offers<'_> {
     pub(super) fn extract_lemma(&mut self, hole: NodeId, prospect: &Prospect) {
-        let Some(finding) = &prospect.finding else { return };
+        // Cases with different goals have no one lemma.
+        let is_typed = self.site.file.is_typed(self.site.db);
+        let finding = prospect.finding.as_ref().filter(|it| it.ty.is_some() || !is_typed);
+        let Some(finding) = finding else { return };
         if !matches!(
             self.site.declaration().kind,
             DeclarationKind::Definition(_) | DeclarationKind::Directive { .. }

@@ -473,3 +473,12 @@ weave (a :: r) (b :: s) = a :: b :: weave r s
 weave xs ys = $0xs ++ ys$1";
     assert!(results(source).iter().all(|it| !it.1.ends_with("= ys")));
 }
+
+#[test]
+fn actions_in_a_catch_all_clause_suit_the_cases_that_reach_it() {
+    let source = "p : (a b : Bool) → Eq (a && false) false\np true _ = refl\np a b = $0?";
+    check_titles(source, "Fill with ", expect!["refl"]);
+    check_titles(source, "Split on ", expect!["b"]);
+    let lemma = results(source).into_iter().find(|it| it.0.starts_with("Extract")).unwrap().1;
+    assert!(lemma.starts_with("lemma : (b : Bool) → Eq false false\n"), "{lemma}");
+}
