@@ -54,6 +54,7 @@ pub enum ProblemKind {
     LeansOnHole(Hole),
     /// The kernel refuses what the elaborator accepted.
     KernelRefuses(String),
+    KernelGivesUp,
     /// A warning: one of the prelude's `prim…` names.
     InternalName {
         name: Name,

@@ -1,7 +1,7 @@
 //! Having the kernel check what the elaborator has accepted.
 
-use lazuli_engine::Limits;
-use lazuli_kernel::{Declaration, check_declaration};
+use lazuli_engine::{Halt, Limits};
+use lazuli_kernel::{Declaration, Fault, check_declaration};
 use lazuli_syntax::surface::DeclarationKind;
 
 use crate::elaborate::{Checked, Finish};
@@ -36,5 +36,9 @@ pub fn recheck(
     let limits = Limits { steps: budget.steps.saturating_mul(2), ..budget };
     let refusal = check_declaration(environment, subject.global, declaration, limits).err()?;
     let is_expected = refusal.is_unfinished && checked.finish == Finish::NearHoles;
-    (!is_expected).then(|| Problem { node, kind: ProblemKind::KernelRefuses(refusal.to_string()) })
+    let kind = match refusal.fault {
+        Fault::Halted(Halt::OutOfSteps | Halt::OutOfMemory) => ProblemKind::KernelGivesUp,
+        _ => ProblemKind::KernelRefuses(refusal.to_string()),
+    };
+    (!is_expected).then_some(Problem { node, kind })
 }

@@ -64,8 +64,7 @@ impl Facts {
     pub(crate) fn with_variable(&self, level: Level, value: Value) -> Self {
         let mut variables = self.0.as_ref().map(|it| (*it.variables).clone()).unwrap_or_default();
         variables.insert(level, value);
-        let facts: Vec<Fact> = self.newest_first().map(|it| it.0).collect();
-        facts.into_iter().rfold(Self::new(variables.into(), None), |older, fact| match fact {
+        self.oldest_first().fold(Self::new(variables.into(), None), |older, fact| match fact {
             Fact::Rewrite(sides) => older.with(Fact::Unsolved(sides)),
             fact => older.with(fact),
         })
@@ -78,6 +77,15 @@ impl Facts {
     /// Each with those that are older.
     pub(crate) fn newest_first(&self) -> impl Iterator<Item = &(Fact, Self)> {
         std::iter::successors(self.newest(), |(_, older)| older.newest())
+    }
+
+    pub(crate) fn oldest_first(&self) -> impl Iterator<Item = Fact> {
+        Vec::from_iter(self.newest_first().map(|it| it.0)).into_iter().rev()
+    }
+
+    /// Just the values of the variables.
+    pub(crate) fn variables_only(&self) -> Self {
+        Self::new(self.0.as_ref().map(|it| it.variables.clone()).unwrap_or_default(), None)
     }
 
     fn newest(&self) -> Option<&(Fact, Self)> {

@@ -1,13 +1,13 @@
 //! Turning the equations of an arm into facts: first-order unification.
 
-use lazuli_engine::{Annotations, Decomposed, Halt, Level, Neutral, NeutralHead, Value, View};
-use lazuli_term::{Ctor, Kind, Prim, builtin, with_stack};
-use rustc_hash::FxHashSet;
+use lazuli_engine::{Decomposed, Halt, Neutral, NeutralHead, Value, View};
+use lazuli_term::{Ctor, Kind, Prim, builtin};
 
 use crate::context::Kernel;
 use crate::facts::{Fact, Facts};
+use crate::occurrence::Parts;
 
-/// Deeper than this, a variable inside constructors is not looked for.
+/// Deeper than this, a value inside constructors is not looked for.
 const CYCLE_DEPTH: u32 = 64;
 
 /// What becomes of an equation with a side that is stuck.
@@ -49,7 +49,7 @@ impl Kernel<'_, '_> {
                 None if leftovers == Leftovers::Unsolved => {
                     facts = facts.with(Fact::Unsolved(sides))
                 }
-                None => facts = self.with_rewrite(sides, facts),
+                None => facts = self.with_rewrite(sides, facts, &mut pairs)?,
             }
         }
         Ok(facts)
@@ -66,35 +66,52 @@ impl Kernel<'_, '_> {
         let is_right_later = right.as_variable() > left.as_variable();
         let (variable, other) = if is_right_later { (right, left) } else { (left, right) };
         let Some(level) = variable.as_variable() else { return Ok(None) };
-        let occurs =
-            self.any_part(other, facts, |this, part| Ok(this.head_variable(part) == Some(level)))?;
+        let is_it = |this: &mut Self, part| Ok(this.head_variable(part) == Some(level));
+        let occurs = self.any_part(other, facts, Parts::AsWritten, is_it)?;
         Ok((!occurs).then(|| facts.with_variable(level, other)))
     }
 
     /// ```text
     /// s = t  gives  s ↦ t     if s is stuck, and does not occur in t
     /// ```
-    fn with_rewrite(&mut self, [left, right]: [Value; 2], facts: Facts) -> Facts {
-        for [stuck, other] in [[left, right], [right, left]] {
-            if self.machine.blocker(stuck).is_none() || stuck.as_variable().is_some() {
-                continue;
-            }
-            let occurs = self.briefly(|this| {
-                this.any_part(other, &facts, |this, part| {
-                    this.is_same_stuck(part, stuck, [&facts; 2])
-                })
-            });
-            if occurs == Some(false) {
-                return facts.with(Fact::Rewrite([stuck, other]));
+    /// An older fact that this gets going again is taken out, and added to `pairs`.
+    fn with_rewrite(
+        &mut self,
+        [left, right]: [Value; 2],
+        facts: Facts,
+        pairs: &mut Vec<[Value; 2]>,
+    ) -> Result<Facts, Halt> {
+        let Some(sides) =
+            [[left, right], [right, left]].into_iter().find(|it| self.ends(*it, &facts))
+        else {
+            return Ok(facts);
+        };
+        let mut kept = facts.variables_only();
+        let alone = kept.with(Fact::Rewrite(sides));
+        for fact in facts.oldest_first() {
+            match fact {
+                Fact::Rewrite(older) if self.reduce(older[0], &alone)?.is_some() => {
+                    pairs.push(older)
+                }
+                fact => kept = kept.with(fact),
             }
         }
-        facts
+        Ok(kept.with(Fact::Rewrite(sides)))
+    }
+
+    /// Whether rewriting `stuck` to `other` cannot lead back to it.
+    fn ends(&mut self, [stuck, other]: [Value; 2], facts: &Facts) -> bool {
+        let is_it = |this: &mut Self, part| this.is_same_stuck(part, stuck, [facts; 2]);
+        self.machine.blocker(stuck).is_some()
+            && stuck.as_variable().is_none()
+            && self.briefly(|this| this.any_part(other, facts, Parts::Reduced, is_it))
+                == Some(false)
     }
 
     /// ```text
     /// c as = c bs    gives  as = bs     for constructors, type formers and →
     /// c as = d bs    is a clash
-    /// x = c … x …    is a clash
+    /// s = c … s …    is a clash
     /// (m == n) = true  gives  m = n     on Nat, which is how a large numeral is matched
     /// ```
     fn injectivity(
@@ -106,9 +123,9 @@ impl Kernel<'_, '_> {
         if let Some(decomposed) = self.machine.decompose(left, right) {
             return Ok(Some(decomposed));
         }
-        for [variable, other] in [[left, right], [right, left]] {
-            if variable.as_variable().is_some()
-                && self.is_inside(variable, other, facts, CYCLE_DEPTH)?
+        for [stuck, other] in [[left, right], [right, left]] {
+            if self.machine.blocker(stuck).is_some()
+                && self.briefly(|it| it.is_inside(stuck, other, facts, CYCLE_DEPTH)) == Some(true)
             {
                 return Ok(Some(Decomposed::Clash));
             }
@@ -151,92 +168,6 @@ impl Kernel<'_, '_> {
         let is_natural = matches!(self.machine.view(right), View::Data { constructor, .. }
             if constructor.family == builtin::ZERO.family);
         (matches!(leaf.kind(), Kind::Prim(Prim::Equal, _)) && is_natural).then_some([left, right])
-    }
-
-    /// Whether `variable` is a field of `value`, at any depth.
-    fn is_inside(
-        &mut self,
-        variable: Value,
-        value: Value,
-        facts: &Facts,
-        depth: u32,
-    ) -> Result<bool, Halt> {
-        let (View::Data { fields, .. }, 1..) = (self.machine.view(value), depth) else {
-            return Ok(false);
-        };
-        for field in fields {
-            self.machine.spend(1)?;
-            let field = self.follow(field, facts)?;
-            if field == variable
-                || with_stack(|| self.is_inside(variable, field, facts, depth - 1))?
-            {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    fn head_variable(&self, value: Value) -> Option<Level> {
-        match self.machine.view(value) {
-            View::Neutral(Neutral { head: NeutralHead::Variable(level), .. }) => Some(level),
-            _ => None,
-        }
-    }
-
-    /// Whether `test` holds of `value` or of a part of it. No definition is unfolded.
-    fn any_part(
-        &mut self,
-        value: Value,
-        facts: &Facts,
-        test: impl Fn(&mut Self, Value) -> Result<bool, Halt>,
-    ) -> Result<bool, Halt> {
-        let (mut todo, mut seen) = (vec![value], FxHashSet::default());
-        while let Some(value) = todo.pop() {
-            self.machine.spend(1)?;
-            let value = self.follow(value, facts)?;
-            if !seen.insert(value) {
-                continue;
-            }
-            if test(self, value)? {
-                return Ok(true);
-            }
-            match self.machine.view(value) {
-                View::Literal(_) => {}
-                View::Data { fields, .. } => todo.extend(fields),
-                View::Array(elements) => todo.extend(elements),
-                view @ (View::Lambda { .. } | View::Pi { .. }) => {
-                    let variable = Value::variable(self.reserve_levels(1)?);
-                    todo.push(self.apply(value, variable));
-                    if let View::Pi { domain, .. } = view {
-                        todo.push(domain);
-                    }
-                }
-                View::Neutral(Neutral { head, arguments, .. }) => {
-                    todo.extend(arguments.iter().map(|it| it.0));
-                    self.parts_of_head(&head, &mut todo)?;
-                }
-            }
-        }
-        Ok(false)
-    }
-
-    fn parts_of_head(&mut self, head: &NeutralHead, parts: &mut Vec<Value>) -> Result<(), Halt> {
-        match head {
-            NeutralHead::Leaf(_) => {}
-            NeutralHead::Variable(level) => parts.push(Value::variable(*level)),
-            NeutralHead::Recursive(function) => {
-                let (_, captures) = self.machine.lifted(*function, Annotations::Erased);
-                parts.extend(captures.iter().map(|it| it.0));
-            }
-            NeutralHead::Match { stuck, scrutinee, cases } => {
-                parts.push(*scrutinee);
-                for (place, arm) in cases.arms.iter().enumerate() {
-                    let first = self.reserve_levels(arm.names.len() as u32)?;
-                    parts.push(self.machine.open_arm_from(*stuck, place, first));
-                }
-            }
-        }
-        Ok(())
     }
 }
 

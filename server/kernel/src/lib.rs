@@ -8,7 +8,7 @@
 //! |---|---|
 //! | `declarations` | Whether a definition or a data type is well formed |
 //! | `typing`, `constructors`, `matching`, `primitives`, `shared` | Whether a term has a type |
-//! | `indices`, `facts` | What an arm of a match may assume |
+//! | `indices`, `facts`, `occurrence` | What an arm of a match may assume |
 //! | `reduction` | What a value is under those assumptions |
 //! | `conversion`, `structure` | Whether two values are equal |
 //!
@@ -23,6 +23,7 @@ mod environment;
 mod facts;
 mod indices;
 mod matching;
+mod occurrence;
 mod primitives;
 mod reduction;
 mod refusal;

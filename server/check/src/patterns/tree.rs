@@ -221,8 +221,9 @@ impl<'a> Checker<'a> {
         let name =
             hint.filter(|_| pi.plicity == Plicity::Explicit).unwrap_or_else(|| pi.name.clone());
         let name = if name == "_" { self.name_for_type(pi.domain) } else { name };
-        let entered = self.machine.spend(100).map(|()| self.enter(&name, &pi).1);
-        let codomain = self.or_reported(entered);
+        let codomain = self.enter(&name, &pi).1;
+        let afforded = self.machine.spend(100).map(|()| codomain);
+        let codomain = self.or_reported(afforded);
         let roots = tree.roots.len();
         tree.roots.extend((pi.plicity == Plicity::Explicit).then_some(level));
         rows.iter_mut().for_each(|row| row.own_steps.push(tree.path.len() as u32));

@@ -152,6 +152,8 @@ impl Text<'_> {
             KernelRefuses(reason) => plain("the kernel refuses this, though the checker accepted it")
                 .note(reason)
                 .help("this is a bug in Lazuli, not in your program; please report it"),
+            KernelGivesUp => plain("the kernel could not check this within the budget")
+                .help("raise `--check-fuel` or `--check-memory`; if no budget is enough, please report it"),
             InternalName { name } => say(format!("`{name}` is internal to the prelude"))
                 .note("it may change, and a program that uses it can go wrong though its types are right"),
             ConstructorAsVariable { name, family, ty } => {

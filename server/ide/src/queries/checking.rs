@@ -188,7 +188,12 @@ impl Host for Surroundings<'_> {
 
 impl Environment for Surroundings<'_> {
     fn budget(&self) -> Limits {
-        checking(self.db).budget
+        // Nobody would be told of an error in the prelude, and it would excuse all that uses it.
+        if self.global.module == ModuleId::PRELUDE {
+            lazuli_check::DEFAULT_BUDGET
+        } else {
+            checking(self.db).budget
+        }
     }
 
     fn resolve(&self, name: &str) -> Resolution {

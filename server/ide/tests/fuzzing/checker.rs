@@ -51,7 +51,7 @@ pub(crate) fn is_type_error(outcome: &Outcome) -> bool {
 }
 
 pub(crate) fn assert_kernel_agrees(diagnostics: &[Diagnostic]) {
-    let refusal = diagnostics.iter().find(|it| it.message.starts_with("the kernel refuses"));
+    let refusal = diagnostics.iter().find(|it| it.message.starts_with("the kernel"));
     assert!(refusal.is_none(), "{refusal:?}");
 }
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use lazuli_engine::Translation;
+use lazuli_ide::{Checking, Limits};
 
 use crate::project::{BUDGET, MAIN, assert_agree, driver, host, report};
 
@@ -57,5 +58,22 @@ fn implicit_parameters_without_end_are_an_error() {
             &format!("T : Type = {{x : Int}} → T\n{body}"),
             "gave up computing a type: it ran out of steps",
         );
+    }
+}
+
+#[test]
+fn a_small_budget_for_checking_refuses_and_lets_nothing_through() {
+    let source = "f : (a b : Bool) → Eq (a && false) false\nf true _ = refl\nf a _ = refl
+bad : Eq (sort [2, 1]) [] = refl";
+    let mut host = host();
+    for steps in (1..60).map(|it| it * it * 15) {
+        let budget = Limits { steps, bytes: 1 << 26 };
+        host.set_checking(Checking { budget, uses_kernel: false });
+        host.set_text(Path::new(MAIN), source);
+        let errors = host.analysis().diagnostics(Path::new(MAIN)).unwrap();
+        let is_refused = errors
+            .iter()
+            .any(|it| it.range.start() >= source.find("bad").unwrap().try_into().unwrap());
+        assert!(is_refused, "with {steps} steps: {errors:?}");
     }
 }

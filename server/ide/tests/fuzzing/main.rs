@@ -4,8 +4,9 @@
 mod campaign;
 mod checker;
 mod corpus;
+mod equations;
 mod findings;
-mod grammar;
+mod guesses;
 mod limits;
 mod mutation;
 mod project;
