@@ -7,8 +7,9 @@ use lazuli_kernel::Declarations;
 use lazuli_syntax::surface::Declaration;
 use lazuli_term::{Global, Name};
 
-/// The budget of one declaration, unless the user asks for another.
-pub const DEFAULT_BUDGET: Limits = Limits { steps: 500_000_000, bytes: 2 << 30 };
+/// The budget of one declaration, unless the user asks for another. An endless type often fills the
+/// memory first, and while it is collected the process takes three times as much.
+pub const DEFAULT_BUDGET: Limits = Limits { steps: 500_000_000, bytes: 512 << 20 };
 
 pub trait Environment: Declarations {
     /// What computing the types of one declaration may use, whoever asks.

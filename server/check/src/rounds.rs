@@ -50,7 +50,10 @@ impl Clauses {
     }
 
     pub(crate) fn has_finer_cases(&mut self, clause: Span) {
-        self.checked_once.insert(clause);
+        // Or the rounds would never end.
+        if !self.is_by_cases(clause) {
+            self.checked_once.insert(clause);
+        }
     }
 
     fn around(&self, node: NodeId) -> impl Iterator<Item = Span> {

@@ -26,7 +26,7 @@ pub(crate) struct CheckingOptions {
     /// Give up on the types of one declaration after this many steps [default: 500,000,000]
     #[arg(long, value_name = "STEPS", value_parser = steps)]
     check_fuel: Option<u64>,
-    /// The most memory that those types may take [default: 2GiB]
+    /// The most memory that those types may take [default: 512MiB]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     check_memory: Option<ByteSize>,
 }

@@ -40,6 +40,9 @@ pub struct Kernel<'k, 'h> {
     pub(crate) shared_types: SharedTypes,
     /// By address. An implicit argument is often part of the next one, and is then the same value.
     closed_calls: FxHashMap<usize, (Term, Value)>,
+    /// By value and by the address of the facts. A part of a stuck value is tried against each
+    /// fact, at each depth. A collection empties it.
+    pub(crate) reductions: FxHashMap<(Value, usize), (Facts, Option<Value>)>,
     /// The steps that one fact may take. A scrutinee is any term of the program, even an endless one.
     pub(crate) patience: u64,
     pub(crate) met_hole: bool,
@@ -54,7 +57,8 @@ impl<'k, 'h> Kernel<'k, 'h> {
         depth: u32,
         patience: u64,
     ) -> Self {
-        let (own, variable_types, shared_types, closed_calls, met_hole) = Default::default();
+        let (own, variable_types, shared_types, closed_calls, reductions, met_hole) =
+            Default::default();
         let next_level = depth;
         Self {
             machine,
@@ -65,6 +69,7 @@ impl<'k, 'h> Kernel<'k, 'h> {
             variable_types,
             shared_types,
             closed_calls,
+            reductions,
             patience,
             met_hole,
         }

@@ -159,7 +159,7 @@ impl Conversion<'_, '_, '_> {
                 return Ok(false);
             }
             if self.kernel.machine.collect_above(&mut self.mark, &mut self.values) {
-                self.opened.clear();
+                self.forget_values();
             }
             let [.., left, right] = self.values[..] else { break };
             self.values.truncate(self.values.len() - 2);
@@ -169,6 +169,12 @@ impl Conversion<'_, '_, '_> {
             }
         }
         Ok(true)
+    }
+
+    /// After a collection, which moves them.
+    fn forget_values(&mut self) {
+        self.opened.clear();
+        self.kernel.reductions.clear();
     }
 
     /// Replaces a pair by those that it depends on. `false` if the two differ.
@@ -244,7 +250,7 @@ impl Conversion<'_, '_, '_> {
             let (floor, most) = (self.values.len() - 2, (self.pairs / 8).max(SHORTEST_WAIT));
             let done = machine.compare_unfolded(&mut self.values, floor, most, &mut self.mark)?;
             self.pairs = self.pairs.saturating_add(done);
-            self.opened.clear();
+            self.forget_values();
         }
         Ok(true)
     }

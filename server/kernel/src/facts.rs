@@ -47,7 +47,11 @@ impl Facts {
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
-        self.0.as_ref().map(Rc::as_ptr) == other.0.as_ref().map(Rc::as_ptr)
+        self.address() == other.address()
+    }
+
+    pub(crate) fn address(&self) -> usize {
+        self.0.as_ref().map_or(0, |it| Rc::as_ptr(it) as usize)
     }
 
     /// These, and that `left` is `right`.
@@ -64,9 +68,11 @@ impl Facts {
     pub(crate) fn with_variable(&self, level: Level, value: Value) -> Self {
         let mut variables = self.0.as_ref().map(|it| (*it.variables).clone()).unwrap_or_default();
         variables.insert(level, value);
-        self.oldest_first().fold(Self::new(variables.into(), None), |older, fact| match fact {
-            Fact::Rewrite(sides) => older.with(Fact::Unsolved(sides)),
-            fact => older.with(fact),
+        self.oldest_first().map(|it| it.0).fold(Self::new(variables.into(), None), |older, fact| {
+            match fact {
+                Fact::Rewrite(sides) => older.with(Fact::Unsolved(sides)),
+                fact => older.with(fact),
+            }
         })
     }
 
@@ -79,8 +85,8 @@ impl Facts {
         std::iter::successors(self.newest(), |(_, older)| older.newest())
     }
 
-    pub(crate) fn oldest_first(&self) -> impl Iterator<Item = Fact> {
-        Vec::from_iter(self.newest_first().map(|it| it.0)).into_iter().rev()
+    pub(crate) fn oldest_first(&self) -> impl Iterator<Item = &(Fact, Self)> {
+        Vec::from_iter(self.newest_first()).into_iter().rev()
     }
 
     /// Just the values of the variables.

@@ -10,6 +10,9 @@ use crate::occurrence::Parts;
 /// Deeper than this, a value inside constructors is not looked for.
 const CYCLE_DEPTH: u32 = 64;
 
+/// An index may be infinite. This is ten times as many as the elaborator looks at.
+const MOST_EQUATIONS: usize = 1_000_000;
+
 /// What becomes of an equation with a side that is stuck.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Leftovers {
@@ -27,7 +30,8 @@ impl Kernel<'_, '_> {
     ) -> Result<Facts, Halt> {
         let mut facts = facts.clone();
         pairs.reverse();
-        while let Some([left, right]) = pairs.pop() {
+        for _ in 0..MOST_EQUATIONS {
+            let Some([left, right]) = pairs.pop() else { break };
             self.machine.spend(1)?;
             // x = x  is deleted, which is axiom K.
             if left == right {
@@ -49,7 +53,7 @@ impl Kernel<'_, '_> {
                 None if leftovers == Leftovers::Unsolved => {
                     facts = facts.with(Fact::Unsolved(sides))
                 }
-                None => facts = self.with_rewrite(sides, facts, &mut pairs)?,
+                None => facts = self.with_rewrite(sides, facts)?,
             }
         }
         Ok(facts)
@@ -74,29 +78,26 @@ impl Kernel<'_, '_> {
     /// ```text
     /// s = t  gives  s ↦ t     if s is stuck, and does not occur in t
     /// ```
-    /// An older fact that this gets going again is taken out, and added to `pairs`.
-    fn with_rewrite(
-        &mut self,
-        [left, right]: [Value; 2],
-        facts: Facts,
-        pairs: &mut Vec<[Value; 2]>,
-    ) -> Result<Facts, Halt> {
+    /// An older fact that this gets going again, or leads in a circle, is left to be solved anew.
+    fn with_rewrite(&mut self, [left, right]: [Value; 2], facts: Facts) -> Result<Facts, Halt> {
         let Some(sides) =
             [[left, right], [right, left]].into_iter().find(|it| self.ends(*it, &facts))
         else {
             return Ok(facts);
         };
-        let mut kept = facts.variables_only();
-        let alone = kept.with(Fact::Rewrite(sides));
-        for fact in facts.oldest_first() {
-            match fact {
-                Fact::Rewrite(older) if self.reduce(older[0], &alone)?.is_some() => {
-                    pairs.push(older)
+        let (mut kept, mut reopened) = (facts.variables_only(), Vec::new());
+        for (fact, before) in facts.oldest_first() {
+            let others = before.with(Fact::Rewrite(sides));
+            match *fact {
+                Fact::Rewrite(older)
+                    if self.reduce(older[0], &others)?.is_some() || !self.ends(older, &others) =>
+                {
+                    reopened.push(Fact::Unsolved(older))
                 }
                 fact => kept = kept.with(fact),
             }
         }
-        Ok(kept.with(Fact::Rewrite(sides)))
+        Ok(reopened.into_iter().fold(kept.with(Fact::Rewrite(sides)), |all, it| all.with(it)))
     }
 
     /// Whether rewriting `stuck` to `other` cannot lead back to it.
@@ -135,7 +136,7 @@ impl Kernel<'_, '_> {
             (View::Neutral(test), View::Data { constructor, .. })
                 if constructor.same(&builtin::TRUE) =>
             {
-                self.naturals_compared(&test).and_then(|operands| parts(&[operands]))
+                self.naturals_compared(&test, facts)?.and_then(|operands| parts(&[operands]))
             }
             (
                 View::Pi { domain: from_left, is_dependent: false, .. },
@@ -160,14 +161,22 @@ impl Kernel<'_, '_> {
     }
 
     /// The operands, if it is `==` on `Nat`.
-    fn naturals_compared(&self, test: &Neutral) -> Option<[Value; 2]> {
+    fn naturals_compared(
+        &mut self,
+        test: &Neutral,
+        facts: &Facts,
+    ) -> Result<Option<[Value; 2]>, Halt> {
         let (NeutralHead::Leaf(leaf), &[(left, _), (right, _)]) = (&test.head, &test.arguments[..])
         else {
-            return None;
+            return Ok(None);
         };
+        if !matches!(leaf.kind(), Kind::Prim(Prim::Equal, _)) {
+            return Ok(None);
+        }
+        let right = self.whnf(right, facts)?;
         let is_natural = matches!(self.machine.view(right), View::Data { constructor, .. }
             if constructor.family == builtin::ZERO.family);
-        (matches!(leaf.kind(), Kind::Prim(Prim::Equal, _)) && is_natural).then_some([left, right])
+        Ok(is_natural.then_some([left, right]))
     }
 }
 

@@ -41,12 +41,22 @@ impl Kernel<'_, '_> {
         if let Some(head) = head {
             return Ok(Some(self.machine.apply(head, &neutral.arguments)));
         }
-        self.machine.spend(1)?;
-        if let Some(known) = self.rewritten(value, facts)? {
-            return Ok(Some(known));
+        if let Some((_, next)) = self.reductions.get(&(value, facts.address())) {
+            return Ok(*next);
         }
-        let facts = self.solved(facts);
-        with_stack(|| self.unstick(value, &neutral, &facts))
+        let next = match self.rewritten(value, facts)? {
+            Some(known) => Some(known),
+            None => {
+                let facts = self.solved(facts);
+                with_stack(|| self.unstick(value, &neutral, &facts))?
+            }
+        };
+        // This fails if a fact was passed over for lack of steps.
+        self.machine.spend(1)?;
+        if !facts.is_empty() {
+            self.reductions.insert((value, facts.address()), (facts.clone(), next));
+        }
+        Ok(next)
     }
 
     /// ```text

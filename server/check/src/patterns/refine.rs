@@ -12,6 +12,9 @@ use crate::problem::ProblemKind;
 /// Deeper than this, a variable inside a constructor is not looked for.
 const CYCLE_DEPTH: u32 = 64;
 
+/// An index may be infinite. Past this many equations, the rest teach nothing.
+const MOST_EQUATIONS: usize = 100_000;
+
 /// The case cannot arise.
 pub(crate) struct Impossible;
 
@@ -208,7 +211,8 @@ impl Checker<'_> {
         // The goal, the equations that are stuck so far, and from `next` on those still to do.
         let mut values = [vec![*goal], equations].concat();
         let (mut next, mut has_learnt) = (1, false);
-        while let Some(&[left, right]) = values.get(next..next + 2) {
+        for _ in 0..MOST_EQUATIONS {
+            let Some(&[left, right]) = values.get(next..next + 2) else { break };
             match self.equate(left, right)? {
                 Equated::Stuck => next += 2,
                 Equated::Parts(parts) => _ = values.splice(next..next + 2, parts),
@@ -220,7 +224,7 @@ impl Checker<'_> {
             }
         }
         *goal = values[0];
-        let mut stuck = values[1..].chunks(2).map(|pair| [pair[0], pair[1]]);
+        let mut stuck = values[1..next].chunks(2).map(|pair| [pair[0], pair[1]]);
         let unlearnt =
             if has_learnt { None } else { stuck.find(|sides| self.surely_differ(*sides)) };
         Ok(unlearnt.map_or(Learnt::Enough, Learnt::Nothing))

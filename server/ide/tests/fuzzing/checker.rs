@@ -7,7 +7,7 @@ use lazuli_ide::{AnalysisHost, Budget, Diagnostic, FileKind, Outcome, Position, 
 use crate::campaign::{self, Case};
 use crate::corpus::{Source, pick, sources};
 use crate::mutation::mutant;
-use crate::project::{BUDGET, assert_agree, driver, host};
+use crate::project::{BUDGET, assert_agree, driver, impatient_host};
 
 /// Parts of the messages of failures that types rule out.
 const TYPE_ERRORS: [&str; 4] =
@@ -24,7 +24,7 @@ fn checker() {
         let mut shared = None;
         runner.each(|case| {
             let kept = shared.take().filter(|_| case.number % CASES_A_HOST != 0);
-            let mut host = kept.unwrap_or_else(host);
+            let mut host = kept.unwrap_or_else(impatient_host);
             let source =
                 pick(&sources, &mut fastrand::Rng::with_seed(case.number / CASES_A_SOURCE));
             let text = mutant(source, &sources, case.rng.usize(..8) > 0, &mut case.rng);

@@ -44,7 +44,7 @@ const SORTS: [Sort; 2] = [
         name: "Nat",
         atoms: &["m", "n", "zero", "(suc zero)", "p.2", "(snd p)"],
         calls: &["(g N)", "(suc N)", "(pred N)", "(N + N)", "(if B then N else N)"],
-        patterns: &["zero", "1", "suc #", "40"],
+        patterns: &["zero", "1", "suc #", "9", "300"],
     },
 ];
 

@@ -171,7 +171,7 @@ const RULES: &[(&str, usize, &[&str])] = &[
             "(match <bool> with | true => <wrapped> | false => <wrapped>)",
             "(if <bool> then <wrapped> else <term>)",
             "(match <nat> with | zero => <wrapped> | suc k => <wrapped>)",
-            "(match <nat> with | 40 => <term> | _ => <wrapped>)",
+            "(match <nat> with | 300 => <term> | _ => <wrapped>)",
             "(match <int> with | 0 => <wrapped> | _ => <wrapped>)",
             "(match (c, d) with | (true, true) => <wrapped> | (c', _) => <wrapped>)",
             "(match t with | int => <wrapped> | bool => <wrapped> | list _ => <wrapped>)",

@@ -34,6 +34,13 @@ pub(crate) fn host() -> AnalysisHost {
     host
 }
 
+/// With a smaller budget for checking, so that a type that never ends is soon given up.
+pub(crate) fn impatient_host() -> AnalysisHost {
+    let (mut host, budget) = (host(), Limits { steps: 20_000_000, bytes: 1 << 30 });
+    host.set_checking(Checking { budget, uses_kernel: true });
+    host
+}
+
 pub(crate) fn driver(translation: Translation) -> Driver {
     let mut driver = Driver::default();
     driver.translation = translation;

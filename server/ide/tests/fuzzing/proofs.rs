@@ -6,7 +6,7 @@ use lazuli_ide::{AnalysisHost, Budget, Checking, Limits, Outcome, Severity};
 
 use crate::campaign::{self, Case};
 use crate::checker::{assert_kernel_agrees, is_type_error};
-use crate::project::{BUDGET, MAIN, host};
+use crate::project::{BUDGET, MAIN, impatient_host};
 use crate::{equations, guesses};
 
 const CASES_A_HOST: u64 = 1_000;
@@ -19,10 +19,7 @@ fn campaign(name: &str, attempt: impl Fn(&mut AnalysisHost, &mut Case) + Send) {
         let mut shared = None;
         runner.each(|case| {
             let kept = shared.take().filter(|_| case.number % CASES_A_HOST != 0);
-            let mut host = kept.unwrap_or_else(host);
-            // None of these needs more, so a loop is found soon.
-            let budget = Limits { steps: 20_000_000, bytes: 1 << 30 };
-            host.set_checking(Checking { budget, uses_kernel: true });
+            let mut host = kept.unwrap_or_else(impatient_host);
             attempt(&mut host, case);
             shared = Some(host);
         });
@@ -47,7 +44,7 @@ fn examine(
     let is_accepted = diagnostics.iter().all(|it| it.severity != Severity::Error);
     case.count(if is_accepted { "accepted" } else { "rejected" });
     if !is_accepted && case.number.is_multiple_of(CASES_A_SHORTAGE) {
-        let (mut short, steps) = (crate::project::host(), 1 << case.rng.u32(4..17));
+        let (mut short, steps) = (impatient_host(), 1 << case.rng.u32(4..17));
         let budget = Limits { steps: case.rng.u64(steps..2 * steps), ..BUDGET.limits };
         short.set_checking(Checking { budget, uses_kernel: false });
         short.set_text(path, &text);
