@@ -12,6 +12,7 @@ import checking
 import conversion
 import evaluation
 import growth
+import kernel
 import keystroke
 import parallel
 from measure import GNU_TIME, Bench, Failure
@@ -26,6 +27,7 @@ class Group(NamedTuple):
 GROUPS = {
     "evaluation": Group(evaluation.measure, "ghc", "ghc"),
     "checking": Group(checking.measure, "coqtop", "coq"),
+    "kernel": Group(kernel.measure, GNU_TIME, "time"),
     "conversion": Group(conversion.measure, "coqtop", "coq"),
     "keystroke": Group(keystroke.measure, "coqtop", "coq"),
     "growth": Group(growth.measure, GNU_TIME, "time"),
@@ -46,7 +48,7 @@ def parse_arguments() -> argparse.Namespace:
         action="append",
         default=[],
         metavar=("FILE.stt", "FILE.v"),
-        help="add one workload, written for Lazuli and for Coq, to 'checking'; may be repeated",
+        help="add a workload, in Lazuli and in Coq, to 'checking' and 'kernel'; may be repeated",
     )
     add("--needs", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_intermixed_args()
@@ -56,8 +58,8 @@ def parse_arguments() -> argparse.Namespace:
             parser.error(f"there is no group '{name}'. Choose from {', '.join(GROUPS)}.")
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
-    if arguments.pair and "checking" not in arguments.groups:
-        parser.error("--pair needs the group 'checking'")
+    if arguments.pair and not {"checking", "kernel"} & set(arguments.groups):
+        parser.error("--pair needs the group 'checking' or 'kernel'")
     for ours, theirs in arguments.pair:
         if not (ours.is_file() and theirs.is_file() and theirs.suffix == ".v"):
             parser.error(f"--pair takes a Lazuli file and a .v file, not {ours} and {theirs}")
