@@ -44,8 +44,6 @@ pub(crate) struct Excuses {
     unreached: u32,
     /// Something passed only because of a hole or an error.
     pub(crate) are_used: bool,
-    /// A hole or an error term turned up in some value.
-    pub(crate) are_met: bool,
     /// Values, each under so many variables, whose metas a hole's filling might determine.
     pub(crate) near_holes: Vec<(Value, u32)>,
 }
@@ -54,9 +52,8 @@ impl Excuses {
     pub(crate) fn new(machine: &mut Machine<'_>) -> Self {
         let error =
             Excuse { ty: machine.suspend(&Term::ctor(Ctor::Error), Env::EMPTY), hole: None };
-        let (blamed, has_error, has_halted, unreached, are_used, are_met, near_holes) =
-            Default::default();
-        Self { error, blamed, has_error, has_halted, unreached, are_used, are_met, near_holes }
+        let (blamed, has_error, has_halted, unreached, are_used, near_holes) = Default::default();
+        Self { error, blamed, has_error, has_halted, unreached, are_used, near_holes }
     }
 
     pub(crate) fn is_unreached(&self) -> bool {
@@ -138,7 +135,6 @@ impl Checker<'_> {
 
     /// The excuse for a value that is blocked by `atom`.
     pub(crate) fn meet(&mut self, atom: AtomId) -> Excuse {
-        self.excuses.are_met = true;
         let leaf = self.machine.atom(atom).clone();
         if let Kind::Ctor(Ctor::Hole(_)) = leaf.kind() {
             return Excuse { ty: self.machine.suspend(&leaf, Env::EMPTY), hole: Some(atom) };

@@ -140,7 +140,6 @@ impl Checker<'_> {
     }
 
     pub(crate) fn record_hole(&mut self, node: NodeId, name: &Name, term: &Term, ty: Value) {
-        self.excuses.are_met = true;
         if !self.afford_scope(self.context.locals.len(), ScopeWork::Term) {
             return;
         }

@@ -190,7 +190,6 @@ impl Checker<'_> {
         {
             return self.quote_with(unfolding, how, inner);
         }
-        self.excuses.are_met |= matches!(neutral.blocker, Blocker::Hole(_));
         let head = match &neutral.head {
             NeutralHead::Variable(level) => variable(*level, how, inner),
             NeutralHead::Leaf(term) => Ok(term.clone()),

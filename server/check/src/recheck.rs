@@ -4,7 +4,7 @@ use lazuli_engine::{Halt, Limits};
 use lazuli_kernel::{Declaration, Fault, check_declaration};
 use lazuli_syntax::surface::DeclarationKind;
 
-use crate::elaborate::{Checked, Finish};
+use crate::elaborate::Checked;
 use crate::environment::{Environment, Subject, Typing};
 use crate::problem::{Problem, ProblemKind};
 
@@ -16,7 +16,7 @@ pub fn recheck(
 ) -> Option<Problem> {
     let has_error = subject.declaration.has_syntax_errors
         || checked.problems.iter().any(|it| it.kind.is_error());
-    if has_error || checked.finish == Finish::Excused || subject.typing == Typing::Untyped {
+    if has_error || checked.is_excused || subject.typing == Typing::Untyped {
         return None;
     }
     let ty = checked.signature.as_ref().map(|it| &it.ty.annotated);
@@ -35,10 +35,9 @@ pub fn recheck(
     let budget = environment.budget();
     let limits = Limits { steps: budget.steps.saturating_mul(2), ..budget };
     let refusal = check_declaration(environment, subject.global, declaration, limits).err()?;
-    let is_expected = refusal.is_unfinished && checked.finish == Finish::NearHoles;
     let kind = match refusal.fault {
         Fault::Halted(Halt::OutOfSteps | Halt::OutOfMemory) => ProblemKind::KernelGivesUp,
         _ => ProblemKind::KernelRefuses(refusal.to_string()),
     };
-    (!is_expected).then_some(Problem { node, kind })
+    (!refusal.is_unfinished).then_some(Problem { node, kind })
 }

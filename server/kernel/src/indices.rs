@@ -113,7 +113,7 @@ impl Kernel<'_, '_> {
     /// c as = c bs    gives  as = bs     for constructors, type formers and →
     /// c as = d bs    is a clash
     /// s = c … s …    is a clash
-    /// (m == n) = true  gives  m = n     on Nat, which is how a large numeral is matched
+    /// (m == n) = true  gives  m = n     for a Nat numeral n, which is how a large one is matched
     /// ```
     fn injectivity(
         &mut self,
@@ -160,7 +160,7 @@ impl Kernel<'_, '_> {
         })
     }
 
-    /// The operands, if it is `==` on `Nat`.
+    /// The operands, if it is `==` with a `Nat` that is wholly known.
     fn naturals_compared(
         &mut self,
         test: &Neutral,
@@ -173,10 +173,20 @@ impl Kernel<'_, '_> {
         if !matches!(leaf.kind(), Kind::Prim(Prim::Equal, _)) {
             return Ok(None);
         }
-        let right = self.whnf(right, facts)?;
-        let is_natural = matches!(self.machine.view(right), View::Data { constructor, .. }
-            if constructor.family == builtin::ZERO.family);
-        Ok(is_natural.then_some([left, right]))
+        let mut rest = right;
+        loop {
+            self.machine.spend(1)?;
+            rest = self.whnf(rest, facts)?;
+            match self.machine.view(rest) {
+                View::Data { constructor, fields }
+                    if constructor.family == builtin::ZERO.family =>
+                {
+                    let Some(last) = fields.last() else { return Ok(Some([left, right])) };
+                    rest = *last;
+                }
+                _ => return Ok(None),
+            }
+        }
     }
 }
 

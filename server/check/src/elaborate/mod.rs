@@ -43,34 +43,19 @@ pub struct Checked {
     pub shown_type: Option<Shown>,
     pub problems: Vec<Problem>,
     pub holes: Vec<HoleInfo>,
-    pub(crate) finish: Finish,
-}
-
-/// How far a declaration can be from what the kernel accepts, without that being a bug.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Finish {
-    #[default]
-    Whole,
-    /// It has a hole, or has met a hole or an error of another.
-    NearHoles,
-    /// Some of it passed only because of one.
-    Excused,
+    /// Some of it passed only because of a hole or an error.
+    pub(crate) is_excused: bool,
 }
 
 pub fn check(environment: &dyn Environment, subject: Subject<'_>) -> Checked {
     let mut rounds = Rounds::run(environment, subject, &|_| {});
-    let excuses = &rounds.checker.excuses;
-    let finish = match (excuses.are_used, excuses.are_met) {
-        (true, _) => Finish::Excused,
-        (false, true) => Finish::NearHoles,
-        (false, false) => Finish::Whole,
-    };
+    let is_excused = rounds.checker.excuses.are_used;
     let mut problems = std::mem::take(&mut rounds.checker.problems);
     // What the parser skipped could explain any of them.
     if subject.declaration.has_syntax_errors {
         problems.clear();
     }
-    Checked { problems, holes: rounds.holes(), finish, ..rounds.checked }
+    Checked { problems, holes: rounds.holes(), is_excused, ..rounds.checked }
 }
 
 /// The signature from the header alone, for the other members of a cycle.
