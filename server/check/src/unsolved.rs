@@ -2,7 +2,7 @@
 
 use lazuli_engine::Halt;
 use lazuli_kernel::{Fault, Refusal};
-use lazuli_term::{Constructor, Ctor, Hole, MetaId, Term, builtin};
+use lazuli_term::{Constructor, Ctor, Hole, Kind, MetaId, Term, builtin};
 use rustc_hash::FxHashSet;
 
 use crate::checker::{Checker, Head};
@@ -93,8 +93,28 @@ impl Checker<'_> {
         excused
     }
 
+    /// A guess may put a meta in a place of another type, and it may then be solved at that type.
+    fn suspect_parts_of_guesses(&mut self) {
+        let mut todo: Vec<MetaId> =
+            self.metas.open().filter(|it| self.metas[*it].is_guessed).collect();
+        let mut seen: FxHashSet<MetaId> = todo.iter().copied().collect();
+        while let Some(meta) = todo.pop() {
+            self.metas.mark_guessed(meta);
+            let Some(solution) = self.machine.solution(meta).filter(|it| it.has_meta()) else {
+                continue;
+            };
+            solution.any(|kind| {
+                if let Kind::Meta(part) = kind {
+                    todo.extend(seen.insert(*part).then_some(*part));
+                }
+                false
+            });
+        }
+    }
+
     /// Has the kernel check each solution that was not the only possible one, where its meta was made.
     pub(crate) fn check_guesses(&mut self) {
+        self.suspect_parts_of_guesses();
         for meta in self.metas.open() {
             let guess = &self.metas[meta];
             let Some(home) = guess.home.clone().filter(|_| guess.is_guessed) else { continue };
