@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use lazuli_check::{
-    Checked, Declarations, Environment, Family, Problem, Resolution, Signature, Subject, Typing,
+    Checked, Declarations, Environment, Family, Problem, Resolution, Severity, Signature, Subject,
+    Typing,
 };
 use lazuli_engine::{Definition, Host, Limits};
 use lazuli_syntax::surface::{Declaration, DeclarationKind};
@@ -36,17 +37,18 @@ fn kernel_problem<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<Problem> {
     let around = Surroundings::of(db, item)?;
     let problem =
         with_stack(|| lazuli_check::recheck(&around, around.subject(), checked(db, item)))?;
-    (!rests_on_error(db, item)).then_some(problem)
+    (!rests_on_unchecked(db, item)).then_some(problem)
 }
 
-/// Whether something that the item uses, at any distance, has an error. The kernel takes the other
-/// declarations on trust, so it can then refuse what is not at fault.
-fn rests_on_error<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
+/// Whether something that the item uses, at any distance, has an error or leans on a hole. The kernel
+/// takes the other declarations on trust, so it can then refuse what is not at fault.
+fn rests_on_unchecked<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
     let (mut todo, mut seen) = (vec![item], FxHashSet::default());
     while let Some(item) = todo.pop() {
         let has_syntax_errors =
             meaning(db, item).as_ref().is_some_and(|it| it.declaration.has_syntax_errors);
-        if has_syntax_errors || checked(db, item).problems.iter().any(|it| it.kind.is_error()) {
+        let mut problems = checked(db, item).problems.iter();
+        if has_syntax_errors || problems.any(|it| it.kind.severity() != Severity::Warning) {
             return true;
         }
         let uses = resolutions(db, item).uses.iter().filter(|it| seen.insert(&it.item));
