@@ -28,10 +28,7 @@ impl Checker<'_> {
         if !self.is_typed() {
             return None;
         }
-        let limits = self.machine.narrow(ANNOTATION_STEPS);
-        let term = self.try_quote(ty, self.context.size());
-        self.machine.widen(limits);
-        term
+        self.within(ANNOTATION_STEPS, |this| this.try_quote(ty, this.context.size()))
     }
 
     /// For a term in a place that does not say what its type must be.

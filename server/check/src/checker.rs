@@ -112,7 +112,11 @@ impl<'a> Checker<'a> {
 
     /// Does `work` in few steps. If it halts, it must leave the checker knowing less and no more.
     pub(crate) fn briefly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let limits = self.machine.narrow(BRIEF_STEPS);
+        self.within(BRIEF_STEPS, work)
+    }
+
+    pub(crate) fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let limits = self.machine.narrow(steps);
         let result = work(self);
         self.machine.widen(limits);
         result

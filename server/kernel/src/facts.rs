@@ -60,13 +60,12 @@ impl Facts {
     }
 
     pub(crate) fn with(&self, fact: Fact) -> Self {
-        let variables = self.0.as_ref().map(|it| it.variables.clone()).unwrap_or_default();
-        Self::new(variables, Some((fact, self.clone())))
+        Self::new(self.variables(), Some((fact, self.clone())))
     }
 
     /// What was stuck may get further now, so the rewrites have to be solved again.
     pub(crate) fn with_variable(&self, level: Level, value: Value) -> Self {
-        let mut variables = self.0.as_ref().map(|it| (*it.variables).clone()).unwrap_or_default();
+        let mut variables = Rc::unwrap_or_clone(self.variables());
         variables.insert(level, value);
         self.oldest_first().map(|it| it.0).fold(Self::new(variables.into(), None), |older, fact| {
             match fact {
@@ -91,7 +90,11 @@ impl Facts {
 
     /// Just the values of the variables.
     pub(crate) fn variables_only(&self) -> Self {
-        Self::new(self.0.as_ref().map(|it| it.variables.clone()).unwrap_or_default(), None)
+        Self::new(self.variables(), None)
+    }
+
+    fn variables(&self) -> Rc<Variables> {
+        self.0.as_ref().map(|it| it.variables.clone()).unwrap_or_default()
     }
 
     fn newest(&self) -> Option<&(Fact, Self)> {

@@ -182,9 +182,9 @@ impl Checker<'_> {
     }
 
     fn is_stuck_on_irrelevant(&mut self, ty: Value) -> bool {
-        let is_computed = self.machine.force(ty).is_ok_and(|it| self.machine.is_computation(it));
-        let term = self.briefly(|this| this.try_quote(ty, this.assumptions().size));
-        is_computed && term.is_some_and(|it| it.any(|kind| matches!(kind, Kind::Free(_))))
+        self.machine.force(ty).is_ok_and(|it| self.machine.is_computation(it))
+            && (self.briefly(|this| this.try_quote(ty, this.assumptions().size)))
+                .is_some_and(|it| it.any(|kind| matches!(kind, Kind::Free(_))))
     }
 
     /// Which arguments of a family are types.

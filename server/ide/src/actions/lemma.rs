@@ -47,10 +47,11 @@ impl Offers<'_> {
                 self.is_sound(&self.site.replacements(hole, &Phrase::new(text, Reach::Open))[1..])
             };
             // The stand-in may learn from its use what the lemma cannot, such as a numeral's type.
-            let alone = self.spelt_out(&signature).filter(|_| !is_verbose);
+            let holds_alone =
+                || self.spelt_out(&signature).is_none_or(|it| stand_in(&format!(" : {it}")));
             if self.is_sound_alone(&text)
                 && stand_in(&typed(" : "))
-                && alone.is_none_or(|it| stand_in(&format!(" : {it}")))
+                && (is_verbose || holds_alone())
             {
                 let [call, _] = self.site.replacements(hole, &call);
                 let edits = vec![insertion(self.site.top(), text), call];

@@ -109,13 +109,12 @@ impl<'a> Offers<'a> {
             let focus =
                 next.map(|node| Focus { node, globals: &globals.references, is_detailed: false });
             let rehearsal = draft.rehearse(self.analysis, focus);
-            if !draft.errors(&rehearsal).are_within(self.errors()) {
+            let errors = draft.errors(&rehearsal);
+            if !errors.are_within(self.errors()) {
                 continue;
             }
             let Some(next) = next else {
-                answers.extend(
-                    draft.errors(&rehearsal).are_within_for_good(self.errors()).then_some(attempt),
-                );
+                answers.extend(errors.are_within_for_good(self.errors()).then_some(attempt));
                 continue;
             };
             let Some(prospect) = &rehearsal.prospect else { continue };
