@@ -4,7 +4,7 @@ pub use rowan::ast::AstNode;
 use rowan::ast::{AstChildren, support};
 
 use crate::surface::{self, Name, Operator};
-use crate::{Lazuli, SyntaxKind, SyntaxNode, SyntaxToken, normalize_name};
+use crate::{Associativity, Fixity, Lazuli, SyntaxKind, SyntaxNode, SyntaxToken, normalize_name};
 
 /// Declares a view of each node kind, with accessors for its children.
 macro_rules! nodes {
@@ -93,18 +93,24 @@ nodes! {
     SourceFile { items: many Item }
     Item { declaration: one Declaration }
     Definition {
-        name: token Name, params: many Param, annotation: one TypeAnnotation, body: one Body
+        postulate: token Postulate, name: token Name, params: many Param,
+        annotation: one TypeAnnotation, body: one Body, guards: many Guard, locals: one WhereBlock
     }
-    PatternBinding { pattern: one Pattern, annotation: one TypeAnnotation, body: one Body }
+    PatternBinding {
+        pattern: one Pattern, annotation: one TypeAnnotation, body: one Body, locals: one WhereBlock
+    }
+    Guard { test: one Expr, value: nth Expr 1 }
+    WhereBlock { bindings: many Binding }
     DataDeclaration {
         name: token Name, params: many Param, annotation: one TypeAnnotation, members: many Member
     }
     RecordDeclaration {
         name: token Name, params: many Param, annotation: one TypeAnnotation, members: many Member
     }
-    Member { name: token Name, params: many Param, annotation: one TypeAnnotation }
+    Member { fields: many MemberField, annotation: one TypeAnnotation }
     ImportDeclaration { path: one Path }
-    Directive { keyword: token DirectiveName, term: one Expr }
+    FixityDeclaration { keyword: token Infix, level: token Int }
+    Directive { keyword: token DirectiveName, term: one Expr, locals: one WhereBlock }
     Path {}
     TypeAnnotation { ty: one Expr }
     Body { value: one Expr }
@@ -113,7 +119,9 @@ nodes! {
         annotation: one TypeAnnotation
     }
     ImplicitArgument { label: token Name, value: one Expr, pattern: one Pattern }
-    Arm { pattern: one Pattern, body: one Expr }
+    Arm { pattern: one Pattern, guard: one ArmGuard, body: one Expr }
+    ArmGuard { test: one Expr }
+    CalcStep { relation: token Name, term: one Expr, reason: nth Expr 1 }
     FieldValue { name: token Name, value: one Expr }
     FieldPattern { name: token Name, pattern: one Pattern }
     BindStatement { pattern: one Pattern, action: one Expr }
@@ -139,9 +147,13 @@ nodes! {
     MatchExpr { keyword: token Match, scrutinee: one Expr, arms: many Arm }
     ParenExpr { elements: many Expr }
     ListExpr { elements: many Expr }
+    RangeExpr { bounds: many Expr, dots: token DotDot }
+    ComprehensionExpr { element: one Expr }
     FieldExpr { record: one Expr }
     RecordExpr { name: one Path, base: one Expr, fields: many FieldValue }
     DoExpr { statements: many Statement }
+    RewriteExpr { proof: one Expr, body: nth Expr 1 }
+    CalcExpr { first: one Expr, steps: many CalcStep }
 
     MissingPattern {}
     WildcardPattern {}
@@ -149,17 +161,19 @@ nodes! {
     LiteralPattern { minus: token Minus }
     ParenPattern { elements: many Pattern }
     ListPattern { elements: many Pattern }
-    ConsPattern { head: one Pattern, tail: nth Pattern 1 }
+    BinaryPattern { left: one Pattern, right: nth Pattern 1 }
+    AsPattern { variable: one Pattern, pattern: nth Pattern 1 }
     RecordPattern { fields: many FieldPattern }
 }
 
 choices! {
     Declaration {
         Definition(Definition), Data(DataDeclaration), Record(RecordDeclaration),
-        Import(ImportDeclaration), Directive(Directive)
+        Import(ImportDeclaration), Fixity(FixityDeclaration), Directive(Directive)
     }
     Binding { Definition(Definition), Pattern(PatternBinding) }
     Statement { Bind(BindStatement), Let(LetStatement), Run(Expr) }
+    MemberField { Named(Param), Unnamed(Expr) }
     Argument { Explicit(Expr), Implicit(ImplicitArgument) }
     PatternArgument { Explicit(Pattern), Implicit(ImplicitArgument) }
     Expr {
@@ -167,12 +181,13 @@ choices! {
         Hole(HoleExpr), Literal(LiteralExpr), TypeOf(TypeOfExpr), Apply(ApplyExpr),
         Lambda(LambdaExpr), Pi(PiExpr), Sigma(SigmaExpr), Let(LetExpr), Annotated(AnnotatedExpr),
         Binary(BinaryExpr), Section(SectionExpr), Negate(NegateExpr), If(IfExpr), Match(MatchExpr),
-        Paren(ParenExpr), List(ListExpr), Field(FieldExpr), Record(RecordExpr), Do(DoExpr)
+        Paren(ParenExpr), List(ListExpr), Field(FieldExpr), Record(RecordExpr), Do(DoExpr),
+        Range(RangeExpr), Comprehension(ComprehensionExpr), Rewrite(RewriteExpr), Calc(CalcExpr)
     }
     Pattern {
         Missing(MissingPattern), Wildcard(WildcardPattern), Name(NamePattern),
-        Literal(LiteralPattern), Paren(ParenPattern), List(ListPattern), Cons(ConsPattern),
-        Record(RecordPattern)
+        Literal(LiteralPattern), Paren(ParenPattern), List(ListPattern), Binary(BinaryPattern),
+        Record(RecordPattern), As(AsPattern)
     }
 }
 
@@ -180,9 +195,26 @@ fn token_where(node: &SyntaxNode, test: impl Fn(SyntaxKind) -> bool) -> Option<S
     node.children_with_tokens().filter_map(|it| it.into_token()).find(|it| test(it.kind()))
 }
 
-fn operator_of(node: &SyntaxNode) -> Option<(Operator, SyntaxToken)> {
-    let token = token_where(node, |kind| Operator::from_token(kind).is_some())?;
-    Some((Operator::from_token(token.kind())?, token))
+fn names_in(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
+    let tokens = node.children_with_tokens().filter_map(|it| it.into_token());
+    tokens.filter(|token| token.kind() == SyntaxKind::Name)
+}
+
+/// What stands between two operands.
+pub enum Infix {
+    BuiltIn(Operator, SyntaxToken),
+    /// An operator, or the parts of a name between backticks.
+    Named(Vec<SyntaxToken>),
+}
+
+impl Infix {
+    fn of(node: &SyntaxNode) -> Self {
+        let token = token_where(node, |kind| Operator::from_token(kind).is_some());
+        match token.and_then(|token| Some((Operator::from_token(token.kind())?, token))) {
+            Some((operator, token)) => Self::BuiltIn(operator, token),
+            None => Self::Named(names_in(node).collect()),
+        }
+    }
 }
 
 pub(crate) fn directive_named(keyword: &str) -> Option<surface::Directive> {
@@ -205,8 +237,7 @@ impl Directive {
 
 impl Path {
     pub fn segments(&self) -> impl Iterator<Item = SyntaxToken> + use<> {
-        let tokens = self.0.children_with_tokens().filter_map(|it| it.into_token());
-        tokens.filter(|token| token.kind() == SyntaxKind::Name)
+        names_in(&self.0)
     }
 
     pub fn names(&self) -> Vec<Name> {
@@ -233,14 +264,44 @@ impl ApplyExpr {
 }
 
 impl BinaryExpr {
-    pub fn operator(&self) -> Option<(Operator, SyntaxToken)> {
-        operator_of(&self.0)
+    pub fn operator(&self) -> Infix {
+        Infix::of(&self.0)
     }
 }
 
 impl SectionExpr {
-    pub fn operator(&self) -> Option<(Operator, SyntaxToken)> {
-        operator_of(&self.0)
+    pub fn operator(&self) -> Infix {
+        Infix::of(&self.0)
+    }
+}
+
+impl BinaryPattern {
+    pub fn operator(&self) -> Infix {
+        Infix::of(&self.0)
+    }
+}
+
+impl ComprehensionExpr {
+    pub fn qualifiers(&self) -> impl Iterator<Item = Statement> + use<> {
+        support::children(&self.0).skip(1)
+    }
+}
+
+impl Member {
+    /// Several, as in `| x y : Float`, share the annotation.
+    pub fn names(&self) -> impl Iterator<Item = SyntaxToken> + use<> {
+        names_in(&self.0)
+    }
+}
+
+impl FixityDeclaration {
+    pub fn names(&self) -> impl Iterator<Item = SyntaxToken> + use<> {
+        names_in(&self.0)
+    }
+
+    pub fn fixity(&self) -> Option<Fixity> {
+        let level = self.level()?.text().parse().ok().filter(|it| *it <= Fixity::TIGHTEST_LEVEL)?;
+        Some(Fixity { associativity: Associativity::named(self.keyword()?.text())?, level })
     }
 }
 

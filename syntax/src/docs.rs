@@ -14,8 +14,7 @@ impl Parse {
     /// The documentation of one of this item's constructors or fields.
     pub fn member_docs(&self, name: &str) -> Option<String> {
         let mut members = self.declaration()?.syntax().children().filter_map(ast::Member::cast);
-        let member = members
-            .find(|it| it.name().is_some_and(|token| normalize_name(token.text()) == name))?;
+        let member = members.find(|it| it.names().any(|it| normalize_name(it.text()) == name))?;
         docs_above(member.syntax())
     }
 }

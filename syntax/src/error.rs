@@ -5,7 +5,7 @@ use std::fmt;
 use rowan::{TextRange, TextSize};
 use smol_str::SmolStr;
 
-use crate::MAX_DEPTH;
+use crate::{Fixity, MAX_DEPTH};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct SyntaxError {
@@ -31,9 +31,13 @@ pub enum ErrorKind {
     NeedsBrackets(SmolStr),
     Misaligned,
     ChainedComparison,
+    /// Two operators of one level that do not group the same way.
+    MixedOperators(Box<[(SmolStr, Fixity); 2]>),
+    /// A clause for a built-in operator that has no signature.
+    BuiltInOperator(SmolStr),
+    LoneBacktick,
     SpacedDot,
     BareTerm,
-    PatternInLetRec,
     UnknownDirective(SmolStr),
     UnknownCharacter(char),
     CurlyQuote(char),
@@ -72,6 +76,14 @@ pub enum Expected {
     Statement,
     Fields,
     ArrowAfterImplicit,
+    Level,
+    Operator,
+    Test,
+    GuardEquals,
+    Qualifier,
+    RewriteIn,
+    By,
+    PostulateType,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -94,8 +106,12 @@ pub enum Habit {
     DefinitionKeyword,
     DataEquals,
     CaseOf,
-    Where,
-    Guard,
+    InnerWhere,
+    GeneratorIn,
+    IfGuard,
+    EqualsBeforeGuard,
+    Mixfix,
+    PostulateBlock,
     EqualsInDo,
     AbsurdPattern,
     AgdaHole,
@@ -103,8 +119,6 @@ pub enum Habit {
     ModuleHeader,
     Inductive,
     Structure,
-    Range,
-    Comprehension,
 }
 
 impl SyntaxError {
@@ -153,17 +167,26 @@ impl SyntaxError {
                 ":" => "an annotation needs brackets, as in `(e : Int)`",
                 "<-" | "←" => "it belongs in a `do` block; to compare, leave a blank: `x < -1`",
                 "," => "a pair needs brackets, as in `(a, b)`",
+                ".." => "a range needs square brackets, as in `[1 .. 10]`",
+                "@" => "`name@pattern` belongs in a pattern; an implicit argument goes in braces",
+                "where" => "it belongs after the whole value of a definition",
                 _ => return None,
             },
             ErrorKind::Misaligned => "start every statement of a `do` block in the same column",
             ErrorKind::ChainedComparison => "join two comparisons with `&&`: `a < b && b < c`",
-            ErrorKind::SpacedDot => "write `r.x` for a field; to compose, write `λ x. f (g x)`",
+            ErrorKind::SpacedDot => "write `r.x` for a field; to compose, write `f ∘ g`",
             ErrorKind::BareTerm => "write `name = …` to define it, or `#eval …` to see its value",
-            ErrorKind::PatternInLetRec => "take the value apart with `let` or `match`",
+            ErrorKind::MixedOperators(_) => "put brackets around the one that goes first",
+            ErrorKind::BuiltInOperator(_) => {
+                "to hide it, give yours a signature, as in `(+) : …`; a negative pattern needs brackets"
+            }
+            ErrorKind::LoneBacktick => "write a name between two, as in ``12 `gcd` 18``",
             ErrorKind::UnknownDirective(_) => {
                 "the directives are `#eval`, `#whnf`, `#check` and `#assert`; `--` starts a comment"
             }
-            ErrorKind::UnknownCharacter(c) => return character_help(*c),
+            ErrorKind::UnknownCharacter('\u{fffd}' | '\0') => {
+                "the file may be in another encoding; save it as UTF-8"
+            }
             ErrorKind::CurlyQuote(_) => {
                 "word processors and PDFs put these in; replace them with straight quotes, `\"`"
             }
@@ -197,7 +220,17 @@ impl fmt::Display for SyntaxError {
             ChainedComparison => f.write_str("comparisons cannot be chained"),
             SpacedDot => f.write_str("a `.` needs a field name after it and no blank around it"),
             BareTerm => f.write_str("expected a definition, but this has no `=` or `:`"),
-            PatternInLetRec => f.write_str("`letrec` defines names, and this is a pattern"),
+            MixedOperators(operators) => match &**operators {
+                [(first, fixity), (second, _)] if first == second => {
+                    write!(f, "`{first}` is `{fixity}`, so it cannot be chained")
+                }
+                [(first, of_first), (second, of_second)] => write!(
+                    f,
+                    "`{first}` (`{of_first}`) and `{second}` (`{of_second}`) do not group together"
+                ),
+            },
+            BuiltInOperator(symbol) => write!(f, "this would define `{symbol}`, which is built in"),
+            LoneBacktick => f.write_str("this backtick is not closed after a name"),
             UnknownDirective(name) => write!(f, "there is no directive `{name}`"),
             UnknownCharacter(c) if c.is_ascii_graphic() => {
                 write!(f, "`{c}` has no meaning in Lazuli")
@@ -267,6 +300,14 @@ impl Expected {
             Self::Statement => "a statement",
             Self::Fields => "`{` and the fields of the record",
             Self::ArrowAfterImplicit => "`→` and a result type",
+            Self::Level => "a level from 0 to 9",
+            Self::Operator => "an operator",
+            Self::Test => "a condition",
+            Self::GuardEquals => "`=` and the value for this guard",
+            Self::Qualifier => "a generator or a condition",
+            Self::RewriteIn => "`in` and a proof of the rewritten goal",
+            Self::By => "`by` and the reason for this step",
+            Self::PostulateType => "`:` and the type of the postulate",
         }
     }
 
@@ -276,6 +317,12 @@ impl Expected {
                 Self::Item | Self::Name | Self::FieldName | Self::Parameter | Self::Binding,
                 Found::Keyword(_),
             ) => "a keyword cannot be a name; add a `'` to make it one",
+            (Self::Expression | Self::Type, Found::Token(token)) if token == "!" => {
+                "write `not b` to negate"
+            }
+            (Self::Expression | Self::Type, Found::Token(token)) if token == "∀" => {
+                "write `(x : A) → B` or `{x} → B`"
+            }
             (Self::Item, _) => "a definition starts with its name; `#eval …` shows a value",
             (Self::Expression | Self::Type, Found::NothingAfter(_)) => {
                 "write `?` for a part to fill in later; if it is on the next line, indent that line"
@@ -293,6 +340,15 @@ impl Expected {
             (Self::Expression, Found::Token(token)) if token == "{" => {
                 "a record starts with its keyword: `record { x = 1 }`"
             }
+            (Self::GuardEquals, Found::Token(token)) if token == "," => "join conditions with `&&`",
+            (Self::GuardEquals | Self::Test, _) => "a guard is written `| condition = value`",
+            (Self::ArmArrow, Found::Token(token)) if token == "|" => {
+                "an arm's guard follows `if`: `| pattern if condition => result`"
+            }
+            (Self::Level | Self::Operator, _) => "write `infixl 6 <+>`, or ``infixl 7 `div` ``",
+            (Self::Qualifier, _) => "write `[f x | x ← xs, test x]`",
+            (Self::RewriteIn, _) => "write `rewrite equation in proof`",
+            (Self::By, _) => "each step is `≡ term by reason`; write `by ?` to see what is needed",
             (Self::Then | Self::Else, _) => "write `if c then a else b`; both branches are needed",
             (Self::With | Self::ArmArrow, _) => "write `match e with | pattern => result`",
             (Self::Fields, _) => "write `record { x = 1 }` or `record { r with x = 1 }`",
@@ -325,10 +381,24 @@ impl Habit {
                 "write `data T | leaf : T | node : T → T → T`, giving each one's type",
             ),
             Self::CaseOf => ("there is no `case … of`", "write `match e with | pattern => result`"),
-            Self::Where => {
-                ("a definition has no `where` part", "write `let helper = … in body`, or `letrec`")
+            Self::InnerWhere => (
+                "a `where` belongs after the whole value of a definition",
+                "inside brackets, write `let name = value in …`",
+            ),
+            Self::GeneratorIn => ("a generator has `←`, not `in`", "write `[f x | x ← xs]`"),
+            Self::IfGuard => {
+                ("the guard of a clause follows `|`, not `if`", "write `f x | condition = value`")
             }
-            Self::Guard => ("there are no guards", "write `if c then a else b` on the right side"),
+            Self::EqualsBeforeGuard => {
+                ("there is no `=` before a guard", "write `f x | condition = value`")
+            }
+            Self::Mixfix => (
+                "an operator is named without underscores",
+                "write `(≤)` in a signature, and `infix 4 ≤` for its level",
+            ),
+            Self::PostulateBlock => {
+                ("`postulate` declares one name", "start each with `postulate`, in its own item")
+            }
             Self::AbsurdPattern => (
                 "every clause needs `=`, and there is no absurd pattern",
                 "leave an impossible clause out, or write `f p = match p with`, without arms",
@@ -347,33 +417,10 @@ impl Habit {
             Self::Structure => {
                 ("a record type starts with `record`", "write `record Point | x : Int | y : Int`")
             }
-            Self::Range => ("there is no `..`", "write `range first last` for a list of numbers"),
-            Self::Comprehension => (
-                "there are no list comprehensions",
-                "use `map` and `filter`, or a block: `do x ← xs; pure (f x)`",
-            ),
             Self::EqualsInDo => (
                 "a statement cannot define a name with `=` alone",
                 "write `let x = value`, or `x ← action` to run an action",
             ),
         }
     }
-}
-
-fn character_help(c: char) -> Option<&'static str> {
-    Some(match c {
-        '$' => "use brackets: write `f (g x)` for `f $ g x`",
-        '`' => "a function goes before its arguments: `f a b`",
-        '!' | '¬' => "write `not b` to negate, or `!=` for \"not equal\"",
-        '&' | '∧' => "write `&&` for \"and\"",
-        '∨' => "write `||` for \"or\"",
-        '≠' => "write `!=`",
-        '≤' => "write `<=`",
-        '≥' => "write `>=`",
-        '⇒' | '↦' => "write `=>`",
-        '∷' => "write `::`",
-        '∀' => "write `(x : A) → B` or `{x} → B`",
-        '\u{fffd}' | '\0' => "the file may be in another encoding; save it as UTF-8",
-        _ => return None,
-    })
 }

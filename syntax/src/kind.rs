@@ -18,8 +18,9 @@ pub enum SyntaxKind {
     #[token("{-", rest::of_block_comment)]
     BlockComment,
 
-    #[regex(r"[_\p{L}\p{Nl}&&[^λ]]", rest::of_name)]
+    #[regex(r"[_⊥⊤¬□◇\p{L}\p{Nl}&&[^λ]]", rest::of_name)]
     #[token("⋆")]
+    /// In a tree, also an operator that is not built in.
     Name,
     #[token("?", rest::of_name)]
     Hole,
@@ -47,7 +48,12 @@ pub enum SyntaxKind {
     Do,
     TypeOf,
     Type,
-    /// A keyword only in the head of a `data` or `record` declaration.
+    // The words from here on are names too. The parser decides which they are.
+    Infix,
+    Postulate,
+    Rewrite,
+    Calc,
+    By,
     Where,
 
     #[token("(")]
@@ -77,6 +83,13 @@ pub enum SyntaxKind {
     Times,
     #[token(".")]
     Dot,
+    #[token("..")]
+    DotDot,
+    #[token("@")]
+    At,
+    #[token("`")]
+    Backtick,
+    ClosingBacktick,
     #[token(",")]
     Comma,
     #[token(";")]
@@ -120,6 +133,8 @@ pub enum SyntaxKind {
     AndAnd,
     #[token("||")]
     OrOr,
+    /// Any other run of symbols. In a tree it is a [`Self::Name`], unless it was skipped.
+    Operator,
 
     #[token("{!", rest::of_agda_hole)]
     Unknown,
@@ -137,15 +152,23 @@ pub enum SyntaxKind {
     RecordDeclaration,
     Member,
     ImportDeclaration,
+    FixityDeclaration,
     Directive,
     /// smalltt's `[elabtime]` or `[nftime]`.
     Pragma,
     Path,
     TypeAnnotation,
     Body,
+    /// `| test = value`
+    Guard,
+    WhereBlock,
     Param,
     ImplicitArgument,
     Arm,
+    /// `if test`
+    ArmGuard,
+    /// `≡ term by reason`
+    CalcStep,
     FieldValue,
     FieldPattern,
     BindStatement,
@@ -174,9 +197,13 @@ pub enum SyntaxKind {
     /// `()`, `(e)` or `(a, b, …)`.
     ParenExpr,
     ListExpr,
+    RangeExpr,
+    ComprehensionExpr,
     FieldExpr,
     RecordExpr,
     DoExpr,
+    RewriteExpr,
+    CalcExpr,
 
     MissingPattern,
     WildcardPattern,
@@ -184,7 +211,8 @@ pub enum SyntaxKind {
     LiteralPattern,
     ParenPattern,
     ListPattern,
-    ConsPattern,
+    BinaryPattern,
+    AsPattern,
     RecordPattern,
 }
 

@@ -1,12 +1,22 @@
 //! Text to tokens, with the errors that can be seen inside a single token.
 
+use std::collections::BTreeSet;
+
 use logos::Logos;
 use rowan::TextRange;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::{ErrorKind, Habit, KEYWORDS, SyntaxError, SyntaxKind, literal, text_range};
+use crate::surface::Name;
+use crate::symbols::{is_fixed, is_reserved, leading_operator, run_of_symbols};
+use crate::{
+    Associativity, ErrorKind, Habit, KEYWORDS, Operators, SyntaxError, SyntaxKind, literal,
+    normalize_name, text_range,
+};
 
 const TAB_WIDTH: u32 = 8;
+
+/// Further into an item no fixity declaration is looked for, which keeps lexing linear.
+const MOST_LEXEMES_IN_FIXITY: usize = 1_000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lexeme {
@@ -16,27 +26,76 @@ pub(crate) struct Lexeme {
     pub(crate) is_flawed: bool,
 }
 
-/// The lexemes tile the text. A line gets at most one error, since a paste spoils many tokens.
-pub(crate) fn lex(text: &str) -> (Vec<Lexeme>, Vec<SyntaxError>) {
-    let mut lexemes = Vec::new();
-    let mut errors = Vec::new();
-    let mut line_has_error = false;
-    for (kind, span) in SyntaxKind::lexer(text).spanned() {
-        let spelling = &text[span.clone()];
-        let kind = refine(kind.unwrap_or(SyntaxKind::Unknown), spelling);
-        let range = text_range(span);
+#[derive(Default)]
+pub(crate) struct Lexed {
+    /// They tile the text.
+    pub(crate) lexemes: Vec<Lexeme>,
+    /// At most one for each line, since a paste spoils many tokens.
+    pub(crate) errors: Vec<SyntaxError>,
+    /// The runs of symbols in which a declaration could make a difference.
+    pub(crate) symbols: BTreeSet<Name>,
+}
+
+pub(crate) fn lex(text: &str, operators: &Operators) -> Lexed {
+    let mut lexed = Lexed::default();
+    let (mut offset, mut line_has_error) = (0, false);
+    while let Some((kind, length)) = lexed.next_token(text, offset, operators) {
+        let spelling = &text[offset..offset + length];
+        let kind = refine(kind, spelling);
+        let range = text_range(offset..offset + length);
         let flaw = flaw(kind, spelling);
-        lexemes.push(Lexeme { kind, range, is_flawed: flaw.is_some() });
+        lexed.lexemes.push(Lexeme { kind, range, is_flawed: flaw.is_some() });
         match flaw {
             Some(error) if !line_has_error => {
-                errors.push(error.shifted(range.start()));
+                lexed.errors.push(error.shifted(range.start()));
                 line_has_error = true;
             }
             _ if line_has_error && spelling.contains(is_line_end) => line_has_error = false,
             _ => {}
         }
+        offset += length;
     }
-    (lexemes, errors)
+    lexed
+}
+
+impl Lexed {
+    /// The kind and the length of the token at `offset`.
+    fn next_token(
+        &mut self,
+        text: &str,
+        offset: usize,
+        operators: &Operators,
+    ) -> Option<(SyntaxKind, usize)> {
+        let rest = &text[offset..];
+        let run = run_of_symbols(rest);
+        if !run.is_empty() && !is_reserved(run) {
+            self.symbols.insert(normalize_name(run));
+            if !is_fixed(run) && self.is_declaring(text, &rest[run.len()..]) {
+                return Some((SyntaxKind::Operator, run.len()));
+            }
+            if let Some(operator) = leading_operator(run, operators) {
+                return Some((SyntaxKind::Operator, operator.len()));
+            }
+        }
+        let mut lexer = SyntaxKind::lexer(rest);
+        Some((lexer.next()?.unwrap_or(SyntaxKind::Unknown), lexer.span().end))
+    }
+
+    /// Whether the run of symbols that comes next, before `after`, is being declared.
+    fn is_declaring(&self, text: &str, after: &str) -> bool {
+        let code = || self.lexemes.iter().filter(|it| !it.kind.is_trivia());
+        let (mut from_start, mut from_here) = (code(), code().rev().map(|it| &text[it.range]));
+        if from_here.next() == Some("(") && after.starts_with(')') {
+            return match from_here.next() {
+                Some(before) => matches!(before, "data" | "record" | "postulate" | "|"),
+                None => after.contains([':', '=']),
+            };
+        }
+        self.lexemes.len() < MOST_LEXEMES_IN_FIXITY
+            && from_start.next().is_some_and(|it| Associativity::named(&text[it.range]).is_some())
+            && from_start.next().is_some_and(|it| it.kind == SyntaxKind::Int)
+            && from_start.all(|it| it.kind != SyntaxKind::Equals && !it.kind.is_literal())
+    }
 }
 
 fn refine(kind: SyntaxKind, text: &str) -> SyntaxKind {

@@ -4,7 +4,8 @@
 //!
 //! [`split`] cuts a file into items, [`parse_item`] parses each alone, [`group`] says which items
 //! make up one declaration, [`lower`] turns those into a [`surface::Declaration`] with a
-//! [`SourceMap`], and [`mentions`] lists the names it needs.
+//! [`SourceMap`], and [`mentions`] lists the names it needs. All that an item's tree takes from
+//! the others is the table of [`Operators`].
 //!
 //! Invariants:
 //! - Parsing never fails, and the text of a tree is its input, whatever that was.
@@ -15,7 +16,9 @@ pub mod ast;
 mod docs;
 mod error;
 mod file_kind;
+mod fixity;
 pub mod format;
+mod free_names;
 mod kind;
 mod lexer;
 mod literal;
@@ -30,18 +33,22 @@ pub mod scoping;
 mod source_map;
 mod split;
 pub mod surface;
+mod symbols;
 
 pub use error::{ErrorKind, Expected, Found, Habit, SyntaxError};
 pub use file_kind::FileKind;
+pub use fixity::{Associativity, Fixity, Operators};
+pub use free_names::{Letter, LocalUse, free_letters, local_uses};
 pub use kind::{Lazuli, SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
 pub use lower::lower;
 pub use mentions::{MAX_PATH_SEGMENTS, Mentions, mentions};
-pub use name::{KEYWORDS, continues_name, is_name, normalize_name};
+pub use name::{KEYWORDS, SOFT_KEYWORDS, continues_name, is_name, normalize_name};
 pub use outline::{DefinitionForm, Outline, group};
-pub use parse::{Parse, parse_file, parse_item, parse_term};
+pub use parse::{Parse, operators_of, parse_file, parse_item, parse_term};
 pub use rowan::{TextRange, TextSize};
 pub use source_map::{Location, SourceMap};
 pub use split::split;
+pub use symbols::{is_operator, is_symbol};
 
 /// How deeply brackets, binders and right-associative operators may nest.
 pub const MAX_DEPTH: usize = 50_000;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::scoping::{Scope, Visitor, projections, walk};
-use crate::surface::{Declaration, Expr, Ident, Name, NodeId, Passing, Pattern};
+use crate::surface::{Declaration, DeclarationKind, Expr, Ident, Name, NodeId, Passing, Pattern};
 
 /// No module path is longer. Listing every prefix of an endless chain would take quadratic space.
 pub const MAX_PATH_SEGMENTS: usize = 64;
@@ -27,6 +27,19 @@ pub fn mentions(source: &Declaration) -> Mentions {
     let (header, body, patterns, fields) = Default::default();
     let mut found = Found { source, header, body, patterns, fields };
     walk(source, &mut found);
+    if let DeclarationKind::Data(data) = &source.kind {
+        // The checker warns of a bare parameter that has the name of a type.
+        let params = data.members.iter().flat_map(|it| &it.params).filter(|it| it.ty.is_none());
+        for pattern in params.filter(|it| it.passing == Passing::Explicit).map(|it| it.patterns[0])
+        {
+            if let Pattern::Variable(name) = source.pattern(pattern) {
+                found.body.extend(name.starts_with(char::is_uppercase).then(|| name.clone()));
+            }
+        }
+    }
+    if let DeclarationKind::Fixity(names) = &source.kind {
+        found.body.extend(names.iter().map(|it| it.name.clone()));
+    }
     let [header, body, patterns, fields] =
         [found.header, found.body, found.patterns, found.fields].map(Vec::from_iter);
     Mentions { header, body, patterns, fields }

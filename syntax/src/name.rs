@@ -2,7 +2,7 @@
 
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
-use crate::{SyntaxKind, lexer, surface::Name};
+use crate::{Operators, SyntaxKind, lexer, surface::Name};
 
 /// The words that cannot be names, with their tokens.
 pub const KEYWORDS: [(&str, SyntaxKind); 14] = [
@@ -22,9 +22,14 @@ pub const KEYWORDS: [(&str, SyntaxKind); 14] = [
     ("Type", SyntaxKind::Type),
 ];
 
-/// Whether the whole text is one name, and so neither a keyword nor `_`.
+/// The words that are keywords only where a name would be a syntax error.
+pub const SOFT_KEYWORDS: [&str; 8] =
+    ["where", "rewrite", "calc", "by", "postulate", "infix", "infixl", "infixr"];
+
+/// Whether the whole text is one name, and so no keyword, no operator and not `_`.
 pub fn is_name(text: &str) -> bool {
-    matches!(lexer::lex(text).0.as_slice(), [token] if token.kind == SyntaxKind::Name)
+    let lexed = lexer::lex(text, &Operators::default());
+    matches!(lexed.lexemes.as_slice(), [token] if token.kind == SyntaxKind::Name)
 }
 
 /// The name that a token spells, in normal form C, since editors differ in how they save accents.
@@ -40,7 +45,9 @@ pub(crate) fn name_length(text: &str) -> usize {
 pub fn continues_name(c: char) -> bool {
     match c {
         'λ' => false,
-        '_' | '\'' | '₀'..='ₜ' => true,
+        '_' | '\'' | '′' | '″' | '‴' | '⊥' | '⊤' | '¬' | '□' | '◇' | '₀'..='ₜ' => {
+            true
+        }
         _ => c.is_alphanumeric() || (!c.is_ascii() && is_combining_mark(c)),
     }
 }

@@ -1,6 +1,8 @@
-//! The spelling and binding strength of the binary operators.
+//! The spelling and the fixity of the built-in operators.
 
-use crate::{SyntaxKind, surface::Operator};
+use strum::VariantArray;
+
+use crate::{Associativity, Fixity, SyntaxKind, surface::Operator};
 
 impl Operator {
     pub fn symbol(self) -> &'static str {
@@ -23,50 +25,53 @@ impl Operator {
         }
     }
 
-    /// Higher binds tighter. `×` and `→` are looser than all of these.
-    pub fn precedence(self) -> u8 {
-        match self {
-            Self::Or => 1,
-            Self::And => 2,
+    pub fn named(symbol: &str) -> Option<Self> {
+        Self::VARIANTS.iter().copied().find(|operator| operator.symbol() == symbol)
+    }
+
+    /// The same as in Haskell.
+    pub fn fixity(self) -> Fixity {
+        let (associativity, level) = match self {
+            Self::Or => (Associativity::Right, 2),
+            Self::And => (Associativity::Right, 3),
             Self::Equal
             | Self::NotEqual
             | Self::Less
             | Self::LessEqual
             | Self::Greater
-            | Self::GreaterEqual => 3,
-            Self::Cons | Self::Append => 4,
-            Self::Add | Self::Subtract => 5,
-            Self::Multiply | Self::Divide | Self::Remainder => 6,
+            | Self::GreaterEqual => (Associativity::Neither, 4),
+            Self::Cons | Self::Append => (Associativity::Right, 5),
+            Self::Add | Self::Subtract => (Associativity::Left, 6),
+            Self::Multiply | Self::Divide | Self::Remainder => (Associativity::Left, 7),
+        };
+        Fixity { associativity, level }
+    }
+
+    pub fn is_comparison(self) -> bool {
+        self.fixity() == Self::Equal.fixity()
+    }
+
+    pub(crate) fn token(self) -> SyntaxKind {
+        match self {
+            Self::Multiply => SyntaxKind::Star,
+            Self::Divide => SyntaxKind::Slash,
+            Self::Remainder => SyntaxKind::Percent,
+            Self::Add => SyntaxKind::Plus,
+            Self::Subtract => SyntaxKind::Minus,
+            Self::Cons => SyntaxKind::ColonColon,
+            Self::Append => SyntaxKind::PlusPlus,
+            Self::Equal => SyntaxKind::EqualEqual,
+            Self::NotEqual => SyntaxKind::NotEqual,
+            Self::Less => SyntaxKind::Less,
+            Self::LessEqual => SyntaxKind::LessEqual,
+            Self::Greater => SyntaxKind::Greater,
+            Self::GreaterEqual => SyntaxKind::GreaterEqual,
+            Self::And => SyntaxKind::AndAnd,
+            Self::Or => SyntaxKind::OrOr,
         }
     }
 
-    pub fn is_right_associative(self) -> bool {
-        matches!(self, Self::Cons | Self::Append | Self::And | Self::Or)
-    }
-
-    /// Comparisons associate neither way.
-    pub fn is_comparison(self) -> bool {
-        self.precedence() == Self::Equal.precedence()
-    }
-
     pub(crate) fn from_token(kind: SyntaxKind) -> Option<Self> {
-        Some(match kind {
-            SyntaxKind::Star => Self::Multiply,
-            SyntaxKind::Slash => Self::Divide,
-            SyntaxKind::Percent => Self::Remainder,
-            SyntaxKind::Plus => Self::Add,
-            SyntaxKind::Minus => Self::Subtract,
-            SyntaxKind::ColonColon => Self::Cons,
-            SyntaxKind::PlusPlus => Self::Append,
-            SyntaxKind::EqualEqual => Self::Equal,
-            SyntaxKind::NotEqual => Self::NotEqual,
-            SyntaxKind::Less => Self::Less,
-            SyntaxKind::LessEqual => Self::LessEqual,
-            SyntaxKind::Greater => Self::Greater,
-            SyntaxKind::GreaterEqual => Self::GreaterEqual,
-            SyntaxKind::AndAnd => Self::And,
-            SyntaxKind::OrOr => Self::Or,
-            _ => return None,
-        })
+        Self::VARIANTS.iter().copied().find(|operator| operator.token() == kind)
     }
 }

@@ -4,7 +4,7 @@ use rowan::ast::AstChildren;
 use rustc_hash::FxHashMap;
 
 use crate::surface::{Directive, Name};
-use crate::{Parse, SyntaxToken, ast, normalize_name};
+use crate::{Fixity, Parse, SyntaxToken, ast, normalize_name};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Outline {
@@ -26,6 +26,10 @@ pub enum Outline {
     Import {
         path: Vec<Name>,
     },
+    Fixity {
+        fixity: Fixity,
+        names: Vec<Name>,
+    },
     Directive(Directive),
 }
 
@@ -37,7 +41,7 @@ pub enum DefinitionForm {
     Clause,
     /// `f = e` or `f (x : A) = e`: it can complete a signature, but takes no further clause.
     Value,
-    /// `f : T = e`
+    /// `f : T = e`, or a postulate.
     Complete,
 }
 
@@ -50,6 +54,15 @@ impl Outline {
             }
             _ => None,
         }
+    }
+
+    /// Its name and those of its constructors.
+    pub fn terms(&self) -> impl Iterator<Item = &Name> {
+        let constructors = match self {
+            Self::Data { constructors, .. } => &constructors[..],
+            _ => &[],
+        };
+        self.name().into_iter().chain(constructors)
     }
 }
 
@@ -64,10 +77,11 @@ impl Parse {
     }
 }
 
-fn outline(declaration: &ast::Declaration) -> Option<Outline> {
+pub(crate) fn outline(declaration: &ast::Declaration) -> Option<Outline> {
     let name = |token: Option<SyntaxToken>| Some(normalize_name(token?.text()));
-    let names =
-        |members: AstChildren<ast::Member>| members.filter_map(|it| name(it.name())).collect();
+    let names = |members: AstChildren<ast::Member>| {
+        members.flat_map(|it| it.names()).map(|it| normalize_name(it.text())).collect()
+    };
     Some(match declaration {
         ast::Declaration::Definition(it) => {
             Outline::Definition { name: name(it.name())?, form: it.form() }
@@ -79,18 +93,27 @@ fn outline(declaration: &ast::Declaration) -> Option<Outline> {
             Outline::Record { name: name(it.name())?, fields: names(it.members()) }
         }
         ast::Declaration::Import(it) => Outline::Import { path: it.path()?.names() },
+        ast::Declaration::Fixity(it) => Outline::Fixity {
+            fixity: it.fixity()?,
+            names: it.names().map(|it| normalize_name(it.text())).collect(),
+        },
         ast::Declaration::Directive(it) => Outline::Directive(it.directive()),
     })
 }
 
 impl ast::Definition {
     pub fn form(&self) -> DefinitionForm {
-        match (self.annotation(), self.body()) {
-            (Some(_), None) => DefinitionForm::Signature,
-            (Some(_), Some(_)) => DefinitionForm::Complete,
+        match self.annotation() {
+            _ if self.postulate().is_some() => DefinitionForm::Complete,
+            Some(_) if self.has_value() => DefinitionForm::Complete,
+            Some(_) => DefinitionForm::Signature,
             _ if self.has_types() || self.params().next().is_none() => DefinitionForm::Value,
             _ => DefinitionForm::Clause,
         }
+    }
+
+    pub(crate) fn has_value(&self) -> bool {
+        self.body().is_some() || self.guards().next().is_some()
     }
 
     /// Whether the result or any parameter is annotated.

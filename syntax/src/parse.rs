@@ -2,10 +2,12 @@
 
 use std::{fmt, sync::Arc};
 
-use rowan::{GreenNode, NodeOrToken, TextRange, WalkEvent, ast::AstNode};
+use rowan::{GreenNode, NodeOrToken, TextRange, TextSize, WalkEvent, ast::AstNode};
 
+use crate::surface::Name;
 use crate::{
-    ErrorKind, Expected, FileKind, Found, SyntaxError, SyntaxKind, SyntaxNode, ast, parser, split,
+    ErrorKind, Expected, FileKind, Found, Operators, SyntaxError, SyntaxKind, SyntaxNode, ast,
+    parser, split,
 };
 
 /// A lossless tree and its errors, in order of position. Cloning is cheap.
@@ -16,35 +18,53 @@ struct Tree {
     /// `None` only while it is dropped.
     green: Option<GreenNode>,
     errors: Vec<SyntaxError>,
+    symbols: Vec<Name>,
 }
 
 /// Parses one of the ranges that [`split`] gives.
-pub fn parse_item(text: &str, kind: FileKind) -> Parse {
-    let (green, errors) = parser::item(text, kind);
-    Parse::new(green, errors)
+pub fn parse_item(text: &str, kind: FileKind, operators: &Operators) -> Parse {
+    parser::item(text, kind, operators)
 }
 
 /// Parses a lone term, in any layout, as an item that is an `#eval` directive without its keyword.
-pub fn parse_term(text: &str, kind: FileKind) -> Parse {
-    let (green, errors) = parser::term(text, kind);
-    Parse::new(green, errors)
+pub fn parse_term(text: &str, kind: FileKind, operators: &Operators) -> Parse {
+    parser::term(text, kind, operators)
 }
 
-/// Parses every item into one [`ast::SourceFile`]. Offsets are relative to the file.
+/// The table for the items of a file, given those that it imports.
+pub fn operators_of(text: &str, kind: FileKind, imported: &Operators) -> Operators {
+    let outline =
+        |range: TextRange| parse_item(&text[range], kind, &Operators::default()).outline();
+    let outlines: Vec<_> = split(text).into_iter().map(outline).collect();
+    imported.clone().within(outlines.iter())
+}
+
+/// Parses every item into one [`ast::SourceFile`], with no imported operators. Offsets are relative
+/// to the file.
 pub fn parse_file(text: &str, kind: FileKind) -> Parse {
-    let mut errors = Vec::new();
+    let (operators, mut errors) = (operators_of(text, kind, &Operators::default()), Vec::new());
     let items = split(text).into_iter().map(|range| {
-        let (green, item_errors) = parser::item(&text[range], kind);
-        errors.extend(item_errors.into_iter().map(|error| error.shifted(range.start())));
-        NodeOrToken::Node(green)
+        let item = parse_item(&text[range], kind, &operators);
+        errors.extend(item.errors().iter().map(|error| error.clone().shifted(range.start())));
+        NodeOrToken::Node(item.green().clone())
     });
     let green = GreenNode::new(SyntaxKind::SourceFile.into(), items);
-    Parse::new(green, errors)
+    Parse::new(green, errors, Vec::new())
 }
 
 impl Parse {
-    fn new(green: GreenNode, errors: Vec<SyntaxError>) -> Self {
-        Self(Arc::new(Tree { green: Some(green), errors }))
+    pub(crate) fn new(green: GreenNode, errors: Vec<SyntaxError>, symbols: Vec<Name>) -> Self {
+        Self(Arc::new(Tree { green: Some(green), errors, symbols }))
+    }
+
+    /// Its runs of symbols and its names between backticks. No other operator affects its tree.
+    pub fn symbols(&self) -> &[Name] {
+        &self.0.symbols
+    }
+
+    /// How far the parser came without an error.
+    pub fn progress(&self) -> TextSize {
+        self.errors().first().map_or(u32::MAX.into(), |error| error.range.start())
     }
 
     fn green(&self) -> &GreenNode {
@@ -57,8 +77,8 @@ impl Parse {
         SyntaxNode::new_root(self.green().clone())
     }
 
-    /// Visits the text and the range of each token that is no blank and no comment.
-    pub fn for_each_token(&self, mut visit: impl FnMut(&str, TextRange)) {
+    /// Visits the kind, the text and the range of each token that is no blank and no comment.
+    pub fn for_each_token(&self, mut visit: impl FnMut(SyntaxKind, &str, TextRange)) {
         let mut range = TextRange::default();
         let mut path: Vec<_> = self.0.green.iter().map(|green| green.children()).collect();
         while let Some(children) = path.last_mut() {
@@ -66,9 +86,9 @@ impl Parse {
                 Some(NodeOrToken::Node(node)) => path.push(node.children()),
                 Some(NodeOrToken::Token(token)) => {
                     range = TextRange::at(range.end(), token.text_len());
-                    if !<crate::Lazuli as rowan::Language>::kind_from_raw(token.kind()).is_trivia()
-                    {
-                        visit(token.text(), range);
+                    let kind = <crate::Lazuli as rowan::Language>::kind_from_raw(token.kind());
+                    if !kind.is_trivia() {
+                        visit(kind, token.text(), range);
                     }
                 }
                 None => drop(path.pop()),

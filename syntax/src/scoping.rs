@@ -6,7 +6,7 @@ use crate::surface::{
     Binding, Clause, Data, Declaration, DeclarationKind, Definition, Expr, Ident, NodeId, Param,
     Passing, Pattern, Statement,
 };
-use crate::with_stack;
+use crate::{Letter, with_stack};
 
 /// Is shown each expression and pattern after its parts.
 pub trait Visitor<'a> {
@@ -24,7 +24,17 @@ pub trait Visitor<'a> {
 
     fn param(&mut self, _: &'a Param) {}
 
-    /// One of a `let` or a `letrec`, as it comes into scope.
+    /// The letters that a signature binds for lack of another meaning, if the visitor can tell.
+    fn implicit_letters(
+        &mut self,
+        _params: &'a [Param],
+        _result: Option<NodeId>,
+        _: &Scope<'a>,
+    ) -> Vec<Letter<'a>> {
+        Vec::new()
+    }
+
+    /// One of a `let`, a `letrec` or a `where`, as it comes into scope.
     fn local_definition(&mut self, _: &'a Definition) {}
 }
 
@@ -79,8 +89,19 @@ pub fn walk<'a>(source: &'a Declaration, visitor: &mut impl Visitor<'a>) {
             walk.members(data, matches!(source.kind, DeclarationKind::Record(_)));
         }
         DeclarationKind::Directive { term, .. } => walk.expr(*term),
-        DeclarationKind::Import { .. } | DeclarationKind::Unreadable => {}
+        DeclarationKind::Import { .. } | DeclarationKind::Fixity(_) => {}
+        DeclarationKind::Unreadable => {}
     }
+}
+
+/// Walks one signature, with nothing in scope around it.
+pub fn walk_signature<'a>(
+    source: &'a Declaration,
+    params: &'a [Param],
+    result: Option<NodeId>,
+    visitor: &mut impl Visitor<'a>,
+) {
+    Walk { source, visitor, scope: Scope::default() }.under(params, result);
 }
 
 /// What a chain of projections begins with, and its fields from left to right.
@@ -110,8 +131,15 @@ impl<'a, V: Visitor<'a>> Walk<'a, '_, V> {
 
     fn header(&mut self, params: &'a [Param], result: Option<NodeId>) {
         self.scope.is_in_header = true;
-        self.under(params, result);
+        self.signature(params, result);
         self.scope.is_in_header = false;
+    }
+
+    fn signature(&mut self, params: &'a [Param], result: Option<NodeId>) {
+        for letter in self.visitor.implicit_letters(params, result, &self.scope) {
+            self.scope.bind(letter.name, letter.first_use);
+        }
+        self.under(params, result);
     }
 
     fn under(&mut self, params: &'a [Param], inner: Option<NodeId>) {
@@ -124,8 +152,13 @@ impl<'a, V: Visitor<'a>> Walk<'a, '_, V> {
     }
 
     fn members(&mut self, data: &'a Data, are_fields: bool) {
+        let mut previous = None;
         for member in &data.members {
-            self.scoped(|walk| walk.under(&member.params, member.ty));
+            let is_shared = member.ty.is_some() && member.ty == previous;
+            previous = member.ty;
+            if !is_shared {
+                self.scoped(|walk| walk.signature(&member.params, member.ty));
+            }
             if are_fields {
                 self.scope.bind(&member.name.name, member.name.node);
             }
@@ -149,7 +182,7 @@ impl<'a, V: Visitor<'a>> Walk<'a, '_, V> {
 
     fn definition(&mut self, definition: &'a Definition) {
         self.scoped(|walk| {
-            walk.under(&definition.params, definition.result);
+            walk.signature(&definition.params, definition.result);
             walk.clauses(definition);
         });
     }
@@ -168,6 +201,21 @@ impl<'a, V: Visitor<'a>> Walk<'a, '_, V> {
             Binding::Pattern { pattern, value } => {
                 self.expr(*value);
                 self.pattern(*pattern, None);
+            }
+        }
+    }
+
+    fn recursive(&mut self, bindings: &'a [Binding]) {
+        for binding in bindings {
+            match binding {
+                Binding::Definition(definition) => self.bind_definition(definition),
+                Binding::Pattern { pattern, .. } => self.pattern(*pattern, None),
+            }
+        }
+        for binding in bindings {
+            match binding {
+                Binding::Definition(definition) => self.definition(definition),
+                Binding::Pattern { value, .. } => self.expr(*value),
             }
         }
     }
@@ -197,7 +245,7 @@ impl<'a, V: Visitor<'a>> Walk<'a, '_, V> {
                 }
                 self.patterns(arguments.iter().map(|it| it.node), passing);
             }
-            Pattern::Pair(left, right) | Pattern::Cons(left, right) => {
+            Pattern::Pair(left, right) | Pattern::Cons(left, right) | Pattern::As(left, right) => {
                 self.patterns([*left, *right], passing);
             }
             Pattern::List(elements) => self.patterns(elements.iter().copied(), passing),
@@ -232,13 +280,26 @@ impl<'a, V: Visitor<'a>> Walk<'a, '_, V> {
                 bindings.iter().for_each(|binding| self.binding(binding));
                 self.expr(*body);
             }
-            Expr::LetRec { definitions, body } => {
-                definitions.iter().for_each(|definition| self.bind_definition(definition));
-                definitions.iter().for_each(|definition| self.definition(definition));
+            Expr::LetRec { bindings, body } | Expr::Where { bindings, body } => {
+                self.recursive(bindings);
                 self.expr(*body);
+            }
+            Expr::Guarded(guards) => self.exprs(guards.iter().flat_map(|it| [it.test, it.value])),
+            Expr::Range { first, second, last } => {
+                self.exprs([*first].into_iter().chain(*second).chain(*last));
+            }
+            Expr::Comprehension { qualifiers, element } => {
+                qualifiers.iter().for_each(|it| self.statement(it));
+                self.expr(*element);
+            }
+            Expr::Calc { first, steps } => {
+                self.expr(*first);
+                self.exprs(steps.iter().flat_map(|it| [it.relation, it.term, it.reason]));
             }
             Expr::Annotated { term: left, ty: right }
             | Expr::Binary { left, right, .. }
+            | Expr::RightSection { operator: left, operand: right }
+            | Expr::Rewrite { proof: left, body: right }
             | Expr::Pair(left, right) => self.exprs([*left, *right]),
             Expr::Section { left, right, .. } => self.exprs(left.iter().chain(right).copied()),
             Expr::Negate(operand) => self.expr(*operand),

@@ -5,7 +5,7 @@ use rowan::TextRange;
 use crate::lexer::{
     block_comment_end, is_blank, is_invisible, is_line_end, line_length, string_length,
 };
-use crate::{name::name_length, text_range};
+use crate::{is_symbol, name::name_length, text_range};
 
 /// The items of a file. They tile the text, and none is empty.
 ///
@@ -134,15 +134,13 @@ const MATTERS: [bool; 256] = {
 fn can_only_continue(line: &str) -> bool {
     let mut chars = line.chars();
     match chars.next() {
-        Some('|' | '=' | ':' | ')' | ']' | '{' | '}' | ',' | ';' | '.' | '→' | '←' | '×') => {
-            true
-        }
-        Some('*' | '/' | '%' | '+' | '<' | '>' | '&' | '!') => true,
+        Some(')' | ']' | '{' | '}' | ',' | ';' | '.') => true,
         // `-3` is an item of an untyped file.
         Some('-') => chars.next().is_none_or(|c| c == '>' || is_blank(c)),
         Some('i' | 't' | 'e' | 'w') => {
             matches!(&line[..name_length(line)], "in" | "then" | "else" | "with")
         }
-        _ => false,
+        Some('\\' | '?' | '#') | None => false,
+        Some(first) => first == '`' || is_symbol(first),
     }
 }

@@ -6,7 +6,7 @@
 use num_bigint::BigInt;
 use smol_str::SmolStr;
 
-/// An identifier in Unicode normal form C.
+/// An identifier or an operator, in Unicode normal form C.
 pub type Name = SmolStr;
 
 /// An expression, pattern or name of one declaration. The source map gives its range.
@@ -39,6 +39,8 @@ pub enum DeclarationKind {
         path: Vec<Name>,
         node: NodeId,
     },
+    /// It has had its effect on parsing, and only mentions its operators.
+    Fixity(Vec<Ident>),
     Directive {
         directive: Directive,
         term: NodeId,
@@ -77,6 +79,8 @@ pub struct Definition {
     pub params: Vec<Param>,
     pub result: Option<NodeId>,
     pub clauses: Vec<Clause>,
+    /// It has a result type, and is meant to have no clause.
+    pub is_postulate: bool,
 }
 
 /// A clause of a definition, or an arm of a `match` (which has one explicit pattern).
@@ -87,7 +91,24 @@ pub struct Clause {
     /// The defined name where a clause repeats it.
     pub name: Option<NodeId>,
     pub patterns: Vec<Argument>,
+    /// An [`Expr::Guarded`] if it has guards, inside an [`Expr::Where`] if it has that too.
     pub body: NodeId,
+}
+
+/// `| test = value`, or the `if test => value` of an arm.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Guard {
+    pub test: NodeId,
+    pub value: NodeId,
+}
+
+/// `≡ term by reason`
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CalcStep {
+    /// An [`Expr::Name`].
+    pub relation: NodeId,
+    pub term: NodeId,
+    pub reason: NodeId,
 }
 
 /// `x`, `(x y : A)`, `{x y}`, `{x : A}`, `{B = x}` or `(a, b)`.
@@ -126,8 +147,10 @@ pub struct Data {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Member {
     pub name: Ident,
+    /// A field without a name is a parameter as in [`Expr::Pi`].
     pub params: Vec<Param>,
-    /// A constructor may leave it out, and then builds the family at its parameters.
+    /// A constructor may leave it out, and then builds the family at its parameters. The members
+    /// of `| x y : Float` have the same node here.
     pub ty: Option<NodeId>,
 }
 
@@ -139,7 +162,8 @@ pub enum Literal {
     String(String),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// One that is built in. A use of any other is an application of its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::VariantArray)]
 pub enum Operator {
     Multiply,
     Divide,
@@ -172,7 +196,7 @@ pub enum Expr {
     /// A minus sign before a numeral is part of the literal.
     Literal(Literal),
     TypeOf(Ident),
-    /// `f a b` is `(f a) b`, and `f a` has a node and a range of its own.
+    /// `f a b` is `(f a) b`, and `f a` has a node and a range of its own. `a ⊕ b` is `(⊕) a b`.
     Apply {
         function: NodeId,
         argument: Argument,
@@ -196,9 +220,16 @@ pub enum Expr {
         body: NodeId,
     },
     LetRec {
-        definitions: Vec<Definition>,
+        bindings: Vec<Binding>,
         body: NodeId,
     },
+    /// The bindings see each other, as those of a `letrec` do.
+    Where {
+        bindings: Vec<Binding>,
+        body: NodeId,
+    },
+    /// The right side of a clause. It is never empty.
+    Guarded(Vec<Guard>),
     Annotated {
         term: NodeId,
         ty: NodeId,
@@ -213,6 +244,11 @@ pub enum Expr {
         operator: Operator,
         left: Option<NodeId>,
         right: Option<NodeId>,
+    },
+    /// `(⊕ 1)`, for an operator that is not built in.
+    RightSection {
+        operator: NodeId,
+        operand: NodeId,
     },
     Negate(NodeId),
     If {
@@ -231,6 +267,17 @@ pub enum Expr {
     /// `(a, b, c)` is `(a, (b, c))`.
     Pair(NodeId, NodeId),
     List(Vec<NodeId>),
+    /// `[first, second .. last]`
+    Range {
+        first: NodeId,
+        second: Option<NodeId>,
+        last: Option<NodeId>,
+    },
+    /// `[element | qualifiers]`, where a [`Statement::Run`] is a test.
+    Comprehension {
+        qualifiers: Vec<Statement>,
+        element: NodeId,
+    },
     /// `r.x`, `p.1`, and a qualified name such as `Shapes.area`.
     Field {
         record: NodeId,
@@ -248,11 +295,19 @@ pub enum Expr {
     },
     /// Never empty.
     Do(Vec<Statement>),
+    Rewrite {
+        proof: NodeId,
+        body: NodeId,
+    },
+    Calc {
+        first: NodeId,
+        steps: Vec<CalcStep>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Binding {
-    /// Has at least one clause.
+    /// It has a clause, unless it is a lone signature after `where`.
     Definition(Definition),
     /// `let (a, b) = e`
     Pattern { pattern: NodeId, value: NodeId },
@@ -287,13 +342,36 @@ pub enum Pattern {
     Pair(NodeId, NodeId),
     List(Vec<NodeId>),
     Cons(NodeId, NodeId),
+    /// `xs@(x :: _)`, whose first node is a [`Pattern::Variable`].
+    As(NodeId, NodeId),
     /// `record { x = p, y }`
     Record {
         fields: Vec<(Ident, NodeId)>,
     },
 }
 
+impl Binding {
+    /// The nodes of a binding are consecutive, and this is the last.
+    pub fn last_node(&self) -> NodeId {
+        match self {
+            Self::Definition(it) => {
+                it.clauses.last().map(|clause| clause.body).or(it.result).unwrap_or(it.name.node)
+            }
+            Self::Pattern { value, .. } => *value,
+        }
+    }
+}
+
 impl Declaration {
+    /// The [`Expr::Guarded`] of a clause, if it has guards.
+    pub fn guards_of(&self, clause: &Clause) -> Option<NodeId> {
+        let node = match self.expr(clause.body) {
+            Expr::Where { body, .. } => *body,
+            _ => clause.body,
+        };
+        matches!(self.expr(node), Expr::Guarded(_)).then_some(node)
+    }
+
     /// # Panics
     /// If the node is not an expression; each field that holds a `NodeId` fixes its sort.
     pub fn expr(&self, id: NodeId) -> &Expr {

@@ -1,9 +1,11 @@
 //! The state of checking one declaration, and its dealings with the engine.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
-use lazuli_engine::{Blocker, Machine, Neutral, NeutralHead, Value, View};
+use lazuli_engine::{Blocker, Level, Machine, Neutral, NeutralHead, Value, View};
 use lazuli_kernel::Kernel;
+use lazuli_syntax::LocalUse;
 use lazuli_syntax::surface::{Declaration, NodeId};
 use lazuli_term::{Ctor, Global, Kind, MetaId, Origin, Plicity, Term, builtin};
 
@@ -62,6 +64,12 @@ pub(crate) struct Checker<'a> {
     pub(crate) own_type: Option<Value>,
     /// What [`Self::afford_scope`] has counted.
     pub(crate) scope_work: usize,
+    /// For the guards of each clause around here, the variable that stands for the later clauses.
+    pub(crate) fallthroughs: Vec<(NodeId, Level)>,
+    /// Found when the first `where` needs them.
+    pub(crate) local_uses: OnceCell<Vec<LocalUse>>,
+    /// Whether the declaration writes equations with `≡` alone.
+    pub(crate) prefers_infix_equality: OnceCell<bool>,
 }
 
 impl<'a> Checker<'a> {
@@ -87,6 +95,9 @@ impl<'a> Checker<'a> {
             node: NodeId(0),
             own_type: None,
             scope_work: 0,
+            fallthroughs: Vec::new(),
+            local_uses: OnceCell::new(),
+            prefers_infix_equality: OnceCell::new(),
         }
     }
 

@@ -2,10 +2,12 @@
 
 use lazuli_engine::{Blocker, Halt, Neutral, NeutralHead, Value, View};
 use lazuli_kernel::Facts;
+use lazuli_syntax::surface::{Expr, Node};
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Ctor, Free, Kind, Mark, MetaId, Name, Term, builtin};
 
 use crate::checker::Checker;
+use crate::environment::{Reference, Resolution};
 use crate::problem::Unknown;
 use crate::quote::{Purpose, Quotation};
 
@@ -45,6 +47,31 @@ impl Checker<'_> {
 
     pub(crate) fn show(&mut self, value: Value) -> String {
         self.show_among(value, &self.context.names(), false)
+    }
+
+    pub(crate) fn show_simplified(&mut self, value: Value) -> String {
+        let names = self.context.names();
+        let term = self.shown_simplified(value, names.len() as u32, MESSAGE_NODES);
+        print(&term, &names, Options::cut_at(MESSAGE_WIDTH))
+    }
+
+    /// `≡` for an `Eq` with all its arguments, in a declaration that writes only `≡`.
+    pub(crate) fn as_written(&self, head: &Term, arguments: usize) -> Term {
+        let is_equation = matches!(head.kind(), Kind::Ctor(Ctor::Type(it)) if it.is_prelude("Eq"));
+        let writes = |name: &str| {
+            let mut nodes = self.source.nodes.iter();
+            nodes.any(|node| matches!(node, Node::Expr(Expr::Name(it)) if it == name))
+        };
+        let prefers_infix = || {
+            let infix = Resolution::Found(Reference::Item(builtin::infix_equality()));
+            self.environment.resolve("≡") == infix && !writes("Eq")
+        };
+        if is_equation && arguments == 3 && *self.prefers_infix_equality.get_or_init(prefers_infix)
+        {
+            Term::global(builtin::infix_equality())
+        } else {
+            head.clone()
+        }
     }
 
     pub(crate) fn show_among(&mut self, value: Value, names: &[Name], implicits: bool) -> String {

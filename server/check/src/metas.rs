@@ -42,6 +42,8 @@ pub(crate) struct Meta {
     pub(crate) is_frozen: bool,
     /// It is the monad of `pure` or `bind`, which is never an alias.
     pub(crate) is_monad: bool,
+    /// It is that of a function such as `forEach`, and so one of the prelude's.
+    pub(crate) is_passed_monad: bool,
     /// Its solution leads to no unsolved meta.
     pub(crate) is_ground: bool,
     pub(crate) zonked: Option<Solution>,
@@ -118,6 +120,7 @@ impl Checker<'_> {
             is_numeric,
             is_frozen,
             is_monad,
+            is_passed_monad: false,
             is_ground,
             zonked,
         });

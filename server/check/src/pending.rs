@@ -176,6 +176,15 @@ impl Checker<'_> {
     /// Settles what is waiting, by defaults and guesses where nothing else decides it.
     pub(crate) fn settle(&mut self) {
         self.advance();
+        // `2 ^ n` is a `Nat` if `n` is.
+        for place in 0..self.pending.choices.len() {
+            if let Overload::Power { exponent } = self.pending.choices[place].overload
+                && self.head(exponent).is("Nat")
+            {
+                self.default_choice(place, "Nat");
+            }
+        }
+        self.advance();
         for meta in self.metas.open() {
             if self.metas[meta].is_numeric {
                 self.default_to(meta, "Int");
@@ -183,15 +192,24 @@ impl Checker<'_> {
         }
         self.advance();
         self.retry(Mode::Final);
-        for place in 0..self.pending.choices.len() {
-            let Choice { ty, ref overload, ref context, .. } = self.pending.choices[place];
-            let default = overload.default_type();
-            if let Head::Flexible(meta) = self.resuming(context.clone(), |this| this.head(ty)) {
-                self.default_to(meta, default);
+        // `IO` goes last, since `guard` needs another monad.
+        for is_io in [false, true] {
+            for place in 0..self.pending.choices.len() {
+                let default = self.pending.choices[place].overload.default_type();
+                if (default == "IO") == is_io {
+                    self.default_choice(place, default);
+                }
             }
         }
         self.solve_units();
         self.advance();
+    }
+
+    fn default_choice(&mut self, place: usize, name: &'static str) {
+        let Choice { ty, ref context, .. } = self.pending.choices[place];
+        if let Head::Flexible(meta) = self.resuming(context.clone(), |this| this.head(ty)) {
+            self.default_to(meta, name);
+        }
     }
 
     /// Does `work`, whose terms are thrown away, without letting it solve a meta that exists now.

@@ -74,6 +74,36 @@ pub enum ProblemKind {
     NotAMonad {
         ty: String,
     },
+    /// `guard` in a monad that has no way to fail.
+    CannotFail {
+        ty: String,
+    },
+    WrongExponent {
+        base: String,
+        expected: &'static str,
+    },
+    /// What follows `rewrite` has this type.
+    NotAnEquation {
+        ty: String,
+        is_function: bool,
+    },
+    NothingToRewrite {
+        left: String,
+        goal: String,
+        has_right_side: bool,
+    },
+    /// `rewrite` where no type is expected.
+    NoGoal,
+    /// A `calc` whose `≡` is not the prelude's.
+    HiddenEquality,
+    /// In one `where`.
+    DefinedTwice {
+        name: Name,
+    },
+    /// A warning: a constructor's parameter hides a type, and was likely meant to be of that type.
+    ParameterHidesType {
+        name: Name,
+    },
     NotANumber {
         ty: String,
     },
@@ -115,7 +145,11 @@ pub enum ProblemKind {
         function: Option<Name>,
         rows: Vec<Vec<Term>>,
         more: usize,
+        /// Some are reached only when the guards of a clause fail.
+        follow_guards: bool,
     },
+    /// Those of a definition that can have no further clause.
+    GuardsMayFail,
     /// A warning.
     Unreachable,
 
@@ -164,6 +198,8 @@ pub enum Unknown {
     },
     /// The type of the expression itself.
     Type,
+    /// The goal of a `rewrite`, as a function of what is replaced.
+    Motive,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -201,6 +237,13 @@ pub enum Reason {
     Like(NodeId),
     IsType,
     Statement,
+    /// The list after a `←` in a comprehension.
+    Generator,
+    Bound,
+    /// The goal, once this equation has rewritten it.
+    Rewritten(NodeId),
+    /// The step of a `calc` that ends in this term.
+    Step(NodeId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -215,6 +258,7 @@ impl ProblemKind {
         match self {
             Self::Unreachable
             | Self::InternalName { .. }
+            | Self::ParameterHidesType { .. }
             | Self::ConstructorAsVariable { .. }
             | Self::NothingLearnt { .. } => Severity::Warning,
             Self::LeansOnHole(_) => Severity::Hole,

@@ -7,6 +7,7 @@ use lazuli_term::{
 };
 
 use crate::checker::Checker;
+use crate::elaborate::Occurrences;
 use crate::metas::{Meta, lambdas};
 use crate::problem::{ProblemKind, Unknown};
 
@@ -37,6 +38,8 @@ pub(crate) enum Purpose<'r> {
     /// Unfolds metas, and elides what comes after `nodes` nodes. With `simplify`, also unfolds a
     /// definition by cases wherever one of its cases applies.
     Display { nodes: usize, simplify: bool },
+    /// As `Plain`, but with a variable for each occurrence of a value.
+    Abstract(Box<Occurrences>),
     /// `parameters` gives the place among the meta's `count` parameters of each outer variable.
     Solve {
         meta: MetaId,
@@ -58,7 +61,7 @@ pub(crate) struct FieldOf {
 pub(crate) struct Quotation<'r> {
     purpose: Purpose<'r>,
     /// How many variables are in scope outside the value.
-    outer: u32,
+    pub(crate) outer: u32,
     depth: u32,
 }
 
@@ -66,9 +69,16 @@ impl<'r> Quotation<'r> {
     pub(crate) fn new(purpose: Purpose<'r>, outer: u32) -> Self {
         Self { purpose, outer, depth: 0 }
     }
+
+    pub(crate) fn occurrences(&mut self) -> &mut Occurrences {
+        let Purpose::Abstract(it) = &mut self.purpose else {
+            unreachable!("it is not abstracting")
+        };
+        it
+    }
 }
 
-type Quoted = Result<Term, Obstacle>;
+pub(crate) type Quoted = Result<Term, Obstacle>;
 
 impl Checker<'_> {
     /// The value as a term in the current context.
@@ -95,6 +105,10 @@ impl Checker<'_> {
         how: &mut Quotation<'_>,
         inner: u32,
     ) -> Quoted {
+        if let Purpose::Abstract(_) = how.purpose {
+            self.machine.spend(NODE_COST)?;
+            return with_stack(|| self.quote_abstracting(value, how, inner));
+        }
         if let Some(level) = value.as_variable() {
             return variable(level, how, inner);
         }
@@ -108,6 +122,15 @@ impl Checker<'_> {
             }
             _ => self.machine.evaluate(value)?,
         };
+        self.quote_evaluated(value, how, inner)
+    }
+
+    pub(crate) fn quote_evaluated(
+        &mut self,
+        value: Value,
+        how: &mut Quotation<'_>,
+        inner: u32,
+    ) -> Quoted {
         if how.depth >= MOST_DEPTH {
             return Err(Halt::OutOfMemory.into());
         }
@@ -158,7 +181,7 @@ impl Checker<'_> {
         })
     }
 
-    fn quote_arguments(
+    pub(crate) fn quote_arguments(
         &mut self,
         head: Term,
         arguments: &[(Value, Plicity)],
@@ -192,6 +215,9 @@ impl Checker<'_> {
         }
         let head = match &neutral.head {
             NeutralHead::Variable(level) => variable(*level, how, inner),
+            NeutralHead::Leaf(term) if matches!(how.purpose, Purpose::Display { .. }) => {
+                Ok(self.as_written(term, neutral.arguments.len()))
+            }
             NeutralHead::Leaf(term) => Ok(term.clone()),
             NeutralHead::Recursive(function) => self.quote_local(*function, how, inner),
             NeutralHead::Match { stuck, scrutinee, cases } => {
@@ -278,7 +304,7 @@ impl Checker<'_> {
     ) -> Quoted {
         let head = Term::new(Kind::Meta(meta));
         let solving = match how.purpose {
-            Purpose::Plain => None,
+            Purpose::Plain | Purpose::Abstract(_) => None,
             Purpose::Display { .. } => {
                 let own = arguments.get(self.metas[meta].scope as usize..).unwrap_or(&[]);
                 return self.quote_arguments(self.display_meta(meta), own, how, inner);

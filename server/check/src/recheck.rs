@@ -29,7 +29,8 @@ pub fn recheck(
             (it.name.node, Declaration::Family { sort: ty?, family: checked.family.as_ref()? })
         }
         DeclarationKind::Directive { term, .. } => (*term, Declaration::Term(body?)),
-        DeclarationKind::Import { .. } | DeclarationKind::Unreadable => return None,
+        DeclarationKind::Import { .. } | DeclarationKind::Fixity(_) => return None,
+        DeclarationKind::Unreadable => return None,
     };
     // It also checks the implicit arguments, which the elaborator only found.
     let budget = environment.budget();

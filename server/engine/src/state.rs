@@ -30,8 +30,9 @@ impl State {
 fn tuple(size: usize) -> Constructor {
     let field = Field { name: "_".into(), plicity: Plicity::Explicit };
     let family =
-        Global { module: ModuleId::BUILTIN, name: "state".into(), occurrence: size as u32 };
+        Global { occurrence: size as u32, ..Global::new(ModuleId::BUILTIN, "state".into()) };
     Arc::new(ConstructorInfo {
+        fixity: None,
         family,
         tag: 0,
         name: "state".into(),

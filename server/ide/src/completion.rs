@@ -4,8 +4,8 @@
 
 use lazuli_check::{Candidate, Focus, Prospect, Reference, Resolution, Target};
 use lazuli_syntax::surface::{DeclarationKind, Expr, Ident, Node, NodeId, Pattern};
-use lazuli_syntax::{KEYWORDS, TextRange, TextSize};
-use lazuli_term::print::{Options, print};
+use lazuli_syntax::{KEYWORDS, SOFT_KEYWORDS, TextRange, TextSize};
+use lazuli_term::print::{Options, prefix_name, print};
 use lazuli_term::{Constructor, Global, Kind, Mark, Name};
 use rustc_hash::FxHashSet;
 
@@ -21,7 +21,8 @@ const MARKER: &str = "lazuliCursor";
 /// With more names than this, the nearest are offered and the client asks again as the word grows.
 const MOST_GLOBALS: usize = 1_000;
 const TYPE_WIDTH: usize = 200;
-const ITEM_KEYWORDS: [&str; 3] = ["data", "record", "import"];
+const ITEM_KEYWORDS: [&str; 7] =
+    ["data", "record", "import", "postulate", "infixl", "infixr", "infix"];
 const DIRECTIVES: [&str; 4] = ["eval", "whnf", "check", "assert"];
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -114,7 +115,10 @@ impl<'a> Completer<'a> {
         if line.is_empty() {
             let own =
                 names(self.db, self.file).terms.keys().filter(|it| **it != site.global().name);
-            let mut own: Vec<&str> = own.map(Name::as_str).filter(|it| self.matches(it)).collect();
+            let mut own: Vec<&str> = own
+                .map(Name::as_str)
+                .filter(|it| lazuli_syntax::is_name(it) && self.matches(it))
+                .collect();
             own.sort_unstable();
             self.add_plain(own, CompletionKind::Function);
             return self.add_plain(ITEM_KEYWORDS, CompletionKind::Keyword);
@@ -225,7 +229,7 @@ impl<'a> Completer<'a> {
             .unwrap_or_default();
 
         let scope = prospect.finding.iter().flat_map(|it| it.scope.iter().rev());
-        let written = scope.filter(|it| it.node.is_some() && lazuli_syntax::is_name(&it.name));
+        let written = scope.filter(|it| it.node.is_some() && !it.name.contains('✝'));
         let variables: Vec<_> = written.filter(|it| self.matches(&it.name)).collect();
         let fitting: FxHashSet<&Name> = (prospect.fits.iter().filter(|fit| !fit.is_vague))
             .filter_map(|fit| match &fit.candidate {
@@ -237,14 +241,15 @@ impl<'a> Completer<'a> {
             self.found.items.push(Completion {
                 ty: variable.ty.as_ref().map(|ty| ty.print(Options::cut_at(TYPE_WIDTH))),
                 fits: fitting.contains(&variable.name),
-                ..Completion::plain(variable.name.as_str(), CompletionKind::Variable)
+                ..Completion::plain(prefix_name(&variable.name), CompletionKind::Variable)
             });
         }
         self.add_ranked(globals, &prospect);
         let modules =
             imports(self.db, self.file).iter().filter_map(|it| it.name.rsplit('.').next());
         self.add_plain(modules, CompletionKind::Module);
-        let keywords = KEYWORDS.iter().map(|it| it.0).filter(|it| !["data", "import"].contains(it));
+        let keywords = KEYWORDS.iter().map(|it| it.0).chain(SOFT_KEYWORDS);
+        let keywords = keywords.filter(|it| *it == "record" || !ITEM_KEYWORDS.contains(it));
         self.add_plain(keywords, CompletionKind::Keyword);
         let mut items = std::mem::take(&mut self.found.items);
         items.retain(|it| self.matches(&it.name));
@@ -305,7 +310,7 @@ impl<'a> Completer<'a> {
                 .is_typed(self.db)
                 .then(|| print(ty.term(), &[], Options::cut_at(TYPE_WIDTH))),
             docs: documentation(self.db, &Target::Top(reference)),
-            ..Completion::plain(name, kind)
+            ..Completion::plain(prefix_name(name), kind)
         })
     }
 
@@ -327,7 +332,7 @@ impl<'a> Completer<'a> {
                 self.found.items.push(Completion {
                     ty: site.and_then(|site| site.field_type(place)),
                     docs: documentation(self.db, &Target::Field(record.family.clone(), place)),
-                    ..Completion::plain(field.name.as_str(), CompletionKind::Field)
+                    ..Completion::plain(prefix_name(&field.name), CompletionKind::Field)
                 });
             }
         }

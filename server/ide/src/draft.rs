@@ -6,7 +6,7 @@ use lazuli_syntax::{Outline, Parse, TextRange, TextSize};
 
 use crate::Analysis;
 use crate::answers::Edit;
-use crate::queries::{Lowered, Surroundings};
+use crate::queries::{Lowered, Surroundings, operators};
 use crate::site::{Site, item_of};
 
 pub(crate) struct Draft<'db> {
@@ -40,7 +40,8 @@ impl<'db> Draft<'db> {
     /// Any declaration, in the place of `site`.
     pub(crate) fn of_text(site: Site<'db>, text: String, edited: TextRange) -> Option<Self> {
         let kind = site.file.kind(site.db);
-        let parse = |range: TextRange| (range, lazuli_syntax::parse_item(&text[range], kind));
+        let operators = operators(site.db, site.file);
+        let parse = |it: TextRange| (it, lazuli_syntax::parse_item(&text[it], kind, operators));
         let mut items: Vec<_> = lazuli_syntax::split(&text).into_iter().map(parse).collect();
         items.retain(|item| item.1.outline() != Outline::Blank);
         let outlines: Vec<Outline> = items.iter().map(|item| item.1.outline()).collect();

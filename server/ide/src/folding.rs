@@ -83,10 +83,8 @@ impl Analysis {
 
 fn is_block(kind: SyntaxKind) -> bool {
     use SyntaxKind::*;
-    matches!(
-        kind,
-        Definition | Member | MatchExpr | Arm | DoExpr | ListExpr | RecordExpr | ParenExpr
-    )
+    matches!(kind, Definition | Guard | WhereBlock | Member | MatchExpr | Arm | DoExpr | CalcExpr)
+        || matches!(kind, ListExpr | ComprehensionExpr | RecordExpr | ParenExpr)
 }
 
 #[cfg(test)]

@@ -2,22 +2,28 @@
 
 use std::path::Path;
 
-use lazuli_syntax::{TextRange, format};
+use lazuli_syntax::{Operators, TextRange, format};
 
 use crate::Analysis;
 use crate::answers::{Cancellable, Edit};
 use crate::database::file_at;
+use crate::queries::operators;
 
 impl Analysis {
+    /// Those that the file is parsed with.
+    pub fn operators(&self, path: &Path) -> Cancellable<Operators> {
+        self.ask(|db| operators(db, file_at(db, path)).clone())
+    }
+
     /// Edits of blanks only, in order. An item is formatted whole, since its columns carry meaning.
     pub fn format(&self, path: &Path, selection: Option<TextRange>) -> Cancellable<Vec<Edit>> {
-        let kind = self.ask(|db| file_at(db, path).kind(db))?;
+        let (kind, operators) = (self.ask(|db| file_at(db, path).kind(db))?, self.operators(path)?);
         let Ok(text) = self.text(path)? else { return Ok(Vec::new()) };
         let is_selected = |item: &format::Item| {
             selection
                 .is_none_or(|it| item.range.contains(it.start()) || it.contains(item.range.start()))
         };
-        let items = format::items(&text, kind).into_iter().filter(is_selected);
+        let items = format::items(&text, kind, &operators).into_iter().filter(is_selected);
         let changes = items.flat_map(|item| item.changes.unwrap_or_default());
         Ok(changes.map(|change| Edit { range: change.range, text: change.text }).collect())
     }

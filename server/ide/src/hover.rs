@@ -243,12 +243,12 @@ mod tests {
         check(
             "x : Int = \"no\" + $0length [1, 2]",
             expect![[r#"
-            length : {A : Type} → List A → Int
-              Value λ xs. primCount 0 xs
-            length [1, 2] : Int
-              Value 2
-            The number of elements.
-        "#]],
+                length : {A : Type} → List A → Int
+                  Value λ xs. lengthPlus 0 xs
+                length [1, 2] : Int
+                  Value 2
+                The number of elements.
+            "#]],
         );
     }
 

@@ -7,7 +7,7 @@ use lazuli_syntax::surface::{
     Binding, Declaration, DeclarationKind, Definition, Expr, Node, NodeId, Param, Pattern,
     Statement,
 };
-use lazuli_syntax::{TextRange, TextSize};
+use lazuli_syntax::{TextRange, TextSize, is_operator};
 use lazuli_term::{Ctor, Kind};
 
 use crate::Analysis;
@@ -57,8 +57,11 @@ fn inferred<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<(NodeId, Inferred)> {
         Some((gap.after, Inferred::Type(type_text(found.types.get(&gap.typed).filter(is_known)?))))
     });
     let arguments = found.arguments.iter().filter_map(|(node, name, value)| {
-        let is_name =
-            matches!(source.nodes[node.0 as usize], Node::Expr(Expr::Name(_) | Expr::Field { .. }));
+        // An operator has no place for them.
+        let is_name = match &source.nodes[node.0 as usize] {
+            Node::Expr(Expr::Name(name)) => !is_operator(name),
+            node => matches!(node, Node::Expr(Expr::Field { .. })),
+        };
         let value = type_text(Some(value).filter(|it| is_name && is_known(it))?);
         Some((*node, Inferred::Argument { name: name.to_string(), value }))
     });
@@ -86,13 +89,14 @@ impl<'a> Gaps<'a> {
         for node in &source.nodes {
             match node {
                 Node::Expr(Expr::Lambda { params, .. }) => gaps.params(params),
-                Node::Expr(Expr::Let { bindings, .. }) => {
-                    bindings.iter().for_each(|it| gaps.binding(it));
-                }
-                Node::Expr(Expr::LetRec { definitions, .. }) => {
-                    definitions.iter().for_each(|it| gaps.definition(it));
-                }
-                Node::Expr(Expr::Do(statements)) => statements.iter().for_each(|it| match it {
+                Node::Expr(
+                    Expr::Let { bindings, .. }
+                    | Expr::LetRec { bindings, .. }
+                    | Expr::Where { bindings, .. },
+                ) => bindings.iter().for_each(|it| gaps.binding(it)),
+                Node::Expr(
+                    Expr::Do(statements) | Expr::Comprehension { qualifiers: statements, .. },
+                ) => statements.iter().for_each(|it| match it {
                     Statement::Bind { pattern, .. } => gaps.variables(*pattern),
                     Statement::Let(binding) => gaps.binding(binding),
                     Statement::Run(_) => {}
@@ -125,6 +129,7 @@ impl<'a> Gaps<'a> {
                 self.params(&definition.params);
                 Gap { after: clause.node, typed: clause.body }
             }
+            _ if is_operator(&definition.name.name) => return,
             _ => Gap { after: name, typed: name },
         };
         self.found.push(gap);

@@ -69,7 +69,7 @@ pub use highlighting::Token;
 pub use inferred::Inferred;
 pub use lazuli_engine::{Stream, World};
 pub use lazuli_syntax::{FileKind, KEYWORDS, TextRange, TextSize};
-pub use lazuli_term::print::cut;
+pub use lazuli_term::print::{cut, prefix_name};
 pub use live_values::{LiveValue, LiveValues};
 pub use outline::{Declared, Match, NameKind};
 pub use prompt::Typed;

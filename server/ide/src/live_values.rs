@@ -112,13 +112,14 @@ impl Site<'_> {
             _ => None,
         };
         self.declaration().nodes.iter().find_map(|node| match node {
-            Node::Expr(Expr::LetRec { definitions, .. }) => definitions.iter().find_map(body),
-            Node::Expr(Expr::Let { bindings, .. }) => {
-                bindings.iter().find_map(|binding| match binding {
-                    Binding::Definition(definition) => body(definition),
-                    Binding::Pattern { .. } => None,
-                })
-            }
+            Node::Expr(
+                Expr::Let { bindings, .. }
+                | Expr::LetRec { bindings, .. }
+                | Expr::Where { bindings, .. },
+            ) => bindings.iter().find_map(|binding| match binding {
+                Binding::Definition(definition) => body(definition),
+                Binding::Pattern { .. } => None,
+            }),
             _ => None,
         })
     }

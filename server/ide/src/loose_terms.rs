@@ -11,7 +11,7 @@ use crate::Analysis;
 use crate::answers::{Diagnostic, Severity};
 use crate::database::{Db, file_at};
 use crate::diagnostics::{Searches, Text, syntax_diagnostics};
-use crate::queries::{Lowered, Surroundings, Viewpoint};
+use crate::queries::{Lowered, Surroundings, Viewpoint, operators};
 
 pub(crate) struct LooseTerm {
     pub(crate) checked: Checked,
@@ -40,7 +40,7 @@ impl Analysis {
         directive: Directive,
     ) -> LooseTerm {
         let file = file_at(db, path);
-        let parse = lazuli_syntax::parse_term(text, file.kind(db));
+        let parse = lazuli_syntax::parse_term(text, file.kind(db), operators(db, file));
         let lowered = Lowered::new(&[&parse], file.kind(db));
         let mut declaration = lowered.meaning.declaration.clone();
         if let DeclarationKind::Directive { directive: written, .. } = &mut declaration.kind {
@@ -78,7 +78,7 @@ impl Analysis {
         let Viewpoint { db, file, .. } = viewpoint;
         let resolutions = viewpoint.resolutions(&lowered.meaning);
         self.prepare(resolutions.uses.iter().map(|it| &it.item));
-        let global = Global { module: file.module(db), name: "#".into(), occurrence: 0 };
+        let global = Global::new(file.module(db), "#".into());
         check(&Surroundings::apart(db, &global, declaration, &resolutions))
     }
 }

@@ -4,12 +4,12 @@
 //! reached. The checker is asked only what types decide: fields, and constructors in patterns.
 
 use lazuli_check::{Environment, Reference, Resolution, Target};
-use lazuli_syntax::MAX_PATH_SEGMENTS;
 use lazuli_syntax::scoping::{Scope, Visitor, projections, walk};
 use lazuli_syntax::surface::{
     Data, Declaration, DeclarationKind, Definition, Expr, Ident, Name, NodeId, Param, Passing,
     Pattern,
 };
+use lazuli_syntax::{Letter, MAX_PATH_SEGMENTS, free_letters};
 use lazuli_term::Global;
 use rustc_hash::FxHashMap;
 
@@ -71,6 +71,9 @@ struct Finder<'db> {
 impl<'db> Visitor<'db> for Finder<'db> {
     fn expr(&mut self, node: NodeId, scope: &Scope<'db>) {
         match self.source.expr(node) {
+            Expr::Name(name) if scope.binder(name) == Some(node) => {
+                self.note(node, Some(self.local(node)), Role::Parameter { is_implicit: true });
+            }
             Expr::Name(name) => self.note(node, self.lookup(name, scope), Role::Use),
             Expr::TypeOf(it) => self.note(it.node, self.lookup(&it.name, scope), Role::Use),
             Expr::Field { field, .. } => {
@@ -137,6 +140,21 @@ impl<'db> Visitor<'db> for Finder<'db> {
         self.headers.extend(param.patterns.iter().map(|pattern| (*pattern, header)));
     }
 
+    fn implicit_letters(
+        &mut self,
+        params: &'db [Param],
+        result: Option<NodeId>,
+        scope: &Scope<'db>,
+    ) -> Vec<Letter<'db>> {
+        let is_typed = file_of(self.db, self.global.module).is_typed(self.db);
+        let mut letters = free_letters(self.source, params, result);
+        letters.retain(|it| {
+            let is_unknown = self.around.resolve(it.name) == Resolution::Unknown && it.name != "U";
+            is_typed && is_unknown && self.lookup(it.name, scope).is_none()
+        });
+        letters
+    }
+
     fn local_definition(&mut self, definition: &'db Definition) {
         self.headers.insert(definition.name.node, self.header(definition));
         self.definition(definition, &self.local(definition.name.node));
@@ -166,7 +184,10 @@ impl<'db> Finder<'db> {
     /// The `A` of `{A = …}`. `owner` has the parameter that it names.
     fn label(&mut self, passing: &Passing, owner: Option<Header<'db>>) {
         if let Passing::Named(label) = passing {
-            let symbol = owner.and_then(|it| it.implicit(self.db, &label.name));
+            let named = |it: Header<'db>| {
+                it.implicit(self.db, &label.name).or_else(|| it.letter(self.db, &label.name))
+            };
+            let symbol = owner.and_then(named);
             self.note(label.node, symbol, Role::Use);
         }
     }
@@ -225,6 +246,11 @@ impl<'db> Finder<'db> {
                 let target = all.iter().find(|it| it.item == *global);
                 let file = target.and_then(|it| it.target.as_ref().ok());
                 self.note(*node, file.map(|it| Symbol::Module(it.module(self.db))), Role::Use);
+            }
+            DeclarationKind::Fixity(names) => {
+                for Ident { name, node } in names {
+                    self.note(*node, found(self.around.resolve(name)), Role::Use);
+                }
             }
             DeclarationKind::Directive { .. } | DeclarationKind::Unreadable => {}
         }
@@ -296,7 +322,9 @@ impl<'db> Finder<'db> {
             }
         }
         // The `1` of `p.1` is no name.
-        for field in fields[taken..].iter().filter(|it| lazuli_syntax::is_name(&it.name)) {
+        for field in
+            fields[taken..].iter().filter(|it| !it.name.starts_with(|c: char| c.is_ascii_digit()))
+        {
             self.note(field.node, self.field(field), Role::Use);
         }
     }

@@ -137,7 +137,8 @@ impl Site<'_> {
         if unclosed(&text[range]) && text[range.end().into()..].starts_with(')') {
             range = range.cover_offset(range.end() + lazuli_syntax::TextSize::of(')'));
         }
-        let detail = excerpt(&text[TextRange::new(name_range.end(), range.end())]);
+        let detail =
+            excerpt(text[TextRange::new(name_range.end(), range.end())].trim_start_matches(')'));
         let detail = (!detail.is_empty()).then_some(detail);
         Declared { name: name.name.to_string(), kind, detail, range, name_range, members: vec![] }
     }

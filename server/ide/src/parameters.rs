@@ -1,6 +1,7 @@
 //! The parameters of a function as they are written, for what has to point at their names.
 
 use lazuli_check::{Environment, Reference, Resolution};
+use lazuli_syntax::free_letters;
 use lazuli_syntax::surface::{
     Clause, Declaration, DeclarationKind, Definition, Expr, NodeId, Param, Passing, Pattern,
 };
@@ -117,6 +118,14 @@ impl<'db> Header<'db> {
             }
         }
         all
+    }
+
+    /// The first use of `name`, if it is a letter that the signature binds for lack of a meaning.
+    pub(crate) fn letter(self, db: &'db dyn Db, name: &str) -> Option<Symbol> {
+        let around = Surroundings::of(db, Item::of(db, self.item))?;
+        let letters = free_letters(self.source, self.params, self.ty).into_iter();
+        let mut unknown = letters.filter(|it| around.resolve(it.name) == Resolution::Unknown);
+        unknown.find(|it| it.name == name).map(|it| Symbol::Local(self.item.clone(), it.first_use))
     }
 
     /// The binder of the implicit parameter with this name.

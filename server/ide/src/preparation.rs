@@ -52,7 +52,7 @@ impl Analysis {
             || db.shared().warmed.lock().unwrap_or_else(PoisonError::into_inner).insert(file);
         if file.text(db).len() >= WORTH_WARMING && is_new() {
             self.share(&lazuli_syntax::split(file.text(db)), |analysis, range, _| {
-                queries::parsed_at(&analysis.db, file, *range);
+                queries::parsed_alone(&analysis.db, file, *range);
                 true
             });
             self.share(&queries::layout(db, file).entries, |analysis, entry, _| {

@@ -1,5 +1,6 @@
 //! Properties of the whole way from text to values and back.
 
+use lazuli_syntax::surface::DeclarationKind;
 use lazuli_term::generate::{any_term, typed_term};
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Kind, Term, builtin};
@@ -7,6 +8,7 @@ use proptest::prelude::*;
 
 use crate::fixture::{BUDGET, Fixture};
 use crate::loose_terms::LooseTerm;
+use crate::site::Site;
 use crate::*;
 
 fn is_warning(diagnostic: &Diagnostic) -> bool {
@@ -61,7 +63,9 @@ fn the_prelude_has_no_mistakes_and_documents_its_names() {
     analysis
         .ask(|db| {
             let prelude = crate::database::file_at(db, path);
-            for site in crate::site::Site::all(db, prelude) {
+            let is_fixity =
+                |it: &Site<'_>| matches!(it.declaration().kind, DeclarationKind::Fixity(_));
+            for site in Site::all(db, prelude).filter(|it| !is_fixity(it)) {
                 let (global, checked) = (site.global(), site.checked());
                 let is_internal = lazuli_term::builtin::is_internal(global.module, &global.name);
                 assert!(
@@ -71,7 +75,7 @@ fn the_prelude_has_no_mistakes_and_documents_its_names() {
                 );
                 let is_primitive =
                     !matches!(checked.signature.as_ref().unwrap().head.kind(), Kind::Global(_));
-                let is_special = ["pure", "bind"].contains(&&*global.name)
+                let is_special = ["pure", "bind", "^"].contains(&&*global.name)
                     || builtin::intrinsic(&global.name).is_some();
                 assert!(
                     checked.definition.is_some() || is_primitive || is_special,
@@ -81,12 +85,8 @@ fn the_prelude_has_no_mistakes_and_documents_its_names() {
             }
             let is_declared = |it: &&lazuli_term::Constructor| !it.same(&builtin::SUCCESSORS);
             for constructor in builtin::constructors().into_iter().filter(is_declared) {
-                let family = crate::site::Site::of(db, &constructor.family)
-                    .unwrap()
-                    .checked()
-                    .family
-                    .clone()
-                    .unwrap();
+                let family =
+                    Site::of(db, &constructor.family).unwrap().checked().family.clone().unwrap();
                 assert_eq!(&family.members[constructor.tag as usize].constructor, constructor);
             }
         })

@@ -126,7 +126,7 @@ impl Site<'_> {
         let may_hold = |range: TextRange| !name.is_ascii() || text[range].contains(name);
         let mut is_found = false;
         for (_, parse) in self.parses().filter(|it| may_hold(it.0)) {
-            parse.for_each_token(|token, _| is_found |= normalize_name(token) == name);
+            parse.for_each_token(|_, token, _| is_found |= normalize_name(token) == name);
         }
         is_found
     }

@@ -73,7 +73,7 @@ impl<'db> Site<'db> {
         let is_bracketed = text[..range.start().into()].trim_end().ends_with(['(', '{', '=']);
         let is_part_of_a_call = self.lowered().map.parent(node).is_some_and(|parent| {
             matches!(expr(parent), Some(Expr::Apply { function, .. })
-                if *function == node || !is_bracketed)
+                if *function == node || !(is_bracketed || self.lowered().is_infix(parent)))
         });
         let is_call =
             matches!(expr(node)?, Expr::Apply { .. } | Expr::Name(_) | Expr::Field { .. });

@@ -10,7 +10,7 @@ use lazuli_term::{Ctor, Head, Kind, Match, Name, Rhs, Spine, Stack, Sub, Term, w
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Analysis;
-use crate::queries::{Lowered, Viewpoint};
+use crate::queries::{Lowered, Viewpoint, operators};
 
 const WIDTH: usize = 120;
 /// Past these, a stack without binders is left out unless it is the last, and then all are.
@@ -117,21 +117,18 @@ impl<'a> Typing<'a> {
 
     fn types(&self, text: &str) -> FxHashMap<String, String> {
         let kind = self.viewpoint.file.kind(self.viewpoint.db);
-        let lowered = Lowered::new(&[&lazuli_syntax::parse_term(text, kind)], kind);
+        let operators = operators(self.viewpoint.db, self.viewpoint.file);
+        let lowered = Lowered::new(&[&lazuli_syntax::parse_term(text, kind, operators)], kind);
         let declaration = &lowered.meaning.declaration;
         let mut binders: Vec<(NodeId, &Name)> = Vec::new();
         for (id, node) in (0..).map(NodeId).zip(&declaration.nodes) {
             match node {
                 Node::Pattern(Pattern::Variable(name)) => binders.push((id, name)),
-                Node::Expr(Expr::LetRec { definitions, .. }) => {
-                    binders.extend(definitions.iter().map(|it| (it.name.node, &it.name.name)))
-                }
-                Node::Expr(Expr::Let { bindings, .. }) => {
-                    binders.extend(bindings.iter().filter_map(|it| match it {
+                Node::Expr(Expr::Let { bindings, .. } | Expr::LetRec { bindings, .. }) => binders
+                    .extend(bindings.iter().filter_map(|it| match it {
                         Written::Definition(it) => Some((it.name.node, &it.name.name)),
                         Written::Pattern { .. } => None,
-                    }))
-                }
+                    })),
                 _ => {}
             }
         }

@@ -93,7 +93,10 @@ impl Spelling {
         match self {
             Self::Qualifier => TextRange::at(range.start(), TextSize::of(parts().0.trim_end())),
             Self::Qualified => {
-                TextRange::new(range.end() - TextSize::of(parts().1.trim_start()), range.end())
+                let from_name =
+                    parts().1.trim_start_matches(|c: char| c == '(' || c.is_whitespace());
+                let name = from_name.trim_end_matches(|c: char| c == ')' || c.is_whitespace());
+                TextRange::at(range.end() - TextSize::of(from_name), TextSize::of(name))
             }
             _ => range,
         }

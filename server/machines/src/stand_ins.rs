@@ -29,7 +29,8 @@ pub(crate) const MISSING: &str = "η·";
 fn constructor<const N: usize>(name: &'static str, fields: [(&str, Plicity); N]) -> Constructor {
     let fields = fields.map(|(name, plicity)| Field { name: name.into(), plicity }).into();
     let family = Global::prelude(name);
-    Arc::new(ConstructorInfo { family, tag: 0, name: name.into(), fields, is_record: false })
+    let name = name.into();
+    Arc::new(ConstructorInfo { family, tag: 0, name, fields, is_record: false, fixity: None })
 }
 
 pub(crate) fn restore(term: &Term) -> Term {

@@ -7,8 +7,8 @@ use std::sync::{Arc, LazyLock};
 use num_bigint::BigInt;
 
 use crate::{
-    Arm, Binder, Constructor, ConstructorInfo, Ctor, Field, Global, Kind, Literal, MatchStyle,
-    ModuleId, Name, Pattern, Plicity, Prim, Term,
+    Arm, Associativity, Binder, Constructor, ConstructorInfo, Ctor, Field, Fixity, Global, Kind,
+    Literal, MatchStyle, ModuleId, Name, Pattern, Plicity, Prim, Term,
 };
 
 macro_rules! constructors {
@@ -53,6 +53,7 @@ fn constructor(
         family: Global::prelude(family),
         tag,
         name: name.into(),
+        fixity: None,
         fields,
         is_record,
     })
@@ -107,8 +108,25 @@ pub fn as_successors(term: &Term) -> Option<(&BigInt, &Term)> {
 }
 
 /// `++`, which is lazy on lists and falls back on the primitive for anything else.
-pub const APPEND: Global =
-    Global { module: ModuleId::BUILTIN, name: Name::new_static("++"), occurrence: 0 };
+pub const APPEND: Global = Global::new(ModuleId::BUILTIN, Name::new_static("++"));
+
+/// The prelude's `≡`.
+pub fn infix_equality() -> Global {
+    Global { fixity: Some(Fixity::new(Associativity::Neither, 4)), ..Global::prelude("≡") }
+}
+
+/// The prelude's function that a range stands for.
+pub fn range(has_second: bool, has_last: bool) -> Global {
+    Global::prelude(match (has_second, has_last) {
+        (false, false) => "enumFrom",
+        (false, true) => "enumFromTo",
+        (true, false) => "enumFromThen",
+        (true, true) => "enumFromThenTo",
+    })
+}
+
+/// The prelude's function that a generator of a comprehension stands for.
+pub const GENERATOR: Global = Global::prelude("comprehend");
 
 /// The body of a global of [`ModuleId::BUILTIN`]. Each is recursive.
 pub fn definition(global: &Global) -> Option<Term> {
@@ -132,6 +150,28 @@ pub fn definition(global: &Global) -> Option<Term> {
         let body = Term::matching(MatchStyle::Match, Term::var(1), arms);
         Term::lambda(Binder::plain("xs"), Term::lambda(Binder::plain("ys"), body))
     })
+}
+
+/// If `node` is that of the prelude's `Map`, `λ m. …` for the list of a map's entries in order. Maps
+/// are compared by these, since one set of entries can be many trees.
+pub fn entries_of_map(node: &Constructor) -> Option<Term> {
+    if !node.family.is_prelude("Map") || node.fields.len() != 5 {
+        return None;
+    }
+    // Under `entries`, its two parameters and the five fields.
+    let [entries, later, left, key, value, right] = [7, 5, 3, 2, 1, 0].map(Term::var);
+    let rest = entries.clone().apply([right, later]);
+    let middle = Term::data(&CONS).apply([Term::data(&PAIR).apply([key, value]), rest]);
+    let names = ["size", "left", "key", "value", "right"].map(Name::from).into();
+    let arms = vec![
+        Arm { pattern: Pattern::Data(node.clone()), names, body: entries.apply([left, middle]) },
+        Arm { pattern: Pattern::Default, names: Box::default(), body: Term::var(0) },
+    ];
+    let body = Term::matching(MatchStyle::Match, Term::var(1), arms);
+    let function = Term::lambda(Binder::plain("m"), Term::lambda(Binder::plain("later"), body));
+    let call = Term::var(0).apply([Term::var(1), Term::data(&NIL)]);
+    let group = [(Binder::plain("entries"), function)];
+    Some(Term::lambda(Binder::plain("m"), Term::new(Kind::LetRec(group.into(), call))))
 }
 
 /// Evaluates `first`, and then is `second`.

@@ -18,6 +18,27 @@ impl ModuleId {
     pub const BUILTIN: Self = Self(u32::MAX);
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Associativity {
+    Left,
+    Right,
+    Neither,
+}
+
+/// How an operator groups. Terms carry it, so that they print the same wherever they are taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Fixity {
+    pub associativity: Associativity,
+    /// From 0 to 9; higher binds tighter.
+    pub level: u8,
+}
+
+impl Fixity {
+    pub const fn new(associativity: Associativity, level: u8) -> Self {
+        Self { associativity, level }
+    }
+}
+
 /// A top-level item. It keeps its identity when the item moves or its text changes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Global {
@@ -25,11 +46,18 @@ pub struct Global {
     pub name: Name,
     /// How many earlier items of the module have the same name.
     pub occurrence: u32,
+    /// If the name is an operator.
+    pub fixity: Option<Fixity>,
 }
 
 impl Global {
+    /// The first of its name, which is no operator.
+    pub const fn new(module: ModuleId, name: Name) -> Self {
+        Self { module, name, occurrence: 0, fixity: None }
+    }
+
     pub const fn prelude(name: &'static str) -> Self {
-        Self { module: ModuleId::PRELUDE, name: Name::new_static(name), occurrence: 0 }
+        Self::new(ModuleId::PRELUDE, Name::new_static(name))
     }
 
     pub fn is_prelude(&self, name: &str) -> bool {
@@ -101,6 +129,8 @@ pub struct ConstructorInfo {
     /// Its place among the constructors of the family.
     pub tag: u32,
     pub name: Name,
+    /// If the name is an operator.
+    pub fixity: Option<Fixity>,
     pub fields: Vec<Field>,
     /// The only constructor of a record, which has η.
     pub is_record: bool,

@@ -22,7 +22,8 @@ mod unwind;
 mod wind;
 
 pub use constant::{
-    Constructor, ConstructorInfo, Ctor, Field, Free, Global, Hole, Literal, ModuleId, Name, Origin,
+    Associativity, Constructor, ConstructorInfo, Ctor, Field, Fixity, Free, Global, Hole, Literal,
+    ModuleId, Name, Origin,
 };
 pub use invariants::Violation;
 pub use prim::Prim;

@@ -30,7 +30,14 @@ fn a_term_a_million_deep_is_printed_compared_and_dropped() {
 #[test]
 fn only_zero_and_suc_are_numerals() {
     let (family, name) = (Global::prelude("Nat"), "other".into());
-    let other = ConstructorInfo { family, tag: 2, name, fields: Vec::new(), is_record: false };
+    let other = ConstructorInfo {
+        family,
+        tag: 2,
+        name,
+        fields: Vec::new(),
+        is_record: false,
+        fixity: None,
+    };
     assert_eq!(Term::data(&Arc::new(other)).to_string(), "other");
 }
 

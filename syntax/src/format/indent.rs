@@ -47,8 +47,8 @@ fn chain_heads(sheet: &Sheet) -> Vec<usize> {
     for (index, node) in sheet.nodes.iter().enumerate() {
         let is_chained = node.kind == sheet.nodes[node.parent].kind
             && match node.kind {
-                BinaryExpr | PiExpr | SigmaExpr | ConsPattern => true,
-                LetExpr => !sheet.first_piece(index).starts_line,
+                BinaryExpr | PiExpr | SigmaExpr | BinaryPattern => true,
+                LetExpr | RewriteExpr => !sheet.first_piece(index).starts_line,
                 IfExpr => node.ordinal == 2 && !sheet.first_piece(index).starts_line,
                 _ => false,
             };
@@ -84,7 +84,7 @@ impl Indenter<'_> {
     fn landmark(&self, piece: &Piece) -> (usize, Role, u32) {
         let role = match piece.begins.map(|node| self.kind(node)) {
             Some(Param) => Role::Parameter,
-            None | Some(TypeAnnotation | Body) => Role::Punctuation,
+            None | Some(TypeAnnotation | Body | WhereBlock) => Role::Punctuation,
             Some(_) => Role::Term,
         };
         (self.heads[piece.owner], role, piece.old_column)
@@ -150,6 +150,9 @@ impl Indenter<'_> {
             return opener.map_or(self.base(owner), |opener| self.sheet.pieces[opener].column);
         }
         let floor = self.floor(owner);
+        if piece.kind == Where && piece.begins.is_some() {
+            return self.base(owner) + STEP;
+        }
         // Only these cannot be taken for the start of the next entry.
         let fits = |&column: &u32| {
             column > floor || (column == floor && matches!(piece.kind, Then | Else | In))
@@ -165,7 +168,9 @@ impl Indenter<'_> {
         let head = self.sheet.first_piece(self.heads[piece.owner]);
         let is_under = |other: &Piece| other.old_column == piece.old_column;
         match owner.kind {
-            BinaryExpr | PiExpr | SigmaExpr | ConsPattern | LetExpr if is_under(head) => {
+            BinaryExpr | PiExpr | SigmaExpr | BinaryPattern | LetExpr | RewriteExpr
+                if is_under(head) =>
+            {
                 return Some(head.column);
             }
             IfExpr if piece.begins.is_none() && is_under(head) => return Some(head.column),
@@ -196,8 +201,11 @@ impl Indenter<'_> {
         let first = self.sheet.first_piece(owner);
         let is_parameter = piece.begins.is_some_and(|node| self.kind(node) == Param);
         match self.kind(owner) {
-            DoExpr | LetExpr | LetStatement if piece.kind == Semicolon => self.block_column(owner),
-            LetExpr => self.keyword_column(owner),
+            DoExpr | LetExpr | LetStatement | WhereBlock if piece.kind == Semicolon => {
+                self.block_column(owner)
+            }
+            LetExpr | RewriteExpr => self.keyword_column(owner),
+            ComprehensionExpr if self.sheet.nodes[owner].comma_anchor.is_some() => first.column,
             IfExpr => match (piece.kind, self.broken_thens.get(&owner)) {
                 (Then, _) => self.base(owner) + STEP,
                 (Else, Some(&then)) => then,

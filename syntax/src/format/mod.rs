@@ -11,7 +11,7 @@ mod tables;
 use rowan::{TextRange, TextSize};
 
 use crate::lexer::{is_blank, is_line_end, lex};
-use crate::{FileKind, Outline, Parse, lower, parse_item, split};
+use crate::{FileKind, Operators, Outline, Parse, lower, parse_item, split};
 use sheet::Sheet;
 
 /// Nothing is moved further right, since deep nesting would make the text grow with its square.
@@ -40,15 +40,16 @@ pub enum Obstacle {
     Unfaithful,
 }
 
-/// Formats every item of a file. Offsets are relative to the file.
-pub fn items(text: &str, kind: FileKind) -> Vec<Item> {
+/// Formats every item of a file, which has these operators. Offsets are relative to the file.
+pub fn items(text: &str, kind: FileKind, operators: &Operators) -> Vec<Item> {
     let ranges = split(text);
-    let parses: Vec<_> = ranges.iter().map(|&range| parse_item(&text[range], kind)).collect();
-    let read = |(range, parse): (&TextRange, &Parse)| match parse.errors().first() {
+    let read = |text: &str| parse_item(text, kind, operators);
+    let parses: Vec<_> = ranges.iter().map(|&range| read(&text[range])).collect();
+    let sheet = |(range, parse): (&TextRange, &Parse)| match parse.errors().first() {
         Some(error) => Err(Obstacle::SyntaxError(range.start() + error.range.start())),
         None => Ok(Sheet::new(text, *range, parse)),
     };
-    let mut sheets: Vec<_> = ranges.iter().zip(&parses).map(read).collect();
+    let mut sheets: Vec<_> = ranges.iter().zip(&parses).map(sheet).collect();
 
     sheets.iter_mut().flatten().for_each(spacing::space);
     tables::align_cells(sheets.iter_mut().flatten());
@@ -63,7 +64,13 @@ pub fn items(text: &str, kind: FileKind) -> Vec<Item> {
     let item = |((range, parse), sheet): ((TextRange, &Parse), Result<Sheet, Obstacle>)| {
         let changes = sheet.map(|sheet| changes(text, &sheet, usual_ending)).and_then(|changes| {
             let is_safe = changes.is_empty()
-                || is_faithful(&text[range], parse, &changed(text, range, &changes), kind);
+                || is_faithful(
+                    &text[range],
+                    parse,
+                    &changed(text, range, &changes),
+                    kind,
+                    operators,
+                );
             if is_safe { Ok(changes) } else { Err(Obstacle::Unfaithful) }
         });
         Item { range, changes }
@@ -123,12 +130,13 @@ fn first_line_ending(text: &str) -> Option<&str> {
 }
 
 /// The last guard: whether `new` is one item, with the declaration and the comments of `old`.
-fn is_faithful(old: &str, parse: &Parse, new: &str, kind: FileKind) -> bool {
+fn is_faithful(old: &str, parse: &Parse, new: &str, kind: FileKind, operators: &Operators) -> bool {
     let meaning = |parse: &Parse| {
         (parse.outline() != Outline::Blank).then(|| (lower(&[parse], kind).0, parse.docs()))
     };
-    let meanings =
-        split(new).into_iter().filter_map(|range| meaning(&parse_item(&new[range], kind)));
+    let meanings = split(new)
+        .into_iter()
+        .filter_map(|range| meaning(&parse_item(&new[range], kind, operators)));
     meanings.eq(meaning(parse)) && comments(old).eq(comments(new))
 }
 
@@ -136,7 +144,10 @@ fn is_faithful(old: &str, parse: &Parse, new: &str, kind: FileKind) -> bool {
 pub fn comments(text: &str) -> impl Iterator<Item = &str> {
     // By item, since a comment that is never closed ends with its item.
     split(text).into_iter().map(|range| &text[range]).flat_map(|item| {
-        let trivia = lex(item).0.into_iter().filter(|lexeme| lexeme.kind.is_trivia());
+        let trivia = lex(item, &Operators::default())
+            .lexemes
+            .into_iter()
+            .filter(|lexeme| lexeme.kind.is_trivia());
         trivia.map(|it| item[it.range].trim_end_matches(is_blank)).filter(|it| !it.is_empty())
     })
 }
@@ -148,8 +159,9 @@ mod tests {
     #[test]
     fn the_guard_refuses_another_meaning_and_a_lost_comment() {
         let old = "f = do -- why\n  a\n  b\n";
-        let parse = parse_item(old, FileKind::Lazuli);
-        let accepts = |new| is_faithful(old, &parse, new, FileKind::Lazuli);
+        let operators = Operators::default();
+        let parse = parse_item(old, FileKind::Lazuli, &operators);
+        let accepts = |new| is_faithful(old, &parse, new, FileKind::Lazuli, &operators);
         assert!(accepts("f = do -- why\n    a\n    b\n"));
         assert!(!accepts("f = do -- why\n  a\n    b\n"));
         assert!(!accepts("f = do -- why\n  a\nb\n"));

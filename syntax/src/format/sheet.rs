@@ -54,7 +54,7 @@ pub(super) struct Node {
     pub(super) end: usize,
     /// How many nodes come before it in its parent.
     pub(super) ordinal: usize,
-    /// Its first statement, binding, arm or member.
+    /// Its first statement, binding, arm, member, guard or step.
     pub(super) first_entry: Option<usize>,
     /// The innermost such entry around it, itself included.
     pub(super) entry: Option<usize>,
@@ -197,8 +197,8 @@ impl Sheet {
 fn is_entry(kind: SyntaxKind, parent: SyntaxKind) -> bool {
     match parent {
         DoExpr => true,
-        LetExpr | LetStatement => matches!(kind, Definition | PatternBinding),
-        _ => matches!(kind, Arm | Member),
+        LetExpr | LetStatement | WhereBlock => matches!(kind, Definition | PatternBinding),
+        _ => matches!(kind, Arm | Member | Guard | CalcStep),
     }
 }
 

@@ -75,7 +75,7 @@ fn is_spaced(sheet: &Sheet, left: &Piece, right: &Piece) -> bool {
     match (left.kind, right.kind) {
         // Without a space these would start a comment.
         (LeftBrace | Minus, Minus) | (_, LineComment) => true,
-        (_, Comma | Semicolon | Dot) => false,
+        (_, Comma | Semicolon | Dot | At | ClosingBacktick) | (At | Backtick, _) => false,
         (_, closer) if closer.is_closer() => !left.is_opener() && is_roomy(right),
         (_, BlockComment) => true,
         _ if left.is_opener() => is_roomy(left),

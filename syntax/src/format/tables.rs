@@ -105,7 +105,7 @@ fn inline_rows(sheet: &Sheet) -> Vec<bool> {
 fn role(sheet: &Sheet, piece: &Piece) -> Option<Role> {
     match piece.kind {
         _ if piece.spaces == 0 || piece.is_comment() => None,
-        Equals | FatArrow | Arrow | LeftArrow | Colon | EqualEqual | Then | Else | In => {
+        Equals | FatArrow | Arrow | LeftArrow | Colon | EqualEqual | Then | Else | In | By => {
             Some(Role::Mark(piece.kind))
         }
         _ => {

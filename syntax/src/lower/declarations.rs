@@ -5,9 +5,12 @@ use rowan::ast::{AstChildren, AstNode};
 
 use super::{Lowering, patterns::Names, range_of};
 use crate::surface::{
-    Binding, Clause, Data, DeclarationKind, Definition, Expr, Member, Node, NodeId,
+    Binding, Clause, Data, DeclarationKind, Definition, Expr, Guard, Member, Node, NodeId,
 };
-use crate::{DefinitionForm, FileKind, Parse, SyntaxKind, SyntaxToken, ast, normalize_name};
+use crate::{
+    DefinitionForm, FileKind, Outline, Parse, SyntaxKind, SyntaxToken, ast, group, normalize_name,
+    outline::outline, with_stack,
+};
 
 /// A signature or clause, with the index of the item that holds it.
 type Part = (usize, ast::Definition);
@@ -26,22 +29,25 @@ impl Lowering {
             }
             ast::Declaration::Data(it) => {
                 let mut data = self.data_head(&it.name()?, it.params(), it.annotation());
-                data.members = it.members().filter_map(|it| self.member(&it, false)).collect();
+                data.members = it.members().flat_map(|it| self.members(&it, false)).collect();
                 DeclarationKind::Data(data)
             }
             ast::Declaration::Record(it) => {
                 let needs_type = self.file != FileKind::Untyped;
                 let mut data = self.data_head(&it.name()?, it.params(), it.annotation());
-                data.members = it.members().filter_map(|it| self.member(&it, needs_type)).collect();
+                data.members = it.members().flat_map(|it| self.members(&it, needs_type)).collect();
                 DeclarationKind::Record(data)
             }
             ast::Declaration::Import(it) => {
                 let path = it.path()?;
                 DeclarationKind::Import { path: path.names(), node: self.path(&path).node }
             }
+            ast::Declaration::Fixity(it) => {
+                DeclarationKind::Fixity(it.names().map(|name| self.ident(&name)).collect())
+            }
             ast::Declaration::Directive(it) => DeclarationKind::Directive {
                 directive: it.directive(),
-                term: self.required(it.term(), range_of(&it)),
+                term: self.with_locals(it.locals(), |this| this.required(it.term(), range_of(&it))),
             },
         })
     }
@@ -60,13 +66,16 @@ impl Lowering {
         }
     }
 
-    fn member(&mut self, member: &ast::Member, needs_type: bool) -> Option<Member> {
-        Some(Member {
-            name: self.ident(&member.name()?),
-            params: self.params(member.params()),
-            ty: (self.annotation(member.annotation()))
-                .or_else(|| needs_type.then(|| self.required(None, range_of(member)))),
-        })
+    fn members(&mut self, member: &ast::Member, needs_type: bool) -> Vec<Member> {
+        let names: Vec<_> = member.names().map(|name| self.ident(&name)).collect();
+        let param = |field| match field {
+            ast::MemberField::Named(param) => self.param(&param),
+            ast::MemberField::Unnamed(ty) => self.unnamed_param(Some(ty.clone()), range_of(&ty)),
+        };
+        let params: Vec<_> = member.fields().map(param).collect();
+        let ty = (self.annotation(member.annotation()))
+            .or_else(|| needs_type.then(|| self.required(None, range_of(member))));
+        names.into_iter().map(|name| Member { name, params: params.clone(), ty }).collect()
     }
 
     pub(super) fn annotation(&mut self, annotation: Option<ast::TypeAnnotation>) -> Option<NodeId> {
@@ -76,13 +85,15 @@ impl Lowering {
     fn definition(&mut self, parts: &[Part]) -> Option<Definition> {
         let ((_, first), later) = parts.split_first()?;
         let name = self.ident(&first.name()?);
-        let mut definition = Definition { name, params: vec![], result: None, clauses: vec![] };
-        if first.has_types() {
+        let is_postulate = first.postulate().is_some();
+        let mut definition =
+            Definition { name, params: vec![], result: None, clauses: vec![], is_postulate };
+        if first.has_types() || is_postulate {
             definition.params = self.params(first.params());
             definition.result = self.annotation(first.annotation());
-            if first.body().is_some() {
+            if first.has_value() {
                 let node = self.leaf(Node::Mark, left_side(first));
-                let body = self.body(first.body(), range_of(first));
+                let body = self.right_side(first);
                 definition.clauses.push(Clause { node, name: None, patterns: vec![], body });
             }
         } else {
@@ -103,11 +114,8 @@ impl Lowering {
             clause.params().for_each(|param| self.clause_patterns(&param, is_alone, &mut patterns));
         }
         let node = self.add(Node::Mark, left_side(clause), first_child);
-        let body = if clause.has_types() {
-            self.typed_clause(clause)
-        } else {
-            self.body(clause.body(), range_of(clause))
-        };
+        let body =
+            if clause.has_types() { self.typed_clause(clause) } else { self.right_side(clause) };
         Clause { node, name, patterns, body }
     }
 
@@ -115,7 +123,7 @@ impl Lowering {
     fn typed_clause(&mut self, clause: &ast::Definition) -> NodeId {
         let (first_child, whole) = (self.next_id(), range_of(clause));
         let params = self.params(clause.params());
-        let body = self.annotated_body(clause.annotation(), clause.body(), whole);
+        let body = self.annotated(clause.annotation(), whole, |this| this.right_side(clause));
         let Some(first) = clause.params().next() else { return body };
         let range = TextRange::new(range_of(&first).start(), whole.end());
         self.add(Node::Expr(Expr::Lambda { params, body }), range, first_child)
@@ -125,16 +133,74 @@ impl Lowering {
         self.required(body.and_then(|body| body.value()), owner)
     }
 
-    fn annotated_body(
+    /// The value or the guards of a clause, inside its `where`.
+    fn right_side(&mut self, clause: &ast::Definition) -> NodeId {
+        self.with_locals(clause.locals(), |this| {
+            let first_child = this.next_id();
+            let Some(range) = clause.guards().map(|it| range_of(&it)).reduce(TextRange::cover)
+            else {
+                return this.body(clause.body(), range_of(clause));
+            };
+            let guard = |it: ast::Guard| Guard {
+                test: this.required(it.test(), range_of(&it)),
+                value: this.required(it.value(), range_of(&it)),
+            };
+            let guards = clause.guards().map(guard).collect();
+            this.add(Node::Expr(Expr::Guarded(guards)), range, first_child)
+        })
+    }
+
+    /// Signatures and clauses join as they do at the top level.
+    fn with_locals(
+        &mut self,
+        block: Option<ast::WhereBlock>,
+        body: impl FnOnce(&mut Self) -> NodeId,
+    ) -> NodeId {
+        let Some(block) = block else { return body(self) };
+        let first_child = self.next_id();
+        let written: Vec<ast::Binding> = block.bindings().collect();
+        let definition = |index: usize| match &written[index] {
+            ast::Binding::Definition(it) => Some(it.clone()),
+            ast::Binding::Pattern(_) => None,
+        };
+        let outlines: Vec<Outline> = (0..written.len())
+            .map(|index| outline(&ast::Declaration::Definition(definition(index)?)))
+            .map(|outline| outline.unwrap_or(Outline::Unreadable))
+            .collect();
+        let binding = |indices: Vec<usize>| match &written[indices[0]] {
+            ast::Binding::Pattern(it) => Some(self.pattern_binding(it)),
+            ast::Binding::Definition(_) => {
+                let parts = indices.into_iter().filter_map(definition).map(|it| (self.item, it));
+                self.definition(&parts.collect::<Vec<_>>()).map(Binding::Definition)
+            }
+        };
+        let bindings = with_stack(|| group(&outlines).into_iter().filter_map(binding).collect());
+        let body = body(self);
+        let range = self.map.location(body).range.cover(range_of(&block));
+        self.add(Node::Expr(Expr::Where { bindings, body }), range, first_child)
+    }
+
+    fn pattern_binding(&mut self, binding: &ast::PatternBinding) -> Binding {
+        let whole = range_of(binding);
+        let value = |this: &mut Self| {
+            this.with_locals(binding.locals(), |it| it.body(binding.body(), whole))
+        };
+        Binding::Pattern {
+            pattern: self.required_pattern(binding.pattern(), Names::Bind, whole),
+            value: self.annotated(binding.annotation(), whole, value),
+        }
+    }
+
+    fn annotated(
         &mut self,
         annotation: Option<ast::TypeAnnotation>,
-        body: Option<ast::Body>,
         owner: TextRange,
+        term: impl FnOnce(&mut Self) -> NodeId,
     ) -> NodeId {
         let first_child = self.next_id();
         let start = annotation.as_ref().map_or(owner, range_of).start();
         let ty = self.annotation(annotation);
-        let term = self.body(body, owner);
+        let term = term(self);
         let Some(ty) = ty else { return term };
         let range = TextRange::new(start, owner.end());
         self.add(Node::Expr(Expr::Annotated { term, ty }), range, first_child)
@@ -150,11 +216,7 @@ impl Lowering {
         let mut bindings = bindings.peekable();
         while let Some(binding) = bindings.next() {
             match binding {
-                ast::Binding::Pattern(_) if is_recursive => {}
-                ast::Binding::Pattern(it) => lowered.push(Binding::Pattern {
-                    pattern: self.required_pattern(it.pattern(), Names::Bind, range_of(&it)),
-                    value: self.annotated_body(it.annotation(), it.body(), range_of(&it)),
-                }),
+                ast::Binding::Pattern(it) => lowered.push(self.pattern_binding(&it)),
                 ast::Binding::Definition(mut last) => {
                     let mut parts = vec![(self.item, last.clone())];
                     while let Some(ast::Binding::Definition(next)) =
@@ -202,12 +264,9 @@ fn hides(next: &ast::Definition, last: &ast::Definition) -> bool {
         tokens.filter_map(|it| it.into_token()).filter(|it| it.kind() == SyntaxKind::Name);
     let can_fail = |clause: &ast::Definition| {
         let mut nodes = clause.params().flat_map(|it| it.syntax().descendants());
-        nodes.any(|it| {
-            matches!(
-                it.kind(),
-                SyntaxKind::LiteralPattern | SyntaxKind::ListPattern | SyntaxKind::ConsPattern
-            )
-        })
+        use SyntaxKind::{BinaryPattern, ListPattern, LiteralPattern};
+        clause.guards().next().is_some()
+            || nodes.any(|it| matches!(it.kind(), LiteralPattern | ListPattern | BinaryPattern))
     };
     let has_constructor = |param: ast::Param| {
         let mut nested = param.syntax().descendants().filter_map(ast::NamePattern::cast);
@@ -221,6 +280,11 @@ fn hides(next: &ast::Definition, last: &ast::Definition) -> bool {
 
 /// The name and the parameters.
 fn left_side(definition: &ast::Definition) -> TextRange {
-    let name = definition.name().map_or(range_of(definition), |name| name.text_range());
-    definition.params().last().map_or(name, |last| name.cover(range_of(&last)))
+    let whole = range_of(definition);
+    let name = definition.name().map_or(whole, |name| name.text_range());
+    let last = definition.params().last().map_or(name, |last| name.cover(range_of(&last)));
+    // A bracket may close after the name, as in `(⊕) = …`.
+    let tokens = definition.syntax().children_with_tokens().filter_map(|it| it.into_token());
+    let closers = tokens.filter(|it| it.kind() == SyntaxKind::RightParen).map(|it| it.text_range());
+    closers.fold(TextRange::new(whole.start(), last.end()), TextRange::cover)
 }

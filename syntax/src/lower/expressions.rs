@@ -5,7 +5,8 @@ use rowan::ast::AstChildren;
 
 use super::{Lowering, literal_value, patterns::Names, range_of};
 use crate::surface::{
-    Argument, Binding, Clause, Expr, Ident, Node, NodeId, Param, Passing, Pattern, Statement,
+    Argument, CalcStep, Clause, Expr, Guard, Ident, Node, NodeId, Param, Passing, Pattern,
+    Statement,
 };
 use crate::{SyntaxKind, ast, normalize_name, with_stack};
 
@@ -18,11 +19,15 @@ impl Lowering {
         }
     }
 
-    fn expr(&mut self, expr: ast::Expr) -> NodeId {
+    pub(super) fn expr(&mut self, expr: ast::Expr) -> NodeId {
         with_stack(|| {
             let (first_child, range) = (self.next_id(), range_of(&expr));
             let lowered = match &expr {
                 ast::Expr::Apply(it) => return self.application(it),
+                ast::Expr::Name(it) if let Some(name) = it.name() => {
+                    let node = Node::Expr(Expr::Name(normalize_name(name.text())));
+                    return self.name_leaf(node, &name, range);
+                }
                 ast::Expr::Paren(it) => {
                     let pair = |first, second| Node::Expr(Expr::Pair(first, second));
                     match self.tuple(range, it.elements(), Self::expr, pair) {
@@ -40,7 +45,7 @@ impl Lowering {
     fn single_node(&mut self, expr: &ast::Expr, range: TextRange) -> Option<Expr> {
         Some(match expr {
             ast::Expr::Missing(_) | ast::Expr::Apply(_) | ast::Expr::Paren(_) => return None,
-            ast::Expr::Name(it) => Expr::Name(normalize_name(it.name()?.text())),
+            ast::Expr::Name(_) => return None,
             ast::Expr::Universe(_) => Expr::Universe,
             ast::Expr::Infer(_) => Expr::Infer,
             ast::Expr::Hole(it) => Expr::Hole(normalize_name(&it.hole()?.text()[1..])),
@@ -63,11 +68,7 @@ impl Lowering {
                 term: self.required(it.term(), range),
                 ty: self.annotation(it.annotation())?,
             },
-            ast::Expr::Binary(it) => Expr::Binary {
-                operator: it.operator()?.0,
-                left: self.required(it.left(), range),
-                right: self.required(it.right(), range),
-            },
+            ast::Expr::Binary(it) => self.binary(it)?,
             ast::Expr::Section(it) => self.section(it)?,
             ast::Expr::Negate(it) => self.negation(it.operand()?)?,
             ast::Expr::If(it) => Expr::If {
@@ -86,7 +87,23 @@ impl Lowering {
                 field: self.ident(&it.field()?),
             },
             ast::Expr::Record(it) => self.record(it),
-            ast::Expr::Do(it) => self.do_block(it)?,
+            ast::Expr::Do(it) => {
+                let statements = self.statements(it.statements(), Names::Bind);
+                (!statements.is_empty()).then_some(Expr::Do(statements))?
+            }
+            ast::Expr::Range(it) => self.range(it)?,
+            ast::Expr::Comprehension(it) => Expr::Comprehension {
+                qualifiers: self.statements(it.qualifiers(), Names::Match),
+                element: self.required(it.element(), range),
+            },
+            ast::Expr::Rewrite(it) => Expr::Rewrite {
+                proof: self.required(it.proof(), range),
+                body: self.required(it.body(), range),
+            },
+            ast::Expr::Calc(it) => Expr::Calc {
+                first: self.required(it.first(), range),
+                steps: it.steps().filter_map(|it| self.calc_step(&it)).collect(),
+            },
         })
     }
 
@@ -118,36 +135,43 @@ impl Lowering {
     ) -> (Vec<Param>, NodeId) {
         let mut params = self.params(params);
         if params.is_empty() {
-            let unnamed =
-                self.leaf(Node::Pattern(Pattern::Wildcard), TextRange::empty(range.start()));
-            let ty = Some(self.required(operands.next(), range));
-            params.push(Param { patterns: vec![unnamed], passing: Passing::Explicit, ty });
+            params.push(self.unnamed_param(operands.next(), range));
         }
         (params, self.required(operands.next(), range))
+    }
+
+    pub(super) fn unnamed_param(&mut self, ty: Option<ast::Expr>, owner: TextRange) -> Param {
+        let unnamed = self.leaf(Node::Pattern(Pattern::Wildcard), TextRange::empty(owner.start()));
+        let ty = Some(self.required(ty, owner));
+        Param { patterns: vec![unnamed], passing: Passing::Explicit, ty }
     }
 
     fn let_expression(&mut self, expr: &ast::LetExpr) -> Expr {
         let is_recursive = expr.letrec().is_some();
         let bindings = self.bindings(expr.bindings(), is_recursive);
         let body = self.required(expr.body(), range_of(expr));
-        if !is_recursive {
-            return Expr::Let { bindings, body };
-        }
-        let definitions = bindings.into_iter().filter_map(|binding| match binding {
-            Binding::Definition(definition) => Some(definition),
-            Binding::Pattern { .. } => None,
-        });
-        Expr::LetRec { definitions: definitions.collect(), body }
+        if is_recursive { Expr::LetRec { bindings, body } } else { Expr::Let { bindings, body } }
     }
 
-    fn section(&mut self, section: &ast::SectionExpr) -> Option<Expr> {
-        let (operator, token) = section.operator()?;
-        let (mut left, mut right) = (None, None);
-        if let Some(operand) = section.operand() {
-            let is_left = range_of(&operand).start() < token.text_range().start();
-            *(if is_left { &mut left } else { &mut right }) = Some(self.expr(operand));
+    fn range(&mut self, range: &ast::RangeExpr) -> Option<Expr> {
+        let dots = range.dots()?.text_range().start();
+        let (mut before, mut last) = (Vec::new(), None);
+        for bound in range.bounds() {
+            if range_of(&bound).start() <= dots {
+                before.push(self.expr(bound));
+            } else {
+                last = Some(self.expr(bound));
+            }
         }
-        Some(Expr::Section { operator, left, right })
+        Some(Expr::Range { first: *before.first()?, second: before.get(1).copied(), last })
+    }
+
+    fn calc_step(&mut self, step: &ast::CalcStep) -> Option<CalcStep> {
+        Some(CalcStep {
+            relation: self.operator(&[step.relation()?])?,
+            term: self.required(step.term(), range_of(step)),
+            reason: self.required(step.reason(), range_of(step)),
+        })
     }
 
     fn negation(&mut self, operand: ast::Expr) -> Option<Expr> {
@@ -163,12 +187,16 @@ impl Lowering {
         let (first_child, range) = (self.next_id(), range_of(arm));
         let left_side = arm.pattern().map_or(range, |it| range_of(&it));
         let pattern = self.required_pattern(arm.pattern(), Names::Match, range);
-        Clause {
-            node: self.add(Node::Mark, left_side, first_child),
-            name: None,
-            patterns: vec![Argument { node: pattern, passing: Passing::Explicit }],
-            body: self.required(arm.body(), range),
+        let node = self.add(Node::Mark, left_side, first_child);
+        let first_child = self.next_id();
+        let test = arm.guard().map(|it| (self.required(it.test(), range_of(&it)), range_of(&it)));
+        let mut body = self.required(arm.body(), range);
+        if let Some((test, guard)) = test {
+            let guarded = Node::Expr(Expr::Guarded(vec![Guard { test, value: body }]));
+            body = self.add(guarded, TextRange::new(guard.start(), range.end()), first_child);
         }
+        let patterns = vec![Argument { node: pattern, passing: Passing::Explicit }];
+        Clause { node, name: None, patterns, body }
     }
 
     fn record(&mut self, record: &ast::RecordExpr) -> Expr {
@@ -193,9 +221,13 @@ impl Lowering {
         Some((self.ident(&name), value))
     }
 
-    fn do_block(&mut self, block: &ast::DoExpr) -> Option<Expr> {
+    fn statements(
+        &mut self,
+        written: impl Iterator<Item = ast::Statement>,
+        names: Names,
+    ) -> Vec<Statement> {
         let mut statements = Vec::new();
-        for statement in block.statements() {
+        for statement in written {
             let range = range_of(&statement);
             match statement {
                 ast::Statement::Run(action) => statements.push(Statement::Run(self.expr(action))),
@@ -204,11 +236,11 @@ impl Lowering {
                     statements.extend(bindings.into_iter().map(Statement::Let));
                 }
                 ast::Statement::Bind(it) => statements.push(Statement::Bind {
-                    pattern: self.required_pattern(it.pattern(), Names::Bind, range),
+                    pattern: self.required_pattern(it.pattern(), names, range),
                     action: self.required(it.action(), range),
                 }),
             }
         }
-        (!statements.is_empty()).then_some(Expr::Do(statements))
+        statements
     }
 }

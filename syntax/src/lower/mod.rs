@@ -5,34 +5,28 @@
 
 mod declarations;
 mod expressions;
+mod operators;
 mod patterns;
 
 use rowan::TextRange;
 
 use crate::ast::{self, AstNode};
 use crate::source_map::Entry;
-use crate::surface::{Declaration, DeclarationKind, Ident, Literal, Node, NodeId};
+use crate::surface::{Declaration, DeclarationKind, Ident, Literal, Node, NodeId, Operator};
 use crate::{FileKind, Location, Parse, SourceMap, SyntaxKind, SyntaxToken};
 use crate::{literal, normalize_name};
 
 /// Lowers the items of one declaration, as [`group`](crate::group) gives them.
 pub fn lower(items: &[&Parse], kind: FileKind) -> (Declaration, SourceMap) {
-    let tokens = items.iter().map(|item| code_tokens(item)).collect();
-    let map = SourceMap { tokens, ..SourceMap::default() };
-    let mut lowering =
-        Lowering { file: kind, item: 0, nodes: Vec::new(), orphans: Vec::new(), map };
+    let (nodes, orphans, map, rebound) = Default::default();
+    let mut lowering = Lowering { file: kind, item: 0, nodes, orphans, map, rebound };
+    items.iter().for_each(|item| lowering.note_tokens(item));
     let declaration = Declaration {
         kind: lowering.declaration(items).unwrap_or(DeclarationKind::Unreadable),
         nodes: lowering.nodes,
         has_syntax_errors: items.iter().any(|item| !item.errors().is_empty()),
     };
     (declaration, lowering.map)
-}
-
-fn code_tokens(item: &Parse) -> Vec<TextRange> {
-    let mut ranges = Vec::new();
-    item.for_each_token(|_, range| ranges.push(range));
-    ranges
 }
 
 struct Lowering {
@@ -43,9 +37,23 @@ struct Lowering {
     /// The nodes without a parent so far, in order.
     orphans: Vec<NodeId>,
     map: SourceMap,
+    /// The built-in operators that something here binds, so that a use may mean either.
+    rebound: Vec<Operator>,
 }
 
 impl Lowering {
+    fn note_tokens(&mut self, item: &Parse) {
+        let mut ranges = Vec::new();
+        item.for_each_token(|kind, text, range| {
+            ranges.push(range);
+            if kind == SyntaxKind::Name && text.starts_with(|c: char| c.is_ascii_punctuation()) {
+                let operator = Operator::named(text).filter(|it| !self.rebound.contains(it));
+                self.rebound.extend(operator);
+            }
+        });
+        self.map.tokens.push(ranges);
+    }
+
     /// The number that the next node will get.
     fn next_id(&self) -> NodeId {
         NodeId(self.nodes.len() as u32)
@@ -79,7 +87,23 @@ impl Lowering {
     }
 
     fn path(&mut self, path: &ast::Path) -> Ident {
-        Ident { name: path.names().join(".").into(), node: self.leaf(Node::Mark, range_of(path)) }
+        self.dotted(&path.segments().collect::<Vec<_>>(), range_of(path))
+    }
+
+    /// The brackets of `(⊕)` are no part of it, unless it is qualified.
+    fn dotted(&mut self, segments: &[SyntaxToken], whole: TextRange) -> Ident {
+        let names: Vec<_> = segments.iter().map(|it| normalize_name(it.text())).collect();
+        let range = if let [only] = segments { only.text_range() } else { whole };
+        Ident { name: names.join(".").into(), node: self.leaf(Node::Mark, range) }
+    }
+
+    /// A node for `name`, which may be an operator with brackets that reach to `whole`.
+    fn name_leaf(&mut self, node: Node, name: &SyntaxToken, whole: TextRange) -> NodeId {
+        let id = self.leaf(node, name.text_range());
+        if whole != name.text_range() {
+            self.map.brackets.push((Location { item: self.item, range: whole }, id));
+        }
+        id
     }
 
     /// Lowers `(a)` to `a` and `(a, b, c)` to `(a, (b, c))`. Gives `None` for `()`.

@@ -21,7 +21,7 @@ impl Lowering {
         params.map(|param| self.param(&param)).collect()
     }
 
-    fn param(&mut self, param: &ast::Param) -> Param {
+    pub(super) fn param(&mut self, param: &ast::Param) -> Param {
         let passing = self.passing(param);
         let mut patterns: Vec<_> =
             param.patterns().map(|it| self.pattern(it, Names::Bind)).collect();
@@ -83,7 +83,18 @@ impl Lowering {
             let lowered = match pattern {
                 ast::Pattern::Missing(_) => Pattern::Missing,
                 ast::Pattern::Wildcard(_) => Pattern::Wildcard,
-                ast::Pattern::Name(it) => self.name_pattern(&it, names).unwrap_or(Pattern::Missing),
+                ast::Pattern::Name(it) => match (lone_name(&it), it.head()) {
+                    (Some(name), _) if names == Names::Bind => {
+                        let variable = Pattern::Variable(normalize_name(name.text()));
+                        return self.name_leaf(Node::Pattern(variable), &name, range);
+                    }
+                    (_, Some(head)) => self.constructor(&head, it.arguments()),
+                    _ => Pattern::Missing,
+                },
+                ast::Pattern::As(it) => Pattern::As(
+                    self.required_pattern(it.variable(), Names::Bind, range),
+                    self.required_pattern(it.pattern(), Names::Match, range),
+                ),
                 ast::Pattern::Literal(it) => (it.token())
                     .and_then(|token| literal_value(&token, it.minus().is_some()))
                     .map_or(Pattern::Missing, Pattern::Literal),
@@ -98,10 +109,7 @@ impl Lowering {
                 ast::Pattern::List(it) => {
                     Pattern::List(it.elements().map(|it| self.pattern(it, Names::Match)).collect())
                 }
-                ast::Pattern::Cons(it) => Pattern::Cons(
-                    self.required_pattern(it.head(), Names::Match, range),
-                    self.required_pattern(it.tail(), Names::Match, range),
-                ),
+                ast::Pattern::Binary(it) => self.binary_pattern(&it),
                 ast::Pattern::Record(it) => Pattern::Record {
                     fields: it.fields().filter_map(|it| self.field_pattern(&it, names)).collect(),
                 },
@@ -110,15 +118,16 @@ impl Lowering {
         })
     }
 
-    fn name_pattern(&mut self, pattern: &ast::NamePattern, names: Names) -> Option<Pattern> {
-        let head = pattern.head()?;
-        if names == Names::Bind
-            && pattern.arguments().next().is_none()
-            && let [name] = head.names().as_slice()
-        {
-            return Some(Pattern::Variable(name.clone()));
-        }
-        Some(self.constructor(&head, pattern.arguments()))
+    fn binary_pattern(&mut self, pattern: &ast::BinaryPattern) -> Pattern {
+        let [left, right] = [pattern.left(), pattern.right()]
+            .map(|side| self.required_pattern(side, Names::Match, range_of(pattern)));
+        let ast::Infix::Named(segments) = pattern.operator() else {
+            return Pattern::Cons(left, right);
+        };
+        let whole = segments.iter().map(SyntaxToken::text_range).reduce(TextRange::cover);
+        let head = self.dotted(&segments, whole.unwrap_or(range_of(pattern)));
+        let arguments = [left, right].map(|node| Argument { node, passing: Passing::Explicit });
+        Pattern::Name { head, arguments: arguments.into() }
     }
 
     fn constructor(
@@ -154,4 +163,11 @@ impl Lowering {
         };
         Some((self.ident(&name), pattern))
     }
+}
+
+/// The name, if the pattern has no arguments and is not qualified.
+fn lone_name(pattern: &ast::NamePattern) -> Option<SyntaxToken> {
+    let mut segments = pattern.head()?.segments();
+    let first = segments.next()?;
+    (segments.next().is_none() && pattern.arguments().next().is_none()).then_some(first)
 }

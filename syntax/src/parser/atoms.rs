@@ -1,7 +1,7 @@
 //! Expressions that can be arguments without further brackets.
 
 use super::Parser;
-use crate::{Expected, SyntaxKind, SyntaxKind::*, surface::Operator};
+use crate::{Expected, SyntaxKind, SyntaxKind::*, surface};
 
 impl Parser<'_> {
     /// An atom and the fields selected from it.
@@ -11,7 +11,9 @@ impl Parser<'_> {
         while self.at_tight_dot() && matches!(self.peek(1), Name | Int | Float) {
             self.bump();
             // In `p.1.2` the lexer took `1.2` for one number.
-            if let Some((first, second)) = self.spelling(self.position).split_once('.') {
+            if let (Float, Some((first, second))) =
+                (self.peek(0), self.spelling(self.position).split_once('.'))
+            {
                 self.take();
                 self.push_token(Int, first);
                 self.finish(marker, FieldExpr);
@@ -28,10 +30,7 @@ impl Parser<'_> {
         let marker = self.start();
         let kind = match self.peek(0) {
             LeftParen => self.bracketed(Self::inside_parens),
-            LeftBracket => {
-                self.bracketed(|p| p.comma_separated(Self::expression));
-                ListExpr
-            }
+            LeftBracket => self.bracketed(Self::inside_square_brackets),
             Record => {
                 self.record();
                 RecordExpr
@@ -40,6 +39,11 @@ impl Parser<'_> {
                 self.bump();
                 self.expect(Name, Expected::Name);
                 TypeOfExpr
+            }
+            Name if self.current().is_built_in => {
+                let operator = surface::Operator::named(&self.text[self.current().inner]);
+                self.bump_compound(operator.map_or(Name, surface::Operator::token));
+                SectionExpr
             }
             Name => return self.leaf(NameExpr),
             Type => return self.leaf(UniverseExpr),
@@ -54,18 +58,13 @@ impl Parser<'_> {
         if self.at(RightParen) {
             return ParenExpr;
         }
-        if let Some(operator) = Operator::from_token(self.peek(0))
-            && (!self.at(Minus) || self.peek(1) == RightParen)
-        {
-            self.bump();
-            if !self.at(RightParen) {
-                self.right_operand(operator);
-            }
+        if self.current().fixity.is_some() && (!self.at(Minus) || self.peek(1) == RightParen) {
+            self.operator_and_operand();
             return SectionExpr;
         }
         self.expression();
-        if Operator::from_token(self.peek(0)).is_some() && self.peek(1) == RightParen {
-            self.bump();
+        if self.current().fixity.is_some() && self.peek(1) == RightParen {
+            self.bump_operator();
             return SectionExpr;
         }
         if self.type_annotation() {

@@ -2,8 +2,8 @@
 
 use rowan::TextRange;
 
-use super::{Layout, Parser};
-use crate::{ErrorKind, Expected, Habit, SyntaxKind::*};
+use super::{Layout, Parser, definitions::Place};
+use crate::{Expected, FileKind, Habit, SyntaxKind::*};
 
 /// The width of `| `, which a first arm may leave out.
 const BAR_WIDTH: u32 = 2;
@@ -17,13 +17,13 @@ impl Parser<'_> {
     }
 
     /// The keyword and its bindings, up to but without the last `;`. Returns the keyword's range.
-    fn bindings(&mut self) -> TextRange {
+    pub(super) fn bindings(&mut self) -> TextRange {
         let keyword = *self.current();
         self.bump();
         let layout = Layout { bindings: Some(self.current().column), ..self.layout };
         self.with_layout(layout, |p| {
             loop {
-                p.binding(keyword.kind == LetRec);
+                p.binding(if keyword.kind == Where { Place::Where } else { Place::Let });
                 p.skip_stray_tokens();
                 if p.at(Semicolon) && p.is_binding(p.position + 1) {
                     p.bump();
@@ -44,17 +44,16 @@ impl Parser<'_> {
             && self.is_binding(self.position)
     }
 
-    fn binding(&mut self, is_recursive: bool) {
-        if self.at(Name) && self.peek(1) != ColonColon {
-            self.local_definition();
+    fn binding(&mut self, place: Place) {
+        let is_named = self.at(Name) && !matches!(self.peek(1), ColonColon | At);
+        if is_named || self.defined_operator().is_some() {
+            self.definition_at(place);
         } else if self.at_pattern() {
-            if is_recursive {
-                self.error_here(ErrorKind::PatternInLetRec);
-            }
-            let marker = self.start();
+            let (marker, column) = (self.start(), self.current().column);
             self.pattern();
             self.type_annotation();
             self.body();
+            self.where_block(Some(column));
             self.finish(marker, PatternBinding);
         } else {
             self.expected(Expected::Binding);
@@ -84,7 +83,9 @@ impl Parser<'_> {
             let takes_every_arm = !self.layout.inside_arm;
             self.with_layout(Layout { inside_arm: true, ..self.layout }, |p| {
                 p.arm();
-                while p.at(Bar) && (takes_every_arm || p.current().column >= column) {
+                let at_guard = |p: &Self| p.layout.inside_guard && p.is_guard(p.position);
+                while p.at(Bar) && (takes_every_arm || p.current().column >= column) && !at_guard(p)
+                {
                     p.start_afresh();
                     p.arm();
                 }
@@ -96,11 +97,15 @@ impl Parser<'_> {
     fn arm(&mut self) {
         let marker = self.start();
         self.eat(Bar);
+        self.restore_guard_keyword();
         self.pattern();
-        let at_arrow = |p: &Self| matches!(p.peek(0), FatArrow | Arrow);
-        if self.at_word("if") || self.at(If) {
-            self.habit(Habit::Guard);
+        if self.at(If) {
+            let guard = self.start();
+            self.bump();
+            self.test();
+            self.finish(guard, ArmGuard);
         }
+        let at_arrow = |p: &Self| matches!(p.peek(0), FatArrow | Arrow);
         if !at_arrow(self) {
             self.expected(Expected::ArmArrow);
             self.skip_until(|p| at_arrow(p) || p.at_fence() || matches!(p.peek(0), Bar | Equals));
@@ -113,6 +118,17 @@ impl Parser<'_> {
         }
         self.finish(marker, Arm);
         self.skip_stray_tokens();
+    }
+
+    /// Outside `.lzl` files, an `if` without a `then` was taken for a name.
+    fn restore_guard_keyword(&mut self) {
+        let is_arrow = |index: usize| matches!(self.token(index).kind, FatArrow | Arrow | Bar);
+        let mut left = self.same_level_from(self.position).skip(1).take_while(|it| !is_arrow(*it));
+        let keyword = left.find(|it| self.is_word(*it, "if") && !is_arrow(it + 1));
+        drop(left);
+        if let (Some(index), true) = (keyword, self.file != FileKind::Lazuli) {
+            self.tokens[index].kind = If;
+        }
     }
 
     pub(super) fn do_expression(&mut self) {
@@ -158,7 +174,7 @@ impl Parser<'_> {
         self.at_expression() && self.current().starts_line && self.current().column == column
     }
 
-    fn statement(&mut self) {
+    pub(super) fn statement(&mut self) {
         let marker = self.start();
         if self.at(Let) {
             let mut keyword = TextRange::default();
@@ -176,7 +192,7 @@ impl Parser<'_> {
             self.finish(marker, BindStatement);
         } else if self.at(Name) && self.peek(1) == Equals {
             self.habit(Habit::EqualsInDo);
-            self.local_definition();
+            self.definition_at(Place::Let);
             self.finish(marker, LetStatement);
         } else {
             self.expression();

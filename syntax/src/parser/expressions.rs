@@ -1,7 +1,7 @@
-//! Function types, operators and application, from the loosest to the tightest.
+//! Function types, operands and application, from the loosest to the tightest.
 
-use super::Parser;
-use crate::{ErrorKind, Expected, Habit, SyntaxKind, SyntaxKind::*, surface::Operator};
+use super::{Parser, operators::AFTER_MINUS};
+use crate::{ErrorKind, Expected, Habit, SyntaxKind, SyntaxKind::*};
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) {
@@ -17,7 +17,7 @@ impl Parser<'_> {
         }
     }
 
-    fn required(&mut self, expected: Expected, parse: impl FnOnce(&mut Self)) {
+    pub(super) fn required(&mut self, expected: Expected, parse: impl FnOnce(&mut Self)) {
         if self.at_expression() {
             self.nested(MissingExpr, parse);
         } else {
@@ -65,38 +65,7 @@ impl Parser<'_> {
         kind
     }
 
-    /// Operands joined by operators of at least this precedence.
-    fn operators(&mut self, loosest: u8) {
-        let follows_paren = self.position > 0 && self.token(self.position - 1).kind == LeftParen;
-        let marker = self.start();
-        self.operand();
-        let mut after_comparison = false;
-        while let Some(operator) = Operator::from_token(self.peek(0)) {
-            let ends_section = follows_paren && self.peek(1) == RightParen;
-            let starts_statement = self.at(Minus) && self.at_fence();
-            if operator.precedence() < loosest || ends_section || starts_statement {
-                break;
-            }
-            if after_comparison && operator.is_comparison() {
-                self.error_here(ErrorKind::ChainedComparison);
-            }
-            after_comparison = operator.is_comparison();
-            self.bump();
-            self.right_operand(operator);
-            self.finish(marker, BinaryExpr);
-        }
-    }
-
-    pub(super) fn right_operand(&mut self, operator: Operator) {
-        let loosest = operator.precedence() + u8::from(!operator.is_right_associative());
-        if self.at_fence() {
-            self.missing_expression(Expected::Expression);
-        } else {
-            self.required(Expected::Expression, |p| p.operators(loosest));
-        }
-    }
-
-    fn operand(&mut self) {
+    pub(super) fn operand(&mut self) {
         if self.at_lean_function() {
             self.habit(Habit::Fun);
             self.reinterpret(Lambda);
@@ -105,7 +74,7 @@ impl Parser<'_> {
             Minus => {
                 let marker = self.start();
                 self.bump();
-                self.required(Expected::Expression, Self::operand);
+                self.required(Expected::Expression, |p| p.operators(AFTER_MINUS));
                 self.finish(marker, NegateExpr);
             }
             Lambda => self.lambda(),
@@ -113,6 +82,8 @@ impl Parser<'_> {
             If => self.if_expression(),
             Match => self.match_expression(),
             Do => self.do_expression(),
+            Name if self.at_rewrite() => self.rewrite(),
+            Name if self.at_calc() => self.calc(),
             _ if self.at_atom() => self.application(),
             _ => {
                 self.expected(Expected::Expression);
@@ -124,7 +95,7 @@ impl Parser<'_> {
     }
 
     /// All the arguments are children of one node, so that a long spine makes no deep tree.
-    fn application(&mut self) {
+    pub(super) fn application(&mut self) {
         let marker = self.start();
         self.projections();
         let head_end = self.position;
@@ -136,6 +107,9 @@ impl Parser<'_> {
                 self.error_here(ErrorKind::NeedsBrackets(self.quote(self.position)));
                 self.nested(MissingExpr, Self::operand);
                 break;
+            } else if self.at(Backtick) {
+                self.error_here(ErrorKind::LoneBacktick);
+                self.skip_to(self.position + 1);
             } else if self.at(LeftBrace) {
                 self.implicit_argument(Self::expression);
             } else if self.at_atom() {

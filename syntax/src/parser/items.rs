@@ -1,7 +1,7 @@
-//! Definitions, data and record declarations, imports and directives.
+//! Which kind of item it is; imports, directives, and the heads of data and record declarations.
 
-use super::{Layout, Marker, Parser};
-use crate::{ErrorKind, Expected, FileKind, Habit, SyntaxKind, SyntaxKind::*, ast, normalize_name};
+use super::{Layout, Parser};
+use crate::{ErrorKind, Expected, FileKind, Habit, SyntaxKind, SyntaxKind::*, ast};
 
 impl Parser<'_> {
     pub(super) fn item(&mut self) {
@@ -14,6 +14,12 @@ impl Parser<'_> {
             Record if self.peek(1) == Name && !(untyped && self.peek(2) == LeftBrace) => {
                 self.data(RecordDeclaration);
             }
+            _ if self.at_fixity() => self.fixity_declaration(),
+            _ if self.at_postulate() => self.postulate(),
+            _ if self.at_mixfix() && self.peek(3) == Colon => {
+                self.unreadable(|p| p.habit(Habit::Mixfix));
+            }
+            _ if self.is_binding(0) && self.defined_operator().is_some() => self.definition(),
             Name if untyped && self.is_binding(0) => self.definition(),
             _ if untyped && self.at_expression() => self.bare_term(),
             _ if self.at_definition_keyword() => {
@@ -40,7 +46,7 @@ impl Parser<'_> {
         }
     }
 
-    fn has(&self, kind: SyntaxKind) -> bool {
+    pub(super) fn has(&self, kind: SyntaxKind) -> bool {
         self.tokens.iter().any(|token| token.kind == kind)
     }
 
@@ -67,6 +73,7 @@ impl Parser<'_> {
     pub(super) fn bare_term(&mut self) {
         let marker = self.start();
         self.expression();
+        self.where_block(None);
         self.finish(marker, Directive);
     }
 
@@ -77,6 +84,7 @@ impl Parser<'_> {
         let marker = self.start();
         self.bump();
         self.expression();
+        self.where_block(None);
         self.finish(marker, Directive);
     }
 
@@ -95,96 +103,16 @@ impl Parser<'_> {
         self.finish(marker, ImportDeclaration);
     }
 
-    fn definition(&mut self) {
-        self.definition_or_signature(|p| p.at(End));
-    }
-
-    /// A binding of a `let`. It may be a signature if a clause for it follows.
-    pub(super) fn local_definition(&mut self) {
-        let name = normalize_name(self.spelling(self.position));
-        self.definition_or_signature(|p| {
-            let next = p.position + usize::from(p.at(Semicolon));
-            normalize_name(p.spelling(next)) == name && p.is_binding(next)
-        });
-    }
-
-    fn definition_or_signature(&mut self, signature_may_end: impl Fn(&Self) -> bool) {
-        let marker = self.start();
-        self.bump();
-        self.pragmas();
-        self.forgive_double_colon();
-        while self.at_param() {
-            self.param(true);
-        }
-        let has_type = self.type_annotation();
-        if self.at(Bar) && self.depth == 0 && !has_type {
-            self.habit(Habit::Guard);
-        }
-        // A signature with a mistake in it is still a signature, and keeps its clauses.
-        if has_type && self.depth == 0 && !self.at(End) && !self.has(Equals) {
-            if self.at(FatArrow) {
-                self.habit(Habit::Class);
-            }
-            self.expected(Expected::Equals);
-            self.skip_to(usize::MAX);
-        }
-        if !(has_type && signature_may_end(self)) {
-            self.body();
-        }
-        self.finish(marker, Definition);
-    }
-
-    fn pragmas(&mut self) {
-        while self.file == FileKind::Smalltt
-            && self.at(LeftBracket)
-            && matches!(self.spelling(self.position + 1), "elabtime" | "nftime")
-            && self.peek(2) == RightBracket
-        {
-            let marker = self.start();
-            self.bracketed(Self::bump);
-            self.finish(marker, Pragma);
-        }
-    }
-
-    fn forgive_double_colon(&mut self) {
-        if self.at(ColonColon) {
-            self.habit(Habit::DoubleColon);
-            self.reinterpret(Colon);
-        }
-    }
-
-    /// `: type`, if it is there.
-    pub(super) fn type_annotation(&mut self) -> bool {
-        let found = self.at(Colon);
-        if found {
-            let marker = self.start();
-            self.bump();
-            self.right_side(Expected::Type);
-            self.finish(marker, TypeAnnotation);
-        }
-        found
-    }
-
-    /// `= value`
-    pub(super) fn body(&mut self) {
-        if !self.at(Equals) {
-            self.expected(Expected::Equals);
-            self.skip_until(|p| p.at_fence() || matches!(p.peek(0), Equals | Semicolon | In));
-        }
-        let marker = if self.at(Equals) { self.start() } else { Marker(self.children.len()) };
-        if self.eat(Equals) {
-            self.right_side(Expected::Expression);
-        } else {
-            self.empty_node(MissingExpr);
-        }
-        self.finish(marker, Body);
-    }
-
     fn data(&mut self, kind: SyntaxKind) {
         let marker = self.start();
         self.bump();
+        if self.at_mixfix() {
+            self.habit(Habit::Mixfix);
+        }
+        let start = self.position;
         self.expect(Name, Expected::Name);
         self.binders();
+        let head = self.names_bound_from(start);
         self.type_annotation();
         if self.at(Equals) {
             self.habit(Habit::DataEquals);
@@ -192,53 +120,8 @@ impl Parser<'_> {
         }
         let by_lines = self.eat(Where) && self.at(Name);
         let block = by_lines.then_some(self.current().column);
-        let layout = Layout { block, bindings: None, inside_arm: true };
-        self.with_layout(layout, |p| p.members(kind == RecordDeclaration));
+        let layout = Layout { block, inside_arm: true, ..Layout::default() };
+        self.with_layout(layout, |p| p.members(kind, &head));
         self.finish(marker, kind);
-    }
-
-    fn members(&mut self, are_fields: bool) {
-        let mut is_first = true;
-        loop {
-            let at_member = |p: &Self| p.at(Bar) || (p.at(Name) && p.at_fence());
-            if !(at_member(self) || (is_first && self.layout.block.is_some())) {
-                if self.at(End) {
-                    return;
-                }
-                self.expected(Expected::Member);
-                self.skip_until(at_member);
-                if !at_member(self) {
-                    return;
-                }
-            }
-            self.member(are_fields);
-            is_first = false;
-        }
-    }
-
-    fn member(&mut self, is_field: bool) {
-        let has_haskell_form = ErrorKind::Habit(Habit::DataEquals);
-        if self.errors.last().is_none_or(|error| error.kind != has_haskell_form) {
-            self.start_afresh();
-        }
-        let marker = self.start();
-        self.eat(Bar);
-        if self.expect(Name, Expected::Name) {
-            self.binders();
-            if !self.type_annotation() && is_field && self.file != FileKind::Untyped {
-                self.expected(Expected::FieldType);
-            }
-        }
-        self.finish(marker, Member);
-    }
-
-    /// The parameters of a type or a member, which cannot be patterns.
-    fn binders(&mut self) {
-        while self.at_param()
-            && (matches!(self.peek(0), Name | Underscore) || self.is_binder_group(self.position))
-        {
-            self.param(false);
-        }
-        self.forgive_double_colon();
     }
 }

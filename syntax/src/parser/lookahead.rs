@@ -1,12 +1,18 @@
 //! Questions about what comes next. None looks inside nested brackets.
 
-use super::Parser;
+use super::{Parser, Token};
 use crate::{SyntaxKind, SyntaxKind::*};
 
 impl Parser<'_> {
     /// The index after a token or, if it opens a bracket, after the whole group.
     pub(super) fn after(&self, index: usize) -> usize {
         self.token(index).partner.map_or(index, |partner| partner.max(index)) + 1
+    }
+
+    /// The indices from `start` to the end of the enclosing brackets. A group counts as its opener.
+    pub(super) fn same_level_from(&self, start: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(start), |it| Some(self.after(*it)))
+            .take_while(|it| !self.at_limit(*it))
     }
 
     /// Whether the layout says that the current token starts the next statement or binding.
@@ -50,13 +56,18 @@ impl Parser<'_> {
     }
 
     /// The first token from `start` on that cannot be part of a left-hand side.
-    fn after_left_side(&self, start: usize) -> usize {
-        let column = self.token(start).column;
+    pub(super) fn after_left_side(&self, start: usize) -> usize {
+        self.after_patterns(start, self.token(start).column)
+    }
+
+    /// A line that starts in `column`, or left of it, ends them.
+    fn after_patterns(&self, start: usize, column: u32) -> usize {
         let mut index = start;
         loop {
             let token = self.token(index);
             let fits = starts_pattern_atom(token.kind)
-                || matches!(token.kind, LeftBrace | ColonColon | Dot);
+                || matches!(token.kind, LeftBrace | Dot | At)
+                || (token.fixity.is_some() && index > start);
             if !fits || (index > start && token.starts_line && token.column <= column) {
                 return index;
             }
@@ -64,12 +75,25 @@ impl Parser<'_> {
         }
     }
 
-    /// Whether `f x = …`, `f : …` or `(a, b) = …` starts there.
+    /// Whether `| test = …` starts there, and so no arm.
+    pub(super) fn is_guard(&self, index: usize) -> bool {
+        let mut kinds = self.same_level_from(index + 1).map(|it| self.token(it).kind);
+        let ends = |it: &SyntaxKind| matches!(it, Equals | FatArrow | Arrow | Bar | Let | LetRec);
+        self.token(index).kind == Bar && kinds.find(ends) == Some(Equals)
+    }
+
+    /// Whether `f x = …`, `f x | test = …`, `f : …` or `(a, b) = …` starts there.
     pub(super) fn is_binding(&self, start: usize) -> bool {
         let mut index = self.after_left_side(start);
-        match self.token(index).kind {
+        let (next, end) = (self.token(index), index);
+        let is_arithmetic = |it: &Token| it.is_built_in && !matches!(it.kind, Name | ColonColon);
+        let mut left_side = self.same_level_from(start).take_while(|it| *it < end);
+        match next.kind {
             _ if index == start => false,
             Equals => true,
+            Bar if next.starts_line && next.column <= self.token(start).column => false,
+            Bar => self.is_guard(index),
+            Colon if left_side.any(|it| is_arithmetic(self.token(it))) => false,
             // In `(let x = 1; x : Int)` the colon belongs to the brackets.
             Colon => loop {
                 index = self.after(index);
@@ -84,10 +108,11 @@ impl Parser<'_> {
     }
 
     pub(super) fn at_bind_statement(&self) -> bool {
-        self.at_pattern() && self.token(self.after_left_side(self.position)).kind == LeftArrow
+        let end = || self.after_patterns(self.position, self.layout.block.unwrap_or(0));
+        self.at_pattern() && self.token(end()).kind == LeftArrow
     }
 
-    fn after_names(&self, mut index: usize) -> usize {
+    pub(super) fn after_names(&self, mut index: usize) -> usize {
         while matches!(self.token(index).kind, Name | Underscore) {
             index += 1;
         }
@@ -107,7 +132,7 @@ impl Parser<'_> {
     /// Like a binder group, but also `((a, b) : …`.
     pub(super) fn at_typed_param(&self) -> bool {
         let mut index = self.position + 1;
-        while matches!(self.token(index).kind, Name | Underscore)
+        while matches!(self.token(index).kind, Name | Underscore | At)
             || (self.token(index).kind == LeftParen && self.token(index).partner.is_some())
         {
             index = self.after(index);

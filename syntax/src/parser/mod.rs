@@ -6,34 +6,73 @@
 
 mod atoms;
 mod blocks;
+mod definitions;
 mod expressions;
 mod items;
+mod lists;
 mod lookahead;
+mod members;
+mod operators;
 mod patterns;
+mod proofs;
 mod recovery;
 mod tokens;
 
+use std::collections::BTreeSet;
+
 use rowan::{GreenNode, GreenToken, NodeOrToken, TextSize};
 
-use crate::lexer::{Lexeme, lex};
-use crate::{ErrorKind, FileKind, MAX_DEPTH, SyntaxError, SyntaxKind, SyntaxKind::*, with_stack};
+use crate::lexer::{Lexed, Lexeme, lex};
+use crate::surface::Name as Spelling;
+use crate::{
+    ErrorKind, FileKind, MAX_DEPTH, Operators, Parse, SyntaxError, SyntaxKind, SyntaxKind::*,
+    with_stack,
+};
 use tokens::Token;
 
-pub(crate) fn item(text: &str, file: FileKind) -> (GreenNode, Vec<SyntaxError>) {
-    let mut parser = Parser::new(text, file);
-    parser.item();
-    parser.into_tree()
+pub(crate) fn item(text: &str, file: FileKind, operators: &Operators) -> Parse {
+    best_reading(text, file, operators, |parser| parser.item())
 }
 
-pub(crate) fn term(text: &str, file: FileKind) -> (GreenNode, Vec<SyntaxError>) {
-    let mut parser = Parser::new(text, file);
-    parser.bare_term();
-    parser.into_tree()
+pub(crate) fn term(text: &str, file: FileKind, operators: &Operators) -> Parse {
+    best_reading(text, file, operators, |parser| parser.bare_term())
+}
+
+/// Which of `where` and `rewrite` are keywords.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reading {
+    Neither,
+    Where,
+    Both,
+}
+
+/// The two words are names in an item that can be read so. Otherwise the reading that gets
+/// furthest wins.
+fn best_reading(text: &str, file: FileKind, operators: &Operators, root: fn(&mut Parser)) -> Parse {
+    let read = |reading| {
+        let mut parser = Parser::new(text, file, operators, reading);
+        root(&mut parser);
+        // After a guard, `where g y | test = …` would pass for arguments and a further guard.
+        let is_plain = parser.errors.is_empty() && parser.at(End) && !parser.has_guards;
+        (is_plain || !parser.has_soft_keyword(), parser.into_tree())
+    };
+    let (is_settled, with_names) = read(Reading::Neither);
+    if is_settled {
+        return with_names;
+    }
+    let further = |best: Parse, other: Parse| {
+        if other.progress() > best.progress() { other } else { best }
+    };
+    match read(Reading::Both).1 {
+        with_keywords if with_keywords.errors().is_empty() => with_keywords,
+        with_keywords => further(further(with_keywords, read(Reading::Where).1), with_names),
+    }
 }
 
 struct Parser<'a> {
     text: &'a str,
     file: FileKind,
+    reading: Reading,
     tokens: Vec<Token>,
     position: usize,
     /// Those not yet in the tree, trivia included.
@@ -46,6 +85,8 @@ struct Parser<'a> {
     recovering: bool,
     depth: usize,
     layout: Layout,
+    has_guards: bool,
+    symbols: BTreeSet<Spelling>,
 }
 
 /// The columns that matter where the parser is. Brackets suspend them.
@@ -57,6 +98,10 @@ struct Layout {
     bindings: Option<u32>,
     /// Whether something further out could take a `|`.
     inside_arm: bool,
+    /// Whether something further out could take `| test = …`.
+    inside_guard: bool,
+    /// Whether a `calc` is waiting for its next `≡`.
+    inside_calc: bool,
 }
 
 /// The place where a node starts. It can start several nodes, each around the last.
@@ -64,12 +109,15 @@ struct Layout {
 struct Marker(usize);
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, file: FileKind) -> Self {
-        let (lexemes, errors) = lex(text);
-        Self {
+    fn new(text: &'a str, file: FileKind, operators: &Operators, reading: Reading) -> Self {
+        let Lexed { lexemes, errors, mut symbols } = lex(text, operators);
+        let tokens = tokens::prepare(text, &lexemes, file, operators);
+        symbols.extend(tokens.iter().filter(|it| it.is_backticked()).map(|it| it.name(text)));
+        let mut parser = Self {
             text,
             file,
-            tokens: tokens::prepare(text, &lexemes, file),
+            reading,
+            tokens,
             position: 0,
             lexemes: lexemes.into_iter().peekable(),
             children: Vec::new(),
@@ -77,10 +125,20 @@ impl<'a> Parser<'a> {
             recovering: false,
             depth: 0,
             layout: Layout::default(),
+            has_guards: false,
+            symbols,
+        };
+        if reading != Reading::Neither {
+            parser.mark_where_blocks();
         }
+        parser
     }
 
-    fn into_tree(mut self) -> (GreenNode, Vec<SyntaxError>) {
+    fn has_soft_keyword(&self) -> bool {
+        (0..self.tokens.len()).any(|it| self.is_word(it, "where") || self.is_word(it, "rewrite"))
+    }
+
+    fn into_tree(mut self) -> Parse {
         if !self.at(End) {
             self.unexpected();
             self.skip_to(usize::MAX);
@@ -88,7 +146,8 @@ impl<'a> Parser<'a> {
         self.attach_trivia();
         self.errors.sort_by_key(|error| error.range.start());
         self.explain_habits();
-        (GreenNode::new(Item.into(), self.children), self.errors)
+        let green = GreenNode::new(Item.into(), self.children);
+        Parse::new(green, self.errors, self.symbols.into_iter().collect())
     }
 
     fn token(&self, index: usize) -> &Token {
@@ -112,7 +171,11 @@ impl<'a> Parser<'a> {
     }
 
     fn at_word(&self, word: &str) -> bool {
-        self.at(Name) && self.spelling(self.position) == word
+        self.is_word(self.position, word)
+    }
+
+    fn is_word(&self, index: usize, word: &str) -> bool {
+        self.token(index).kind == Name && self.spelling(index) == word
     }
 
     fn attach_trivia(&mut self) {
@@ -135,11 +198,28 @@ impl<'a> Parser<'a> {
     }
 
     fn bump(&mut self) {
-        let kind = self.peek(0);
-        if kind != End {
-            let text = self.take();
-            self.push_token(kind, text);
+        match self.peek(0) {
+            End => {}
+            _ if self.current().is_compound() => self.bump_compound(Name),
+            kind => {
+                let text = self.take();
+                self.push_token(kind, text);
+            }
         }
+    }
+
+    /// Puts the lexemes of `(+)` or `` `name` `` into the tree, with an operator as `kind`.
+    fn bump_compound(&mut self, kind: SyntaxKind) {
+        let Token { range, inner, .. } = *self.current();
+        while let Some(lexeme) = self.lexemes.next_if(|it| it.range.end() <= range.end()) {
+            let kind = match lexeme.kind {
+                _ if lexeme.range == inner => kind,
+                Backtick if lexeme.range.end() == range.end() => ClosingBacktick,
+                kind => kind,
+            };
+            self.push_token(kind, &self.text[lexeme.range]);
+        }
+        self.position += 1;
     }
 
     /// Reads the current token as the one that was meant.

@@ -29,20 +29,37 @@ impl Parser<'_> {
     }
 
     pub(super) fn pattern(&mut self) {
+        self.pattern_before(usize::MAX);
+    }
+
+    /// A pattern that does not take the operator at `end`.
+    pub(super) fn pattern_before(&mut self, end: usize) {
+        self.pattern_operators(None, 0, end);
+    }
+
+    /// As for expressions, but the only built-in operator is `::`.
+    fn pattern_operators(&mut self, outer: Option<usize>, loosest: u8, end: usize) {
         if !self.at_pattern() {
             self.expected(Expected::Pattern);
             return self.empty_node(MissingPattern);
         }
         self.nested(MissingPattern, |p| {
-            let marker = p.start();
-            if p.at(Name) {
+            let (marker, mut previous) = (p.start(), None);
+            if p.at(Name) && p.peek(1) != At {
                 p.constructor_pattern();
             } else {
                 p.pattern_atom(true);
             }
-            if p.eat(ColonColon) {
-                p.pattern();
-                p.finish(marker, ConsPattern);
+            while let Some(fixity) = p.current().fixity
+                && (p.at(ColonColon) || !p.current().is_built_in)
+                && fixity.level >= loosest
+                && p.position != end
+            {
+                p.check_grouping([previous, outer]);
+                previous = Some(p.position);
+                p.bump_operator();
+                p.pattern_operators(previous, fixity.of_right_operand(), end);
+                p.finish(marker, BinaryPattern);
             }
         });
     }
@@ -63,6 +80,17 @@ impl Parser<'_> {
     fn pattern_atom(&mut self, qualified: bool) {
         let marker = self.start();
         let kind = match self.peek(0) {
+            Name if self.peek(1) == At => {
+                self.path(false);
+                self.finish(marker, NamePattern);
+                self.bump();
+                if self.at_pattern() {
+                    self.nested(MissingPattern, |p| p.pattern_atom(qualified));
+                } else {
+                    self.pattern();
+                }
+                AsPattern
+            }
             Name => {
                 self.path(qualified);
                 NamePattern

@@ -99,7 +99,7 @@ impl Parser<'_> {
             RightParen => ErrorKind::UnopenedBracket(')'),
             RightBracket => ErrorKind::UnopenedBracket(']'),
             RightBrace => ErrorKind::UnopenedBracket('}'),
-            Dot if self.peek(1) == Dot => ErrorKind::Habit(Habit::Range),
+            Backtick => ErrorKind::LoneBacktick,
             Dot => ErrorKind::SpacedDot,
             _ if self.at_expression() && self.current().starts_line => ErrorKind::Misaligned,
             _ => ErrorKind::Unexpected(text),
@@ -115,10 +115,12 @@ impl Parser<'_> {
             LeftBracket => ']',
             _ => '}',
         };
-        if self.at(Dot) {
+        if self.at(Dot) || (self.at(DotDot) && opener.kind != LeftBracket) {
             self.unexpected();
-        } else if self.at(Bar) && opener.kind == LeftBracket && opener.partner.is_some() {
-            self.habit(Habit::Comprehension);
+        } else if self.at(Where) && opener.partner.is_some() {
+            self.habit(Habit::InnerWhere);
+        } else if self.at(In) && opener.kind == LeftBracket && opener.partner.is_some() {
+            self.habit(Habit::GeneratorIn);
         } else if !self.recovering {
             let (found, range) = self.found();
             let error = SyntaxError::new(ErrorKind::UnclosedBracket { closer, found }, range);
@@ -137,6 +139,8 @@ impl Parser<'_> {
     /// Whether something further out may be waiting for the current token.
     pub(super) fn at_boundary(&self) -> bool {
         matches!(self.peek(0), Comma | Semicolon | In | Then | Else | With | Bar | Equals | Colon)
+            || self.at(Where)
+            || (self.layout.inside_calc && self.at_calc_step())
             || self.at_fence()
     }
 
@@ -149,7 +153,7 @@ impl Parser<'_> {
     }
 
     /// No recovery goes past the end of the item or of the enclosing brackets.
-    fn at_limit(&self, index: usize) -> bool {
+    pub(super) fn at_limit(&self, index: usize) -> bool {
         let token = self.token(index);
         token.kind == End || (token.kind.is_closer() && token.partner.is_some())
     }
@@ -174,7 +178,7 @@ impl Parser<'_> {
         }
     }
 
-    /// `case`, `of` and `where` are names, so they are suspects only once something is wrong.
+    /// `case` and `of` are names, so they are suspects only once something is wrong.
     pub(super) fn explain_habits(&mut self) {
         let Some(first) = self.errors.first() else { return };
         let declaration = match self.spelling(0) {
@@ -208,11 +212,10 @@ impl Parser<'_> {
                 .find(|token| token.kind == Name && &self.text[token.range] == word)
                 .map(|token| token.range)
         };
-        let (habit, range) = match (find("case"), find("of"), find("where")) {
-            (Some(case), Some(of), _) if case.start() < of.start() => (Habit::CaseOf, case),
-            (_, _, Some(word)) => (Habit::Where, word),
-            _ => return,
-        };
-        self.errors = vec![SyntaxError::new(ErrorKind::Habit(habit), range)];
+        if let Some((case, of)) = find("case").zip(find("of"))
+            && case.start() < of.start()
+        {
+            self.errors = vec![SyntaxError::new(ErrorKind::Habit(Habit::CaseOf), case)];
+        }
     }
 }

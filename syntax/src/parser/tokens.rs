@@ -3,12 +3,20 @@
 use rowan::{TextRange, TextSize};
 
 use crate::lexer::{Lexeme, column_after, is_line_end};
-use crate::{FileKind, SyntaxKind, SyntaxKind::*};
+use crate::surface::{self, Operator as BuiltIn};
+use crate::{FileKind, Fixity, Operators, SyntaxKind, SyntaxKind::*, normalize_name};
 
+/// One lexeme, except that `(+)` is one [`Name`] and `` `name` `` is one [`Operator`].
 #[derive(Clone, Copy)]
 pub(super) struct Token {
     pub(super) kind: SyntaxKind,
     pub(super) range: TextRange,
+    /// The operator inside the brackets, or the last name inside the backticks. Otherwise `range`.
+    pub(super) inner: TextRange,
+    /// If it can stand between two operands.
+    pub(super) fixity: Option<Fixity>,
+    /// It is a built-in operator, in brackets or not, that no definition at the top level hides.
+    pub(super) is_built_in: bool,
     pub(super) is_flawed: bool,
     pub(super) column: u32,
     pub(super) starts_line: bool,
@@ -16,29 +24,91 @@ pub(super) struct Token {
     pub(super) partner: Option<usize>,
 }
 
+impl Token {
+    fn new(Lexeme { kind, range, is_flawed }: Lexeme, column: u32, starts_line: bool) -> Self {
+        let (inner, fixity, is_built_in, partner) = (range, None, false, None);
+        Self { kind, range, inner, fixity, is_built_in, is_flawed, column, starts_line, partner }
+    }
+
+    pub(super) fn is_compound(&self) -> bool {
+        self.inner != self.range
+    }
+
+    pub(super) fn is_backticked(&self) -> bool {
+        self.kind == Operator && self.is_compound()
+    }
+
+    pub(super) fn name(&self, text: &str) -> surface::Name {
+        normalize_name(&text[self.inner])
+    }
+
+    fn look_up(&mut self, text: &str, operators: &Operators) {
+        let name = self.name(text);
+        let declared = operators.fixity(&name);
+        self.is_built_in = self.kind != Operator && declared.is_none();
+        let usual = || BuiltIn::from_token(self.kind).map_or(Fixity::usual(&name), BuiltIn::fixity);
+        self.fixity = Some(declared.unwrap_or_else(usual));
+    }
+}
+
+/// Joins the last tokens into one, if they are `(+)` or `` `name` ``.
+fn join_last(tokens: &mut Vec<Token>, text: &str, operators: &Operators) {
+    let (first, kind) = match tokens[..] {
+        [.., Token { kind: LeftParen, .. }, operator, Token { kind: RightParen, .. }]
+            if operator.fixity.is_some() && !operator.is_compound() && !operator.is_flawed =>
+        {
+            (tokens.len() - 3, Name)
+        }
+        [.., Token { kind: Name, .. }, Token { kind: Backtick, .. }] => {
+            let mut name = tokens.len() - 2;
+            while name >= 2 && (tokens[name - 2].kind, tokens[name - 1].kind) == (Name, Dot) {
+                name -= 2;
+            }
+            let is_plain = tokens[name..].iter().all(|it| !it.is_compound());
+            match name.checked_sub(1) {
+                Some(opener) if is_plain && tokens[opener].kind == Backtick => (opener, Operator),
+                _ => return,
+            }
+        }
+        _ => return,
+    };
+    let [.., inner, last] = tokens[..] else { return };
+    tokens.truncate(first + 1);
+    let joined = &mut tokens[first];
+    (joined.kind, joined.range, joined.inner) = (kind, joined.range.cover(last.range), inner.range);
+    joined.is_built_in = inner.is_built_in;
+    if kind == Operator {
+        joined.look_up(text, operators);
+    }
+}
+
 /// The last token is always [`End`].
-pub(super) fn prepare(text: &str, lexemes: &[Lexeme], file: FileKind) -> Vec<Token> {
+pub(super) fn prepare(
+    text: &str,
+    lexemes: &[Lexeme],
+    file: FileKind,
+    operators: &Operators,
+) -> Vec<Token> {
     let mut tokens = Vec::with_capacity(lexemes.len() / 2 + 2);
     let (mut column, mut starts_line) = (0, true);
-    for &Lexeme { kind, range, is_flawed } in lexemes {
-        if !kind.is_trivia() {
-            tokens.push(Token { kind, range, is_flawed, column, starts_line, partner: None });
-            starts_line = false;
+    for &lexeme in lexemes {
+        if !lexeme.kind.is_trivia() {
+            let mut token = Token::new(lexeme, column, std::mem::take(&mut starts_line));
+            if token.kind == Operator || BuiltIn::from_token(token.kind).is_some() {
+                token.look_up(text, operators);
+            }
+            tokens.push(token);
+            join_last(&mut tokens, text, operators);
         }
-        for c in text[range].chars() {
+        for c in text[lexeme.range].chars() {
             starts_line |= is_line_end(c);
             column = column_after(column, c);
         }
     }
-    tokens.push(Token {
-        kind: End,
-        range: TextRange::empty(TextSize::of(text)),
-        // An unclosed comment may hide what the parser is about to miss.
-        is_flawed: lexemes.last().is_some_and(|last| last.is_flawed),
-        column: 0,
-        starts_line: true,
-        partner: None,
-    });
+    // An unclosed comment may hide what the parser is about to miss.
+    let is_flawed = lexemes.last().is_some_and(|last| last.is_flawed);
+    let range = TextRange::empty(TextSize::of(text));
+    tokens.push(Token::new(Lexeme { kind: End, range, is_flawed }, 0, true));
     pair_brackets(&mut tokens);
     match file {
         FileKind::Lazuli => {}

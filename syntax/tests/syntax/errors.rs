@@ -9,7 +9,7 @@ fn check(text: &str, expected: Expect) {
     let mut report = String::new();
     for range in split(text) {
         let item = &text[range];
-        for error in parse_item(item, FileKind::Lazuli).errors() {
+        for error in parse_item(item, FileKind::Lazuli, &Default::default()).errors() {
             let (before, after) =
                 (&item[..error.range.start().into()], &item[error.range.end().into()..]);
             let marked = format!("{before}«{}»{after}", &item[error.range]);
@@ -68,7 +68,6 @@ f = {A}
 g = a < b < c
 h = f . g
 i = f if a then b else c
-j = letrec (a, b) = c in a
 k = λ in. 1
 l = do
     a
@@ -101,12 +100,9 @@ l = do
               help: join two comparisons with `&&`: `a < b && b < c`
             h = f «.» g
               error: a `.` needs a field name after it and no blank around it
-              help: write `r.x` for a field; to compose, write `λ x. f (g x)`
+              help: write `r.x` for a field; to compose, write `f ∘ g`
             i = f «if» a then b else c
               error: `if` needs brackets around it as an argument
-            j = letrec «(»a, b) = c in a
-              error: `letrec` defines names, and this is a pattern
-              help: take the value apart with `let` or `match`
             k = λ «in». 1
               error: expected a parameter, found the keyword `in`
               help: a keyword cannot be a name; add a `'` to make it one
@@ -129,7 +125,6 @@ f 1 + 2
 import
 data = 1
 record P | x
-data T | node (List T)
 a = 1
   b = 2
 "#,
@@ -151,9 +146,6 @@ a = 1
               help: a keyword cannot be a name; add a `'` to make it one
             record P | «x»
               error: expected `:` and the type of the field after `x`
-            data T | node «(»List T)
-              error: expected `|` and a constructor or field, found `(`
-              help: each is written `| name : type`, as in `| suc : Nat → Nat`
             a = 1
               b «=» 2
               error: `=` cannot continue what comes before it
@@ -174,8 +166,6 @@ e = "a\qb"
 f = "\u{d800}"
 g = 12px
 h = 1e999
-i = a ≤ b
-j = f $ g x
 k = 1 + {- open
 l = 2
 "#,
@@ -203,12 +193,6 @@ l = 2
               help: numbers look like `1_000`, `0xff`, `1.5` or `2.5e-3`
             h = «1e999»
               error: this number is too large for a `Float`
-            i = a «≤» b
-              error: `≤` (U+2264) has no meaning in Lazuli
-              help: write `<=`
-            j = f «$» g x
-              error: `$` has no meaning in Lazuli
-              help: use brackets: write `f (g x)` for `f $ g x`
             k = 1 + «{-» open
               error: this comment is never closed
               help: end it with `-}`; comments nest, so each needs one
@@ -232,8 +216,6 @@ k = case x of
   b => 2
 l = a /= b
 m = 'c'
-n = x where x = 1
-o x | x > 0 = 1
 p = do
   x = 1
   f x
@@ -269,12 +251,6 @@ p = do
             m = «'c'»
               error: there are no character literals
               help: write a string, in double quotes: `"c"`
-            n = x «where» x = 1
-              error: a definition has no `where` part
-              help: write `let helper = … in body`, or `letrec`
-            o x «|» x > 0 = 1
-              error: there are no guards
-              help: write `if c then a else b` on the right side
             p = do
               «x» = 1
               f x

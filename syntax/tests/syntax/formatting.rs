@@ -5,7 +5,7 @@ use lazuli_syntax::FileKind;
 use lazuli_syntax::format::{self, Obstacle};
 
 fn formatted(text: &str) -> String {
-    format::apply(text, &format::items(text, FileKind::Lazuli))
+    format::apply(text, &crate::format_items(text, FileKind::Lazuli))
 }
 
 fn check(text: &str, expected: Expect) {
@@ -242,7 +242,7 @@ fn line_endings_and_a_mark_are_kept() {
 fn deep_nesting_takes_no_stack_and_is_not_indented_without_end() {
     let nested = |opener: &str| format!("f = {}1{}\n", opener.repeat(20_000), ")".repeat(20_000));
     assert_eq!(formatted(&nested("( ")), nested("("));
-    let items = format::items(&nested("(\n "), FileKind::Lazuli);
+    let items = crate::format_items(&nested("(\n "), FileKind::Lazuli);
     assert_eq!(items[0].changes.as_ref().err(), Some(&Obstacle::TooDeep));
 }
 

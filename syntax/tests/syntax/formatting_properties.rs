@@ -9,7 +9,7 @@ use proptest::{prelude::*, sample::select, test_runner::TestRunner};
 use crate::{lower_file, parse_items, properties::token_soup, seeded};
 
 // In a form, `@` is a term and a space is any gap. `⟦` and `⟧` enclose a block, and `¶` starts a
-// line in its column.
+// line in its column. `＠` is the `@` of a pattern.
 const ATOMS: &[&str] = &["x", "long", "1", "?h", "\"s--\"", "p.1.q", "( )", "[ ]", "( + )", "é𝔹"];
 const TERMS: &[&str] = &[
     "f ( @ ) y",
@@ -39,6 +39,14 @@ const TERMS: &[&str] = &[
     "do ⟦x ← @¶@⟧",
     "do ⟦let ⟦y = @¶zz = @⟧¶f x ; g y¶@⟧",
     "f ( do ⟦@¶@⟧ )",
+    "( @ ) +++ y `g` z ∘ @",
+    "( +++ x ) ( y `g` ) ( +++ )",
+    "[ @ .. @ ]",
+    "[ x , @ .. ]",
+    "[ ( @ ) ⟦| a :: _ ← @¶, let y = x , @⟧ ]",
+    "match @ with ⟦| all＠( a :: _ ) if ( @ ) => x¶| _ => @⟧",
+    "( rewrite p x in @ )",
+    "( calc x ⟦≡ ( @ ) by p¶≡ long by ( @ )⟧ )",
 ];
 const ITEMS: &[&str] = &[
     "f = @",
@@ -47,6 +55,13 @@ const ITEMS: &[&str] = &[
     "#eval @",
     "data T ( A : U ) ⟦| a : @¶| bb : T⟧",
     "record R where ⟦a : @¶bb : A⟧",
+    "record P ⟦| a b : @¶| c : A⟧",
+    "data S ⟦| tip A¶| fork S ( @ )¶| S :+: S⟧",
+    "k x ⟦| p x = ( @ )¶| otherwise = ( @ )¶where ⟦y : A¶y = @⟧⟧",
+    "m x = ( @ ) where ⟦( a , b ) = ( @ )¶go 0 | p = x¶go n = @⟧",
+    "infixr 5 +++ `g`",
+    "[ ] +++ ys = @\n( x :: xs ) +++ ys = @",
+    "postulate p : @",
 ];
 const GAPS: &[&str] =
     &["  ", "    ", "\t", "", "\n", "\n", "\n", "\n\n\n", " -- c\n", "   -- d\n", " {- e -} "];
@@ -90,6 +105,7 @@ fn lay_out(forms: &str, gaps: &[(&str, usize)]) -> String {
                     text += &" ".repeat(block + indent);
                 }
             }
+            '＠' => text.push('@'),
             _ => text.push(c),
         }
     }
@@ -98,13 +114,13 @@ fn lay_out(forms: &str, gaps: &[(&str, usize)]) -> String {
 
 /// Returns how many items there are, and how many of them were changed.
 fn check(text: &str, kind: FileKind) -> (usize, usize) {
-    let items = format::items(text, kind);
+    let items = crate::format_items(text, kind);
     let once = format::apply(text, &items);
     for item in &items {
         let is_formatted = matches!(item.changes, Ok(_) | Err(Obstacle::SyntaxError(_)));
         assert!(is_formatted, "{:?} for\n{}", item.changes, &text[item.range]);
     }
-    let twice = format::apply(&once, &format::items(&once, kind));
+    let twice = format::apply(&once, &crate::format_items(&once, kind));
     assert!(once == twice, "from\n{text}\nfirst\n{once}\nthen\n{twice}");
     assert!(format::comments(&once).eq(format::comments(text)), "other comments in\n{once}");
     let meaning = |text| {

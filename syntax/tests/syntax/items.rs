@@ -81,11 +81,14 @@ fn outlines() {
 fn documentation() {
     let text =
         "-- plain\n-- | A type.\r\n--\n--   More.\ndata T\n  -- | First.\n  | a -- | stray\n  | b";
-    let item = parse_item(text, FileKind::Lazuli);
+    let item = parse_item(text, FileKind::Lazuli, &Default::default());
     assert_eq!(item.docs().as_deref(), Some("A type.\n\n  More."));
     assert_eq!(item.member_docs("a").as_deref(), Some("First."));
     assert_eq!(item.member_docs("b"), None);
-    assert_eq!(parse_item("-- | Far.\n\nf = 1", FileKind::Lazuli).docs(), None);
+    assert_eq!(
+        parse_item("-- | Far.\n\nf = 1", FileKind::Lazuli, &Default::default()).docs(),
+        None
+    );
 }
 
 #[test]

@@ -5,9 +5,9 @@ use lazuli_syntax::{ErrorKind, FileKind, MAX_DEPTH, lower, mentions, parse_item,
 /// Takes the text through every stage.
 fn errors(term: &str) -> Vec<ErrorKind> {
     let text = format!("a = {term}");
-    let item = parse_item(&text, FileKind::Lazuli);
+    let item = parse_item(&text, FileKind::Lazuli, &Default::default());
     assert!(item.syntax().text() == text.as_str());
-    assert!(item == parse_item(&text, FileKind::Lazuli));
+    assert!(item == parse_item(&text, FileKind::Lazuli, &Default::default()));
     mentions(&lower(&[&item], FileKind::Lazuli).0);
     item.errors().iter().map(|error| error.kind.clone()).collect()
 }

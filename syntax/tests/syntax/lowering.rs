@@ -22,7 +22,7 @@ fn layout_and_encoding_change_nothing() {
 
 #[test]
 fn a_lone_term_ignores_column_zero() {
-    let (declaration, _) = lower(&[&parse_term("f\nx", Lazuli)], Lazuli);
+    let (declaration, _) = lower(&[&parse_term("f\nx", Lazuli, &Default::default())], Lazuli);
     assert_eq!(render(&declaration), "Eval (f x)");
 }
 
@@ -274,7 +274,7 @@ k = λ x
 l = if a then b
 data T = A | B
 m = let x = in x
-n = f (a $ b) c
+n = f (a ´ b) c
 o = do
   {x} ← a
   b

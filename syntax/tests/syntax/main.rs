@@ -13,11 +13,12 @@ mod source_map;
 mod trees;
 
 use lazuli_syntax::surface::Declaration;
-use lazuli_syntax::{FileKind, Parse, SourceMap, group, lower, parse_item, split};
+use lazuli_syntax::{FileKind, Parse, SourceMap, group, lower, operators_of, parse_item, split};
 use proptest::test_runner::{Config, RngSeed};
 
 fn parse_items(text: &str, kind: FileKind) -> Vec<Parse> {
-    split(text).into_iter().map(|range| parse_item(&text[range], kind)).collect()
+    let operators = operators_of(text, kind, &Default::default());
+    split(text).into_iter().map(|range| parse_item(&text[range], kind, &operators)).collect()
 }
 
 fn lower_file(text: &str, kind: FileKind) -> Vec<(Declaration, SourceMap)> {
@@ -32,4 +33,8 @@ fn lower_file(text: &str, kind: FileKind) -> Vec<(Declaration, SourceMap)> {
 /// The same cases on every run.
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+pub(crate) fn format_items(text: &str, kind: FileKind) -> Vec<lazuli_syntax::format::Item> {
+    lazuli_syntax::format::items(text, kind, &operators_of(text, kind, &Default::default()))
 }

@@ -8,11 +8,26 @@ use crate::{lower_file, parse_items, render::render, seeded};
 
 const WORDS: &str = r#"x x f where fun case of _ ? 1 1.2 0x "s" " ' “ – $ let letrec in match with
     if then else data record import do typeof Type #eval ( ( ) ) [ ] { } λ → => ← × . . , ; : : = =
-    := | | + - * :: == {- -} -- [elabtime]"#;
+    := | | + - * :: == {- -} -- [elabtime] where rewrite calc ≡ by postulate infixl infix 5 +++ (+++)
+    (+) `f` ` @ .. ∘ ¬ otherwise"#;
 
 pub(crate) fn token_soup() -> impl Strategy<Value = String> {
-    let start =
-        select(vec!["", "f = ", "f ", "f = do ", "f = let x ", "data T ", "f = match x with "]);
+    let start = select(vec![
+        "",
+        "f = ",
+        "f ",
+        "f = do ",
+        "f = let x ",
+        "data T ",
+        "data T | ",
+        "f = match x with ",
+        "f x | ",
+        "f = x where ",
+        "f = [x | ",
+        "f = calc x ≡ ",
+        "f = rewrite ",
+        "infixl 5 +++\nx +++ ",
+    ]);
     let word = select(WORDS.split_whitespace().collect::<Vec<_>>());
     let gap = select(vec!["", " ", " ", " ", " ", "\n  ", "\n       ", "\r\n"]);
     (start, prop::collection::vec((word, gap), 0..24)).prop_map(|(start, words)| {
@@ -24,7 +39,7 @@ fn check(text: &str) {
     assert_eq!(split(text).into_iter().map(|range| &text[range]).collect::<String>(), text);
     for kind in [FileKind::Lazuli, FileKind::Smalltt, FileKind::Untyped] {
         assert_eq!(parse_file(text, kind).syntax().to_string(), text);
-        assert_eq!(parse_term(text, kind).syntax().to_string(), text);
+        assert_eq!(parse_term(text, kind, &Default::default()).syntax().to_string(), text);
         for item in parse_items(text, kind) {
             let source = item.syntax().to_string();
             for error in item.errors() {

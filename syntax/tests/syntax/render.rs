@@ -12,6 +12,9 @@ pub(crate) fn render(declaration: &Declaration) -> String {
         DeclarationKind::Directive { directive, term } => {
             format!("{directive:?} {}", it.expr(term))
         }
+        DeclarationKind::Fixity(names) => {
+            format!("fixity {}", join(names, " ", |it| it.name.to_string()))
+        }
         DeclarationKind::Unreadable => "unreadable".into(),
     };
     if declaration.has_syntax_errors { format!("{text}  !") } else { text }
@@ -100,6 +103,7 @@ impl Renderer<'_> {
             Pattern::Pair(a, b) => format!("({}, {})", self.pattern(a), self.pattern(b)),
             Pattern::List(elements) => format!("[{}]", join(elements, ", ", |it| self.pattern(it))),
             Pattern::Cons(a, b) => format!("({} :: {})", self.pattern(a), self.pattern(b)),
+            Pattern::As(a, b) => format!("{}@{}", self.pattern(a), self.pattern(b)),
             Pattern::Record { fields } => {
                 format!("record{{{}}}", self.fields(fields, Self::pattern))
             }
@@ -127,11 +131,33 @@ impl Renderer<'_> {
             Expr::Let { bindings, body } => {
                 format!("(let {} in {})", join(bindings, "; ", |it| self.binding(it)), e(body))
             }
-            Expr::LetRec { definitions, body } => format!(
-                "(letrec {} in {})",
-                join(definitions, "; ", |it| self.definition(it)),
-                e(body)
-            ),
+            Expr::LetRec { bindings, body } => {
+                format!("(letrec {} in {})", join(bindings, "; ", |it| self.binding(it)), e(body))
+            }
+            Expr::Where { bindings, body } => {
+                format!("({} where {})", e(body), join(bindings, "; ", |it| self.binding(it)))
+            }
+            Expr::Guarded(guards) => {
+                format!(
+                    "(guards{})",
+                    join(guards, "", |it| format!(" | {} = {}", e(&it.test), e(&it.value)))
+                )
+            }
+            Expr::RightSection { operator, operand } => {
+                format!("(· {} {})", e(operator), e(operand))
+            }
+            Expr::Range { first, second, last } => {
+                let part = |it: &Option<NodeId>| it.as_ref().map_or("·".into(), e);
+                format!("[{}, {} .. {}]", e(first), part(second), part(last))
+            }
+            Expr::Comprehension { qualifiers, element } => {
+                format!("[{} | {}]", e(element), join(qualifiers, ", ", |it| self.statement(it)))
+            }
+            Expr::Rewrite { proof, body } => format!("(rewrite {} in {})", e(proof), e(body)),
+            Expr::Calc { first, steps } => {
+                let step = |it: &CalcStep| format!(" ≡ {} by {}", e(&it.term), e(&it.reason));
+                format!("(calc {}{})", e(first), join(steps, "", step))
+            }
             Expr::Annotated { term, ty } => format!("({} : {})", e(term), e(ty)),
             Expr::Binary { operator, left, right } => {
                 format!("({} {} {})", e(left), operator.symbol(), e(right))

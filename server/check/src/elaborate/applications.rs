@@ -1,7 +1,7 @@
 //! Applications, and the implicit arguments that the checker supplies.
 
 use lazuli_engine::Value;
-use lazuli_syntax::surface::{Argument, Expr, NodeId, Passing};
+use lazuli_syntax::surface::{Argument, Expr, NodeId, Operator, Passing};
 use lazuli_term::{Binder, Ctor, Index, Kind, Mark, Plicity, Prim, Term, builtin};
 use smallvec::SmallVec;
 
@@ -16,6 +16,19 @@ enum Passed {
     /// types of its parameters, a pair to learn whether it is dependent, `refl` for its sides, a
     /// match for the goal that its arms refine.
     Waiting(NodeId, Expected, Plicity),
+}
+
+impl Passed {
+    fn onto(function: Term, passed: Self) -> Term {
+        match passed {
+            Self::Done(argument, plicity) => pass(function, argument, plicity),
+            Self::Waiting(..) => unreachable!("no argument waits when the call is built"),
+        }
+    }
+}
+
+fn are_explicit(arguments: [&Argument; 2]) -> bool {
+    arguments.iter().all(|it| it.passing == Passing::Explicit)
 }
 
 /// A call in the making.
@@ -43,7 +56,7 @@ fn erasing(mut term: &Term) -> Option<(&Kind, usize)> {
 }
 
 fn is_match(expr: &Expr) -> bool {
-    matches!(expr, Expr::Match { .. } | Expr::If { .. })
+    matches!(expr, Expr::Match { .. } | Expr::If { .. } | Expr::Rewrite { .. })
 }
 
 fn pair_field(function: &Term) -> Option<usize> {
@@ -59,7 +72,7 @@ pub(super) fn pass(function: Term, argument: Term, plicity: Plicity) -> Term {
     }
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// Supplies the implicit arguments that the type of `node` begins with.
     pub(crate) fn insert(
         &mut self,
@@ -81,6 +94,9 @@ impl Checker<'_> {
             let term = Term::new(Kind::Prim(Prim::Fail, self.origin(node)));
             return (term.clone(), self.codomain(pi, &term));
         }
+        if let Some(term) = self.monad_argument(node, pi) {
+            return (term.clone(), self.codomain(pi, &term));
+        }
         let (term, value) =
             self.fresh(node, Unknown::Argument { name: pi.name.clone() }, pi.domain);
         self.record_implicit(node, &pi.name, value);
@@ -94,31 +110,88 @@ impl Checker<'_> {
         matches!(self.quote(ty).kind(), Kind::Global(global) if global.is_prelude("CallSite"))
     }
 
-    /// A head with any number of arguments. With `expected`, the term returned has that type.
-    pub(super) fn application(
-        &mut self,
-        node: NodeId,
-        expected: Option<Expected>,
-    ) -> (Term, Value) {
+    /// The head of an application, and its arguments from the last to the first, each with the node
+    /// that it is applied to. `f $ x` is `f x`, so that `f` may have any type.
+    fn spine(&mut self, node: NodeId) -> (NodeId, SmallVec<[(NodeId, &'a Argument); 8]>) {
         let (mut function, mut arguments) = (node, SmallVec::<[(NodeId, &Argument); 8]>::new());
-        while let Expr::Apply { function: inner, argument } = self.source.expr(function) {
-            arguments.push((function, argument));
-            function = *inner;
+        loop {
+            while let Expr::Apply { function: inner, argument } = self.source.expr(function) {
+                arguments.push((function, argument));
+                function = *inner;
+            }
+            match arguments[..] {
+                [.., (_, operand), (_, applied)]
+                    if are_explicit([operand, applied]) && self.names_prelude(function, "$") =>
+                {
+                    self.infer(function);
+                    function = applied.node;
+                    arguments.pop();
+                }
+                _ => return (function, arguments),
+            }
         }
+    }
+
+    fn start_call(&mut self, function: NodeId) -> (Term, Call) {
         let (mut head, ty) = self.infer(function);
         let needs_own_types =
             matches!(erasing(&head), Some((Kind::Prim(prim, _), 1..)) if *prim != Prim::Fail);
         if erasing(&head).is_none() && !matches!(self.source.expr(function), Expr::Name(_)) {
             head = self.with_own_type(head, ty);
         }
-        let mut call = Call {
-            function,
-            arguments: SmallVec::new(),
-            ty,
-            taken: 0,
-            broken: None,
-            needs_own_types,
+        let arguments = SmallVec::new();
+        (head, Call { function, arguments, ty, taken: 0, broken: None, needs_own_types })
+    }
+
+    /// `(⊕ b)` is `λ x. x ⊕ b`.
+    pub(super) fn right_section(&mut self, operator: NodeId, operand: NodeId) -> (Term, Value) {
+        let (head, mut call) = self.start_call(operator);
+        let (head, ty) = self.insert(operator, (head, call.ty));
+        let pi = match self.as_function(operator, ty, &Passing::Explicit, false) {
+            Head::Pi(pi) => Ok(pi),
+            Head::Unknown(excuse) => Err(excuse),
+            _ => {
+                let ty = self.show(ty);
+                let problem = ProblemKind::NotAFunction { function: operator, ty, taken: 0 };
+                Err(*call.broken.insert(self.report(operand, problem)))
+            }
         };
+        let domain = pi.as_ref().map_or_else(|it| it.ty(), |pi| pi.domain);
+        let (body, result) = self.scoped(|this| {
+            this.bind(&"_".into(), domain);
+            call.ty = pi.map_or_else(Excuse::ty, |pi| this.codomain(&pi, &Term::var(0)));
+            call.taken = 1;
+            this.argument(&mut call, &Argument { node: operand, passing: Passing::Explicit });
+            this.stop_waiting(&mut call, |_| true);
+            let head = pass(this.with_all_notes(&head).shift(1), Term::var(0), Plicity::Explicit);
+            let body = call.arguments.drain(..).fold(head, Passed::onto);
+            (body, this.quote(call.ty))
+        });
+        if let Some(excuse) = call.broken {
+            return self.excused(excuse);
+        }
+        let ty = Term::pi("x", Plicity::Explicit, self.quote(domain), result);
+        (Term::lambda(Binder::plain("x"), body), self.value(&ty))
+    }
+
+    /// A head with any number of arguments. With `expected`, the term returned has that type.
+    pub(super) fn application(
+        &mut self,
+        node: NodeId,
+        expected: Option<Expected>,
+    ) -> (Term, Value) {
+        let (function, mut arguments) = self.spine(node);
+        // The declaration hides a built-in operator somewhere, but not here.
+        if let [(_, right), (_, left)] = arguments[..]
+            && let Expr::Name(name) = self.source.expr(function)
+            && let Some(operator) = Operator::named(name)
+            && are_explicit([left, right])
+            && self.is_undeclared(name)
+        {
+            let (term, ty) = self.binary(node, operator, left.node, right.node, expected);
+            return (expected.map_or(term.clone(), |it| self.coerce(node, (term, ty), it)), ty);
+        }
+        let (mut head, mut call) = self.start_call(function);
         let is_explicit = arguments.last().is_none_or(|first| first.1.passing == Passing::Explicit);
         if let (Some(expected), true) = (expected, is_explicit) {
             self.take_parameters(&head, &mut call, expected.ty);
@@ -146,9 +219,7 @@ impl Checker<'_> {
         self.stop_waiting(&mut call, |_| true);
         let mut term = head;
         for (place, passed) in call.arguments.into_iter().enumerate() {
-            if let Passed::Done(argument, plicity) = passed {
-                term = pass(term, argument, plicity);
-            }
+            term = Passed::onto(term, passed);
             for (prefix, _, ty) in prefixes.iter().filter(|prefix| prefix.1 == place + 1) {
                 self.record(*prefix, &term, *ty);
             }

@@ -1,4 +1,4 @@
-//! `let` and `letrec`.
+//! `let`, and local definitions that are not recursive.
 
 use lazuli_engine::{Level, Value};
 use lazuli_syntax::surface::{Binding, Definition, Ident, NodeId, Pattern};
@@ -6,17 +6,25 @@ use lazuli_term::{Binder, Kind, Name, Plicity, Term, builtin, with_stack};
 
 use super::functions::Body;
 use crate::checker::{Checker, Expected};
-use crate::problem::{ProblemKind, Reason, Unknown};
+use crate::problem::{Reason, Unknown};
 use crate::zonk::SCRUTINEE;
 
-/// Each member of a `letrec` holds the whole group, here and in the engine.
-const MOST_MEMBERS: usize = 3_000;
+/// The name of a value that a pattern takes apart lazily.
+pub(super) const WHOLE: &str = "whole";
 
-/// Definitions that are in the context, waiting for the body that they go around.
-type Lets = Vec<(Binder, Term)>;
+/// What is in the context, waiting for the body that it goes around.
+pub(super) enum Layer {
+    Let(Binder, Term),
+    Group(Box<[(Binder, Term)]>),
+}
 
-fn wrap(lets: Lets, body: Term) -> Term {
-    lets.into_iter().rfold(body, |body, (binder, value)| Term::new(Kind::Let(binder, value, body)))
+pub(super) type Lets = Vec<Layer>;
+
+pub(super) fn wrap(lets: Lets, body: Term) -> Term {
+    lets.into_iter().rfold(body, |body, layer| match layer {
+        Layer::Let(binder, value) => Term::new(Kind::Let(binder, value, body)),
+        Layer::Group(group) => Term::new(Kind::LetRec(group, body)),
+    })
 }
 
 impl<'a> Checker<'a> {
@@ -35,7 +43,7 @@ impl<'a> Checker<'a> {
             Pattern::Name { head, arguments } => {
                 arguments.is_empty() && !self.is_constructor(&head.name)
             }
-            Pattern::Pair(first, second) => {
+            Pattern::Pair(first, second) | Pattern::As(first, second) => {
                 with_stack(|| self.is_lazy_pattern(*first) && self.is_lazy_pattern(*second))
             }
             _ => false,
@@ -64,7 +72,7 @@ impl<'a> Checker<'a> {
                     Binding::Pattern { pattern, value } if !this.is_lazy_pattern(*pattern) => {
                         let (value, ty) = this.infer_applied(*value);
                         let (level, value) = this.bind_scrutinee(value, ty);
-                        lets.push((Binder::plain(SCRUTINEE), value));
+                        lets.push(Layer::Let(Binder::plain(SCRUTINEE), value));
                         let tests = [(level, *pattern)];
                         let rest = &bindings[place + 1..];
                         let mut rest =
@@ -81,17 +89,21 @@ impl<'a> Checker<'a> {
     fn let_binding(&mut self, binding: &Binding, lets: &mut Lets) {
         match binding {
             Binding::Definition(definition) => self.let_definition(definition, lets),
-            Binding::Pattern { pattern, value } => {
-                let value = self.infer_applied(*value);
-                self.project_pattern(*pattern, value, lets);
-            }
+            Binding::Pattern { pattern, value } => self.bind_lazily(*pattern, *value, lets),
         }
+    }
+
+    /// Nothing is evaluated until a variable of the pattern is needed.
+    pub(super) fn bind_lazily(&mut self, pattern: NodeId, value: NodeId, lets: &mut Lets) {
+        let value = self.infer_applied(value);
+        self.project_pattern(pattern, value, lets);
     }
 
     fn let_definition(&mut self, definition: &Definition, lets: &mut Lets) {
         // A first clause that matches everything is a whole definition, which the next one hides.
         if let [first, rest @ ..] = &definition.clauses[..]
             && !rest.is_empty()
+            && self.source.guards_of(first).is_none()
             && first.patterns.iter().all(|it| self.is_lazy_pattern(it.node))
         {
             let hidden = Definition { clauses: vec![first.clone()], ..definition.clone() };
@@ -99,6 +111,10 @@ impl<'a> Checker<'a> {
             self.scoped(|this| this.let_definition(&hidden, &mut Lets::new()));
             return with_stack(|| self.let_definition(&later, lets));
         }
+        self.bind_definition(definition, lets);
+    }
+
+    pub(super) fn bind_definition(&mut self, definition: &Definition, lets: &mut Lets) {
         let (value, ty) = self.definition(definition, |_, _| {});
         let annotation = (!self.is_typed() && definition.result.is_some()).then(|| ty.clone());
         let ty = self.value(&ty);
@@ -117,14 +133,16 @@ impl<'a> Checker<'a> {
         let value = self.with_own_type(value, ty);
         let level = self.define(name, ty, value.clone());
         self.context.locals[level.0 as usize].annotation = annotation.clone();
-        lets.push((Binder::new(name.clone(), Plicity::Explicit, annotation), value));
+        lets.push(Layer::Let(Binder::new(name.clone(), Plicity::Explicit, annotation), value));
         level
     }
 
     fn project_pattern(&mut self, node: NodeId, (value, ty): (Term, Value), lets: &mut Lets) {
         let source = self.source;
         match source.pattern(node) {
-            Pattern::Variable(name) | Pattern::Name { head: Ident { name, .. }, .. } => {
+            Pattern::Variable(name) | Pattern::Name { head: Ident { name, .. }, .. }
+                if self.is_lazy_pattern(node) =>
+            {
                 let level = self.push_let(name, ty, value, None, lets);
                 self.alias(name, level, self.binder_node(node));
             }
@@ -140,61 +158,68 @@ impl<'a> Checker<'a> {
                     with_stack(|| self.project_pattern(part, projected, lets));
                 }
             }
-            _ => {}
+            Pattern::As(variable, pattern) => {
+                self.project_pattern(*variable, (value, ty), lets);
+                with_stack(|| self.project_pattern(*pattern, (Term::var(0), ty), lets));
+            }
+            Pattern::Wildcard => {}
+            _ => {
+                let whole = self.push_let(&WHOLE.into(), ty, value, None, lets);
+                for (name, binder) in self.pattern_variables(node) {
+                    let (part, ty) = self.select(node, binder, (self.context.variable(whole), ty));
+                    let level = self.push_let(&name, ty, part, None, lets);
+                    self.alias(&name, level, binder);
+                }
+            }
         }
     }
 
-    pub(super) fn letrec(
+    /// The part of `value` that `pattern` gives to the variable at the node `binder`.
+    pub(super) fn select(
         &mut self,
-        definitions: &[Definition],
-        body: impl FnOnce(&mut Self) -> Term,
-    ) -> Term {
-        if let Some(extra) = definitions.get(MOST_MEMBERS) {
-            return self.fail(extra.name.node, ProblemKind::LargeLetRec { most: MOST_MEMBERS }).0;
-        }
-        let types: Vec<Term> = definitions.iter().map(|it| self.member_type(it)).collect();
-        let values: Vec<Value> = types.iter().map(|ty| self.value(ty)).collect();
-        let count = definitions.len() as u32;
-
-        // While the bodies are checked, the members are parameters: they do not unfold.
-        let group: Box<[(Binder, Term)]> = self.scoped(|this| {
-            for (definition, ty) in definitions.iter().zip(&values) {
-                let level = this.bind(&definition.name.name, *ty);
-                this.alias(&definition.name.name, level, definition.name.node);
+        pattern: NodeId,
+        binder: NodeId,
+        (value, ty): (Term, Value),
+    ) -> (Term, Value) {
+        // The nodes of a part come after those of the parts before it, and end with its own.
+        let (inner, part) = match self.source.pattern(pattern) {
+            _ if self.binder_node(pattern) == binder => return (value, ty),
+            Pattern::As(variable, _) if *variable == binder => return (value, ty),
+            Pattern::As(_, inner) => (*inner, Ok((value, ty))),
+            Pattern::Pair(first, second) => {
+                let place = usize::from(binder > *first);
+                let fits = self.pattern_fits(pattern, ty, &builtin::PAIR);
+                let part = fits.map(|()| self.project(pattern, &value, ty, &builtin::PAIR, place));
+                ([*first, *second][place], part)
             }
-            let members =
-                definitions.iter().zip(&types).zip(&values).map(|((definition, ty), value)| {
-                    let reason = definition.result.map_or(Reason::Unstated, Reason::Annotation);
-                    let (node, expected) = (definition.name.node, Expected::new(*value, reason));
-                    let mut clauses = |this: &mut Self, it| this.clauses(definition, &[], it);
-                    let term = this.check_lambda(node, &definition.params, expected, &mut clauses);
-                    let annotation =
-                        (this.is_typed() || definition.result.is_some()).then(|| ty.shift(count));
-                    (Binder::new(definition.name.name.clone(), Plicity::Explicit, annotation), term)
-                });
-            members.collect()
-        });
-
-        self.scoped(|this| {
-            for (place, (definition, ty)) in (0..).zip(definitions.iter().zip(values)) {
-                let member = Term::new(Kind::LetRec(group.clone(), Term::var(count - 1 - place)))
-                    .shift(place);
-                this.records.recursive.insert(definition.name.node, member.clone());
-                let level = this.define(&definition.name.name, ty, member);
-                this.alias(&definition.name.name, level, definition.name.node);
-            }
-            Term::new(Kind::LetRec(group.clone(), body(this)))
-        })
+            _ => return self.select_by_match(pattern, binder, (value, ty)),
+        };
+        let part = part.unwrap_or_else(|excuse| self.excused(excuse));
+        with_stack(|| self.select(inner, binder, part))
     }
 
-    /// An unstated result does not depend on the parameters, so recursive calls can determine it.
-    fn member_type(&mut self, definition: &Definition) -> Term {
-        let (node, params) = (definition.name.node, &definition.params);
-        if let Some(result) = definition.result {
-            return self.function_type(params, result);
-        }
-        let (result, _) = self.fresh_type(node, Unknown::Type);
-        let header = self.scoped(|this| this.header(params, None));
-        header.around(result.shift(header.binders.len() as u32))
+    fn select_by_match(
+        &mut self,
+        pattern: NodeId,
+        binder: NodeId,
+        (value, ty): (Term, Value),
+    ) -> (Term, Value) {
+        let result = self.fresh_type(binder, Unknown::Type).1;
+        let mut variable = |this: &mut Self, expected| {
+            let alias = this.context.aliases.iter().rfind(|alias| alias.node == binder);
+            let found = match alias.map(|alias| alias.level) {
+                Some(level) => (this.context.variable(level), this.context.local(level).ty),
+                // It turned out to be the only constructor of its type.
+                None => (Term::data(&builtin::UNIT), this.named_type("Unit")),
+            };
+            this.coerce(binder, found, expected)
+        };
+        let term = self.scoped(|this| {
+            let (level, value) = this.bind_scrutinee(value, ty);
+            let expected = Expected::new(result, Reason::Unstated);
+            let body = this.match_all(pattern, &[(level, pattern)], expected, &mut variable);
+            Term::new(Kind::Let(Binder::plain(SCRUTINEE), value, body))
+        });
+        (term, result)
     }
 }

@@ -1,53 +1,16 @@
-//! `do` blocks, and the prelude's `pure` and `bind`, which pick their meaning from the monad.
+//! `do` blocks.
 
 use lazuli_engine::Value;
 use lazuli_syntax::surface::{NodeId, Param, Passing, Statement};
-use lazuli_term::{Binder, Global, ModuleId, Name, Plicity, Term, with_stack};
+use lazuli_term::{Binder, Plicity, Term, with_stack};
 
-use super::Overload;
+use super::instances::MONADS;
 use super::liveness::Liveness;
 use crate::checker::{Checker, Expected, Head, Pi};
 use crate::excuse::Excuse;
-use crate::problem::{ProblemKind, Reason, Unknown};
-
-/// For each, the prelude defines `pure` and `bind` with its name appended.
-const MONADS: [&str; 5] = ["IO", "ST", "Maybe", "Either", "List"];
-
-pub(super) fn is_overloaded(global: &Global) -> bool {
-    global.is_prelude("pure") || global.is_prelude("bind")
-}
+use crate::problem::{ProblemKind, Reason};
 
 impl Checker<'_> {
-    /// The prelude's `name` for the monad `head`, as a function of the monad's parameter. That makes
-    /// it closed, and `parameter` is the meta that it is applied to.
-    pub(super) fn instance(&mut self, name: &Name, head: &Head, parameter: Value) -> Option<Term> {
-        let Head::Family(family, arguments) = head else { return None };
-        MONADS.iter().find(|monad| family.is_prelude(monad))?;
-        let name = format!("{name}{}", family.name).into();
-        let mut function = Term::global(Global { module: ModuleId::PRELUDE, name, occurrence: 0 });
-        let argument = arguments.first().copied();
-        if argument.is_some() {
-            function = function.app(Term::var(0), Plicity::Implicit);
-        }
-        self.convertible(parameter, argument.unwrap_or(self.universe))
-            .then(|| Term::lambda(Binder::plain("E"), function))
-    }
-
-    /// `ty` is the declared type, whose first parameter is the monad.
-    pub(super) fn overloaded(&mut self, node: NodeId, global: &Global, ty: Value) -> (Term, Value) {
-        let pi = match self.head(ty) {
-            Head::Pi(pi) => pi,
-            Head::Unknown(excuse) => return self.excused(excuse),
-            _ => unreachable!("`pure` and `bind` take their monad"),
-        };
-        let (_, monad) = self.fresh(node, Unknown::Argument { name: pi.name.clone() }, pi.domain);
-        self.metas.newest().is_monad = true;
-        let (argument, parameter) = self.fresh_type(node, Unknown::Type);
-        let instance =
-            self.choose(node, Overload::Monadic { name: global.name.clone(), parameter }, monad);
-        (instance.apply([argument]), self.apply(pi.value, monad, pi.plicity))
-    }
-
     pub(super) fn check_do(
         &mut self,
         node: NodeId,
@@ -140,7 +103,8 @@ impl Checker<'_> {
     /// or still open, and the type of `bind`. Any other type uses the one in scope.
     fn bind_for(&mut self, node: NodeId, expected: Expected) -> (Term, bool, Value) {
         let head = self.known_head(expected.ty);
-        let is_builtin = MONADS.iter().any(|monad| head.is(monad));
+        let is_builtin = MONADS.iter().any(|monad| head.is(monad))
+            || matches!(head, Head::Flexible(meta) if self.metas[meta].is_passed_monad);
         let bind =
             if is_builtin { self.prelude(node, "bind") } else { self.name(node, &"bind".into()) };
         let (bind, ty) = self.insert(node, bind);

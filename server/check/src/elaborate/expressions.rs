@@ -91,9 +91,14 @@ impl Checker<'_> {
             Expr::Let { bindings, body } => {
                 self.let_in(bindings, expected, &mut |this, it| this.check(*body, it))
             }
-            Expr::LetRec { definitions, body } => {
-                self.letrec(definitions, |this| this.check(*body, expected))
+            Expr::LetRec { bindings, body } => self.check_letrec(bindings, *body, expected),
+            Expr::Where { bindings, body } => self.check_where(bindings, *body, expected),
+            Expr::Guarded(guards) => self.check_guards(node, guards, expected),
+            Expr::Comprehension { qualifiers, element } => {
+                self.check_comprehension(node, qualifiers, *element, expected)
             }
+            Expr::Rewrite { proof, body } => self.check_rewrite(node, *proof, *body, expected),
+            Expr::Calc { first, steps } => self.check_calc(node, *first, steps, expected),
             Expr::If { condition, then, otherwise } => {
                 self.check_if(node, [*condition, *then, *otherwise], expected)
             }
@@ -167,6 +172,8 @@ impl Checker<'_> {
                 self.binary(node, *operator, *left, *right, None)
             }
             Expr::Section { operator, left, right } => self.section(node, *operator, *left, *right),
+            Expr::RightSection { operator, operand } => self.right_section(*operator, *operand),
+            Expr::Range { first, second, last } => self.range(*first, *second, *last),
             Expr::Negate(operand) => self.negate(node, *operand, None),
             Expr::Field { record, field } => self.field(node, *record, field),
             Expr::Update { record, fields } => self.update(*record, fields),
@@ -177,6 +184,11 @@ impl Checker<'_> {
             | Expr::Hole(_)
             | Expr::Let { .. }
             | Expr::LetRec { .. }
+            | Expr::Where { .. }
+            | Expr::Guarded(_)
+            | Expr::Comprehension { .. }
+            | Expr::Rewrite { .. }
+            | Expr::Calc { .. }
             | Expr::If { .. }
             | Expr::Match { .. }
             | Expr::Pair(..)
@@ -224,24 +236,5 @@ impl Checker<'_> {
             }
             _ => term,
         }
-    }
-
-    fn check_list(&mut self, node: NodeId, elements: &[NodeId], expected: Expected) -> Term {
-        let known = self.head(expected.ty).as_prelude("List").and_then(|it| it.first().copied());
-        let mut element = match known {
-            Some(ty) => expected.with(ty),
-            None => Expected::new(self.fresh_type(node, Unknown::Type).1, Reason::Unstated),
-        };
-        let mut terms = Vec::with_capacity(elements.len());
-        for node in elements {
-            terms.push(self.check(*node, element));
-            element = self.like(element, elements[0]);
-        }
-        let list = builtin::list(terms.into_iter());
-        if known.is_some() {
-            return list;
-        }
-        let ty = self.applied_type("List", &[element.ty]);
-        self.coerce(node, (list, ty), expected)
     }
 }

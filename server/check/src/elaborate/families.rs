@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lazuli_engine::{Definition, Env, Level, Value};
 use lazuli_kernel::{Family, Member};
-use lazuli_syntax::surface::{self, Data, Expr, NodeId};
+use lazuli_syntax::surface::{self, Data, Expr, NodeId, Param, Passing};
 use lazuli_term::{
     Binder, Constructor, ConstructorInfo, Ctor, Field, Kind, Mark, Name, Plicity, Term, builtin,
 };
@@ -15,8 +15,9 @@ use super::functions::Header;
 use crate::checker::{Checker, Head};
 use crate::environment::Reference;
 use crate::excuse::{Excuse, no_type};
+use crate::metas::lambdas;
 use crate::probe::Target;
-use crate::problem::ProblemKind;
+use crate::problem::{ProblemKind, Unknown};
 use crate::unsolved::OpenTypes;
 
 /// A constructor's type may compute, but not without end.
@@ -25,9 +26,23 @@ const MOST_FIELDS: usize = 10_000;
 impl Checker<'_> {
     /// Leaves the parameters in the context.
     pub(super) fn family_header(&mut self, data: &Data) -> Header {
-        let mut header = self.header(&data.params, data.sort);
+        let mut header = self.signature_header(&data.params, data.sort);
         header.result.get_or_insert_with(|| Term::ctor(Ctor::Universe));
         header
+    }
+
+    /// Makes a type of each parameter whose own type nothing has decided, as in `data Rose a`.
+    pub(super) fn default_parameters(&mut self, header: &Header) {
+        self.advance();
+        for ty in header.binders.iter().filter_map(|binder| binder.ty.as_ref()) {
+            if let Kind::Meta(meta) = *ty.spine().0.kind()
+                && self.solution(meta).is_none()
+                && matches!(self.metas[meta].unknown, Unknown::BinderType { .. })
+                && !self.metas[meta].is_numeric
+            {
+                self.assign(meta, lambdas(self.metas[meta].scope, Term::ctor(Ctor::Universe)));
+            }
+        }
     }
 
     pub(super) fn family(&mut self, data: &Data, is_record: bool) -> Checked {
@@ -35,6 +50,9 @@ impl Checker<'_> {
         let header = self.family_header(data);
         let sort = header.function_type().expect("a family has a sort");
         self.own_type = Some(self.machine.suspend(&sort, Env::EMPTY));
+        if self.subject.cycle.len() > 1 {
+            self.default_parameters(&header);
+        }
         self.close_header();
         if let (Some(node), Some(written), true) = (data.sort, &header.result, self.is_typed()) {
             self.check_sort(node, written, is_record);
@@ -56,6 +74,7 @@ impl Checker<'_> {
                 .collect()
         };
         self.context = Default::default();
+        self.default_parameters(&header);
         self.finish(OpenTypes::Refused);
 
         let implicit = |binder: &Binder| Binder { plicity: Plicity::Implicit, ..binder.clone() };
@@ -124,7 +143,8 @@ impl Checker<'_> {
         is_record: bool,
     ) -> Constructor {
         let family = self.subject.global.clone();
-        let declared = ConstructorInfo { family, tag, name: name.clone(), fields, is_record };
+        let (name, fixity) = (name.clone(), self.environment.fixity(name));
+        let declared = ConstructorInfo { family, tag, name, fixity, fields, is_record };
         let is_known =
             |it: &&Constructor| it.same(&declared) && it.fields.len() == declared.fields.len();
         builtin::constructors()
@@ -146,8 +166,9 @@ impl Checker<'_> {
         self.record_name(member.name.node, || {
             Target::Top(Reference::Constructor(own.clone(), tag))
         });
+        self.warn_of_hidden_types(member);
         let ty = self.scoped(|this| {
-            let header = this.header(&member.params, member.ty);
+            let header = this.signature_header(&member.params, member.ty);
             header.function_type().unwrap_or_else(|| header.around(this.own_instance(family)))
         });
         let fields = if self.is_typed() {
@@ -167,6 +188,18 @@ impl Checker<'_> {
             written_fields(&ty)
         };
         (self.new_constructor(tag, &member.name.name, fields, false), ty)
+    }
+
+    /// In `| node A (rest : Tree A)` the first `A` is a parameter, since the later type uses it.
+    fn warn_of_hidden_types(&mut self, member: &surface::Member) {
+        let is_bare = |it: &&Param| it.ty.is_none() && it.passing == Passing::Explicit;
+        for node in member.params.iter().filter(is_bare).map(|param| param.patterns[0]) {
+            let name = self.pattern_name(node);
+            let is_type = name.starts_with(char::is_uppercase) && !self.is_undeclared(&name);
+            if self.is_typed() && (is_type || self.context.lookup(&name).is_some()) {
+                self.remark(node, ProblemKind::ParameterHidesType { name });
+            }
+        }
     }
 
     /// A constructor must build its own family, at the parameters as they were declared.
@@ -217,12 +250,18 @@ impl Checker<'_> {
 
     fn record_constructor(&mut self, record: &Data, family: &Header) -> (Constructor, Term) {
         let own = self.subject.global;
-        let mut binders = Vec::new();
+        let mut binders = Vec::<Binder>::new();
+        let mut previous = None;
         for (place, member) in (0..).zip(&record.members) {
             let name = &member.name;
+            let is_shared = member.ty.is_some() && member.ty == previous;
+            previous = member.ty;
             let ty = self.scoped(|this| {
-                let header = this.header(&member.params, member.ty);
-                let unknown = crate::problem::Unknown::BinderType { name: name.name.clone() };
+                if let (true, Some(Binder { ty: Some(shared), .. })) = (is_shared, binders.last()) {
+                    return shared.shift(1);
+                }
+                let header = this.signature_header(&member.params, member.ty);
+                let unknown = Unknown::BinderType { name: name.name.clone() };
                 header
                     .function_type()
                     .unwrap_or_else(|| header.around(this.fresh_type(name.node, unknown).0))

@@ -45,6 +45,7 @@ impl<'a> Checker<'a> {
     pub(crate) fn pattern_name(&self, node: NodeId) -> Name {
         match self.source.pattern(node) {
             Pattern::Variable(name) => name.clone(),
+            Pattern::As(variable, _) => self.pattern_name(*variable),
             _ => Name::new_static("_"),
         }
     }
@@ -278,7 +279,7 @@ impl<'a> Checker<'a> {
         on_type: impl FnOnce(&mut Self, &Term),
     ) -> (Term, Term) {
         self.scoped(|this| {
-            let header = this.header(&definition.params, definition.result);
+            let header = this.definition_header(definition);
             if let Some(ty) = header.function_type() {
                 on_type(this, &ty);
             }

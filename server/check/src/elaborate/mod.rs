@@ -2,14 +2,21 @@
 
 mod applications;
 mod bindings;
+mod calc;
 mod effects;
 mod expressions;
 mod families;
 mod functions;
+mod guards;
+mod instances;
+mod lists;
 mod liveness;
 pub(crate) mod names;
 mod operators;
 mod records;
+mod recursion;
+mod rewriting;
+mod signatures;
 
 use std::sync::Arc;
 
@@ -20,13 +27,14 @@ use lazuli_term::{Ctor, Kind, Mark, ModuleId, Plicity, Prim, Term};
 
 pub(crate) use functions::plicity_of;
 pub(crate) use operators::Overload;
+pub(crate) use rewriting::Occurrences;
 
 use crate::checker::{Checker, Expected};
 use crate::environment::{Environment, Reference, Subject};
 use crate::excuse::no_type;
 use crate::goals::{HoleInfo, Shown};
 use crate::probe::Target;
-use crate::problem::{Problem, ProblemKind, Reason};
+use crate::problem::{Problem, Reason};
 use crate::rounds::Rounds;
 use crate::unsolved::OpenTypes;
 
@@ -64,11 +72,13 @@ pub fn declare(environment: &dyn Environment, subject: Subject<'_>) -> Option<Ar
     let mut checker = Checker::new(environment, subject);
     let (head, ty) = match &subject.declaration.kind {
         DeclarationKind::Definition(definition) => {
-            let header = checker.header(&definition.params, Some(definition.result?));
+            let header = checker.signature_header(&definition.params, Some(definition.result?));
             (Term::global(subject.global.clone()), header.function_type()?)
         }
         DeclarationKind::Data(data) | DeclarationKind::Record(data) => {
-            (checker.own_former(), checker.family_header(data).function_type()?)
+            let header = checker.family_header(data);
+            checker.default_parameters(&header);
+            (checker.own_former(), header.function_type()?)
         }
         _ => return None,
     };
@@ -83,7 +93,8 @@ impl Checker<'_> {
             DeclarationKind::Data(data) => self.family(data, false),
             DeclarationKind::Record(record) => self.family(record, true),
             DeclarationKind::Directive { directive, term } => self.directive(*directive, *term),
-            DeclarationKind::Import { .. } | DeclarationKind::Unreadable => Checked::default(),
+            DeclarationKind::Import { .. } | DeclarationKind::Fixity(_) => Checked::default(),
+            DeclarationKind::Unreadable => Checked::default(),
         }
     }
 
@@ -124,9 +135,6 @@ impl Checker<'_> {
         });
         let is_primitive =
             definition.clauses.is_empty() && self.subject.global.module == ModuleId::PRELUDE;
-        if definition.clauses.is_empty() && !is_primitive {
-            self.report(name.node, ProblemKind::NoDefinition { name: name.name.clone() });
-        }
         self.finish(OpenTypes::Refused);
 
         let own = Term::global(self.subject.global.clone());

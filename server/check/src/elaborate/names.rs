@@ -1,7 +1,7 @@
 //! What a name means: a variable, an item, a constructor, or a constant.
 
 use lazuli_engine::{Level, Value};
-use lazuli_syntax::surface::{Expr, Ident, NodeId};
+use lazuli_syntax::surface::{Expr, Ident, NodeId, Operator};
 use lazuli_term::{
     Binder, Constructor, Ctor, Global, Index, Kind, ModuleId, Name, Plicity, Term, builtin,
 };
@@ -66,7 +66,37 @@ impl Checker<'_> {
         }
     }
 
+    /// An implicit parameter of the signature can be used without binding it again.
+    fn implicit_parameter(&self, name: &str) -> Option<Level> {
+        let place = self.context.locals.iter().rposition(|it| it.is_implicit && it.hint == name);
+        place.map(|level| Level(level as u32))
+    }
+
+    pub(super) fn is_undeclared(&self, name: &str) -> bool {
+        self.context.lookup(name).is_none()
+            && self.environment.resolve(name) == Resolution::Unknown
+            && self.implicit_parameter(name).is_none()
+    }
+
+    pub(super) fn is_unknown(&self, name: &str) -> bool {
+        self.is_undeclared(name) && !is_universe(name)
+    }
+
+    /// Whether `node` is a name for this item of the prelude.
+    pub(super) fn names_prelude(&self, node: NodeId, name: &str) -> bool {
+        matches!(self.source.expr(node), Expr::Name(written) if written == name)
+            && self.context.lookup(name).is_none()
+            && matches!(self.environment.resolve(name),
+                Resolution::Found(Reference::Item(item)) if item.is_prelude(name))
+    }
+
     fn undeclared(&mut self, node: NodeId, name: &Name) -> (Term, Value) {
+        if let Some(level) = self.implicit_parameter(name).filter(|_| self.is_typed()) {
+            return self.variable(level);
+        }
+        if let Some(operator) = Operator::named(name) {
+            return self.section(node, operator, None, None);
+        }
         if !self.is_typed() {
             let term = match (untyped_constructor(name), name.as_str()) {
                 (Some(constructor), _) => Term::data(constructor),
@@ -75,13 +105,7 @@ impl Checker<'_> {
             };
             return (term, self.untyped().ty());
         }
-        // An implicit parameter of the signature can be used without binding it again.
-        if let Some(level) =
-            self.context.locals.iter().rposition(|local| local.hint == *name && local.is_implicit)
-        {
-            return self.variable(Level(level as u32));
-        }
-        if name == "U" || name == "⋆" {
+        if is_universe(name) {
             return (Term::ctor(Ctor::Universe), self.universe);
         }
         let innermost = self.context.aliases.rchunks(MOST_SUGGESTED_LOCALS).next().unwrap_or(&[]);
@@ -120,7 +144,7 @@ impl Checker<'_> {
         }
         let ty = self.machine.suspend_shared(&ty);
         match head.kind() {
-            Kind::Global(global) if super::effects::is_overloaded(global) => {
+            Kind::Global(global) if super::instances::is_overloaded(global) => {
                 self.overloaded(node, global, ty)
             }
             _ => ((0..erased).fold(head, ignoring_implicit), ty),
@@ -174,6 +198,10 @@ impl Checker<'_> {
             _ => self.fail(*node, ProblemKind::TypeOfGlobal { name: name.clone() }).0,
         }
     }
+}
+
+fn is_universe(name: &str) -> bool {
+    name == "U" || name == "⋆"
 }
 
 /// The constructors that an untyped file has by name.

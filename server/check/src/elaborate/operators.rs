@@ -8,6 +8,7 @@ use lazuli_term::{
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
+use super::instances::{MONAD_ZERO, MONADS};
 use crate::annotate::has_own_type;
 use crate::checker::{Checker, Expected, Head};
 use crate::excuse::Excuse;
@@ -22,7 +23,11 @@ pub(crate) enum Overload {
     /// Any operator but `::`, `&&` and `||`.
     Operator(Operator),
     Negate,
-    /// `pure` or `bind`. The type is a monad without its last argument, and `parameter` is a meta
+    /// `^`. The type is that of the base.
+    Power {
+        exponent: Value,
+    },
+    /// `pure`, `bind` or the record of both. The type is a monad without its last argument, and `parameter` is a meta
     /// for the one before that.
     Monadic {
         name: Name,
@@ -34,6 +39,7 @@ impl Overload {
     pub(crate) fn default_type(&self) -> &'static str {
         match self {
             Self::Operator(Operator::Append) => "String",
+            Self::Monadic { name, .. } if name == MONAD_ZERO => "List",
             Self::Monadic { .. } => "IO",
             _ => "Int",
         }
@@ -44,8 +50,9 @@ impl Overload {
             Self::Numeral(value) => Term::int(value.clone()),
             Self::Operator(operator) => Term::prim(prim_of(*operator)),
             Self::Negate => Term::prim(Prim::Negate),
+            Self::Power { .. } => Term::prim(Prim::Power),
             Self::Monadic { name, .. } => {
-                Term::global(Global { name: name.clone(), ..Global::prelude("") })
+                Term::global(Global::new(ModuleId::PRELUDE, name.clone()))
             }
         }
     }
@@ -96,7 +103,7 @@ impl Checker<'_> {
         }
         let is_arithmetic = match overload {
             Overload::Operator(it) => *it != Operator::Append && !it.is_comparison(),
-            Overload::Numeral(_) | Overload::Negate => true,
+            Overload::Numeral(_) | Overload::Negate | Overload::Power { .. } => true,
             Overload::Monadic { .. } => false,
         };
         // Its type was stuck on a meta when it was taken to be numeric.
@@ -110,6 +117,7 @@ impl Checker<'_> {
                 return self.fail(node, ProblemKind::NegativeNat).0;
             }
             Overload::Negate => return prim(self, Prim::Negate),
+            Overload::Power { exponent } => return self.power(node, head, *exponent),
             Overload::Monadic { parameter, .. } if let Head::Unknown(excuse) = *head => {
                 self.convertible(*parameter, self.universe);
                 return self.excused(excuse).0;
@@ -117,7 +125,13 @@ impl Checker<'_> {
             Overload::Monadic { name, parameter } => {
                 return self.instance(name, head, *parameter).unwrap_or_else(|| {
                     let ty = show(self);
-                    self.fail(node, ProblemKind::NotAMonad { ty }).0
+                    let is_monad = MONADS.iter().any(|monad| head.is(monad));
+                    let problem = if is_monad && name == MONAD_ZERO {
+                        ProblemKind::CannotFail { ty }
+                    } else {
+                        ProblemKind::NotAMonad { ty }
+                    };
+                    self.fail(node, problem).0
                 });
             }
             Overload::Operator(operator) => *operator,

@@ -1,7 +1,7 @@
 //! Records and pairs: building, projecting and updating.
 
 use lazuli_engine::Value;
-use lazuli_syntax::surface::{Ident, NodeId};
+use lazuli_syntax::surface::{Ident, NodeId, Operator};
 use lazuli_term::{Binder, Constructor, Global, Kind, Name, Plicity, Term, builtin};
 
 use crate::checker::{Checker, Expected, Head, Pi};
@@ -193,6 +193,11 @@ impl Checker<'_> {
         let (term, ty) = match qualified {
             Some((resolution, name)) if resolution != Resolution::Unknown => {
                 self.resolved(field.node, &name, resolution)
+            }
+            Some((_, name))
+                if let Some(operator) = name.strip_prefix("Prelude.").and_then(Operator::named) =>
+            {
+                self.section(node, operator, None, None)
             }
             _ => {
                 let (term, ty) = self.infer_applied(record);

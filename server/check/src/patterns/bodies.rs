@@ -5,7 +5,7 @@
 //! a clause that `rounds` has found to need it is checked at every leaf.
 
 use lazuli_engine::Level;
-use lazuli_term::{Index, Name, Term, Use};
+use lazuli_term::{Binder, Ctor, Index, Kind, Mark, Name, Term, Use, with_stack};
 use rustc_hash::FxHashMap;
 
 use super::Leaf;
@@ -14,6 +14,9 @@ use crate::checker::{Checker, Expected, Head};
 
 /// A leaf counts as this many steps, which bounds a tree that grows exponentially.
 const LEAF_COST: u64 = 5_000;
+
+/// No program can write this name.
+const LATER_CLAUSES: &str = "later clauses";
 
 /// A clause's body, and the context that it is over: that of the root, and what `steps` bind.
 pub(super) struct Body {
@@ -124,7 +127,31 @@ impl<'a> Checker<'a> {
         body
     }
 
-    /// Checks the row's body in the current context.
+    /// Gives a body with guards the tree of the `later` rows, if all its guards can fail.
+    pub(super) fn fall_through(
+        &mut self,
+        tree: &mut Tree,
+        body: &Term,
+        later: Vec<Row<'_>>,
+        expected: Expected,
+        leaf: Leaf<'_, 'a>,
+    ) -> Term {
+        let Kind::Bind(Mark::Lambda, _, inner) = body.kind() else { return body.clone() };
+        let mut rest = Term::free(LATER_CLAUSES);
+        if inner.mentions(Index(0)) {
+            // A misspelt `otherwise` is one mistake.
+            if inner.any(|it| matches!(it, Kind::Ctor(Ctor::Error))) && self.is_typed() {
+                tree.damaged = self.excuses.error().or(tree.damaged);
+            }
+            tree.failed_guards += 1;
+            rest = with_stack(|| self.scoped(|this| this.branch(tree, later, expected, leaf)));
+            tree.failed_guards -= 1;
+        }
+        self.with_all_notes(inner).instantiate(&[self.with_all_notes(&rest)])
+    }
+
+    /// Checks the row's body in the current context. With guards, it is a function of what to do
+    /// when they all fail.
     pub(super) fn leaf(&mut self, row: &Row<'_>, expected: Expected, leaf: Leaf<'_, 'a>) -> Term {
         if let Err(halt) = self.machine.spend(LEAF_COST) {
             let excuse = self.halted(halt);
@@ -139,7 +166,12 @@ impl<'a> Checker<'a> {
                 let level = this.define(name, ty, term);
                 this.alias(name, level, *node);
             }
-            leaf(this, row.clause, expected)
+            let Some(guards) = row.guards else { return leaf(this, row.clause, expected) };
+            let level = this.define(&LATER_CLAUSES.into(), this.universe, Term::free("…"));
+            this.fallthroughs.push((guards, level));
+            let body = leaf(this, row.clause, expected);
+            this.fallthroughs.pop();
+            Term::lambda(Binder::plain(LATER_CLAUSES), body)
         })
     }
 }

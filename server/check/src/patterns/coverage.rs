@@ -13,6 +13,9 @@ const MOST_LISTED: usize = 64;
 impl Checker<'_> {
     /// The term for a case that no row matches.
     pub(super) fn uncovered(&mut self, tree: &mut Tree, expected: Expected) -> Term {
+        if let Some(fallback) = &tree.fallback {
+            return fallback.clone();
+        }
         let mut variables = tree.roots.clone();
         for (_, case, first) in tree.splits() {
             variables.extend((first.0..).take(case.fields()).map(Level));
@@ -46,6 +49,7 @@ impl Checker<'_> {
                 return self.lean_on(tree.node, excuse);
             }
         }
+        tree.is_missing_after_guards |= tree.failed_guards > 0;
         if tree.missing.len() == MOST_LISTED {
             tree.unlisted += 1;
         } else {
@@ -56,6 +60,7 @@ impl Checker<'_> {
             function: tree.function.clone(),
             rows: Vec::new(),
             more: 0,
+            follow_guards: false,
         };
         self.report(tree.node, problem)
     }
@@ -117,10 +122,11 @@ impl Checker<'_> {
         };
         let Some(mut problem) = place.map(|place| self.problems.remove(place)) else { return };
         // After a mistake in a later pattern, that is the one to mend first.
-        if let (ProblemKind::MissingCases { rows, more, .. }, None) =
+        if let (ProblemKind::MissingCases { rows, more, follow_guards, .. }, None) =
             (&mut problem.kind, tree.damaged.filter(|it| !it.is_hole()))
         {
             (*rows, *more) = (std::mem::take(&mut tree.missing), tree.unlisted);
+            *follow_guards = tree.is_missing_after_guards;
             self.problems.push(problem);
         }
     }

@@ -14,13 +14,14 @@ mod tree;
 
 use lazuli_engine::Level;
 use lazuli_syntax::surface::{Argument, Clause, Definition, Expr, NodeId, Pattern};
-use lazuli_term::{Binder, Kind, Term};
+use lazuli_term::{Binder, Kind, ModuleId, Name, Term};
 
 pub(crate) use self::facts::Fact;
 use self::shapes::Part;
 pub use self::tree::conventional_name;
 use self::tree::{Row, Tree};
 use crate::checker::{Checker, Expected};
+use crate::problem::ProblemKind;
 use crate::rounds::Span;
 use crate::zonk::SCRUTINEE;
 
@@ -36,8 +37,11 @@ impl<'a> Checker<'a> {
     ) -> Term {
         let clauses = &definition.clauses;
         match &clauses[..] {
-            // Only a primitive may have none, and it has no body.
-            [] => return Term::free("_"),
+            [] if self.is_bodiless(definition) => return Term::free("_"),
+            [] => {
+                let name = definition.name.name.clone();
+                return self.fail(definition.name.node, ProblemKind::NoDefinition { name }).0;
+            }
             [only] if only.patterns.is_empty() && patterns.is_empty() => {
                 return self.check(only.body, expected);
             }
@@ -57,13 +61,21 @@ impl<'a> Checker<'a> {
         )
     }
 
+    /// A postulate, or one of the prelude's primitives.
+    fn is_bodiless(&self, definition: &Definition) -> bool {
+        definition.is_postulate || self.subject.global.module == ModuleId::PRELUDE
+    }
+
     fn clause_tree(
         &mut self,
         tree: Tree,
-        rows: Vec<Row<'_>>,
+        mut rows: Vec<Row<'_>>,
         clauses: &[Clause],
         expected: Expected,
     ) -> Term {
+        for (row, clause) in rows.iter_mut().zip(clauses) {
+            row.guards = self.source.guards_of(clause);
+        }
         self.case_tree(tree, rows, expected, &mut |this, place, expected| {
             let expected = if place == 0 { expected } else { this.like(expected, clauses[0].body) };
             this.check(clauses[place].body, expected)
@@ -78,8 +90,21 @@ impl<'a> Checker<'a> {
         expected: Expected,
         body: &mut dyn FnMut(&mut Self, Expected) -> Term,
     ) -> Term {
+        self.match_all_or(node, patterns, None, expected, body)
+    }
+
+    /// With a `fallback`, which is a closed term, a pattern may fail.
+    pub(crate) fn match_all_or(
+        &mut self,
+        node: NodeId,
+        patterns: &[(Level, NodeId)],
+        fallback: Option<Term>,
+        expected: Expected,
+        body: &mut dyn FnMut(&mut Self, Expected) -> Term,
+    ) -> Term {
         let blamed = patterns.first().map_or(node, |it| it.1);
-        let tree = Tree::new(blamed, None, patterns.iter().map(|it| it.0).collect());
+        let roots = patterns.iter().map(|it| it.0).collect();
+        let tree = Tree { fallback, ..Tree::new(blamed, None, roots) };
         self.case_tree(
             tree,
             vec![Row::new(0, Span { left: blamed, body: blamed }, patterns, &[])],
@@ -151,6 +176,11 @@ impl<'a> Checker<'a> {
         }
         (scrutinees, rows)
     }
+
+    /// What to call a variable that `pattern` is matched against.
+    pub(crate) fn name_for_pattern(&self, pattern: NodeId) -> Name {
+        self.hint(Part::Node(pattern)).unwrap_or_else(|| "_".into())
+    }
 }
 
 impl<'p> Row<'p> {
@@ -164,6 +194,7 @@ impl<'p> Row<'p> {
         Self {
             clause,
             span,
+            guards: None,
             tests,
             arguments,
             variables: Vec::new(),

@@ -54,6 +54,14 @@ impl Checker<'_> {
         }
     }
 
+    /// Each with the node that binds it, from left to right.
+    pub(crate) fn pattern_variables(&self, pattern: NodeId) -> Vec<(Name, NodeId)> {
+        let mut variables = Vec::new();
+        self.variables_of(Part::Node(pattern), &mut variables);
+        variables.sort_by_key(|it| it.1);
+        variables
+    }
+
     /// The variables of a pattern, as far as they can be told without its type.
     pub(super) fn variables_of(&self, part: Part, variables: &mut Vec<(Name, NodeId)>) {
         let mut todo = match part {
@@ -69,9 +77,9 @@ impl Checker<'_> {
                     variables.push((head.name.clone(), head.node));
                 }
                 Pattern::Name { arguments, .. } => todo.extend(arguments.iter().map(|it| it.node)),
-                Pattern::Pair(first, second) | Pattern::Cons(first, second) => {
-                    todo.extend([first, second])
-                }
+                Pattern::Pair(first, second)
+                | Pattern::Cons(first, second)
+                | Pattern::As(first, second) => todo.extend([first, second]),
                 Pattern::List(elements) => todo.extend(elements),
                 Pattern::Record { fields } => todo.extend(fields.iter().map(|it| it.1)),
                 Pattern::Missing | Pattern::Wildcard | Pattern::Literal(_) | Pattern::Unit => {}
@@ -91,6 +99,7 @@ impl Checker<'_> {
         let (constructor, parts) = match source.pattern(node) {
             Pattern::Missing => return Shape::Broken(self.reported_elsewhere()),
             Pattern::Wildcard => return Shape::Any,
+            Pattern::As(..) => unreachable!("its variable is bound before its shape is asked for"),
             Pattern::Variable(name) => {
                 return match self.only_constructor(node, ty) {
                     Some(it) => Shape::Data(it.clone(), vec![Part::Any; it.fields.len()]),

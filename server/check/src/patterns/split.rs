@@ -86,6 +86,7 @@ impl<'a> Checker<'a> {
     ) -> Term {
         let candidate = |mut row: Row<'p>| match row.tests.iter().position(|test| test.0 == level) {
             Some(place) => {
+                self.bind_aliases(&mut row, place);
                 let part = row.tests[place].1;
                 Candidate {
                     shape: self.take_test(&mut row, place, tree.clauses == 1),
@@ -105,7 +106,7 @@ impl<'a> Checker<'a> {
                 candidate.shape = Shape::Data(builtin::SUC.clone(), vec![predecessor]);
             }
         }
-        let patterns = self.alternatives(&candidates, level, expected.ty);
+        let patterns = self.alternatives(tree, &candidates, level, expected.ty);
         let (table, mut arms) = (Table::new(&candidates), Vec::new());
         for pattern in &patterns {
             if let Err(excuse) = self.afford_case() {
@@ -165,6 +166,7 @@ impl<'a> Checker<'a> {
     /// The patterns of the arms that a split needs.
     fn alternatives(
         &mut self,
+        tree: &Tree,
         candidates: &[Candidate<'_>],
         level: Level,
         goal: Value,
@@ -182,7 +184,8 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
-        let has_default = candidates.iter().any(|it| matches!(it.shape, Shape::Any));
+        let has_default =
+            tree.fallback.is_some() || candidates.iter().any(|it| matches!(it.shape, Shape::Any));
         let family = match (self.head(self.context.local(level).ty), written.first()) {
             (Head::Family(family, arguments), Some(Pattern::Data(_))) => {
                 self.environment.family(&family).map(|it| (it, arguments.len()))

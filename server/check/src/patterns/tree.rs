@@ -43,6 +43,8 @@ pub(super) enum Step {
 pub(super) struct Row<'p> {
     pub(super) clause: usize,
     pub(super) span: Span,
+    /// Its [`Expr::Guarded`](lazuli_syntax::surface::Expr::Guarded), if it has guards.
+    pub(super) guards: Option<NodeId>,
     pub(super) tests: Vec<(Level, Part)>,
     /// Patterns for parameters that are not bound yet.
     pub(super) arguments: &'p [Argument],
@@ -72,6 +74,11 @@ pub(super) struct Tree {
     pub(super) clauses: usize,
     /// After a mistake in a pattern, what is missing or unreachable cannot be told.
     pub(super) damaged: Option<Excuse>,
+    /// A closed term for the cases that no clause covers, which are then not missing.
+    pub(super) fallback: Option<Term>,
+    /// How many clauses have had their guards fail on the way here.
+    pub(super) failed_guards: usize,
+    pub(super) is_missing_after_guards: bool,
 }
 
 impl Tree {
@@ -90,6 +97,9 @@ impl Tree {
             reached,
             clauses: 0,
             damaged: None,
+            fallback: None,
+            failed_guards: 0,
+            is_missing_after_guards: false,
         }
     }
 
@@ -175,7 +185,11 @@ impl<'a> Checker<'a> {
             let Some(excuse) = row.broken else {
                 // A variable bound twice was meant as a test, which later rows rely on.
                 tree.damaged = self.repeated_variable(&row).or(tree.damaged);
-                return self.reach(tree, &row, expected, leaf);
+                let body = self.reach(tree, &row, expected, leaf);
+                if row.guards.is_none() {
+                    return body;
+                }
+                return self.fall_through(tree, &body, rows, expected, leaf);
             };
             tree.damaged = Some(excuse);
             if is_new {
@@ -248,12 +262,23 @@ impl<'a> Checker<'a> {
         let Part::Node(node) = part else { return None };
         match self.source.pattern(node) {
             Written::Variable(name) => Some(name.clone()),
+            Written::As(variable, _) => self.hint(Part::Node(*variable)),
             Written::Name { head, arguments }
                 if arguments.is_empty() && !self.is_constructor(&head.name) =>
             {
                 Some(head.name.clone())
             }
             _ => None,
+        }
+    }
+
+    /// Binds the `xs` of a test `xs@pattern`, and leaves the test of the pattern.
+    pub(super) fn bind_aliases(&mut self, row: &mut Row<'_>, place: usize) {
+        while let (level, Part::Node(node)) = row.tests[place]
+            && let Written::As(variable, pattern) = *self.source.pattern(node)
+        {
+            row.variables.extend(self.hint(Part::Node(variable)).map(|it| (it, variable, level)));
+            row.tests[place].1 = Part::Node(pattern);
         }
     }
 
@@ -282,7 +307,9 @@ impl<'a> Checker<'a> {
 
     /// The first variable that the row has to look at.
     fn first_test(&mut self, row: &mut Row<'_>, is_alone: bool) -> Option<Level> {
-        while let Some(&test) = row.tests.first() {
+        while !row.tests.is_empty() {
+            self.bind_aliases(row, 0);
+            let test = row.tests[0];
             if !matches!(self.take_test(row, 0, is_alone), Shape::Any) {
                 row.tests.insert(0, test);
                 return Some(test.0);

@@ -96,6 +96,14 @@ impl Checker<'_> {
         Ok(unifier.postponed)
     }
 
+    /// Whether the two can be made equal with nothing unfolded. If not, no meta is solved.
+    pub(crate) fn unify_as_written(&mut self, equation: Equation) -> bool {
+        let Equation { left, right, depth } = equation;
+        let mut unifier = Unifier::new(self, Mode::Careful, depth);
+        unifier.is_guessing = true;
+        unifier.speculate(equation, |trial| trial.push(left, right, depth)) == Ok(true)
+    }
+
     /// Whether they are one value. A hole of another declaration is one value for all its uses,
     /// though its filling may depend on the variables around it.
     pub(crate) fn is_same(&self, left: Value, right: Value) -> bool {

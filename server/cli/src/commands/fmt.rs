@@ -9,7 +9,7 @@ use lazuli_lsp::Disk;
 use lazuli_syntax::format::{self, Obstacle};
 
 use crate::exit::{Exit, Finished, Stop};
-use crate::project::{self, Source};
+use crate::project::{self, Project, Source};
 use crate::{render, rewrite};
 
 #[derive(clap::Args)]
@@ -24,6 +24,7 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments) -> Finished {
     let mut exit = Exit::FINE;
+    let project = Project::lasting(Default::default());
     let mut seen = HashSet::new();
     for path in &arguments.paths {
         let files = project::files_in(path).unwrap_or_else(|stop| {
@@ -31,13 +32,14 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
             Vec::new()
         });
         for file in files.iter().filter(|file| seen.insert(project::resolve(file))) {
-            exit = exit.max(format_file(file, arguments.check).unwrap_or_else(|it| it.report()));
+            exit = exit
+                .max(format_file(project, file, arguments.check).unwrap_or_else(|it| it.report()));
         }
     }
     Ok(exit)
 }
 
-fn format_file(path: &Path, only_checks: bool) -> Finished {
+fn format_file(project: &Project, path: &Path, only_checks: bool) -> Finished {
     let unreadable = |why| Stop::Unreadable(path.to_owned(), why);
     let Some(kind) = FileKind::from_path(path) else {
         return Err(match path.exists() {
@@ -46,7 +48,9 @@ fn format_file(path: &Path, only_checks: bool) -> Finished {
         });
     };
     let text = Disk.read(path).map_err(unreadable)?;
-    let items = format::items(&text, kind);
+    // Where an operator ends may depend on the imports.
+    let operators = project.analysis.operators(&project::resolve(path))?;
+    let items = format::items(&text, kind, &operators);
     let formatted = format::apply(&text, &items);
     let source = Source::new(path.display().to_string(), path.to_owned(), text.into());
 

@@ -74,40 +74,33 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     Ok(ending?.max(Exit::failed_if(has_errors)))
 }
 
+/// For people to read.
+pub(crate) fn print_text(step: &Step) -> io::Result<()> {
+    if step.status == Some(Status::Error) {
+        let message = step.message.as_deref().unwrap_or_default();
+        return writeln!(anstream::stderr(), "{}", render::error(message));
+    }
+    let ([before, redex, after], mut out) = (&step.term, anstream::stdout());
+    let has_colour = out.current_choice() != anstream::ColorChoice::Never;
+    let (open, close) = if has_colour || redex.is_empty() { ("", "") } else { ("⟦", "⟧") };
+    writeln!(out, "{:>4}  {before}{open}{REDEX}{redex}{REDEX:#}{close}{after}", step.number)?;
+    let stacks: String = step.stacks.iter().map(ToString::to_string).collect();
+    let mut lines = stacks.lines().chain(step.state.iter().flat_map(|it| it.lines()));
+    lines.try_for_each(|line| writeln!(out, "        │ {line}"))?;
+    step.next.iter().try_for_each(|rule| writeln!(out, "        {RULE}↓ {rule}{RULE:#}"))
+}
+
 fn print(step: &Step, arguments: &Arguments) -> io::Result<Exit> {
-    let [before, redex, after] = &step.term;
-    match step.status {
-        Some(Status::Error) => {
-            writeln!(
-                anstream::stderr(),
-                "{}",
-                render::error(step.message.as_deref().unwrap_or_default())
-            )?;
-        }
-        _ if arguments.json => render::json_line(&Record {
+    if arguments.json && step.status != Some(Status::Error) {
+        render::json_line(&Record {
             step: step.number,
             rule: step.rule.as_deref().unwrap_or("start"),
             term: step.term.concat(),
-            redex: Some(redex.as_str()).filter(|it| !it.is_empty()),
+            redex: Some(step.term[1].as_str()).filter(|it| !it.is_empty()),
             state: step.state.as_deref(),
-        })?,
-        _ => {
-            let mut out = anstream::stdout();
-            let has_colour = out.current_choice() != anstream::ColorChoice::Never;
-            let (open, close) =
-                if has_colour || redex.is_empty() { ("", "") } else { ("⟦", "⟧") };
-            writeln!(
-                out,
-                "{:>4}  {before}{open}{REDEX}{redex}{REDEX:#}{close}{after}",
-                step.number
-            )?;
-            let stacks: String = step.stacks.iter().map(ToString::to_string).collect();
-            let mut lines = stacks.lines().chain(step.state.iter().flat_map(|it| it.lines()));
-            lines.try_for_each(|line| writeln!(out, "        │ {line}"))?;
-            step.next
-                .iter()
-                .try_for_each(|rule| writeln!(out, "        {RULE}↓ {rule}{RULE:#}"))?;
-        }
+        })?;
+    } else {
+        print_text(step)?;
     }
     if let Some(Status::Paused(cause)) = step.status {
         render::print_note(&arguments.limits.advice(cause, step.number))?;

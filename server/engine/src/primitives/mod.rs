@@ -110,8 +110,9 @@ impl Machine<'_> {
             Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual => {
                 self.compare(prim, operands[0], operands[1])
             }
-            Add | Subtract | Multiply | Divide | Remainder | Negate | Power | IntToNat
-            | ToFloat | Floor | Sqrt | Exp | Log | Sin | Cos | Atan2 | FloatPower | ShowFixed => {
+            Add | Subtract | Multiply | Divide | Remainder | Negate | Power | IntToNat | BitAnd
+            | BitOr | BitXor | ShiftLeft | ShiftRight | PopCount | ToFloat | Floor | Sqrt | Exp
+            | Log | Sin | Cos | Tan | Atan2 | FloatPower | ShowFixed => {
                 self.numeric(prim, operands)
             }
             Encode | Decode | Pack | BytesLength | ByteAt | BytesSlice | ArrayFromList

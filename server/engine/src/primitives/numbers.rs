@@ -31,6 +31,9 @@ impl Machine<'_> {
         let result = match (prim, self.heap.as_literal(operands[0]), second.transpose()?) {
             (Prim::IntToNat, Some(Int(value)), _) => return Ok(self.natural(value)),
             (Prim::Negate, Some(Int(value)), _) => Int(-value),
+            (Prim::PopCount, Some(Int(value)), _) => {
+                Int(value.signum() * value.magnitude().count_ones())
+            }
             (Prim::ToFloat, Some(Int(value)), _) => {
                 Float(value.to_f64().unwrap_or(f64::NAN).to_bits())
             }
@@ -65,6 +68,17 @@ impl Machine<'_> {
             }
             Prim::Divide => left.div_floor(&right),
             Prim::Remainder => left.mod_floor(&right),
+            Prim::BitAnd => left & right,
+            Prim::BitOr => left | right,
+            Prim::BitXor => left ^ right,
+            Prim::ShiftLeft if !right.is_negative() => {
+                let places = if left.is_zero() { 0 } else { right.to_u32().unwrap_or(u32::MAX) };
+                fits(left_bits + u64::from(places))?;
+                left << places
+            }
+            Prim::ShiftRight if !right.is_negative() => {
+                left >> right.to_u64().map_or(left_bits, |places| places.min(left_bits))
+            }
             Prim::Power if !right.is_negative() => {
                 // For 0, 1 and -1 only the parity of a large exponent matters.
                 let exponent = if left_bits <= 1 && !right.is_zero() {
@@ -78,7 +92,7 @@ impl Machine<'_> {
             _ => return Err(Refusal::Operands),
         };
         fits(result.bits())?;
-        if !matches!(prim, Prim::Add | Prim::Subtract) {
+        if matches!(prim, Prim::Multiply | Prim::Divide | Prim::Remainder | Prim::Power) {
             let larger = left_bits.max(result.bits()) / 64;
             let smaller = if prim == Prim::Power { larger } else { left_bits.min(right_bits) / 64 };
             self.steps += larger * smaller.isqrt();
@@ -107,6 +121,7 @@ fn unary(prim: Prim, value: f64) -> Outcome<f64> {
         Prim::Log => value.ln(),
         Prim::Sin => value.sin(),
         Prim::Cos => value.cos(),
+        Prim::Tan => value.tan(),
         _ => return Err(Refusal::Operands),
     })
 }
@@ -117,9 +132,18 @@ fn binary(prim: Prim, left: f64, right: f64) -> Outcome<f64> {
         Prim::Subtract => left - right,
         Prim::Multiply => left * right,
         Prim::Divide => left / right,
-        Prim::Remainder => left - right * (left / right).floor(),
+        Prim::Remainder => floored_remainder(left, right),
         Prim::Atan2 => left.atan2(right),
         Prim::FloatPower => left.powf(right),
         _ => return Err(Refusal::Operands),
     })
+}
+
+/// It has the sign of `divisor`, as that of whole numbers has. Rust's `%` is exact.
+fn floored_remainder(dividend: f64, divisor: f64) -> f64 {
+    match dividend % divisor {
+        0.0 => 0.0,
+        rest if (rest < 0.0) != (divisor < 0.0) => rest + divisor,
+        rest => rest,
+    }
 }

@@ -67,6 +67,10 @@ fn on_fields(prim: Prim, constructor: &Constructor) -> Term {
         let body = indices.fold(force(last), |body, index| builtin::seq(force(index), body));
         return lambda(unpack(0, body));
     }
+    if let Some(entries) = builtin::entries_of_map(constructor) {
+        let lists = [1, 0].map(|index| entries.clone().apply([Term::var(index)]));
+        return lambda(lambda(Term::prim(prim).apply(lists)));
+    }
     let test = |prim, index| Term::prim(prim).apply([Term::var(index + count), Term::var(index)]);
     let constant = |value| Term::data(builtin::boolean(value));
     let body = indices.fold(test(prim, last), |rest, index| match prim {

@@ -111,6 +111,8 @@ impl Machine<'_> {
             Prim::IsSpace => all(char::is_whitespace),
             Prim::ReadInt => {
                 let digits = Some(text.trim()).filter(|it| it.len() <= MOST_DIGITS);
+                // An `_` may stand between two digits.
+                let digits = digits.filter(|it| !it.ends_with('_') && !it.contains("__"));
                 let value = digits.and_then(|it| it.parse::<BigInt>().ok());
                 let value = value.map(|it| self.heap.literal(Literal::Int(it)));
                 self.maybe(value)

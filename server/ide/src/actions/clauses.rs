@@ -3,7 +3,7 @@
 use lazuli_check::{Focus, Split};
 use lazuli_syntax::surface::{DeclarationKind, Definition, Expr, Node, NodeId};
 use lazuli_syntax::{TextRange, TextSize};
-use lazuli_term::print::{Options, print};
+use lazuli_term::print::{Options, prefix_name, print};
 use lazuli_term::{Kind, Name, Term, with_stack};
 
 use super::writing::{Phrase, Reach, Taken, insertion};
@@ -19,7 +19,7 @@ impl Offers<'_> {
     pub(super) fn on_header(&mut self, range: TextRange) {
         let DeclarationKind::Definition(definition) = &self.site.declaration().kind else { return };
         let name = self.site.range(definition.name.node);
-        if definition.clauses.is_empty() {
+        if definition.clauses.is_empty() && !definition.is_postulate {
             self.write_clauses(definition, ActionKind::Fix(name));
         } else if definition.result.is_none() && name.contains_inclusive(range.start()) {
             self.add_signature(definition);
@@ -74,7 +74,7 @@ impl Offers<'_> {
                 &[],
                 Options { implicits, ..Options::cut_at(SIGNATURE_WIDTH) },
             );
-            insertion(start, format!("{} : {ty}\n", definition.name.name))
+            insertion(start, format!("{} : {ty}\n", prefix_name(&definition.name.name)))
         });
         let kind = ActionKind::Fix(self.site.range(definition.name.node));
         self.offer("Add the inferred signature".to_owned(), kind, ways);
@@ -90,7 +90,16 @@ impl Offers<'_> {
             let row: Vec<Term> = row.iter().map(|pattern| named(pattern, &mut taken)).collect();
             crate::diagnostics::case_text(function, &row, false)
         });
-        let ways = match (function, self.site.lowered().parent_node(node)) {
+        let (site, lowered) = (self.site, self.site.lowered());
+        let local = lowered.local_definitions().find(|it| it.name.node == node);
+        let ways = match (function, lowered.parent_node(node)) {
+            _ if let Some(last) = local.and_then(|it| it.clauses.last()) => {
+                let separator = site.break_to(site.range(last.node).start());
+                let (text, end) =
+                    (cases.map(|it| format!("{separator}{it} = ?")), site.range(last.body).end());
+                let text: String = text.collect();
+                vec![insertion(site.line(end).end(), text.clone()), insertion(end, text)]
+            }
             (Some(_), _) => {
                 vec![insertion(self.site.bottom(), cases.map(|it| format!("\n{it} = ?")).collect())]
             }

@@ -2,7 +2,7 @@
 
 use lazuli_check::{Finding, Prospect, Resolution, Shown, Variable};
 use lazuli_syntax::surface::{DeclarationKind, Directive, NodeId};
-use lazuli_term::print::{Options, print};
+use lazuli_term::print::{Options, prefix_name, print};
 use lazuli_term::{Index, Name};
 
 use super::writing::{Phrase, Reach, Taken, insertion};
@@ -76,11 +76,11 @@ impl Offers<'_> {
 fn lemma(finding: &Finding, taken: &mut Taken<'_>, is_verbose: bool) -> Lemma {
     let parameters: Vec<&Variable> = finding.scope.iter().filter(|it| it.value.is_none()).collect();
     let Some(goal) = &finding.ty else {
-        let names = parameters.iter().filter(|it| is_reachable(it)).map(|it| it.name.clone());
+        let names =
+            parameters.iter().filter(|it| is_reachable(it)).map(|it| prefix_name(&it.name).into());
         return Lemma { signature: String::new(), parameters: names.collect() };
     };
-    let spell =
-        |name: &Name| if lazuli_syntax::is_name(name) { name.clone() } else { taken.fresh(name) };
+    let spell = |name: &Name| if is_writable(name) { name.clone() } else { taken.fresh(name) };
     let names: Vec<Name> = goal.names.iter().map(spell).collect();
     let show = |ty: &Shown| {
         print(&ty.term, &names, Options { implicits: is_verbose, ..Options::default() })
@@ -94,6 +94,7 @@ fn lemma(finding: &Finding, taken: &mut Taken<'_>, is_verbose: bool) -> Lemma {
             continue;
         };
         let (name, index) = (&names[level], Index((names.len() - 1 - level) as u32));
+        let name = &Name::from(prefix_name(name));
         let is_implied = parameters.iter().flat_map(|it| &it.ty).any(|ty| ty.term.mentions(index));
         if is_reachable(variable) && (is_verbose || !is_implied) {
             lemma.signature += &format!("({name} : {}) ", show(ty));
@@ -107,5 +108,9 @@ fn lemma(finding: &Finding, taken: &mut Taken<'_>, is_verbose: bool) -> Lemma {
 }
 
 fn is_reachable(variable: &Variable) -> bool {
-    variable.node.is_some() && lazuli_syntax::is_name(&variable.name)
+    variable.node.is_some() && is_writable(&variable.name)
+}
+
+fn is_writable(name: &str) -> bool {
+    lazuli_syntax::is_name(name) || lazuli_syntax::is_operator(name)
 }

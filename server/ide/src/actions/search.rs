@@ -119,7 +119,7 @@ impl<'a> Offers<'a> {
             };
             let Some(prospect) = &rehearsal.prospect else { continue };
             let place = draft.range(next) - draft.edited.start();
-            let room = room(draft.lowered.parent_node(next), next, &edit.text, place);
+            let room = room(&draft.lowered, next, &edit.text, place);
             let mut taken = attempt.taken.clone();
             for (step, cost) in self.steps(prospect, globals, &smaller, &mut taken) {
                 let phrase = match attempt.phrase.text.as_str() {

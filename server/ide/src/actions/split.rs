@@ -41,6 +41,9 @@ impl<'a> Offers<'a> {
         let (clause, is_arm) = match (site.lowered().parent_node(hole), &site.declaration().kind) {
             (Some(Node::Expr(Expr::Match { arms, .. })), _) => (gives_hole(arms)?, true),
             (None, DeclarationKind::Definition(it)) => (gives_hole(&it.clauses)?, false),
+            (Some(Node::Expr(Expr::Where { .. } | Expr::LetRec { .. })), _) => {
+                (site.lowered().local_definitions().find_map(|it| gives_hole(&it.clauses))?, false)
+            }
             _ => return None,
         };
         let (name, body) = (site.range(variable), site.range(hole));
@@ -55,15 +58,11 @@ impl<'a> Offers<'a> {
             if pattern == whole.node && !is_arm { Reach::Atom } else { site.room_at(pattern) };
 
         let left = site.range(clause.node).start();
-        let start = if is_arm {
-            TextSize::try_from(text[..left.into()].rfind('|')?).ok()?
-        } else {
-            site.line(left).start()
-        };
+        let start =
+            if is_arm { TextSize::try_from(text[..left.into()].rfind('|')?).ok()? } else { left };
         let range = TextRange::new(start, body.end());
         let begins_line = site.line(start).start() + TextSize::of(site.indentation(start)) == start;
-        let separator =
-            if begins_line { format!("\n{}", site.indentation(start)) } else { " ".to_owned() };
+        let separator = if begins_line || !is_arm { site.break_to(start) } else { " ".to_owned() };
         let between = text[TextRange::new(name.end(), body.start())]
             .replace("\r\n", "\n")
             .replace('\r', "\n");

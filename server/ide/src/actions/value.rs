@@ -2,7 +2,8 @@
 
 use lazuli_check::{Resolution, Variable};
 use lazuli_engine::Form;
-use lazuli_syntax::{TextRange, continues_name};
+use lazuli_syntax::surface::Operator;
+use lazuli_syntax::{TextRange, continues_name, is_operator};
 use lazuli_term::{Ctor, Free, Global, Kind, Term, builtin};
 use rustc_hash::FxHashSet;
 
@@ -76,7 +77,7 @@ impl Offers<'_> {
         // A list, a numeral or an operator is printed without its name, which may then be hidden.
         let words: FxHashSet<&str> = value.split(|it| !continues_name(it)).collect();
         let is_lost = |name: &str, item: Option<&Global>| {
-            words.contains(name)
+            (words.contains(name) || (is_operator(name) && value.contains(name)))
                 && (scope.iter().any(|it| it.name == name) || !self.comes_from(name, item))
         };
         let is_spoilt = reached.any(|kind| match kind {
@@ -94,6 +95,7 @@ impl Offers<'_> {
     fn comes_from(&self, name: &str, item: Option<&Global>) -> bool {
         match self.site.viewpoint().resolve(name, false) {
             Resolution::Found(reference) => item == Some(item_of(&reference)),
+            Resolution::Unknown if Operator::named(name).is_some() => true,
             // An untyped file has `true` and `false` without the prelude.
             Resolution::Unknown => item.is_none_or(|it| *it == builtin::TRUE.family),
             Resolution::Ambiguous(_) | Resolution::Unavailable => false,

@@ -3,11 +3,12 @@
 use lazuli_check::Reference;
 use lazuli_syntax::surface::{Expr, Node, NodeId, Passing, Pattern};
 use lazuli_syntax::{TextRange, TextSize};
+use lazuli_term::print::{is_operator, prefix_name};
 use lazuli_term::{Constructor, Name, builtin};
 use rustc_hash::FxHashSet;
 
 use crate::answers::Edit;
-use crate::queries::Viewpoint;
+use crate::queries::{Lowered, Viewpoint};
 use crate::site::Site;
 
 /// How much of what stands beside it a piece of text would take in. Ordered by that.
@@ -34,8 +35,12 @@ impl Phrase {
     }
 
     pub(super) fn application(head: &str, arguments: &[impl AsRef<str>]) -> Self {
+        if let ([left, right], true) = (arguments, is_operator(head)) {
+            return Self::new(format!("{} {head} {}", left.as_ref(), right.as_ref()), Reach::Open);
+        }
+        let head = prefix_name(head);
         let words: Vec<&str> =
-            [head].into_iter().chain(arguments.iter().map(AsRef::as_ref)).collect();
+            [&*head].into_iter().chain(arguments.iter().map(AsRef::as_ref)).collect();
         Self::new(
             words.join(" "),
             if arguments.is_empty() { Reach::Atom } else { Reach::Application },
@@ -63,7 +68,7 @@ impl Phrase {
                     if field.name == part {
                         part.to_owned()
                     } else {
-                        format!("{} = {part}", field.name)
+                        format!("{} = {part}", prefix_name(&field.name))
                     }
                 });
                 Self::new(
@@ -118,25 +123,36 @@ impl Taken<'_> {
 }
 
 /// What can stand at `node` without new brackets. `text` is that of its file or draft.
-pub(super) fn room(parent: Option<&Node>, node: NodeId, text: &str, range: TextRange) -> Reach {
+pub(super) fn room(lowered: &Lowered, node: NodeId, text: &str, range: TextRange) -> Reach {
     let (before, after) = (&text[..range.start().into()], &text[range.end().into()..]);
     if before.trim_end().ends_with('(') && after.trim_start().starts_with(')') {
         return Reach::Open;
     }
-    match parent {
+    match lowered.parent_node(node) {
+        _ if lowered.map.parent(node).is_some_and(|it| lowered.is_infix(it)) => Reach::Application,
+        Some(Node::Expr(Expr::Guarded(guards))) if guards.iter().any(|it| it.test == node) => {
+            Reach::Application
+        }
+        Some(Node::Expr(Expr::Calc { steps, .. })) if steps.iter().all(|it| it.reason != node) => {
+            Reach::Application
+        }
+        Some(Node::Expr(Expr::Comprehension { element, .. })) if *element == node => {
+            Reach::Application
+        }
         Some(Node::Expr(Expr::Apply { function, .. })) if *function == node => Reach::Application,
         Some(Node::Expr(Expr::Apply { argument, .. })) if argument.passing != Passing::Explicit => {
             Reach::Open
         }
         Some(
             Node::Expr(Expr::Apply { .. } | Expr::Field { .. })
-            | Node::Pattern(Pattern::Name { .. }),
+            | Node::Pattern(Pattern::Name { .. } | Pattern::As(..)),
         ) => Reach::Atom,
         Some(Node::Expr(Expr::Pi { body, .. })) if *body == node => Reach::Open,
         Some(
             Node::Expr(
                 Expr::Binary { .. }
                 | Expr::Section { .. }
+                | Expr::RightSection { .. }
                 | Expr::Negate(_)
                 | Expr::Pi { .. }
                 | Expr::Sigma { .. },
@@ -153,7 +169,7 @@ pub(super) fn insertion(at: TextSize, text: String) -> Edit {
 
 impl<'db> Site<'db> {
     pub(super) fn room_at(self, node: NodeId) -> Reach {
-        room(self.lowered().parent_node(node), node, self.file.text(self.db), self.range(node))
+        room(self.lowered(), node, self.file.text(self.db), self.range(node))
     }
 
     /// With the brackets that it seems to need, and then with brackets in any case.
@@ -185,6 +201,13 @@ impl<'db> Site<'db> {
     pub(super) fn indentation(self, offset: TextSize) -> &'db str {
         let line = &self.file.text(self.db)[self.line(offset)];
         &line[..line.len() - line.trim_start().len()]
+    }
+
+    /// A line break, and blanks up to the column of `offset`.
+    pub(super) fn break_to(self, offset: TextSize) -> String {
+        let before = &self.file.text(self.db)[TextRange::new(self.line(offset).start(), offset)];
+        let blank = |c: char| if c == '\t' { c } else { ' ' };
+        ['\n'].into_iter().chain(before.chars().map(blank)).collect()
     }
 
     pub(super) fn line_ending(self) -> &'static str {

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use lazuli_check::{Mismatch, Reason, Resolution};
+use lazuli_syntax::is_operator;
 use lazuli_syntax::surface::{
     Binding, Clause, Declaration, DeclarationKind, Expr, Node, NodeId, Operator, Passing, Pattern,
 };
@@ -61,6 +62,10 @@ impl Text<'_> {
         }
     }
 
+    pub(super) fn is_operator(&self, node: NodeId) -> bool {
+        matches!(self.expression(node), Some(Expr::Name(name)) if is_operator(name))
+    }
+
     /// The explicit arguments that `function` is given.
     fn arguments(&self, function: NodeId) -> Vec<NodeId> {
         let (mut call, mut arguments) = (function, Vec::new());
@@ -91,6 +96,13 @@ impl Text<'_> {
             "case" => {
                 "there is no `case … of`: write `match e with | pattern => result`".to_owned()
             }
+            "calc" => "write `calc a ≡ b by reason`, with `≡` and `by` in each step".to_owned(),
+            "rewrite" => {
+                "write `rewrite equation in proof`; as a `let`'s value or an argument it needs brackets"
+                    .to_owned()
+            }
+            "where" => "indented definitions must follow it: `where name = value`".to_owned(),
+            ">>=" | ">>" => "chain actions in a `do` block, or with `bind`".to_owned(),
             "by" => "there are no tactics: write the proof as a term, or `?` for now".to_owned(),
             _ if is_tail_of_list(self.declaration, node, name) => {
                 format!("`:` gives a type; to take a list apart, write `(x :: {name})`")
@@ -127,24 +139,33 @@ impl Text<'_> {
                 let (first, second) = (self.quote(*first), self.quote(*second));
                 return Some(format!("the type of pairs is written `{first} × {second}`"));
             }
+            ("Type", Expr::Name(name), _) if name == "Set" => {
+                "the type of types is `Type`; `Set A` is a finite set of values"
+            }
             ("Type", Expr::Unit, _) => "the type of `()` is written `Unit`",
             ("Type", Expr::Binary { operator: Operator::Equal, .. }, _) => {
-                "`==` computes a `Bool`; the claim that `a` equals `b` is the type `Eq a b`"
+                "`==` computes a `Bool`; the claim that `a` equals `b` is the type `a ≡ b`"
             }
-            (expected, Expr::Pair(..), Reason::Argument { .. }) if !expected.contains('×') => {
+            ("Bool", _, _) if mismatch.found == "Type" && source.contains('≡') => {
+                "`a ≡ b` is a claim to prove; `a == b` compares"
+            }
+            (expected, Expr::Pair(..), Reason::Argument { function, .. })
+                if !expected.contains('×') && !self.is_operator(function) =>
+            {
                 "arguments are separated by blanks: write `f a b`, not `f(a, b)`"
             }
             _ if mismatch.missing_arguments > 0 && is_subtracted_from() => {
                 "this reads as a subtraction; a negative argument needs brackets, as in `f (-1)`"
             }
             (expected, _, Reason::Argument { function, place }) => {
-                let arguments = self.arguments(function);
+                let is_infix = self.is_operator(function);
+                let arguments = if is_infix { Vec::new() } else { self.arguments(function) };
                 let next = arguments.get(place + 1).filter(|_| arguments[place] == node);
                 let is_function = |it: &NodeId| {
                     matches!(self.expression(*it), Some(Expr::Lambda { .. } | Expr::Section { .. }))
                 };
                 match next {
-                    _ if mismatch.found == "Type" && expected != "Type" => {
+                    _ if mismatch.found == "Type" && expected != "Type" && !is_infix => {
                         return Some(format!(
                             "an implicit argument is left out, or given as `{{{source}}}`"
                         ));
@@ -169,6 +190,9 @@ impl Text<'_> {
         if !self.searches.spend() {
             return diagnostic;
         }
+        if self.expression(node).is_some() {
+            return diagnostic.help("the guard above it always holds, so put that one last");
+        }
         let earlier = self.clauses_before(node);
         let is_constructor =
             |name: &Name| self.viewpoint.resolve(name, true) != Resolution::Unknown;
@@ -192,10 +216,11 @@ impl Text<'_> {
                 .help(format!("did you mean `{meant}`?"));
         }
         let matches_all = |clause: &&Clause| {
-            clause.patterns.iter().all(|it| {
-                variable(it.node).is_some()
-                    || matches!(self.declaration.pattern(it.node), Pattern::Wildcard)
-            })
+            self.declaration.guards_of(clause).is_none()
+                && clause.patterns.iter().all(|it| {
+                    variable(it.node).is_some()
+                        || matches!(self.declaration.pattern(it.node), Pattern::Wildcard)
+                })
         };
         match earlier.iter().find(matches_all) {
             Some(clause) => diagnostic

@@ -19,7 +19,7 @@ impl Text<'_> {
             let diagnostic = error(format!("`refl` does not prove `{expected}`"))
                 .label(format!("one side computes to `{left}`, the other to `{right}`"))
                 .note("`refl` needs both sides to compute to the same thing")
-                .help("if they are equal all the same, match on a variable that blocks them, and use `cong` or `trans`");
+                .help("if they are equal all the same, match on a variable that blocks them, and use `rewrite` or `cong`");
             return self.with_reason(diagnostic, *reason, expected);
         }
         let mut diagnostic = if mismatch.is_infinite {
@@ -77,7 +77,20 @@ impl Text<'_> {
             Reason::Operand(operator) => {
                 diagnostic.note(format!("it is an operand of `{}`", operator.symbol()))
             }
-            Reason::Condition => diagnostic.note("the condition of an `if` is a `Bool`"),
+            Reason::Condition => diagnostic.note("a condition is a `Bool`"),
+            Reason::Generator => diagnostic.note("a generator draws from a list"),
+            Reason::Bound => diagnostic.note("the bounds of a range are `Int`s"),
+            Reason::Rewritten(node) => {
+                diagnostic.related(self.location(node), "the goal was rewritten by this")
+            }
+            Reason::Step(node) => {
+                diagnostic.related(self.location(node), "it has to justify the step to this")
+            }
+            Reason::Argument { function, place: place @ (0 | 1) } if self.is_operator(function) => {
+                let (side, operator) = (["left", "right"][place], self.quote(function));
+                let text = format!("it is the {side} operand of `{operator}`");
+                self.with_declaration(diagnostic.note(text), function)
+            }
             Reason::Assertion => diagnostic.note("`#assert` takes a `Bool`"),
             Reason::Statement => {
                 diagnostic.note("each statement of a `do` block is an action of the same kind")

@@ -1,5 +1,6 @@
 //! Everything that is wrong or unfinished in a file, short of evaluating its directives.
 
+mod fixities;
 mod hints;
 mod mismatch;
 mod modules;
@@ -46,7 +47,9 @@ impl Analysis {
                     all.extend(syntax_diagnostics(path, *range, &chunk.parse));
                 }
             }
+            repeats::blame_unindented_where(Site::all(db, file), &mut all);
             all.extend(modules::diagnostics(db, file));
+            all.extend(fixities::diagnostics(db, file));
             all.extend(redefinitions(db, file, &torn));
             all.extend(Site::all(db, file).filter_map(Site::unknown_machine));
             all.sort_by_key(|it| (it.range.start(), it.severity));

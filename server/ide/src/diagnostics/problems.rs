@@ -3,6 +3,7 @@
 use lazuli_check::{Problem, ProblemKind, Resolution, Unknown};
 use lazuli_engine::Halt;
 use lazuli_syntax::surface::{DeclarationKind, Operator};
+use lazuli_term::print::{is_operator, prefix_name};
 use lazuli_term::{Kind, Name, Term, with_stack};
 
 use super::Text;
@@ -42,8 +43,11 @@ impl Text<'_> {
         let plain = |message: &str| say(message.to_owned());
         match kind {
             Mismatch(mismatch) => self.mismatch(*node, mismatch),
+            UnknownName { name, .. } if name == "deriving" => plain("there is no `deriving`")
+                .help("remove it: `show`, `==` and `<` work on all data"),
             UnknownName { name, locals } => {
-                let unknown = say(format!("unknown name `{name}`"));
+                let sort = if is_operator(name) { "operator" } else { "name" };
+                let unknown = say(format!("unknown {sort} `{name}`"));
                 if !self.searches.spend() {
                     return unknown;
                 }
@@ -51,15 +55,15 @@ impl Text<'_> {
                     return unknown.help(hint);
                 }
                 match &for_name(&self.viewpoint, name, locals)[..] {
-                    [] if name.chars().count() == 1 && self.is_in_header(name) => unknown.help(
-                        format!("to make it a parameter, begin the type with `{{{name}}} →`"),
-                    ),
+                    [] if !is_operator(name) && self.is_in_header(name) => unknown.help(format!(
+                        "only a single letter is bound for you; to bind this, write `{{{name}}} →`"
+                    )),
                     names => unknown.suggest(names),
                 }
             }
             Ambiguous { name, modules } => {
                 let qualified: Vec<String> =
-                    modules.iter().map(|module| format!("{module}.{name}")).collect();
+                    modules.iter().map(|module| prefix_name(&format!("{module}.{name}"))).collect();
                 say(format!("`{name}` is ambiguous: {} each define it", listed(modules, "and")))
                     .help(format!("write {}", listed(&qualified, "or")))
             }
@@ -67,7 +71,8 @@ impl Text<'_> {
                 say(format!("the type of `{name}` is needed before it is known"))
                     .label("this makes it recursive")
                     .help(format!(
-                        "a recursive definition needs a signature: write `{name} : …` above it"
+                        "a recursive definition needs a signature: write `{} : …` above it",
+                        prefix_name(name)
                     ))
             }
             FamilyNotReady { name } => {
@@ -77,10 +82,12 @@ impl Text<'_> {
             NoDefinition { name } => {
                 let help = match self.misspelt_definition(name) {
                     Some(near) => format!("`{near}` is defined: is one of the two misspelt?"),
-                    None => format!("add its clauses, or `{name} = ?` for now"),
+                    None => format!("add its clauses, or `{} = ?` for now", prefix_name(name)),
                 };
                 say(format!("`{name}` has a type but no definition")).help(help)
             }
+            NotAFunction { .. } if self.quote(*node) == "where" => plain("this `where` defines nothing")
+                .help("indented definitions must follow it: `where name = value`"),
             NotAFunction { function, ty, taken } => {
                 let name = self.quote(*function);
                 let diagnostic = match taken {
@@ -98,6 +105,9 @@ impl Text<'_> {
                 } else {
                     "is an operator, a comma or a pair of brackets missing?"
                 })
+            }
+            TooManyParameters { .. } if self.quote(*node) == "rewrite" => {
+                plain("`rewrite` goes after the `=`").help("write `f x = rewrite equation in proof`")
             }
             TooManyParameters { ty, reason } => {
                 let diagnostic =
@@ -120,12 +130,20 @@ impl Text<'_> {
                 say(format!("cannot infer the implicit argument `{name}` of `{function}`"))
                     .help(format!("add a type annotation, or give it as `{{{name} = …}}`"))
             }
-            CannotInfer(Unknown::BinderType { name }) if name == "deriving" => {
-                plain("there is no `deriving`")
-                    .help("remove it: `show`, `==` and `<` work on all data")
-            }
-            CannotInfer(_) if self.is_type_synonym() => plain("there is no keyword `type`")
+            CannotInfer(_) if self.defines("postulate") => plain("a postulate has no value")
+                .help("write `postulate name : Type`, or leave out `postulate` to define it"),
+            CannotInfer(_) if self.defines("type") => plain("there is no keyword `type`")
                 .help("a type is defined like any value: `Name = String`"),
+            CannotInfer(Unknown::Motive) | IllTypedGuess(Unknown::Motive) => {
+                plain("rewriting by this would make the goal ill typed")
+                    .note("the type of another part of the goal depends on what is replaced")
+                    .help("use `subst`, and say which occurrences to replace")
+            }
+            CannotInfer(Unknown::BinderType { name }) if self.expression(*node).is_some() => {
+                say(format!("cannot infer the type of `{name}`"))
+                    .note("it has no other meaning, so it is an implicit parameter of the signature")
+                    .help(format!("bind it yourself, as in `{{{name} : Nat}} →`"))
+            }
             CannotInfer(Unknown::BinderType { name }) => {
                 say(format!("cannot infer the type of `{name}`"))
                     .help(format!("give it one, as in `{name} : Int`"))
@@ -186,7 +204,7 @@ impl Text<'_> {
             TooLarge => plain("this definition is too large to check")
                 .note("it has too many cases, holes or unknown types for the variables in their scope")
                 .help("move some of its parts into definitions of their own"),
-            LargeLetRec { most } => say(format!("a `letrec` has at most {most} definitions"))
+            LargeLetRec { most } => say(format!("at most {most} local definitions can be recursive together"))
                 .help("define them at the top level, where there is no limit"),
             NoOperator { operator: Operator::Append, ty, .. } => {
                 say(format!("`++` joins strings or lists, not `{ty}`"))
@@ -202,8 +220,40 @@ impl Text<'_> {
                 }
             }
             NotAMonad { ty } => say(format!("`{ty}` is not a type of actions"))
-                .note("`do`, `bind` and `pure` work for `IO`, `ST`, `Maybe`, `Either` and `List`")
+                .note("`do`, `pure`, `when` and the like work for `IO`, `ST`, `Maybe`, `Either` and `List`")
                 .help("for another type, define your own `bind`"),
+            CannotFail { ty } => say(format!("`guard` cannot stop an action of `{ty}`"))
+                .note("it works for `Maybe` and `List`, which can fail without a reason")
+                .help("use `when` or `unless`"),
+            WrongExponent { base, expected } => {
+                say(format!("a power of `{base}` needs an exponent of type `{expected}`"))
+                    .help("`toNat` and `fromNat` convert; `powerFloat` takes a `Float` exponent")
+            }
+            NotAnEquation { ty, is_function } => {
+                let error = say(format!("`rewrite` needs an equation, but this has type `{ty}`"));
+                if *is_function { error.help("give it its arguments, with `_` for any to infer") } else { error }
+            }
+            NothingToRewrite { left, goal, has_right_side } => {
+                say(format!("`{left}` does not occur in the goal"))
+                    .label("it is the left side of this")
+                    .note(format!("the goal is `{goal}`"))
+                    .help(if *has_right_side {
+                        "the right side does: turn the equation round with `sym`"
+                    } else {
+                        "`+` and `++` compute on their left operand, so the grouping and order matter"
+                    })
+            }
+            NoGoal => plain("`rewrite` needs to know the goal")
+                .help("add a signature, `name : …`, or an annotation, `(e : …)`"),
+            HiddenEquality => plain("`calc` chains the prelude's `≡`, which is hidden here")
+                .help("chain your own equations with a `trans` of your own"),
+            DefinedTwice { name } => say(format!("`{name}` is defined twice in one `where`"))
+                .help("keep the clauses of a function together, or rename one"),
+            ParameterHidesType { name } => say(format!("this `{name}` is a new parameter, not a field of type `{name}`"))
+                .note("a bare name is a parameter if a type after it uses that name")
+                .help(format!("for a field, write `(_ : {name})`")),
+            GuardsMayFail => plain("missing case: all of these guards may fail")
+                .help("end them with `| otherwise = …`"),
             NegativeNat => plain("a `Nat` cannot be negative"),
             EndsInBinding => plain("a `do` block must end with an action")
                 .help("end it with `pure ()` if there is nothing more to do"),
@@ -242,7 +292,7 @@ impl Text<'_> {
             }
             RepeatedVariable { name } => say(format!("`{name}` is bound twice in one clause"))
                 .help("use two names, and compare them with `==` if they should be equal"),
-            MissingCases { function, rows, more } => {
+            MissingCases { function, rows, more, follow_guards } => {
                 let total = rows.len() + more;
                 let shown = rows
                     .iter()
@@ -257,7 +307,11 @@ impl Text<'_> {
                     if total == 1 { "case" } else { "cases" },
                     cases.join(", ")
                 ))
-                .help("add what is missing, with `?` for the result if it is not written yet")
+                .help(if *follow_guards {
+                    "a guard may fail: end the guards with `otherwise`, or add a case after them"
+                } else {
+                    "add what is missing, with `?` for the result if it is not written yet"
+                })
             }
             Unreachable => self.with_catch_all(plain("this case is never reached"), *node),
 
@@ -305,8 +359,8 @@ impl Text<'_> {
         }
     }
 
-    fn is_type_synonym(&self) -> bool {
-        matches!(&self.declaration.kind, DeclarationKind::Definition(it) if it.name.name == "type")
+    fn defines(&self, name: &str) -> bool {
+        matches!(&self.declaration.kind, DeclarationKind::Definition(it) if it.name.name == name)
     }
 
     fn is_in_header(&self, name: &Name) -> bool {

@@ -1,12 +1,13 @@
 //! One mistake gives one error: the problems that only repeat an earlier one are left out.
 
 use lazuli_check::{Problem, ProblemKind, Reason};
-use lazuli_syntax::surface::NodeId;
+use lazuli_syntax::surface::{DeclarationKind, NodeId};
 use lazuli_term::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Text;
 use super::hints::is_tail_of_list;
+use crate::answers::{Diagnostic, Severity};
 use crate::site::Site;
 
 /// What several problems may have in common.
@@ -29,6 +30,12 @@ impl Text<'_> {
         };
         if let (Some(case), Some(_)) = (unknown("case"), unknown("of")) {
             return vec![case];
+        }
+        // What follows one of these without its other words is read as its arguments.
+        if let Some(keyword) =
+            ["calc", "rewrite", "where", "deriving"].into_iter().find_map(unknown)
+        {
+            return vec![keyword];
         }
         let mut latest = FxHashMap::default();
         let is_new = |problem: &&'p Problem| {
@@ -59,6 +66,30 @@ pub(super) fn torn_definitions<'db>(sites: impl Iterator<Item = Site<'db>>) -> F
         })
     };
     sites.filter(is_torn).map(|site| site.global().name.clone()).collect()
+}
+
+/// A `where` at the start of its line defines a function of that name, so the definition above it
+/// lacks its local names.
+pub(super) fn blame_unindented_where<'db>(
+    sites: impl Iterator<Item = Site<'db>>,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let mut previous: Option<Site<'_>> = None;
+    for site in sites {
+        let Some(above) = previous.replace(site).filter(|_| site.global().name == "where") else {
+            continue;
+        };
+        let is_unknown = |it: &&Problem| matches!(it.kind, ProblemKind::UnknownName { .. });
+        let unknown = above.checked().problems.iter().filter(is_unknown);
+        let uses: Vec<_> = unknown.map(|it| above.range(it.node)).collect();
+        let DeclarationKind::Definition(definition) = &site.declaration().kind else { continue };
+        if !uses.is_empty() {
+            diagnostics.retain(|it| !uses.contains(&it.range) && !site.touches(it.range));
+            let message = "a `where` at the start of its line begins a new definition";
+            let error = Diagnostic::new(site.range(definition.name.node), Severity::Error, message);
+            diagnostics.push(error.help("indent it, to make it part of the one above"));
+        }
+    }
 }
 
 fn cause(kind: &ProblemKind) -> Option<Cause<'_>> {

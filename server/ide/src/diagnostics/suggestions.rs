@@ -7,8 +7,18 @@ use crate::queries::Viewpoint;
 const MOST_SUGGESTED: usize = 3;
 
 /// Names from Haskell, Agda, Idris and Lean for which the prelude has another.
-const HABITS: [(&str, &str); 24] = [
-    ("Set", "Type"),
+const HABITS: [(&str, &str); 34] = [
+    ("∧", "&&"),
+    ("&", "&&"),
+    ("∨", "||"),
+    ("≠", "!="),
+    ("≤", "<="),
+    ("≥", ">="),
+    ("∷", "::"),
+    ("**", "^"),
+    ("===", "=="),
+    ("⊥", "Empty"),
+    ("¬", "Not"),
     ("Prop", "Type"),
     ("Integer", "Int"),
     ("Double", "Float"),

@@ -9,9 +9,10 @@ use lazuli_check::{
 };
 use lazuli_engine::{Definition, Host, Limits};
 use lazuli_syntax::surface::{Declaration, DeclarationKind};
-use lazuli_term::{Ctor, Global, ModuleId, Term, builtin, with_stack};
+use lazuli_term::{Ctor, Fixity, Global, ModuleId, Term, builtin, with_stack};
 use rustc_hash::FxHashSet;
 
+use super::fixities::{core_fixity, operators};
 use super::items::{Item, meaning};
 use super::order::{Cycle, placement};
 use super::scopes::{Resolutions, resolutions};
@@ -204,6 +205,12 @@ impl Environment for Surroundings<'_> {
 
     fn resolve_constructor(&self, name: &str) -> Resolution {
         self.resolutions.constructors.get(name).cloned().unwrap_or(Resolution::Unknown)
+    }
+
+    fn fixity(&self, name: &str) -> Option<Fixity> {
+        let file =
+            lazuli_syntax::is_operator(name).then(|| file_of(self.db, self.global.module))?;
+        core_fixity(operators(self.db, file), name)
     }
 
     fn record_with_field(&self, field: &str) -> Option<Global> {

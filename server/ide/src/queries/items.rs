@@ -3,11 +3,12 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use lazuli_syntax::surface::{Declaration, Expr, Node, NodeId};
-use lazuli_syntax::{FileKind, Mentions, Outline, Parse, SourceMap, TextRange};
+use lazuli_syntax::surface::{Binding, Declaration, Definition, Expr, Node, NodeId, Pattern};
+use lazuli_syntax::{FileKind, Mentions, Operators, Outline, Parse, SourceMap, TextRange};
 use lazuli_term::{Global, Name};
 use rustc_hash::{FxHashMap, FxHasher};
 
+use super::fixities::{core_fixity, operators};
 use crate::database::{Db, File, file_of};
 
 /// A declaration, by the name that it keeps while its text changes.
@@ -33,6 +34,8 @@ pub(crate) struct Chunk<'db> {
     text: String,
     #[returns(copy)]
     kind: FileKind,
+    /// Only those that occur in it, so that a change to another does not parse it again.
+    operators: Operators,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -45,14 +48,25 @@ pub(crate) struct Parsed {
 
 #[salsa::tracked]
 fn parsed<'db>(db: &'db dyn Db, chunk: Chunk<'db>) -> Arc<Parsed> {
-    let parse = lazuli_syntax::parse_item(chunk.text(db), chunk.kind(db));
+    let parse = lazuli_syntax::parse_item(chunk.text(db), chunk.kind(db), chunk.operators(db));
     let mut hasher = FxHasher::default();
-    parse.for_each_token(|text, _| text.hash(&mut hasher));
+    parse.for_each_token(|_, text, _| text.hash(&mut hasher));
     Arc::new(Parsed { outline: parse.outline(), fingerprint: hasher.finish(), parse })
 }
 
-pub(crate) fn parsed_at(db: &dyn Db, file: File, range: TextRange) -> &Arc<Parsed> {
-    parsed(db, Chunk::new(db, &file.text(db)[range], file.kind(db)))
+fn parsed_with(db: &dyn Db, file: File, range: TextRange, operators: Operators) -> &Arc<Parsed> {
+    parsed(db, Chunk::new(db, &file.text(db)[range], file.kind(db), operators))
+}
+
+/// As it reads with no operator declared, which is enough to tell what it declares or imports.
+pub(crate) fn parsed_alone(db: &dyn Db, file: File, range: TextRange) -> &Arc<Parsed> {
+    parsed_with(db, file, range, Operators::default())
+}
+
+#[salsa::tracked(no_eq)]
+pub(super) fn items_alone(db: &dyn Db, file: File) -> Vec<(TextRange, Arc<Parsed>)> {
+    let item = |range: TextRange| (range, parsed_alone(db, file, range).clone());
+    lazuli_syntax::split(file.text(db)).into_iter().map(item).collect()
 }
 
 /// One declaration: a signature and its clauses are several items of text.
@@ -91,9 +105,14 @@ impl Layout {
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn layout(db: &dyn Db, file: File) -> Layout {
-    let (text, module) = (file.text(db), file.module(db));
-    let chunk = |range: TextRange| (range, parsed_at(db, file, range).clone());
-    let chunks: Vec<_> = lazuli_syntax::split(text).into_iter().map(chunk).collect();
+    let (module, operators) = (file.module(db), operators(db, file));
+    let mut chunks = items_alone(db, file).clone();
+    for (range, parsed) in chunks.iter_mut().filter(|it| !it.1.parse.symbols().is_empty()) {
+        let relevant = operators.relevant_to(parsed.parse.symbols());
+        if !relevant.is_empty() {
+            *parsed = parsed_with(db, file, *range, relevant).clone();
+        }
+    }
     let mut layout = Layout { owners: vec![None; chunks.len()], ..Layout::default() };
     let mut occurrences = FxHashMap::<Name, u32>::default();
     for group in lazuli_syntax::group(chunks.iter().map(|chunk| &chunk.1.outline)) {
@@ -103,7 +122,9 @@ pub(crate) fn layout(db: &dyn Db, file: File) -> Layout {
         let name = chunks[group[0]].1.outline.name().cloned();
         let name = name.unwrap_or_else(|| format!("#{:x}", hasher.finish()).into());
         let count = occurrences.entry(name.clone()).or_default();
-        let global = Global { module, name, occurrence: std::mem::replace(count, *count + 1) };
+        let (occurrence, fixity) = (*count, core_fixity(operators, &name));
+        *count += 1;
+        let global = Global { module, name, occurrence, fixity };
         global.occurrence.hash(&mut hasher);
         group.iter().for_each(|chunk| layout.owners[*chunk] = Some(layout.entries.len()));
         layout.places.insert(global.clone(), layout.entries.len());
@@ -173,6 +194,36 @@ impl Lowered {
             node = parent;
         }
         node
+    }
+
+    /// Whether the node is `a ⊕ b` or a part of it, with an operator that is not built in.
+    pub(crate) fn is_infix(&self, node: NodeId) -> bool {
+        // The left operand is lowered before its operator.
+        let is_partial = |node: NodeId| match self.node(node) {
+            Node::Expr(Expr::Apply { function, argument }) => argument.node < *function,
+            Node::Pattern(Pattern::Name { head, arguments }) => {
+                arguments.first().is_some_and(|left| left.node < head.node)
+            }
+            _ => false,
+        };
+        is_partial(node)
+            || matches!(self.node(node), Node::Expr(Expr::Apply { function, .. }) if is_partial(*function))
+    }
+
+    /// The local definitions, wherever they are.
+    pub(crate) fn local_definitions(&self) -> impl Iterator<Item = &Definition> {
+        let bindings = self.meaning.declaration.nodes.iter().flat_map(|node| match node {
+            Node::Expr(
+                Expr::Let { bindings, .. }
+                | Expr::LetRec { bindings, .. }
+                | Expr::Where { bindings, .. },
+            ) => &bindings[..],
+            _ => &[],
+        });
+        bindings.filter_map(|binding| match binding {
+            Binding::Definition(definition) => Some(definition),
+            Binding::Pattern { .. } => None,
+        })
     }
 
     pub(crate) fn holes(&self) -> impl Iterator<Item = NodeId> {

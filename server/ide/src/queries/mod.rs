@@ -1,7 +1,9 @@
 //! From text to checked items.
 //!
 //! ```text
-//! text → layout(file) → source(item) → declaration(item) ─┐
+//! text → operators(file)
+//!          ↓
+//!        layout(file) → source(item) → declaration(item) ─┐
 //!          └→ names(file), imports(file) → resolutions(item) → checked(item) → signature(item)
 //!                                 order(file) → placement(item) ─┘             body(item), family(item)
 //! ```
@@ -10,6 +12,7 @@
 //! most edits, which is where salsa stops.
 
 mod checking;
+mod fixities;
 mod items;
 mod modules;
 mod order;
@@ -18,6 +21,7 @@ mod scopes;
 mod tests;
 
 pub(crate) use checking::{Program, Surroundings, checked, rechecked};
-pub(crate) use items::{Entry, Item, Lowered, layout, parsed_at};
+pub(crate) use fixities::{imported_operators, operators};
+pub(crate) use items::{Entry, Item, Lowered, layout, parsed_alone};
 pub(crate) use modules::{ImportFailure, importable, imports, reached, reaching, root};
 pub(crate) use scopes::{Viewpoint, names, resolutions};

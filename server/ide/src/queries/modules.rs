@@ -58,7 +58,7 @@ fn written(db: &dyn Db, file: File) -> Vec<Import> {
     layout.entries.iter().filter_map(import).collect()
 }
 
-fn find(db: &dyn Db, importer: File, module: &[Name]) -> Result<File, ImportFailure> {
+pub(super) fn find(db: &dyn Db, importer: File, module: &[Name]) -> Result<File, ImportFailure> {
     let endings: &[&str] = match importer.kind(db) {
         FileKind::Untyped => &["lam", "LAM"],
         FileKind::Lazuli | FileKind::Smalltt => &["lzl", "LZL", "stt"],

@@ -6,8 +6,11 @@ mod trial;
 use std::path::PathBuf;
 
 use lazuli_syntax::surface::{DeclarationKind, Name};
-use lazuli_syntax::{FileKind, KEYWORDS, TextRange, is_name, normalize_name};
+use lazuli_syntax::{
+    FileKind, KEYWORDS, TextRange, TextSize, is_name, is_operator, normalize_name,
+};
 use lazuli_term::ModuleId;
+use lazuli_term::print::prefix_name;
 
 use self::refusal::Line;
 pub use self::refusal::Refusal;
@@ -93,7 +96,9 @@ fn valid_name(text: &str) -> Result<Name, Refusal> {
     if KEYWORDS.iter().any(|(keyword, _)| *keyword == text) {
         return Err(Refusal::Keyword(text.into()));
     }
-    is_name(text).then(|| normalize_name(text)).ok_or_else(|| Refusal::InvalidName(text.to_owned()))
+    let text = text.strip_prefix('(').and_then(|it| it.strip_suffix(')')).unwrap_or(text);
+    let is_valid = is_name(text) || is_operator(text);
+    is_valid.then(|| normalize_name(text)).ok_or_else(|| Refusal::InvalidName(text.to_owned()))
 }
 
 /// What is declared beside the symbol with the name that it is to get.
@@ -113,12 +118,28 @@ fn rival(db: &dyn Db, symbol: &Symbol, new: &Name) -> Option<Symbol> {
 }
 
 fn edit(site: Site<'_>, occurrence: &Occurrence, new: &str) -> Edit {
-    let range = site.name_range(occurrence);
-    let old = &site.file.text(site.db)[range];
-    let text = match occurrence.spelling {
-        Spelling::PunnedField => format!("{new} = {old}"),
-        Spelling::PunnedValue => format!("{old} = {new}"),
-        _ => new.to_owned(),
+    let (file, range) = (site.file.text(site.db), site.name_range(occurrence));
+    let old = &file[range];
+    let is_between = |open: char, close: char| {
+        file[..range.start().into()].ends_with(open)
+            && file[range.end().into()..].starts_with(close)
+    };
+    let wider = || TextRange::new(range.start() - TextSize::new(1), range.end() + TextSize::new(1));
+    // An operator has brackets where a name has nothing, and nothing where a name has backticks.
+    let (range, text) = match (occurrence.spelling, is_operator(old), is_operator(new)) {
+        (Spelling::PunnedField | Spelling::PunnedValue, was_operator, _) => {
+            let range = if was_operator && is_between('(', ')') { wider() } else { range };
+            let mut sides = [prefix_name(old), prefix_name(new)];
+            if occurrence.spelling == Spelling::PunnedField {
+                sides.reverse();
+            }
+            (range, sides.join(" = "))
+        }
+        (_, true, false) if is_between('(', ')') => (wider(), new.to_owned()),
+        (_, true, false) => (range, format!("`{new}`")),
+        (_, false, true) if is_between('`', '`') => (wider(), new.to_owned()),
+        (_, false, true) => (range, prefix_name(new)),
+        _ => (range, new.to_owned()),
     };
     Edit { range, text }
 }
@@ -355,9 +376,9 @@ mod tests {
             expect![[r#"
                 refused: `match` is a keyword
 
-                refused: `two words` is not a name: begin with a letter, and go on with letters, digits, `_` or `'`
+                refused: `two words` is not a name: begin with a letter, and go on with letters, digits, `_` or `'`; or use symbols alone
 
-                refused: `` is not a name: begin with a letter, and go on with letters, digits, `_` or `'`
+                refused: `` is not a name: begin with a letter, and go on with letters, digits, `_` or `'`; or use symbols alone
 
                 refused: `length` is built in, and cannot be renamed
 

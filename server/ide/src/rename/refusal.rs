@@ -65,7 +65,7 @@ impl fmt::Display for Refusal {
             Self::Keyword(name) => write!(out, "`{name}` is a keyword"),
             Self::InvalidName(text) => write!(
                 out,
-                "`{text}` is not a name: begin with a letter, and go on with letters, digits, `_` or `'`"
+                "`{text}` is not a name: begin with a letter, and go on with letters, digits, `_` or `'`; or use symbols alone"
             ),
             Self::AlreadyDeclared { name, at } => {
                 write!(out, "`{name}` is already declared on {at}")

@@ -118,7 +118,10 @@ fn what_would_take_too_much_space_is_refused() {
     let overlapping = numbered(20, |it| format!("f{} = {it}\n", row(it)));
     for (source, message) in [
         (format!("f : {}Int\n{overlapping}", "Bool → ".repeat(40)), too_large),
-        (format!("x = letrec {members} in 1"), "a `letrec` has at most 3000 definitions"),
+        (
+            format!("x = letrec {members} in 1"),
+            "at most 3000 local definitions can be recursive together",
+        ),
         (format!("x = λ{parameters}. 1"), too_large),
         (format!("x : List Int =\n{lets}  [{}]", "?, ".repeat(1_000)), too_large),
     ] {

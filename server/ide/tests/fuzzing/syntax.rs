@@ -27,7 +27,9 @@ fn mutated_items(sources: &[Source], case: &mut Case) -> (String, FileKind) {
 }
 
 fn declarations(text: &str, kind: FileKind) -> Vec<Declaration> {
-    let items: Vec<_> = split(text).into_iter().map(|it| parse_item(&text[it], kind)).collect();
+    let operators = operators(text, kind);
+    let items: Vec<_> =
+        split(text).into_iter().map(|it| parse_item(&text[it], kind, &operators)).collect();
     let outlines: Vec<_> = items.iter().map(Parse::outline).collect();
     let lowered = group(&outlines).into_iter().map(|places| {
         let (declaration, map) = lower(&Vec::from_iter(places.iter().map(|it| &items[*it])), kind);
@@ -49,7 +51,7 @@ fn parser() {
             let (text, kind) = mutated_items(&sources, case);
             let parse = parse_file(&text, kind);
             assert_eq!(parse.syntax().to_string(), text);
-            assert_eq!(parse_term(&text, kind).syntax().to_string(), text);
+            assert_eq!(parse_term(&text, kind, &Default::default()).syntax().to_string(), text);
             for error in parse.errors() {
                 assert!(!text[error.range].is_empty(), "{error} points at nothing");
             }
@@ -65,14 +67,17 @@ fn formatter() {
     campaign::run("formatter", 600, &["changed"], |runner| {
         runner.each(|case| {
             let (text, kind) = mutated_items(&sources, case);
-            let items = format::items(&text, kind);
+            let items = format::items(&text, kind, &operators(&text, kind));
             if items.iter().any(|it| matches!(it.changes, Err(Obstacle::Unfaithful))) {
                 case.count("left alone by the guard");
             }
             let once = format::apply(&text, &items);
             if once != text {
                 case.count("changed");
-                assert_eq!(format::apply(&once, &format::items(&once, kind)), once);
+                assert_eq!(
+                    format::apply(&once, &format::items(&once, kind, &operators(&once, kind))),
+                    once
+                );
                 assert!(
                     format::comments(&once).eq(format::comments(&text)),
                     "other comments in\n{once}"
@@ -81,4 +86,8 @@ fn formatter() {
             }
         });
     });
+}
+
+fn operators(text: &str, kind: FileKind) -> lazuli_syntax::Operators {
+    lazuli_syntax::operators_of(text, kind, &Default::default())
 }

@@ -51,6 +51,10 @@ fn force(constructor: &Constructor) -> Term {
 
 fn compare(prim: Prim, constructor: &Constructor) -> Term {
     let count = constructor.fields.len() as u32;
+    if let Some(entries) = builtin::entries_of_map(constructor) {
+        let map = |first: u32| data_term(constructor, (first..first + count).rev().map(Term::var));
+        return call(prim, [count, 0].map(|first| entries.clone().apply([map(first)])));
+    }
     let test = |prim, index| call(prim, [Term::var(index + count), Term::var(index)]);
     let constant = |value| Term::data(builtin::boolean(value));
     let mut indices = explicit_fields(constructor);

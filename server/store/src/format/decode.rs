@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use lazuli_engine::Definition;
 use lazuli_term::{
-    Arm, Binder, Constructor, ConstructorInfo, Ctor, Field, Free, Global, Hole, Index, Kind,
-    Literal, Mark, Match, MatchStyle, ModuleId, Name, Pattern, Plicity, Prim, Term, builtin,
+    Arm, Associativity, Binder, Constructor, ConstructorInfo, Ctor, Field, Fixity, Free, Global,
+    Hole, Index, Kind, Literal, Mark, Match, MatchStyle, ModuleId, Name, Pattern, Plicity, Prim,
+    Term, builtin,
 };
 use rustc_hash::FxHashMap;
 
@@ -81,7 +82,17 @@ pub(crate) fn global_of(global: &schema::Global) -> Global {
         module: ModuleId(global.module),
         name: global.name.as_str().into(),
         occurrence: global.occurrence,
+        fixity: global.fixity.map(fixity_of),
     }
+}
+
+fn fixity_of(number: u32) -> Fixity {
+    let associativity = match number / 10 {
+        0 => Associativity::Left,
+        1 => Associativity::Right,
+        _ => Associativity::Neither,
+    };
+    Fixity::new(associativity, (number % 10) as u8)
 }
 
 fn pick<T: Clone>(table: &[T], place: u32) -> Checked<T> {
@@ -103,6 +114,7 @@ fn constructor(it: &schema::Constructor, globals: &[Global]) -> Checked<Construc
         family,
         tag: it.tag,
         name,
+        fixity: it.fixity.map(fixity_of),
         fields: fields.collect(),
         is_record: it.is_record,
     }))

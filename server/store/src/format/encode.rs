@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use lazuli_engine::Definition;
 use lazuli_term::{
-    Binder, Constructor, Ctor, Global, Kind, Literal, Mark, Match, MatchStyle, Name, Pattern,
-    Plicity, Term, with_stack,
+    Associativity, Binder, Constructor, Ctor, Fixity, Global, Kind, Literal, Mark, Match,
+    MatchStyle, Name, Pattern, Plicity, Term, with_stack,
 };
 use rustc_hash::FxHashMap;
 
@@ -39,7 +39,17 @@ pub(crate) fn global_message(global: &Global) -> schema::Global {
         module: global.module.0,
         name: global.name.to_string(),
         occurrence: global.occurrence,
+        fixity: global.fixity.map(fixity_number),
     }
+}
+
+fn fixity_number(fixity: Fixity) -> u32 {
+    let grouping = match fixity.associativity {
+        Associativity::Left => 0,
+        Associativity::Right => 10,
+        Associativity::Neither => 20,
+    };
+    grouping + u32::from(fixity.level)
 }
 
 #[derive(Default)]
@@ -186,6 +196,7 @@ impl Encoder {
                         .map(|field| field.plicity == Plicity::Implicit)
                         .collect(),
                     is_record: constructor.is_record,
+                    fixity: constructor.fixity.map(fixity_number),
                 };
                 it.code.constructors.push(message);
             },

@@ -120,6 +120,9 @@ pub(crate) struct Global {
     pub(crate) name: String,
     #[prost(uint32, tag = "3")]
     pub(crate) occurrence: u32,
+    /// For an operator, its level, plus 10 if it groups to the right or 20 if to neither side.
+    #[prost(uint32, optional, tag = "4")]
+    pub(crate) fixity: Option<u32>,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -136,6 +139,9 @@ pub(crate) struct Constructor {
     pub(crate) are_implicit: Vec<bool>,
     #[prost(bool, tag = "6")]
     pub(crate) is_record: bool,
+    /// As in [`Global`].
+    #[prost(uint32, optional, tag = "7")]
+    pub(crate) fixity: Option<u32>,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]

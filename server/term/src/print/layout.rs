@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{BinderId, Layout, Options, Token, literal};
+use super::precedence::Level;
+use super::{BinderId, Layout, Options, Token, literal, prefix_name};
 use crate::{
     Arm, Binder, Ctor, Index, Kind, Literal, Mark, Match, MatchStyle, Name, Pattern, Plicity, Term,
     builtin,
@@ -10,24 +11,6 @@ use crate::{
 
 /// Shared terms inside each other can stand for an exponentially long text.
 const MOST_SHARED: u32 = 50_000;
-
-/// How tightly a form binds; it is bracketed where a higher level is needed.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Level {
-    /// Only here may a `match` stand bare: no `|` of an outer one follows.
-    Match,
-    Binder,
-    Product,
-    Or,
-    And,
-    Compare,
-    Cons,
-    Sum,
-    Factor,
-    Negation,
-    Application,
-    Atom,
-}
 
 pub(super) enum Task<'a> {
     Term(&'a Term, Level),
@@ -103,7 +86,7 @@ impl<'a> Printer<'a> {
     /// Plans a form of level `own` where `needed` is asked for. `form` is given the level that
     /// its last part needs if that part extends as far right as it can.
     pub(super) fn form(&mut self, own: Level, needed: Level, form: impl FnOnce(&mut Self, Level)) {
-        if own < needed {
+        if !own.fits(needed) {
             self.text("(");
             form(self, Level::Match);
             self.text(")");
@@ -146,14 +129,19 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn variable(&mut self, index: Index) {
+    /// The name that the programmer gave a variable.
+    pub(super) fn name_of(&self, index: Index) -> Option<&'a str> {
+        self.scope.iter().rev().nth(index.0 as usize).map(|binder| self.binders[binder.0])
+    }
+
+    pub(super) fn variable(&mut self, index: Index) {
         match self.scope.iter().rev().nth(index.0 as usize) {
             Some(binder) => self.emit(Token::Refer(*binder)),
             None => self.text(format!("#{}", index.0 as usize - self.scope.len())),
         }
     }
 
-    fn literal(&mut self, value: &Literal, level: Level) {
+    pub(super) fn literal(&mut self, value: &Literal, level: Level) {
         let limit = self.options.limit;
         let text = match value {
             Literal::Int(value) => literal::integer(value, limit),
@@ -303,7 +291,7 @@ impl<'a> Printer<'a> {
         self.close(ids.len());
     }
 
-    fn binding(&mut self, id: BinderId, ty: Option<&'a Term>, value: &'a Term) {
+    pub(super) fn binding(&mut self, id: BinderId, ty: Option<&'a Term>, value: &'a Term) {
         self.emit(Token::Declare(id));
         self.annotation(ty);
         self.text(" = ");
@@ -339,7 +327,7 @@ impl<'a> Printer<'a> {
             }),
             (MatchStyle::Field(field), [Arm { pattern: Pattern::Data(record), .. }]) => {
                 self.term(scrutinee, Level::Atom);
-                self.text(format!(".{}", record.fields[field as usize].name));
+                self.text(format!(".{}", prefix_name(&record.fields[field as usize].name)));
             }
             _ => self.form(Level::Match, level, |this, _| {
                 this.text("match ");
@@ -365,17 +353,22 @@ impl<'a> Printer<'a> {
             Pattern::Literal(literal) => return self.literal(literal, Level::Match),
             Pattern::Data(constructor) => constructor,
         };
-        let options = self.options;
-        let is_needed = |place: usize| {
-            let index = Index((ids.len() - 1 - place) as u32);
-            arm.body.mentions_where(index, |parent, part| options.shows(parent, part))
-        };
-        let implicits = options.implicits
-            || (constructor.fields.iter().enumerate())
-                .any(|(place, field)| field.plicity == Plicity::Implicit && is_needed(place));
-        self.constructed(constructor, implicits, |this, place, _| {
+        self.constructed(constructor, self.shows_implicit_fields(arm), |this, place, _| {
             this.emit(Token::Declare(ids[place]));
         });
+    }
+
+    pub(super) fn shows_implicit_fields(&self, arm: &Arm<Term>) -> bool {
+        let (Pattern::Data(constructor), options) = (&arm.pattern, self.options) else {
+            return false;
+        };
+        let is_needed = |place: usize| {
+            let index = Index((arm.names.len() - 1 - place) as u32);
+            arm.body.mentions_where(index, |parent, part| options.shows(parent, part))
+        };
+        options.implicits
+            || (constructor.fields.iter().enumerate())
+                .any(|(place, field)| field.plicity == Plicity::Implicit && is_needed(place))
     }
 }
 

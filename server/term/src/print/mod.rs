@@ -4,15 +4,19 @@
 //! loops, since a result can be millions of nodes deep.
 
 mod layout;
+mod lists;
 mod literal;
 mod names;
 mod notation;
+mod operators;
+mod precedence;
 
 use std::borrow::Cow;
 
 use crate::{Kind, Name, Plicity, Term};
 
 pub use literal::{float, quoted};
+pub use precedence::{is_operator, prefix_name};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Options {
@@ -91,6 +95,14 @@ enum Token<'a> {
     Open(BinderId),
     /// The innermost binder goes out of scope.
     Close,
+    /// The next name stands between its operands. Elsewhere an operator is put in brackets.
+    Infix,
+    /// The qualifiers of a comprehension begin. They are laid out first, since they bind.
+    Qualifiers,
+    /// Its element begins.
+    Element,
+    /// The element ends, and moves before the qualifiers.
+    EndOfElement,
 }
 
 struct Layout<'a> {

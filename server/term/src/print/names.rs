@@ -4,25 +4,49 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use super::{BinderId, Layout, Token};
+use super::{BinderId, FOCUS_EDGE, Layout, Token, is_operator};
 
 pub(super) fn spell(layout: &Layout<'_>) -> String {
     let names = Namer::new(layout).name_all();
     let mut text = String::new();
+    // For each open comprehension, where its qualifiers begin and then where its element does.
+    let mut comprehensions: Vec<(usize, Option<usize>)> = Vec::new();
+    let mut is_infix = false;
     for token in &layout.tokens {
-        let piece: &str = match token {
-            Token::Text(piece) => piece,
+        let name: &str = match token {
             Token::Constant(name) => name,
             Token::Declare(binder) | Token::Refer(binder) => &names[binder.0],
-            Token::Open(_) | Token::Close => "",
+            _ => "",
         };
-        // `{-` would open a comment.
-        if piece.starts_with('-') && text.trim_end_matches(super::FOCUS_EDGE).ends_with('{') {
-            text.push(' ');
+        match token {
+            Token::Text(piece) => {
+                // `{-` would open a comment.
+                if piece.starts_with('-') && text.trim_end_matches(FOCUS_EDGE).ends_with('{') {
+                    text.push(' ');
+                }
+                text.push_str(piece);
+            }
+            Token::Qualifiers => comprehensions.push((text.len(), None)),
+            Token::Element => {
+                comprehensions.last_mut().into_iter().for_each(|it| it.1 = Some(text.len()))
+            }
+            Token::EndOfElement => {
+                comprehensions.pop().into_iter().for_each(|it| hoist(&mut text, it))
+            }
+            _ if is_operator(name) && !is_infix => text.extend(["(", name, ")"]),
+            _ => text.push_str(name),
         }
-        text.push_str(piece);
+        is_infix = matches!(token, Token::Infix);
     }
+    // Those that were cut short.
+    comprehensions.into_iter().rev().for_each(|it| hoist(&mut text, it));
     text
+}
+
+/// Moves the element of a comprehension from the end of the text to before its qualifiers.
+fn hoist(text: &mut String, (qualifiers, element): (usize, Option<usize>)) {
+    let element = element.map_or_else(|| "…".to_owned(), |start| text.split_off(start));
+    text.insert_str(qualifiers, &element);
 }
 
 /// Places are indices of tokens.
@@ -50,7 +74,7 @@ impl<'a> Namer<'a> {
                 Token::Constant(name) => constants.entry(*name).or_default().push(place),
                 Token::Open(binder) => open.push(binder.0),
                 Token::Close => open.pop().into_iter().for_each(|it| scope_ends[it] = place),
-                Token::Text(_) | Token::Declare(_) => {}
+                _ => {}
             }
         }
         let (visible, next_suffix) = Default::default();
@@ -92,7 +116,7 @@ impl<'a> Namer<'a> {
         let resume = self.next_suffix.get(stem).copied().unwrap_or(RETRIED);
         let (suffix, name) = (1..RETRIED)
             .chain(resume..)
-            .map(|suffix| (suffix, format!("{stem}{suffix}")))
+            .map(|suffix| (suffix, numbered(stem, suffix)))
             .find(|(_, name)| !self.captures(name, start, end))
             .expect("finitely many names are taken");
         self.next_suffix.insert(stem, resume.max(suffix + 1));
@@ -106,5 +130,16 @@ impl<'a> Namer<'a> {
         let shadowed = self.visible.get(name).and_then(|binders| binders.last());
         shadowed.is_some_and(|binder| within(&self.references[binder.0]))
             || self.constants.get(name).is_some_and(within)
+    }
+}
+
+/// An operator can end only in lowered digits.
+fn numbered(stem: &str, number: u32) -> String {
+    let lowered = |digit: char| char::from_u32('₀' as u32 + digit.to_digit(10)?);
+    let digits = number.to_string();
+    if is_operator(stem) {
+        stem.chars().chain(digits.chars().filter_map(lowered)).collect()
+    } else {
+        format!("{stem}{digits}")
     }
 }

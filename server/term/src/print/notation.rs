@@ -1,12 +1,14 @@
-//! Applications, and the notation that some heads have: operators, lists, pairs and records.
+//! Applications, and the notation that some heads have: numerals, pairs and records.
 
 use num_bigint::BigInt;
 
-use super::Token;
-use super::layout::{Level, Printer};
-use crate::{ConstructorInfo, Ctor, Index, Kind, Mark, Plicity, Prim, Term, builtin};
+use super::layout::Printer;
+use super::precedence::{CONS, Level, POWER, SUM, built_in_symbol};
+use super::{Token, prefix_name};
+use crate::Associativity::{Left, Right};
+use crate::{ConstructorInfo, Ctor, Fixity, Index, Kind, Mark, Plicity, Prim, Term, builtin};
 
-type Arguments<'a> = [(&'a Term, Plicity)];
+pub(super) type Arguments<'a> = [(&'a Term, Plicity)];
 
 impl<'a> Printer<'a> {
     pub(super) fn application(&mut self, term: &'a Term, level: Level) {
@@ -41,38 +43,40 @@ impl<'a> Printer<'a> {
         if !self.options.implicits {
             arguments.retain(|(_, plicity)| *plicity == Plicity::Explicit);
         }
-        match (head.kind(), operator(head), &arguments[..]) {
-            (Kind::Ctor(Ctor::Focus), _, [(redex, _)]) => {
+        if self.operation(head, &arguments, level) || self.list_notation(head, &arguments) {
+            return;
+        }
+        match (head.kind(), &arguments[..]) {
+            (Kind::Ctor(Ctor::Focus), [(redex, _)]) => {
                 self.text(super::FOCUS_EDGE);
                 self.term(redex, level);
                 self.text(super::FOCUS_EDGE);
             }
-            (Kind::Ctor(Ctor::Note { .. } | Ctor::Ascription), _, [.., (inner, _)]) => {
+            (Kind::Ctor(Ctor::Note { .. } | Ctor::Ascription), [.., (inner, _)]) => {
                 self.term(inner, level)
             }
-            (_, Some(symbol), [(left, _), (right, _)]) => self.infix(level, left, symbol, right),
-            (Kind::Prim(Prim::Negate, _), _, [(operand, _)])
+            (Kind::Prim(Prim::Negate, _), [(operand, _)])
                 if !matches!(operand.kind(), Kind::Ctor(Ctor::Literal(_))) =>
             {
                 self.form(Level::Negation, level, |this, _| {
                     this.text("-");
-                    this.term(operand, Level::Application);
+                    this.term(operand, Level::Infix(POWER));
                 });
             }
-            (Kind::Prim(Prim::Negate, _), _, [(operand, _)]) => {
+            (Kind::Prim(Prim::Negate, _), [(operand, _)]) => {
                 self.form(Level::Negation, level, |this, _| {
                     this.text("-(");
                     this.term(operand, Level::Match);
                     this.text(")");
                 });
             }
-            (Kind::Ctor(Ctor::Type(family)), _, [(first, _), (second, _)])
+            (Kind::Ctor(Ctor::Type(family)), [(first, _), (second, _)])
                 if family.is_prelude("Sigma")
                     && matches!(second.kind(), Kind::Bind(Mark::Lambda, ..)) =>
             {
                 self.form(Level::Product, level, |this, _| this.pair_type(first, second));
             }
-            (_, _, []) => self.head(head, level),
+            (_, []) => self.head(head, level),
             _ => self.form(Level::Application, level, |this, _| {
                 this.head(head, Level::Application);
                 for (argument, plicity) in &arguments {
@@ -82,8 +86,8 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn head(&mut self, head: &'a Term, level: Level) {
-        match (head.kind(), operator(head)) {
+    pub(super) fn head(&mut self, head: &'a Term, level: Level) {
+        match (head.kind(), built_in_symbol(head)) {
             (_, Some(symbol)) => self.text(format!("({symbol})")),
             (Kind::Global(global) | Kind::Ctor(Ctor::Type(global)), _) => {
                 self.emit(Token::Constant(&global.name));
@@ -98,7 +102,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn argument(&mut self, plicity: Plicity, argument: impl FnOnce(&mut Self, Level)) {
+    pub(super) fn argument(&mut self, plicity: Plicity, argument: impl FnOnce(&mut Self, Level)) {
         match plicity {
             Plicity::Explicit => {
                 self.text(" ");
@@ -112,22 +116,6 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub(super) fn infix(&mut self, level: Level, left: &'a Term, symbol: &'a str, right: &'a Term) {
-        let (own, of_left, of_right) = match symbol {
-            "*" | "/" | "%" => (Level::Factor, Level::Factor, Level::Negation),
-            "+" | "-" => (Level::Sum, Level::Sum, Level::Factor),
-            "::" | "++" => (Level::Cons, Level::Sum, Level::Cons),
-            "&&" => (Level::And, Level::Compare, Level::And),
-            "||" => (Level::Or, Level::And, Level::Or),
-            _ => (Level::Compare, Level::Cons, Level::Cons),
-        };
-        self.form(own, level, |this, _| {
-            this.term(left, of_left);
-            this.text(format!(" {symbol} "));
-            this.term(right, of_right);
-        });
-    }
-
     fn pair_type(&mut self, first: &'a Term, family: &'a Term) {
         let Kind::Bind(_, binder, second) = family.kind() else { return };
         let is_dependent = second.mentions(Index(0));
@@ -135,7 +123,7 @@ impl<'a> Printer<'a> {
         if is_dependent {
             self.parameters(&[id], Plicity::Explicit, Some(first));
         } else {
-            self.term(first, Level::Or);
+            self.term(first, Level::Operation);
         }
         self.text(" × ");
         self.open(id);
@@ -163,9 +151,7 @@ impl<'a> Printer<'a> {
             return self.natural(term, level);
         }
         let implicits = self.options.implicits;
-        let shows_fields = fields.iter().any(|(_, it)| implicits || *it == Plicity::Explicit);
-        let is_atom = !shows_fields || constructor.same(&builtin::PAIR);
-        self.form(if is_atom { Level::Atom } else { Level::Application }, level, |this, _| {
+        self.form(level_of_constructed(constructor, implicits), level, |this, _| {
             this.constructed(constructor, implicits, |this, place, level| {
                 this.term(fields[place].0, level);
             });
@@ -184,9 +170,13 @@ impl<'a> Printer<'a> {
         } else if constructor.same(&builtin::UNIT) {
             self.text("()");
         } else if constructor.same(&builtin::CONS) {
-            field(self, 0, Level::Sum);
+            field(self, 0, Level::of_operand(CONS, Left));
             self.text(" :: ");
-            field(self, 1, Level::Cons);
+            field(self, 1, Level::of_operand(CONS, Right));
+        } else if let Some((fixity, [left, right])) = as_infix(constructor, implicits) {
+            field(self, left, Level::of_operand(fixity, Left));
+            self.spaced_operator(|this| this.emit(Token::Constant(&constructor.name)));
+            field(self, right, Level::of_operand(fixity, Right));
         } else if constructor.same(&builtin::PAIR) {
             self.text("(");
             field(self, 0, Level::Match);
@@ -194,9 +184,10 @@ impl<'a> Printer<'a> {
             field(self, 1, Level::Match);
             self.text(")");
         } else if constructor.is_record {
-            self.text(format!("record {} {{", constructor.name));
+            self.text(format!("record {} {{", prefix_name(&constructor.name)));
             for (place, info) in constructor.fields.iter().enumerate() {
-                self.text(format!("{} {} = ", if place == 0 { "" } else { "," }, info.name));
+                let separator = if place == 0 { "" } else { "," };
+                self.text(format!("{separator} {} = ", prefix_name(&info.name)));
                 field(self, place, Level::Match);
             }
             self.text(" }");
@@ -208,28 +199,6 @@ impl<'a> Printer<'a> {
                 }
             }
         }
-    }
-
-    fn list(&mut self, term: &'a Term, level: Level) {
-        let (elements, tail) = chain(term, &builtin::CONS);
-        let ending = match tail.kind() {
-            Kind::Ctor(Ctor::Data(it)) if it.same(&builtin::NIL) => "]",
-            Kind::Ctor(Ctor::Elided) => ", …]",
-            _ => {
-                return self.form(Level::Cons, level, |this, _| {
-                    for element in elements {
-                        this.term(element, Level::Sum);
-                        this.text(" :: ");
-                    }
-                    this.term(tail, Level::Cons);
-                });
-            }
-        };
-        for (place, element) in elements.into_iter().enumerate() {
-            self.text(if place == 0 { "[" } else { ", " });
-            self.term(element, Level::Match);
-        }
-        self.text(ending);
     }
 
     fn natural(&mut self, term: &'a Term, level: Level) {
@@ -244,9 +213,9 @@ impl<'a> Printer<'a> {
             return self.text(total.to_string());
         }
         let (Ok(count), true) = (usize::try_from(&total), is_unary) else {
-            return self.form(Level::Sum, level, |this, _| {
+            return self.form(Level::Infix(SUM), level, |this, _| {
                 this.text(format!("{total} + "));
-                this.term(base, Level::Factor);
+                this.term(base, Level::of_operand(SUM, Right));
             });
         };
         self.form(Level::Application, level, |this, _| {
@@ -262,7 +231,7 @@ impl<'a> Printer<'a> {
 }
 
 /// Follows `link` through its last field. Gives the first field of each link, and what ends them.
-fn chain<'a>(mut term: &'a Term, link: &ConstructorInfo) -> (Vec<&'a Term>, &'a Term) {
+pub(super) fn chain<'a>(mut term: &'a Term, link: &ConstructorInfo) -> (Vec<&'a Term>, &'a Term) {
     let mut firsts = Vec::new();
     loop {
         let (head, fields) = term.spine();
@@ -276,14 +245,24 @@ fn chain<'a>(mut term: &'a Term, link: &ConstructorInfo) -> (Vec<&'a Term>, &'a 
     }
 }
 
-fn operator(head: &Term) -> Option<&'static str> {
-    match head.kind() {
-        Kind::Prim(prim, _) => Some(prim.name()).filter(|it| !it.starts_with(char::is_alphabetic)),
-        Kind::Global(global) if *global == builtin::APPEND => Some("++"),
-        Kind::Global(global) => (builtin::NAT_OPERATORS.iter())
-            .find(|(_, name)| global.is_prelude(name))
-            .map(|(prim, _)| prim.name()),
-        Kind::Ctor(Ctor::Data(constructor)) if constructor.same(&builtin::CONS) => Some("::"),
-        _ => None,
+/// The fixity and the places of the operands, if the constructor is written between two fields.
+fn as_infix(constructor: &ConstructorInfo, implicits: bool) -> Option<(Fixity, [usize; 2])> {
+    let fixity = constructor.fixity.filter(|_| !constructor.is_record)?;
+    let fields = constructor.fields.iter().enumerate();
+    let explicit: Vec<usize> =
+        fields.filter(|it| it.1.plicity == Plicity::Explicit).map(|it| it.0).collect();
+    let hides_nothing = explicit.len() == constructor.fields.len();
+    Some((fixity, explicit.try_into().ok().filter(|_| hides_nothing || !implicits)?))
+}
+
+/// The level of what [`Printer::constructed`] plans.
+pub(super) fn level_of_constructed(constructor: &ConstructorInfo, implicits: bool) -> Level {
+    let mut fields = constructor.fields.iter();
+    let shows_fields = fields.any(|it| implicits || it.plicity == Plicity::Explicit);
+    match as_infix(constructor, implicits) {
+        Some((fixity, _)) => Level::Infix(fixity),
+        None if constructor.same(&builtin::CONS) => Level::Infix(CONS),
+        None if shows_fields && !constructor.same(&builtin::PAIR) => Level::Application,
+        None => Level::Atom,
     }
 }

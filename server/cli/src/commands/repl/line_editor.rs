@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
+use lazuli_syntax::{KEYWORDS, SOFT_KEYWORDS, continues_name};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -83,11 +84,9 @@ impl Completer for Names {
                 return FilenameCompleter::new().complete_path(line, at);
             }
             _ => {
-                let is_part =
-                    |it: char| (it.is_alphanumeric() && it != 'λ') || it == '_' || it == '\'';
-                let names =
-                    self.0.iter().map(String::as_str).chain(lazuli_ide::KEYWORDS.map(|it| it.0));
-                (before.trim_end_matches(is_part).len(), names.collect())
+                let keywords = KEYWORDS.map(|it| it.0).into_iter().chain(SOFT_KEYWORDS);
+                let names = self.0.iter().map(String::as_str).chain(keywords);
+                (before.trim_end_matches(continues_name).len(), names.collect())
             }
         };
         let fitting = known.into_iter().filter(|name| name.starts_with(&before[start..]));

@@ -14,13 +14,16 @@ use crate::exit::{Exit, Finished, Stop};
 use crate::limits::{CheckingOptions, MemoryOption};
 use crate::render;
 
-const COMMANDS: [&str; 6] = [":type", ":whnf", ":load", ":reload", ":help", ":quit"];
+const COMMANDS: [&str; 8] =
+    [":type", ":whnf", ":step", ":doc", ":load", ":reload", ":help", ":quit"];
 
 const HELP: &str = "\
-TERM          its normal form
-NAME = TERM   defines a name; `data`, `record`, `import` and directives work too
+TERM          its normal form, which is then called `it`
+NAME = TERM   defines a name, with or without `let`; any other item of a file works too
 :type TERM    its type, and the types of its holes
 :whnf TERM    its weak head normal form
+:step TERM    each step on the way to its normal form
+:doc NAME     its type and its documentation
 :load FILE    takes that file's names
 :reload       reads the files again, and keeps what was defined here
 :quit         or Ctrl-D
@@ -66,16 +69,18 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     }
 }
 
-fn read(editor: &mut LineEditor, session: &Session<'_>) -> io::Result<Line> {
+fn read(editor: &mut LineEditor, session: &Session<'_>) -> Result<Line, Stop> {
     let mut input = match editor.read("λ> ")? {
-        Line::Text(first) if !first.starts_with(':') && session.classify(&first).is_unfinished => {
+        Line::Text(first) if !first.starts_with(':') && session.classify(&first)?.is_unfinished => {
             first
         }
         other => return Ok(other),
     };
     loop {
         match editor.read(" | ")? {
-            Line::Text(line) if !line.trim().is_empty() => input = session.continued(input, &line),
+            Line::Text(line) if !line.trim().is_empty() => {
+                input = session.continued(input, &line)?
+            }
             Line::Cancelled => return Ok(Line::Cancelled),
             Line::Text(_) | Line::End => return Ok(Line::Text(input)),
         }
@@ -96,10 +101,15 @@ fn obey(session: &mut Session<'_>, input: &str) -> Result<Next, Stop> {
     let word = if word == ":?" { ":help" } else { word };
     let complain = |message: String| writeln!(anstream::stderr(), "{}", render::error(&message));
     match (COMMANDS.into_iter().find(|it| word.len() > 1 && it.starts_with(word)), rest.trim()) {
-        (Some(name @ (":type" | ":whnf")), "") => complain(format!("`{name}` needs a term"))?,
+        (Some(name @ (":type" | ":whnf" | ":step")), "") => {
+            complain(format!("`{name}` needs a term"))?
+        }
         (Some(":load"), "") => complain("`:load` needs a file".to_owned())?,
-        (Some(":type"), term) => session.evaluate(term, Directive::Check)?,
-        (Some(":whnf"), term) => session.evaluate(term, Directive::Whnf)?,
+        (Some(":doc"), "") => complain("`:doc` needs a name".to_owned())?,
+        (Some(":type"), term) => _ = session.evaluate(term, Directive::Check)?,
+        (Some(":whnf"), term) => _ = session.evaluate(term, Directive::Whnf)?,
+        (Some(":step"), term) => session.step(term)?,
+        (Some(":doc"), name) => session.document(name)?,
         (Some(":load"), file) => session.reload(Some(file.trim_matches('"').into()))?,
         (Some(":reload"), _) => session.reload(None)?,
         (Some(":quit"), _) => return Ok(Next::Quit),
