@@ -146,14 +146,17 @@ export const steps: Record<string, (editor: Editor) => Promise<void>> = {
 
   "abbreviations become symbols, but not in binders or strings": async (editor) => {
     await editor.show("");
-    await editor.type(String.raw`f : A \to \Gamma\_1 = \lambda a. \x. \alpha. g "\to " to end`);
-    await sees(editor.code, String.raw`f : A → Γ₁ = λ a. \x. \alpha. g "\to " to end`);
+    await editor.type(String.raw`f : A \to \Gamma\_1 = \lambda a. \x. \alpha. g \circ h "\to " to end`);
+    await sees(editor.code, String.raw`f : A → Γ₁ = λ a. \x. \alpha. g ∘ h "\to " to end`);
   },
 
   "a new line is indented inside an item": async (editor) => {
     await editor.show("");
     await editor.type("answer =\n6 * 7");
     await sees(editor.code, /^answer =.*\n +6 \* 7/);
+    await editor.show("");
+    await editor.type("answer =\nsix\nwhere\nsix = 6");
+    await sees(editor.code, /\n( +)where.*\n\1 +six = 6/);
   },
 
   "the tour shows what it promises": async (editor) => {

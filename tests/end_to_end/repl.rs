@@ -109,3 +109,45 @@ fn on_a_terminal_it_completes_remembers_reloads_and_survives_ctrl_c() {
     drop(terminal);
     enter(&mut start(), "\x10", "999");
 }
+
+#[test]
+fn let_it_doc_and_step() {
+    let input = "let x = 3\nx + 1\nit * 2\n1 / 0\nit\nlet y = 2 in y\n:doc $\n:step x + 1\n";
+    expect_session(
+        input,
+        expect![[r#"
+        status 0
+        -- stdout
+        4
+        8
+        8
+        2
+        ($) : {A B : Type} → (A → B) → A → B
+        Application that binds more loosely than any other operator: `f $ g x` is `f (g x)`.
+           0  ⟦x⟧ + 1
+                ↓ unfold `x`
+           1  ⟦3 + 1⟧
+                ↓ compute `+`
+           2  4
+        -- stderr
+        error: division by zero
+         --> <input>:1:1
+          |
+        1 | 1 / 0
+          | ^^^^^
+    "#]],
+    );
+}
+
+#[test]
+fn an_operator_keeps_its_fixity_in_later_inputs() {
+    expect_session(
+        "infixr 6 <+>\na <+> b = a - b + 0\n9 <+> 3 <+> 1\n",
+        expect![[r#"
+        status 0
+        -- stdout
+        7
+        -- stderr
+    "#]],
+    );
+}

@@ -4,14 +4,19 @@ endif
 
 syntax iskeyword @,48-57,_,',192-255
 
-syntax match lazuliOperator "[-+*/%<>=!&|:→←×]"
+syntax match lazuliOperator "[-+*/%<>=!&|:$^~@·×]\|\.\.\|`[^` ]\+`"
+" The arrows and the mathematical operators, but for those that are names.
+syntax match lazuliOperator "[⊥⊤]\@!\%([←-⇿]\|[∀-⋿]\|[⟰-⟿]\|[⨀-⫿]\)"
 syntax match lazuliLambda "[λ\\]"
 syntax match lazuliDefinition "^λ\@!\K\k*"
 syntax match lazuliNumber "\<\d\+\%(\.\d\+\)\=\%([eE][-+]\=\d\+\)\=\>"
-syntax match lazuliHole "?\k*"
+syntax match lazuliHole "[<>!|&$^~]\@1<!?\k*"
 syntax match lazuliDirective "#\%(eval\|whnf\|check\|assert\)\>"
 
 syntax keyword lazuliKeyword let letrec in do typeof
+" These are names where no keyword can stand.
+syntax match lazuliKeyword "[ \t(]\@1<=\%(where\|rewrite\|calc\|by\)\>"
+syntax match lazuliStructure "^\%(infix[lr]\=\ze\s\+\d\|postulate\ze\s[^=]\+:[^=]*$\)"
 syntax keyword lazuliConditional if then else match with
 syntax keyword lazuliStructure data record
 syntax keyword lazuliImport import

@@ -445,4 +445,11 @@ mod tests {
             check(source, 9, expect![""]);
         }
     }
+
+    #[test]
+    fn the_names_of_a_where_a_generator_and_a_signature_are_offered() {
+        check("f (n : Int) : Int = hel$0\n  where helper = n", 1, expect!["*helper : Int"]);
+        check("x = [ele$0 | element ← [1 .. 3]]", 1, expect!["element : Int"]);
+        check("x = 12 `gc$0", 1, expect!["gcd : Int → Int → Int"]);
+    }
 }

@@ -264,4 +264,35 @@ mod tests {
         "#]],
         );
     }
+
+    #[test]
+    fn operators_and_the_names_of_a_where_have_types_and_values() {
+        check(
+            "x = [5, 6] $0!! 1",
+            expect![[r#"
+            !! : {A : Type} {callSite : CallSite} → List A → Int → A
+              Value λ xs n. index xs n
+            [5, 6] !! 1 : Int
+              Value 6
+            The element at an index from 0. It fails if there is none.
+        "#]],
+        );
+        check(
+            "x = 12 `$0gcd` 18",
+            expect![[r#"
+            gcd : Int → Int → Int
+              Value λ a b. if b == 0 then abs a else gcd b (a % b)
+            12 `gcd` 18 : Int
+              Value 6
+            The greatest common divisor.
+        "#]],
+        );
+        check(
+            "f (n : Int) | $0k > 0 = 1 | otherwise = 0 where k = 2 * 3",
+            expect![[r#"
+            k : Int
+              Value 6
+        "#]],
+        );
+    }
 }

@@ -117,8 +117,6 @@ impl Parser<'_> {
         };
         if self.at(Dot) || (self.at(DotDot) && opener.kind != LeftBracket) {
             self.unexpected();
-        } else if self.at(Where) && opener.partner.is_some() {
-            self.habit(Habit::InnerWhere);
         } else if self.at(In) && opener.kind == LeftBracket && opener.partner.is_some() {
             self.habit(Habit::GeneratorIn);
         } else if !self.recovering {
@@ -178,7 +176,7 @@ impl Parser<'_> {
         }
     }
 
-    /// `case` and `of` are names, so they are suspects only once something is wrong.
+    /// `case`, `of` and `where` are names, so they are suspects only once something is wrong.
     pub(super) fn explain_habits(&mut self) {
         let Some(first) = self.errors.first() else { return };
         let declaration = match self.spelling(0) {
@@ -208,14 +206,18 @@ impl Parser<'_> {
         let find = |word: &str| {
             self.tokens
                 .iter()
-                .take_while(|token| token.range.start() < first.range.start())
-                .find(|token| token.kind == Name && &self.text[token.range] == word)
+                .take_while(|token| token.range.start() <= first.range.start())
+                .find(|token| &self.text[token.range] == word)
                 .map(|token| token.range)
         };
-        if let Some((case, of)) = find("case").zip(find("of"))
-            && case.start() < of.start()
-        {
-            self.errors = vec![SyntaxError::new(ErrorKind::Habit(Habit::CaseOf), case)];
-        }
+        let is_paired = |at| self.tokens.iter().any(|it| it.range == at && it.partner.is_some());
+        let is_in_brackets = matches!(first.kind, ErrorKind::UnclosedBracket { .. })
+            && first.related().is_some_and(|(opener, _)| is_paired(opener));
+        let (habit, range) = match (find("case"), find("of"), find("where")) {
+            (Some(case), Some(of), _) if case.start() < of.start() => (Habit::CaseOf, case),
+            (_, _, Some(word)) if is_in_brackets => (Habit::InnerWhere, word),
+            _ => return,
+        };
+        self.errors = vec![SyntaxError::new(ErrorKind::Habit(habit), range)];
     }
 }

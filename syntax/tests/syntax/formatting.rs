@@ -252,3 +252,34 @@ fn a_tab_in_a_string_does_not_move_what_follows_at_each_run() {
     assert!(once.starts_with("f \"\t1\" = 1 -- one\n"), "{once}");
     assert_eq!(formatted(&once), once);
 }
+
+#[test]
+fn guards_where_operators_and_chains() {
+    check(
+        r#"infixl   6  <+>
+a<+>b=a `max`  b
+f all @ (x::_)
+     |x>0=[ y|y<-[1..x],odd y]
+     |otherwise=z
+      where
+           z=[]
+           w=[1,3 ..]
+p=calc a
+        ≡ b   by q
+        ≡ ccc by rewrite r in refl
+"#,
+        expect![[r#"
+            infixl 6 <+>
+            a <+> b = a `max` b
+            f all@(x :: _)
+              | x > 0 = [y | y <- [1 .. x], odd y]
+              | otherwise = z
+              where
+                z = []
+                w = [1, 3 ..]
+            p = calc a
+              ≡ b   by q
+              ≡ ccc by rewrite r in refl
+        "#]],
+    );
+}

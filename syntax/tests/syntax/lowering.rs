@@ -294,3 +294,36 @@ o = do
         "#]],
     );
 }
+
+#[test]
+fn operators_group_by_their_fixities_and_undeclared_runs_split() {
+    check(
+        Lazuli,
+        "infixr 5 +++\ninfixl 7 `by`\na = x +++ y + z +++ w\nb = x `by` y `by` z + w\nc = 1+-2\n",
+        expect![[r#"
+            fixity +++
+            fixity by
+            a = ((+++ x) ((+++ (y + z)) w))
+            b = (((by ((by x) y)) z) + w)
+            c = (1 + -2)
+        "#]],
+    );
+}
+
+#[test]
+fn a_new_word_is_a_name_wherever_it_could_be_one() {
+    check(
+        Lazuli,
+        "a = f where\nb = f where f = 1\nc = let x = rewrite p in x\nd = rewrite p in x\n\
+         e = calc x by\nf = calc x ≡ y by p\npostulate g : A\n",
+        expect![[r#"
+            a = (f where)
+            b = (f where f = 1)
+            c = (let x = (rewrite p) in x)
+            d = (rewrite p in x)
+            e = ((calc x) by)
+            f = (calc x ≡ y by p)
+            g : A
+        "#]],
+    );
+}

@@ -1,7 +1,8 @@
 --- Indentation. It carries meaning, so only a new line or an arm in column 0 is ever moved.
 local M = {}
 
-local opens_block = vim.regex([[\v(^data>|^record>|(<(with|do|then|else|let|letrec|in)|[-=]\>|[=→.:(\[{])\s*$)]])
+local opens_block =
+  vim.regex([[\v(^data>|^record>|<calc>|(<(with|do|then|else|let|letrec|in|where)|[-=]\>|[=→.:(\[{])\s*$)]])
 
 ---@param number integer
 ---@return string
@@ -21,7 +22,9 @@ function M.of_line(number)
   if previous == 0 or previous < number - 1 then
     return 0
   end
-  local indent = vim.fn.indent(previous)
+  -- The definitions of a `where` line up with the first.
+  local keyword = above:match('^( +where +)%S')
+  local indent = keyword and #keyword or vim.fn.indent(previous)
   if opens_block:match_str(above) or (is_arm and indent == 0) then
     return indent + vim.fn.shiftwidth()
   end

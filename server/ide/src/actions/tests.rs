@@ -482,3 +482,67 @@ fn actions_in_a_catch_all_clause_suit_the_cases_that_reach_it() {
     let lemma = results(source).into_iter().find(|it| it.0.starts_with("Extract")).unwrap().1;
     assert!(lemma.starts_with("lemma : (b : Bool) → Eq false false\n"), "{lemma}");
 }
+
+#[test]
+fn a_split_keeps_guards_where_and_infix_clauses() {
+    check(
+        "f : Nat → Int → Int\nf n k\n  | k > 0 = $0?\n  | otherwise = j\n  where j = k\n",
+        "Split on n",
+        expect![[r#"
+            f : Nat → Int → Int
+            f n k
+              | k > 0 = match n with
+                | zero => ?
+                | suc m => ?
+              | otherwise = j
+              where j = k
+        "#]],
+    );
+    check(
+        "infixl 6 <+>\n(<+>) : List Int → Int → Int\nxs <+> k = $0?\n",
+        "Split on xs",
+        expect![[r#"
+        infixl 6 <+>
+        (<+>) : List Int → Int → Int
+        [] <+> k = ?
+        (x :: xs) <+> k = ?
+    "#]],
+    );
+    check(
+        "infixl 6 :+:\ndata E | one | E :+: E\nf (e : E) : Int = go e\n  where\n    go : E → Int\n    go x = $0?\n",
+        "Split on x",
+        expect![[r#"
+            infixl 6 :+:
+            data E | one | E :+: E
+            f (e : E) : Int = go e
+              where
+                go : E → Int
+                go one = ?
+                go (e1 :+: e2) = ?
+        "#]],
+    );
+}
+
+#[test]
+fn missing_cases_are_written_infix() {
+    check(
+        "infixl 6 :+:\ndata E | one | E :+: E\n$0(<+>) : E → Int → Int\none <+> k = k\n",
+        "Add the missing",
+        expect![[""]],
+    );
+}
+
+#[test]
+fn a_step_of_a_chain_is_filled_or_made_a_lemma() {
+    let source = "f (m n : Nat) (p : m ≡ n) : suc m ≡ suc n =\n  calc suc m\n    ≡ suc n by $0?\n";
+    check(
+        source,
+        "Fill with",
+        expect![[r#"
+        f (m n : Nat) (p : m ≡ n) : suc m ≡ suc n =
+          calc suc m
+            ≡ suc n by cong suc p
+    "#]],
+    );
+    check(source, "Extract", expect![[""]]);
+}

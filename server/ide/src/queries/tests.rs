@@ -115,3 +115,43 @@ fn the_imports_of_several_files_are_listed_once_and_without_those_files() {
     let imported = fixture.host.analysis().imported_files(&[&fixture.path, &path("A.lzl")]);
     assert_eq!(imported.unwrap(), ["B.lzl", "C.lzl", "D.lzl"].map(path));
 }
+
+const OPERATORS: &str = "\
+infixl 6 <+>
+(<+>) (a b : Int) : Int = a - b
+uses : Int = 9 <+> 3 <+> 1
+plain : Int = 1 + 2
+#eval uses
+";
+
+/// Whether each item is parsed again after the edit.
+fn parsed_again(old: &str, new: &str) -> Vec<bool> {
+    let parses = |fixture: &Fixture| {
+        let chunks = |db: &_| {
+            let layout = super::layout(db, crate::database::file_at(db, &fixture.path));
+            layout.chunks.iter().map(|it| it.1.clone()).collect::<Vec<_>>()
+        };
+        fixture.host.analysis().ask(|db| chunks(db)).unwrap()
+    };
+    let mut fixture = Fixture::new(OPERATORS);
+    let before = parses(&fixture);
+    fixture.replace(old, new);
+    parses(&fixture).iter().zip(&before).map(|(a, b)| !std::sync::Arc::ptr_eq(a, b)).collect()
+}
+
+#[test]
+fn an_item_is_parsed_again_only_if_it_or_one_of_its_fixities_changes() {
+    assert_eq!(parsed_again("a - b", "b - a"), [false, true, false, false, false]);
+    assert_eq!(parsed_again("infixl", "infixr"), [true, true, true, false, false]);
+    assert_eq!(work(OPERATORS, "infixl", "infixr").1, 1);
+}
+
+#[test]
+fn a_fixity_follows_an_edit_in_the_module_that_it_comes_from() {
+    let library = "infixl 6 <+>\n(<+>) (a b : Int) : Int = a - b\n";
+    let main = "--- Main.lzl\nimport Lib\n#eval 9 <+> 3 <+> 1\n--- Lib.lzl\n";
+    let mut fixture = Fixture::new(&format!("{main}{library}"));
+    assert_eq!(fixture.report(), "Value: 5\n");
+    fixture.host.set_text("/project/Lib.lzl".as_ref(), &library.replace("infixl", "infixr"));
+    assert_eq!(fixture.report(), "Value: 7\n");
+}

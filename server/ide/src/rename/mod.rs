@@ -388,4 +388,45 @@ mod tests {
             "#]],
         );
     }
+
+    #[test]
+    fn operators_letters_and_the_names_of_a_where() {
+        let operator = "infixl 6 <+>\n(<+>) : Int → Int → Int\na $0<+> b = a\nx = foldr (<+>) (1 <+> 2) (map (<+> 1) [])";
+        check(
+            &[
+                (operator, "⊕"),
+                (operator, "plus"),
+                ("plus (a b : Int) = a\nx = 1 `$0plus` plus 2 3", "<+>"),
+                ("f : $0a → List a\nf x = [(x : a)]", "b"),
+                ("f : List Int → List Int\nf $0all@(_ :: _) = all\nf [] = []", "whole"),
+                ("f n | $0k > 0 = k | otherwise = 0 where k = n + 1", "next"),
+                ("x = [$0n | n ← [1 .. 3], let m = n, m > n]", "k"),
+            ],
+            expect![[r#"
+                infixl 6 ⊕
+                (⊕) : Int → Int → Int
+                a ⊕ b = a
+                x = foldr (⊕) (1 ⊕ 2) (map (⊕ 1) [])
+
+                infixl 6 `plus`
+                plus : Int → Int → Int
+                a `plus` b = a
+                x = foldr plus (1 `plus` 2) (map (`plus` 1) [])
+
+                (<+>) (a b : Int) = a
+                x = 1 <+> (<+>) 2 3
+
+                f : b → List b
+                f x = [(x : b)]
+
+                f : List Int → List Int
+                f whole@(_ :: _) = whole
+                f [] = []
+
+                f n | next > 0 = next | otherwise = 0 where next = n + 1
+
+                x = [k | k ← [1 .. 3], let m = k, m > k]
+            "#]],
+        );
+    }
 }

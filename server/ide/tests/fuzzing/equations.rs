@@ -83,13 +83,23 @@ impl Writer<'_> {
         let sort = self.rng.usize(..2);
         let (Sort { name, patterns, .. }, term) = (&SORTS[sort], self.any_term(sort));
         let pattern = self.rng.choice(*patterns).unwrap().replace('#', variable);
-        let (step, is_bound) = match self.rng.usize(..8) {
+        let (step, is_bound) = match self.rng.usize(..10) {
             0..3 => (
                 format!("match {term} with | {pattern} => @ | _ => nothing"),
                 pattern.contains(variable),
             ),
             3 => (format!("match {term} with | {pattern} => nothing | {variable} => @"), true),
             4 => (format!("let {variable} = {term} in @"), true),
+            5 => {
+                let test = self.any_term(0);
+                let arms = format!("| {pattern} if {test} => nothing | _ => @");
+                (format!("match {term} with {arms}"), false)
+            }
+            6 => {
+                let other = self.any_term(sort);
+                let arms = "| just e => (rewrite e in @) | nothing => nothing";
+                (format!("match eq{name} {term} {other} with {arms}"), false)
+            }
             _ => {
                 let other = self.any_term(sort);
                 (

@@ -45,6 +45,17 @@ const SCRAPS: &[&str] = &[
     "0x",
     "1e",
     "\\u{",
+    "`",
+    "@",
+    "..",
+    " ≡ ",
+    " by ",
+    " where ",
+    "\n  where ",
+    " | otherwise = ",
+    "rewrite ",
+    "calc ",
+    "\ninfixr 3 ",
 ];
 const TERMS: &[&str] = &[
     "_",
@@ -94,6 +105,15 @@ const WRAPPERS: &[&str] = &[
     "(match # with | _ => @)",
     "(match (#) == (#) with | true => @ | false => @)",
     "(if length (range 1 900) == 900 then @ else #)",
+    "(id $ @)",
+    "((id ∘ id) (@))",
+    "((@) `const` (#))",
+    "(let v | false = # | otherwise = @ in v)",
+    "(match # with | _ if false => # | _ => @)",
+    "(letrec (v, w) = (w, @) in v)",
+    "([@ | _ ← [1 ..], true] !! 1)",
+    "(rewrite (refl : (#) ≡ _) in @)",
+    "(subst _ (calc (#) ≡ _ by refl ≡ (#) by refl) (@))",
     "(let bind {A B} (v : A) (k : A → B) : B = k v in do v ← #; @)",
 ];
 
