@@ -111,6 +111,7 @@ pub enum Habit {
     IfGuard,
     EqualsBeforeGuard,
     Mixfix,
+    SymbolsInName,
     PostulateBlock,
     EqualsInDo,
     AbsurdPattern,
@@ -162,7 +163,7 @@ impl SyntaxError {
             }
             ErrorKind::Unexpected(token) => match token.as_str() {
                 "=" => {
-                    "a new definition must start at the beginning of its line; `a == b` compares, and `Eq a b` is a type"
+                    "`a == b` compares, and `a ≡ b` is a type; a new definition starts its line, or lines up with its `let` or `where` block"
                 }
                 ":" => "an annotation needs brackets, as in `(e : Int)`",
                 "<-" | "←" => "it belongs in a `do` block; to compare, leave a blank: `x < -1`",
@@ -396,6 +397,9 @@ impl Habit {
                 "an operator is named without underscores",
                 "write `(≤)` in a signature, and `infix 4 ≤` for its level",
             ),
+            Self::SymbolsInName => {
+                ("a name has letters or symbols, but not both", "write `zeroLeast` for `z≤n`")
+            }
             Self::PostulateBlock => {
                 ("`postulate` declares one name", "start each with `postulate`, in its own item")
             }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use lazuli_check::{Resolution, Target};
 use lazuli_syntax::ast::{self, AstNode};
+use lazuli_syntax::surface::Operator;
 use lazuli_syntax::{DefinitionForm, FileKind, Operators, Outline};
 
 use crate::Analysis;
@@ -76,6 +77,16 @@ fn bindings_of_let(text: &str, kind: FileKind, operators: &Operators) -> Option<
     Some(definitions.collect::<Vec<_>>().join("\n"))
 }
 
+/// For a built-in operator that takes its type from its use, and alone shows only the likeliest.
+fn range_of_types(operator: Operator) -> Option<&'static str> {
+    match operator.symbol() {
+        "::" | "&&" | "||" => None,
+        "++" => Some("It also joins two lists."),
+        "+" | "-" | "*" | "/" | "%" => Some("It also works on two `Float`s or two `Nat`s."),
+        _ => Some("It also compares two values of any other type of data."),
+    }
+}
+
 impl Analysis {
     /// What `text` is, at a prompt with the names of the file.
     pub fn classify(&self, path: &Path, text: &str) -> Cancellable<Typed> {
@@ -91,7 +102,7 @@ impl Analysis {
             let name = lazuli_syntax::normalize_name(name);
             match Viewpoint::after_all(db, file_at(db, path)).resolve(&name, false) {
                 Resolution::Found(reference) => documentation(db, &Target::Top(reference)),
-                _ => None,
+                _ => Operator::named(&name).and_then(range_of_types).map(str::to_owned),
             }
         })
     }

@@ -240,7 +240,9 @@ impl Parser<'_> {
     pub(super) fn where_block(&mut self, column: Option<u32>) {
         if self.at(Where) && !column.is_some_and(|it| self.is_outdented(it)) {
             let marker = self.start();
-            self.nested(Skipped, |p| _ = p.bindings());
+            // The next definition of the enclosing block ends it.
+            let layout = Layout { block: self.layout.block.max(column), ..self.layout };
+            self.with_layout(layout, |p| p.nested(Skipped, |p| _ = p.bindings()));
             self.finish(marker, WhereBlock);
         }
     }

@@ -81,7 +81,12 @@ impl Parser<'_> {
         if self.at_mixfix() {
             self.habit(Habit::Mixfix);
         }
-        if declaration == DataDeclaration && self.at_infix_constructor() {
+        if self.at_name_with_symbols() {
+            self.habit(Habit::SymbolsInName);
+            self.bump();
+            self.skip_to(self.position + 2);
+            self.type_annotation();
+        } else if declaration == DataDeclaration && self.at_infix_constructor() {
             self.infix_field();
             if self.current().fixity.is_some() {
                 self.reinterpret(Name);
@@ -108,6 +113,15 @@ impl Parser<'_> {
             let is_aligned = self.layout.block.is_some_and(|it| token.column <= it);
             (token.kind != Bar || is_in_match) && !(token.starts_line && is_aligned)
         })
+    }
+
+    /// Agda's `z≤n : …`
+    fn at_name_with_symbols(&self) -> bool {
+        let [left, operator, right] = [0, 1, 2].map(|it| self.token(self.position + it));
+        (left.kind, right.kind, self.peek(3)) == (Name, Name, Colon)
+            && operator.fixity.is_some()
+            && left.range.end() == operator.range.start()
+            && left.name(self.text).starts_with(char::is_lowercase)
     }
 
     /// `| Sum :+: Sum`

@@ -149,7 +149,7 @@ a = 1
             a = 1
               b «=» 2
               error: `=` cannot continue what comes before it
-              help: a new definition must start at the beginning of its line; `a == b` compares, and `Eq a b` is a type
+              help: `a == b` compares, and `a ≡ b` is a type; a new definition starts its line, or lines up with its `let` or `where` block
         "#]],
     );
 }

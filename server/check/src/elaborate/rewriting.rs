@@ -31,6 +31,7 @@ pub(crate) struct Occurrences {
     variable: Level,
     found: usize,
     unfoldings_left: u32,
+    is_in_stuck_call: bool,
     /// The values in which it is not.
     barren: FxHashSet<Value>,
 }
@@ -41,6 +42,8 @@ enum Form {
     Simplified,
     Written,
     Unfolded,
+    /// The match that a recursive call is stuck on.
+    Stuck,
 }
 
 struct Sides {
@@ -72,7 +75,7 @@ impl Checker<'_> {
             }
         };
         let goal = self.apply(motive, right, Plicity::Explicit);
-        let motive = self.to_be_checked(proof, motive, carrier);
+        let motive = self.as_guess(proof, motive, carrier);
         let inner = self.check(body, Expected::new(goal, Reason::Rewritten(proof)));
         let [carrier, left, right] = [carrier, left, right].map(|it| self.quote(it));
         let turned = with_implicits(Global::prelude("sym"), [&carrier, &left, &right]);
@@ -141,7 +144,7 @@ impl Checker<'_> {
 
     /// Other parts of the goal may need the left side in their types. So the motive becomes the
     /// solution of a meta, which the kernel checks at the end as it does any guess.
-    fn to_be_checked(&mut self, proof: NodeId, motive: Value, carrier: Value) -> Term {
+    fn as_guess(&mut self, proof: NodeId, motive: Value, carrier: Value) -> Term {
         let ty = Term::pi("_", Plicity::Explicit, self.quote(carrier), Term::ctor(Ctor::Universe));
         let ty = self.value(&ty);
         let (term, meta) = self.fresh(proof, Unknown::Motive, ty);
@@ -170,6 +173,7 @@ impl Checker<'_> {
                 variable,
                 found,
                 unfoldings_left,
+                is_in_stuck_call: false,
                 barren,
             };
             let mut how = Quotation::new(Purpose::Abstract(Box::new(occurrences)), size + 1);
@@ -194,13 +198,15 @@ impl Checker<'_> {
         let is_leaf = value.as_variable().is_some() || matches!(blocker, Some(Blocker::Meta(_)));
         if !is_leaf && !how.occurrences().barren.contains(&value) {
             let before = how.occurrences().found;
-            for form in [Form::Simplified, Form::Written, Form::Unfolded] {
+            for form in [Form::Simplified, Form::Written, Form::Unfolded, Form::Stuck] {
                 let term = self.quote_form(value, form, how, inner)?;
                 if let Some(term) = term.filter(|_| how.occurrences().found > before) {
                     return Ok(term);
                 }
             }
-            how.occurrences().barren.insert(value);
+            if !how.occurrences().is_in_stuck_call {
+                how.occurrences().barren.insert(value);
+            }
         }
         self.quote_with(value, &mut Quotation::new(Purpose::Plain, how.outer), inner)
     }
@@ -216,6 +222,7 @@ impl Checker<'_> {
         let other = match form {
             Form::Written => return self.quote_evaluated(value, how, inner).map(Some),
             _ if how.occurrences().unfoldings_left == 0 => None,
+            Form::Stuck => return self.quote_stuck_body(value, how, inner),
             Form::Simplified => self.briefly(|it| it.simplified(value, how.outer + inner)).ok(),
             Form::Unfolded => self.briefly(|this| this.machine.unfold(value)).ok().flatten(),
         };
@@ -223,6 +230,33 @@ impl Checker<'_> {
         how.occurrences().unfoldings_left -= 1;
         let term = self.quote_with(other, how, inner);
         how.occurrences().unfoldings_left += 1;
+        term.map(Some)
+    }
+
+    /// `None` unless what it is stuck on has an occurrence. The calls in its arms stay folded, since
+    /// they could be opened for ever.
+    fn quote_stuck_body(
+        &mut self,
+        call: Value,
+        how: &mut Quotation<'_>,
+        inner: u32,
+    ) -> Result<Option<Term>, Obstacle> {
+        let body = self.machine.stuck_body(call).filter(|_| !how.occurrences().is_in_stuck_call);
+        let Some(body) = body else { return Ok(None) };
+        let body = self.machine.force(body)?;
+        let View::Neutral(Neutral { head: NeutralHead::Match { scrutinee, .. }, .. }) =
+            self.machine.view(body)
+        else {
+            return Ok(None);
+        };
+        let before = how.occurrences().found;
+        self.quote_with(scrutinee, how, inner)?;
+        if how.occurrences().found == before {
+            return Ok(None);
+        }
+        how.occurrences().is_in_stuck_call = true;
+        let term = self.quote_evaluated(body, how, inner);
+        how.occurrences().is_in_stuck_call = false;
         term.map(Some)
     }
 

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use lazuli_check::{Candidate, Fit, Focus, Prospect, Reference, Survey, Target};
-use lazuli_syntax::surface::{Clause, DeclarationKind, Expr, Node, NodeId, Passing};
+use lazuli_syntax::surface::{Clause, DeclarationKind, Expr, Node, NodeId, Passing, Pattern};
 use lazuli_term::{ModuleId, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -207,7 +207,13 @@ impl<'a> Offers<'a> {
                 *it == binder || matches!(declaration.nodes[it.0 as usize], Node::Pattern(_))
             };
             let whole = self.site.lowered().map.ancestors(binder).take_while(is_pattern).last()?;
-            is_part |= self.site.range(whole) != self.site.range(binder);
+            // `all@(x :: xs)` is no smaller than `all`.
+            let is_alias =
+                |it: &NodeId| *it == binder || matches!(declaration.pattern(*it), Pattern::As(..));
+            let patterns = self.site.lowered().map.ancestors(binder).take_while(is_pattern);
+            let named = patterns
+                .take_while(|it| is_alias(it) || self.site.range(*it) == self.site.range(binder));
+            is_part |= named.last() != Some(whole);
             let place_in = |clause: &Clause| {
                 let explicit = clause.patterns.iter().filter(|it| it.passing == Passing::Explicit);
                 explicit.into_iter().position(|it| it.node == whole)

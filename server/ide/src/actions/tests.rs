@@ -528,7 +528,13 @@ fn missing_cases_are_written_infix() {
     check(
         "infixl 6 :+:\ndata E | one | E :+: E\n$0(<+>) : E → Int → Int\none <+> k = k\n",
         "Add the missing",
-        expect![[""]],
+        expect![[r#"
+            infixl 6 :+:
+            data E | one | E :+: E
+            (<+>) : E → Int → Int
+            one <+> k = k
+            (_ :+: _) <+> k = ?
+        "#]],
     );
 }
 
@@ -544,5 +550,22 @@ fn a_step_of_a_chain_is_filled_or_made_a_lemma() {
             ≡ suc n by cong suc p
     "#]],
     );
-    check(source, "Extract", expect![[""]]);
+    check(
+        source,
+        "Extract",
+        expect![[r#"
+        lemma : {m : Nat} {n : Nat} (p : m ≡ n) → suc m ≡ suc n
+        lemma p = ?
+
+        f (m n : Nat) (p : m ≡ n) : suc m ≡ suc n =
+          calc suc m
+            ≡ suc n by lemma p
+    "#]],
+    );
+}
+
+#[test]
+fn the_name_of_a_whole_pattern_is_no_part_to_recur_on() {
+    let source = "data T | t\nf : List Int → T → Empty\nf [] _ = ?\nf all@(_ :: rest) x = $0?\n";
+    check_titles(source, "Fill with ", expect!["f rest x ; f rest t"]);
 }

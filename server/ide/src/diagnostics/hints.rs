@@ -3,17 +3,21 @@
 use std::cell::Cell;
 
 use lazuli_check::{Mismatch, Reason, Resolution};
-use lazuli_syntax::is_operator;
 use lazuli_syntax::surface::{
-    Binding, Clause, Declaration, DeclarationKind, Expr, Node, NodeId, Operator, Passing, Pattern,
+    Binding, Clause, Declaration, DeclarationKind, Definition, Expr, Ident, Node, NodeId, Operator,
+    Passing, Pattern,
 };
+use lazuli_syntax::{is_operator, local_uses};
 use lazuli_term::Name;
 
 use super::Text;
 use super::suggestions::{closest, for_name};
-use crate::answers::Diagnostic;
+use crate::answers::{Diagnostic, Severity};
 use crate::database::file_at;
-use crate::queries::names;
+use crate::queries::{names, operators};
+
+/// That of `==` and `≡`, which are meant to bind more tightly than `×`.
+const LEVEL_OF_RELATIONS: u8 = 4;
 
 /// How many more searches may be made for the hints of a file. Each takes time in proportion to the
 /// file, which may have thousands of errors, and nobody reads that far.
@@ -64,6 +68,65 @@ impl Text<'_> {
 
     pub(super) fn is_operator(&self, node: NodeId) -> bool {
         matches!(self.expression(node), Some(Expr::Name(name)) if is_operator(name))
+    }
+
+    fn bindings(&self) -> impl Iterator<Item = &Binding> {
+        self.expressions().flat_map(|it| match it {
+            Expr::Let { bindings, .. }
+            | Expr::LetRec { bindings, .. }
+            | Expr::Where { bindings, .. } => &bindings[..],
+            _ => &[],
+        })
+    }
+
+    /// Whether it is the left side of a local definition.
+    pub(super) fn is_bound_pattern(&self, node: NodeId) -> bool {
+        self.bindings().any(|it| matches!(it, Binding::Pattern { pattern, .. } if *pattern == node))
+    }
+
+    /// `let just x = m` defines a function, where Haskell would match on `m`.
+    pub(super) fn unbracketed_pattern(&self) -> Option<Diagnostic> {
+        let is_meant_as_pattern = |it: &&Definition| {
+            it.clauses.iter().any(|clause| !clause.patterns.is_empty())
+                && matches!(self.viewpoint.resolve(&it.name.name, true), Resolution::Found(_))
+                && local_uses(self.declaration).iter().all(|used| used.binder != it.name.node)
+        };
+        let mut definitions = self.bindings().filter_map(|binding| match binding {
+            Binding::Definition(definition) => Some(definition),
+            Binding::Pattern { .. } => None,
+        });
+        let Ident { name, node } = &definitions.find(is_meant_as_pattern)?.name;
+        let message = format!("this defines a function called `{name}`, and takes nothing apart");
+        let error = Diagnostic::new((self.range)(*node), Severity::Error, message);
+        Some(error.help(format!("a pattern needs brackets here: `({name} …) = …`")))
+    }
+
+    /// Says how `A × B ⊎ C` is read, if the declaration has such a type: in Agda `×` goes first.
+    pub(super) fn loose_product(&self) -> Option<String> {
+        let table = operators(self.db, file_at(self.db, self.path));
+        let callee = |node: NodeId| match self.expression(node)? {
+            Expr::Apply { function, .. } => Some(*function),
+            _ => None,
+        };
+        let loose_operator = |operand: NodeId| {
+            let Expr::Name(name) = self.expression(callee(callee(operand)?)?)? else { return None };
+            let range = (self.range)(operand);
+            let (before, after) =
+                (&self.text[..range.start().into()], &self.text[range.end().into()..]);
+            let is_bare =
+                !(before.trim_end().ends_with('(') && after.trim_start().starts_with(')'));
+            let is_loose = is_operator(name) && table.fixity(name)?.level < LEVEL_OF_RELATIONS;
+            (is_bare && is_loose).then(|| (name, self.quote(operand)))
+        };
+        let (name, operand) = self.expressions().find_map(|it| match it {
+            Expr::Sigma { params, body } => {
+                params.iter().filter_map(|it| it.ty).chain([*body]).find_map(loose_operator)
+            }
+            _ => None,
+        })?;
+        Some(format!(
+            "`×` binds more loosely than `{name}`, so `{operand}` is one side of a product"
+        ))
     }
 
     /// The explicit arguments that `function` is given.
@@ -147,7 +210,7 @@ impl Text<'_> {
                 "`==` computes a `Bool`; the claim that `a` equals `b` is the type `a ≡ b`"
             }
             ("Bool", _, _) if mismatch.found == "Type" && source.contains('≡') => {
-                "`a ≡ b` is a claim to prove; `a == b` compares"
+                "`a ≡ b` is a claim to prove; `a == b` compares. Around `&&` or `||`, `≡` needs brackets"
             }
             (expected, Expr::Pair(..), Reason::Argument { function, .. })
                 if !expected.contains('×') && !self.is_operator(function) =>

@@ -109,7 +109,15 @@ impl Text<'_> {
             ProblemKind::LeansOnHole(hole) => marked.insert((self.line_start(it.node), hole)),
             _ => true,
         });
-        problems.map(|problem| self.explain(problem)).chain(holes).collect()
+        let mut all: Vec<_> = problems.map(|problem| self.explain(problem)).chain(holes).collect();
+        if let Some(first) = all.iter_mut().find(|it| it.severity == Severity::Error) {
+            first.notes.extend(self.loose_product());
+            if let Some(cause) = self.unbracketed_pattern() {
+                all.retain(|it| it.severity != Severity::Error);
+                all.push(cause);
+            }
+        }
+        all
     }
 
     fn line_start(&self, node: NodeId) -> Option<usize> {

@@ -221,7 +221,7 @@ impl Text<'_> {
             }
             NotAMonad { ty } => say(format!("`{ty}` is not a type of actions"))
                 .note("`do`, `pure`, `when` and the like work for `IO`, `ST`, `Maybe`, `Either` and `List`")
-                .help("for another type, define your own `bind`"),
+                .help("for another type, `do` needs your own `bind`, and the others `{monad = record { pure, bind }}`"),
             CannotFail { ty } => say(format!("`guard` cannot stop an action of `{ty}`"))
                 .note("it works for `Maybe` and `List`, which can fail without a reason")
                 .help("use `when` or `unless`"),
@@ -239,8 +239,10 @@ impl Text<'_> {
                     .note(format!("the goal is `{goal}`"))
                     .help(if *has_right_side {
                         "the right side does: turn the equation round with `sym`"
-                    } else {
+                    } else if left.contains('+') {
                         "`+` and `++` compute on their left operand, so the grouping and order matter"
+                    } else {
+                        "put `?` in place of the `rewrite` to look at the goal; it may need a case split first"
                     })
             }
             NoGoal => plain("`rewrite` needs to know the goal")
@@ -307,7 +309,9 @@ impl Text<'_> {
                     if total == 1 { "case" } else { "cases" },
                     cases.join(", ")
                 ))
-                .help(if *follow_guards {
+                .help(if self.is_bound_pattern(*node) {
+                    "the pattern of a definition must fit every value: use `match`, with an arm for each case"
+                } else if *follow_guards {
                     "a guard may fail: end the guards with `otherwise`, or add a case after them"
                 } else {
                     "add what is missing, with `?` for the result if it is not written yet"

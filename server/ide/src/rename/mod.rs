@@ -352,12 +352,12 @@ mod tests {
         check(
             &[(statements, "m"), (statements, "both"), (arms, "x")],
             expect![[r#"
-                refused: the arms or statements of the declaration on line 1 of Main.lam would not line up
+                refused: the declaration on line 1 of Main.lam would be read in another way, by its layout, its operators or a keyword
 
                 both a b = do a
                               b
 
-                refused: the arms or statements of the declaration on line 1 of Main.lam would not line up
+                refused: the declaration on line 1 of Main.lam would be read in another way, by its layout, its operators or a keyword
             "#]],
         );
     }
@@ -398,6 +398,7 @@ mod tests {
                 (operator, "plus"),
                 ("plus (a b : Int) = a\nx = 1 `$0plus` plus 2 3", "<+>"),
                 ("f : $0a → List a\nf x = [(x : a)]", "b"),
+                ("f : $0a → List a\nf x = [x]", "element"),
                 ("f : List Int → List Int\nf $0all@(_ :: _) = all\nf [] = []", "whole"),
                 ("f n | $0k > 0 = k | otherwise = 0 where k = n + 1", "next"),
                 ("x = [$0n | n ← [1 .. 3], let m = n, m > n]", "k"),
@@ -418,6 +419,8 @@ mod tests {
 
                 f : b → List b
                 f x = [(x : b)]
+
+                refused: the declaration on line 1 of Main.lzl would get a new error
 
                 f : List Int → List Int
                 f whole@(_ :: _) = whole

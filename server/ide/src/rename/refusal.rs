@@ -33,8 +33,8 @@ pub enum Refusal {
     UsedByDo {
         at: Line,
     },
-    /// Arms or statements that begin after the name on its line would move.
-    Misaligns {
+    /// Such as when arms or statements that begin after the name on its line would move.
+    ReadsOtherwise {
         at: Line,
     },
     Breaks {
@@ -83,8 +83,11 @@ impl fmt::Display for Refusal {
                 )
             }
             Self::UsedByDo { at } => write!(out, "the `do` on {at} would use another `bind`"),
-            Self::Misaligns { at } => {
-                write!(out, "the arms or statements of the declaration on {at} would not line up")
+            Self::ReadsOtherwise { at } => {
+                write!(
+                    out,
+                    "the declaration on {at} would be read in another way, by its layout, its operators or a keyword"
+                )
             }
             Self::Breaks { at } => write!(out, "the declaration on {at} would get a new error"),
         }

@@ -73,7 +73,7 @@ impl Trial {
             let sites: Vec<_> = sites.collect::<Result<_, Refusal>>()?;
             for (before, site) in &sites {
                 if before.shape != shape(*site) {
-                    return Err(Refusal::Misaligns { at: before.at.clone() });
+                    return Err(Refusal::ReadsOtherwise { at: before.at.clone() });
                 }
                 for ((meant, suspect), now) in before.names.iter().zip(copy.names_in(*site)) {
                     if *meant != copy.identity(db, now) {
@@ -170,6 +170,8 @@ impl Suspect {
         let (new, at) = (self.new.clone(), self.at.clone());
         if self.is_implied {
             Refusal::UsedByDo { at }
+        } else if self.is_binder && now.symbol.is_none() {
+            Refusal::Breaks { at }
         } else if self.is_binder && !matches!(now.symbol, Some(Symbol::Local(..))) {
             Refusal::BecomesConstructor { name: new, at }
         } else if self.is_renamed {
