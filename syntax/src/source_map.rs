@@ -45,6 +45,13 @@ impl SourceMap {
             .unwrap_or_default()
     }
 
+    /// Those that are not trivia, relative to their item.
+    pub fn tokens_in(&self, Location { item, range }: Location) -> &[TextRange] {
+        let tokens = &self.tokens[item];
+        let first = tokens.partition_point(|it| it.start() < range.start());
+        &tokens[first..tokens.partition_point(|it| it.end() <= range.end()).max(first)]
+    }
+
     /// The next larger node. The mark of a clause is the parent of its patterns, not of its body.
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
         self.entry(node).parent

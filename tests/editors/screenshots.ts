@@ -89,19 +89,30 @@ try {
 }
 
 const stepping = await VsCode.start({
-  file: "double.lzl",
-  text: "double (n : Int) : Int = n + n\n\n#eval double (double (1 + 2))\n",
-  viewport: { width: 1140, height: 560 },
+  file: "sorting.lzl",
+  text: `insert : Int → List Int → List Int
+insert x [] = [x]
+insert x (y :: ys)
+  | x <= y = x :: y :: ys
+  | otherwise = y :: insert x ys
+
+isort : List Int → List Int
+isort [] = []
+isort (x :: xs) = insert x (isort xs)
+
+#eval head (isort [3, 1])
+`,
+  viewport: { width: 1140, height: 760 },
   userSettings,
 });
 try {
   await stepping.press("Control+b");
-  await sees(stepping.code, "= 12");
+  await sees(stepping.code, "= 1");
   await stepping.moveTo("#eval");
   await stepping.act("step");
   await sees(() => stepping.view("stepper"), /Step 0/i);
-  await stepping.pressInView("f");
-  await sees(() => stepping.view("stepper"), /Step 1/i);
+  await stepping.pressInView("ffff");
+  await sees(() => stepping.view("stepper"), /Step 4/i);
   await stepping.page.screenshot({ path: path.join(images, "stepper-vscode.png") });
 } finally {
   await stepping.close();

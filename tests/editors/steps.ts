@@ -146,7 +146,9 @@ export const steps: Record<string, (editor: Editor) => Promise<void>> = {
 
   "abbreviations become symbols, but not in binders or strings": async (editor) => {
     await editor.show("");
-    await editor.type(String.raw`f : A \to \Gamma\_1 = \lambda a. \x. \alpha. g \circ h "\to " to end`);
+    await editor.type(
+      String.raw`f : A \to \Gamma\_1 = \lambda a. \x. \alpha. g \circ h "\to " to end`,
+    );
     await sees(editor.code, String.raw`f : A → Γ₁ = λ a. \x. \alpha. g ∘ h "\to " to end`);
   },
 

@@ -38,6 +38,37 @@ export const viewSteps: Record<string, (editor: Editor) => Promise<void>> = {
     await closeView(editor, "stepper");
   },
 
+  "the stepper keeps the trace, highlights the clause, and copies the trace": async (editor) => {
+    const stepper = () => editor.view("stepper");
+    const size = "size : List Int → Int\nsize [] = 0\nsize (_ :: xs) = 1 + size xs";
+    await actOnDirective(editor, `${size}\n#eval size [7]\n{- here -}`, "step");
+    await sees(editor.clause, /^size \(_ :: xs\) = 1 \+ size xs$/);
+    await editor.pressInView("f");
+    await sees(stepper, /Trace\s+0\s+size \[7\]\s+↓\s+size \(_ :: xs\) =[^]*Step 1/i);
+    await sees(editor.clause, /^size \[\] = 0$/);
+    await editor.pressInView("t");
+    await sees(editor.notices, /copied the trace as text/i);
+    await editor.pressInView("if");
+    await sees(stepper, /Step 1\s+match \[7\] with/i);
+    await closeView(editor, "stepper");
+    await seesNoMore(editor.clause, /./);
+    await editor.moveTo("here");
+    await editor.paste();
+    await sees(editor.code, /=\s+\{ size \(_ :: xs\) = 1 \+ size xs \}/);
+  },
+
+  "the stepper makes one step of a definition that is skipped": async (editor) => {
+    const stepper = () => editor.view("stepper");
+    await actOnDirective(editor, doubling, "step");
+    await sees(stepper, /Step 0/i);
+    await editor.pressInView("x");
+    await editor.choose("double");
+    await sees(stepper, /skipping\s+double/);
+    await editor.pressInView("e");
+    await sees(stepper, /Step 3 · done\s+12\b/i);
+    await closeView(editor, "stepper");
+  },
+
   "the stepper goes over an argument": async (editor) => {
     const stepper = () => editor.view("stepper");
     await actOnDirective(editor, doubling, "step");

@@ -85,7 +85,7 @@ fn a_terminal_shows_steps_stacks_pauses_and_failures() {
                 │ stack  ↑0
                 │   head Var double
                 │   pending 1 + 2  ↑0
-                ↓ call `double`, binding `n`
+                ↓ double n = n + n
            1  let n = ⟦1 + 2⟧ in n + n
                 │ stack  ↑0
                 │   1. n : Int (paired, not evaluated) = 1 + 2  ↑0  ◀
@@ -113,9 +113,9 @@ fn a_terminal_shows_steps_stacks_pauses_and_failures() {
         status 1
         -- stdout
            0  ⟦spin 0⟧
-                ↓ call `spin`, binding `n`
+                ↓ spin n = spin (n + 1)
            1  ⟦spin (0 + 1)⟧
-                ↓ call `spin`, binding `n`
+                ↓ spin n = spin (n + 1)
            2  spin (0 + 1 + 1)
         -- stderr
         note: paused after 2 steps; to go further, run again with `--fuel 30`
@@ -125,7 +125,7 @@ fn a_terminal_shows_steps_stacks_pauses_and_failures() {
         status 1
         -- stdout
            0  ⟦double 1⟧ / 0
-                ↓ call `double`, binding `n`
+                ↓ double n = n + n
            1  ⟦(1 + 1)⟧ / 0
                 ↓ compute `+`
            2  ⟦2 / 0⟧
@@ -140,8 +140,9 @@ fn a_terminal_shows_steps_stacks_pauses_and_failures() {
 fn every_step_reads_back_with_the_same_type_and_value() {
     let folder = Folder::with("Main.lzl", BASE);
     let term = "(take 2 (map double (cycle [3])), λ (k : Int). double 2 + k)";
-    let steps = folder.run(&["step", "Main.lzl", "--json", "-e", term]).records();
+    let mut steps = folder.run(&["step", "Main.lzl", "--json", "--fine", "-e", term]).records();
     assert!(steps.len() > 20);
+    steps.extend(folder.run(&["step", "Main.lzl", "--json", "-e", term]).records());
     let terms = steps.iter().flat_map(|step| ["-e", step["term"].as_str().unwrap()]);
     let arguments: Vec<&str> = ["eval", "Main.lzl", "--json"].into_iter().chain(terms).collect();
     let results = folder.run(&arguments).records();

@@ -59,7 +59,12 @@ fn a_hover_shows_the_head_its_application_and_its_documentation() {
     expect![[r#"
         ```lazuli
         double : Int → Int
-        = λ n. n + n
+        ```
+
+        Adds `n` to itself.
+
+        ```lazuli
+        double (n : Int) : Int = n + n
         ```
 
         ---
@@ -67,11 +72,7 @@ fn a_hover_shows_the_head_its_application_and_its_documentation() {
         ```lazuli
         double 21 : Int
         = 42
-        ```
-
-        ---
-
-        Adds `n` to itself."#]]
+        ```"#]]
     .assert_eq(&editor.hover("double"));
 }
 
@@ -87,15 +88,16 @@ fn the_text_of_a_program_makes_no_links_or_html() {
     let text = "-- | <b>[go](command:x)</b>\ntext = \"``` <i>\"\n#eval text\n";
     let mut editor = Editor::showing(text);
     expect![[r#"
-        ````lazuli
+        ```lazuli
         text : String
+        ```
+
+        \<b\>\[go\](command:x)\</b\>
+
+        ````lazuli
         = "``` <i>"
-        ````
-
-        ---
-
-        \<b\>\[go\](command:x)\</b\>"#]]
-    .assert_eq(&editor.hover("text"));
+        ````"#]]
+    .assert_eq(&editor.hover("text\n"));
     editor.expect_labels(&["= \"``` <i>\""]);
     assert_eq!(editor.hints()[0]["tooltip"]["value"], "````lazuli\n\"``` <i>\"\n````");
 }

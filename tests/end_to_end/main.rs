@@ -23,6 +23,7 @@ mod settings;
 mod space;
 #[path = "../support/mod.rs"]
 mod support;
+mod traces;
 mod workers;
 
 use serde_json::{Value, json};

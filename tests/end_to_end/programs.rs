@@ -201,7 +201,7 @@ fn nothing_but_run_performs_an_action() {
     for command in ["check", "eval"] {
         assert_eq!(folder.run(&[command, "Main.lzl"]).status, 0);
     }
-    assert!(folder.run_on(&["repl", "Main.lzl"], b"main\n").stdout.contains("tryWriteBytes"));
+    assert!(folder.run_on(&["repl", "Main.lzl"], b"main\n").stdout.contains("writeFile"));
     assert!(!mark.exists());
 
     folder.run(&["run", "Main.lzl"]);

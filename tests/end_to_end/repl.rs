@@ -116,26 +116,26 @@ fn let_it_doc_and_step() {
     expect_session(
         input,
         expect![[r#"
-        status 0
-        -- stdout
-        4
-        8
-        8
-        2
-        ($) : {A B : Type} → (A → B) → A → B
-        Application that binds more loosely than any other operator: `f $ g x` is `f (g x)`.
-           0  ⟦x⟧ + 1
-                ↓ unfold `x`
-           1  ⟦3 + 1⟧
-                ↓ compute `+`
-           2  4
-        -- stderr
-        error: division by zero
-         --> <input>:1:1
-          |
-        1 | 1 / 0
-          | ^^^^^
-    "#]],
+            status 0
+            -- stdout
+            4
+            8
+            8
+            2
+            ($) : {A B : Type} → (A → B) → A → B
+            Application that binds more loosely than any other operator: `f $ g x` is `f (g x)`.
+               0  ⟦x⟧ + 1
+                    ↓ x = 3
+               1  ⟦3 + 1⟧
+                    ↓ compute `+`
+               2  4
+            -- stderr
+            error: division by zero
+             --> <input>:1:1
+              |
+            1 | 1 / 0
+              | ^^^^^
+        "#]],
     );
 }
 

@@ -48,6 +48,7 @@ end
 local plain_subcommands = {
   'result', 'continue', 'cancel', 'clear', 'goals', 'next-hole', 'previous-hole', 'unfold', 'watch', 'unwatch',
   'step', 'step-forward', 'step-back', 'step-over', 'step-call', 'step-end', 'step-start', 'step-machine', 'compare',
+  'step-fine', 'step-skip', 'step-text', 'step-markdown',
 }
 for _, name in ipairs(plain_subcommands) do
   local plug = ('<Plug>(lazuli-%s)'):format(name)
@@ -57,6 +58,9 @@ end
 vim.api.nvim_set_hl(0, 'LazuliHint', { default = true, link = 'DiagnosticHint' })
 vim.api.nvim_set_hl(0, 'LazuliHeading', { default = true, link = 'Title' })
 vim.api.nvim_set_hl(0, 'LazuliRedex', { default = true, link = 'Search' })
+vim.api.nvim_set_hl(0, 'LazuliPastRedex', { default = true, underline = true })
+vim.api.nvim_set_hl(0, 'LazuliReduct', { default = true, link = 'DiffAdd' })
+vim.api.nvim_set_hl(0, 'LazuliClause', { default = true, link = 'DiffText' })
 vim.api.nvim_set_hl(0, 'LazuliProse', { default = true, link = 'Normal' })
 vim.api.nvim_set_hl(0, 'LazuliUnforced', { default = true, link = 'NonText' })
 vim.api.nvim_set_hl(0, 'LazuliCount', { default = true, link = 'DiagnosticInfo' })

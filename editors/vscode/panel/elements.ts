@@ -26,3 +26,23 @@ export function onKeys(actions: Record<string, () => void>): void {
     action();
   });
 }
+
+/** Tells how many characters of code fit across the page, now and whenever that changes. */
+export function onColumns(tell: (columns: number) => void): void {
+  const [margin, least, settleMilliseconds] = [10, 20, 100];
+  let told = 0;
+  let timer: number | undefined;
+  const measure = (): void => {
+    const sample = element("span", "code sample", "0".repeat(100));
+    document.body.append(sample);
+    const fitting = Math.floor((100 * document.body.clientWidth) / sample.offsetWidth);
+    sample.remove();
+    const columns = Math.max(fitting - margin, least);
+    if (Number.isFinite(columns) && columns !== told) tell((told = columns));
+  };
+  window.addEventListener("resize", () => {
+    clearTimeout(timer);
+    timer = window.setTimeout(measure, settleMilliseconds);
+  });
+  measure();
+}

@@ -2,7 +2,7 @@
 
 import type { FromPage, ToPage } from "../src/goals/messages";
 import type { Binding, Goals, Hole } from "../src/protocol";
-import { element, section, statusMarks } from "./elements";
+import { element, onColumns, section, statusMarks } from "./elements";
 
 const host = acquireVsCodeApi();
 
@@ -12,7 +12,7 @@ function send(message: FromPage): void {
 
 function judgement(subject: Node | string, { type, value }: Partial<Binding>): HTMLElement {
   const row = element("p", "code", subject);
-  if (type) row.append(" : ", element("span", "type", type));
+  if (type) row.append(type.includes("\n") ? " :\n" : " : ", element("span", "type", type));
   if (value) row.append(" = ", value);
   return row;
 }
@@ -72,3 +72,4 @@ window.addEventListener("message", ({ data }: MessageEvent<ToPage>) => {
 });
 
 send({ kind: "ready" });
+onColumns((columns) => send({ kind: "resized", columns }));

@@ -1,8 +1,8 @@
 // The page inside the stepper.
 
-import type { Step } from "../src/protocol";
-import type { FromPage, StepperAction, ToPage } from "../src/views/messages";
-import { element, onKeys, section } from "./elements";
+import type { TraceLine } from "../src/protocol";
+import type { FromPage, StepperAction, StepperContent, ToPage } from "../src/views/messages";
+import { element, onColumns, onKeys, section } from "./elements";
 import { drawStacks } from "./stacks";
 
 const host = acquireVsCodeApi();
@@ -14,10 +14,14 @@ const controls: [action: StepperAction, label: string, key: string, explanation:
   ["start", "Start", "s", "Go back to the start"],
   ["back", "Back", "b", "Undo one step"],
   ["forward", "Forward", "f", "Take one step"],
-  ["over", "Over", "o", "Finish the current argument"],
+  ["over", "Over", "o", "Finish the current call"],
   ["call", "Call…", "c", "Go to the next call of a definition"],
   ["end", "End", "e", "Go to the end"],
   ["mode", "WHNF", "w", "Start again, towards weak head normal form or normal form"],
+  ["fine", "Fine", "i", "Start again, in finer steps or in equations"],
+  ["skip", "Skip…", "x", "Start again, with each call of some definitions as one step"],
+  ["text", "Copy", "t", "Copy the trace as text"],
+  ["markdown", "Markdown", "d", "Copy the trace as a Markdown table"],
   ["machine", "Machine…", "m", "Start again on another machine"],
 ];
 
@@ -54,21 +58,42 @@ function labelled(label: string, ...content: (Node | string)[]): HTMLElement {
   );
 }
 
-function* sections(shown: Step): Iterable<HTMLElement> {
-  const { term, status, message, rule, next, redex, state, stacks } = shown;
+function rule({ text, isEquation }: NonNullable<TraceLine["next"]>): (Node | string)[] {
+  return isEquation ? [element("span", "code", text)] : prose(text);
+}
+
+/** The redex of an earlier step is only underlined. */
+function marked({ segments }: TraceLine, redexTag: "mark" | "u"): HTMLElement {
+  const pieces = segments.map(({ text, isRedex, isReduct }) =>
+    element(isRedex ? redexTag : "span", isReduct ? "reduct" : "", text),
+  );
+  return element("p", "code", ...pieces);
+}
+
+function earlierSteps(lines: TraceLine[]): HTMLElement {
+  const rows = lines.flatMap((line) => [
+    element("span", "quiet number", String(line.step)),
+    marked(line, "u"),
+    element("span", "quiet number", "↓"),
+    element("p", "quiet", ...(line.next ? rule(line.next) : [])),
+  ]);
+  return section("Trace", [element("div", "trace", ...rows)]);
+}
+
+function* sections(shown: StepperContent): Iterable<HTMLElement> {
+  const { term, trace, status, message, redex, state, stacks, skipped } = shown;
   yield element(
     "p",
     "quiet source",
     element("code", "", shown.source),
     ` · to ${modeNames[shown.mode]}`,
+    skipped.length > 0 ? ` · skipping ${skipped.join(", ")}` : "",
   );
+  if (trace.length > 1) yield earlierSteps(trace.slice(0, -1));
 
-  const marked = term.redex ? element("mark", "", term.redex) : "";
-  const rows = [
-    element("div", "focus term", element("p", "code", term.before, marked, term.after)),
-  ];
-  if (rule) rows.push(labelled("Last", ...prose(rule)));
-  if (next) rows.push(labelled("Next", ...prose(next)));
+  const present = trace.at(-1);
+  const rows = present ? [element("div", "focus term", marked(present, "mark"))] : [];
+  if (present?.next) rows.push(labelled("Next", ...rule(present.next)));
   if (redex && !term.redex) rows.push(labelled("At", element("mark", "code", redex)));
   if (message) rows.push(element("p", status === "error" ? "error" : "paused", ...prose(message)));
   yield section(`Step ${shown.step.toLocaleString("en")}${statusNotes[status]}`, rows);
@@ -85,7 +110,7 @@ function* sections(shown: Step): Iterable<HTMLElement> {
   }
 }
 
-let latest: ToPage<Step> = { kind: "notice", text: "…" };
+let latest: ToPage<StepperContent> = { kind: "notice", text: "…" };
 
 function draw(): void {
   if (latest.kind === "notice") {
@@ -93,9 +118,11 @@ function draw(): void {
     return;
   }
   main.replaceChildren(...sections(latest.content));
-  document
-    .querySelector("button.mode")
-    ?.setAttribute("aria-pressed", String(latest.content.mode === "whnf"));
+  const { mode, isFine } = latest.content;
+  document.querySelector("button.mode")?.setAttribute("aria-pressed", String(mode === "whnf"));
+  document.querySelector("button.fine")?.setAttribute("aria-pressed", String(isFine));
+  const trace = main.querySelector(".trace");
+  if (trace) trace.scrollTop = trace.scrollHeight;
   const [term, mark] = [
     main.querySelector<HTMLElement>(".term"),
     main.querySelector<HTMLElement>(".term mark"),
@@ -103,7 +130,7 @@ function draw(): void {
   if (term && mark) term.scrollTop = mark.offsetTop - term.clientHeight / 2;
 }
 
-window.addEventListener("message", ({ data }: MessageEvent<ToPage<Step>>) => {
+window.addEventListener("message", ({ data }: MessageEvent<ToPage<StepperContent>>) => {
   latest = data;
   draw();
 });
@@ -117,3 +144,4 @@ onKeys({
 
 document.body.append(toolbar(), main);
 send({ kind: "ready" });
+onColumns((columns) => send({ kind: "resized", columns }));

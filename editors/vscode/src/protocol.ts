@@ -67,6 +67,24 @@ export interface Stepping {
   move: "stay" | "forward" | "back" | "over" | "end" | "call";
   /** The definition whose next call is sought. */
   name?: string;
+  /** Whether a clause is chosen match by match. */
+  fine?: boolean;
+  /** The definitions of which a call is one step. */
+  skip?: string[];
+  /** In columns. Without it each term is one line. */
+  width?: number;
+  /** Asks for `exported` in place of `trace`. */
+  export?: TraceFormat;
+}
+
+export type TraceFormat = "text" | "markdown";
+
+export interface TraceLine {
+  step: number;
+  /** The reduct is what replaced the redex of the step before. */
+  segments: { text: string; isRedex: boolean; isReduct: boolean }[];
+  /** Unless it is an equation, its code is between backquotes. */
+  next: { text: string; isEquation: boolean } | null;
 }
 
 export interface Step extends Found {
@@ -78,6 +96,11 @@ export interface Step extends Found {
   rule: string | null;
   next: string | null;
   redex: string | null;
+  /** The clause that the next step uses. */
+  clause: { uri: string; range: Range } | null;
+  /** The latest steps, ending with this one. */
+  trace: TraceLine[];
+  exported: string | null;
   definitions: string[];
   /** From the whole term down to the stack that holds the redex. */
   stacks: Stack[];
@@ -150,7 +173,7 @@ export interface Commands {
   "lazuli.continue": { argument: Place; answer: unknown };
   "lazuli.cancel": { argument: Record<string, never>; answer: unknown };
   "lazuli.clear": { argument: { uri: string }; answer: unknown };
-  "lazuli.goals": { argument: Place; answer: Goals };
+  "lazuli.goals": { argument: Place & { width?: number }; answer: Goals };
   "lazuli.step": { argument: Subject & Stepping; answer: Step | null };
   "lazuli.unfold": { argument: Subject & { path: number[] }; answer: Unfolded | null };
   "lazuli.compare": { argument: Subject; answer: Comparison | null };

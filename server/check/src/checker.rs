@@ -7,7 +7,7 @@ use lazuli_engine::{Blocker, Level, Machine, Neutral, NeutralHead, Value, View};
 use lazuli_kernel::Kernel;
 use lazuli_syntax::LocalUse;
 use lazuli_syntax::surface::{Declaration, NodeId};
-use lazuli_term::{Ctor, Global, Kind, MetaId, Origin, Plicity, Term, builtin};
+use lazuli_term::{Ctor, Global, Kind, MetaId, Name, Origin, Plicity, Term, builtin};
 
 use crate::context::Context;
 use crate::environment::{Environment, Subject, Typing};
@@ -70,6 +70,8 @@ pub(crate) struct Checker<'a> {
     pub(crate) local_uses: OnceCell<Vec<LocalUse>>,
     /// Whether the declaration writes equations with `≡` alone.
     pub(crate) prefers_infix_equality: OnceCell<bool>,
+    /// The names that a term was last shown among, also as a set.
+    pub(crate) shown_among: (Arc<[Name]>, rustc_hash::FxHashSet<Name>),
 }
 
 impl<'a> Checker<'a> {
@@ -98,6 +100,7 @@ impl<'a> Checker<'a> {
             fallthroughs: Vec::new(),
             local_uses: OnceCell::new(),
             prefers_infix_equality: OnceCell::new(),
+            shown_among: Default::default(),
         }
     }
 

@@ -1,13 +1,16 @@
 //! Types as the programmer sees them.
 
+use std::sync::Arc;
+
 use lazuli_engine::{Blocker, Halt, Neutral, NeutralHead, Value, View};
 use lazuli_kernel::Facts;
 use lazuli_syntax::surface::{Expr, Node};
-use lazuli_term::print::{Options, print};
-use lazuli_term::{Ctor, Free, Kind, Mark, MetaId, Name, Term, builtin};
+use lazuli_term::print::Options;
+use lazuli_term::{Ctor, Free, Kind, Mark, MetaId, Name, Named, Plicity, Term, builtin, machinery};
 
 use crate::checker::Checker;
 use crate::environment::{Reference, Resolution};
+use crate::goals::Shown;
 use crate::problem::Unknown;
 use crate::quote::{Purpose, Quotation};
 
@@ -45,6 +48,17 @@ impl Checker<'_> {
         simplified.filter(is_readable).or(plain).unwrap_or_else(|| Term::ctor(Ctor::Elided))
     }
 
+    /// To be printed among variables with these `names`.
+    pub(crate) fn among(&mut self, term: &Term, names: &Arc<[Name]>) -> Shown {
+        // Each type in a scope is shown among the same names, and there may be thousands.
+        if !Arc::ptr_eq(&self.shown_among.0, names) {
+            self.shown_among = (names.clone(), names.iter().cloned().collect());
+        }
+        let spelling =
+            |it: &Named| self.environment.spelling(it, self.shown_among.1.contains(&it.name));
+        Shown { term: term.qualified(spelling), names: names.clone() }
+    }
+
     pub(crate) fn show(&mut self, value: Value) -> String {
         self.show_among(value, &self.context.names(), false)
     }
@@ -52,7 +66,7 @@ impl Checker<'_> {
     pub(crate) fn show_simplified(&mut self, value: Value) -> String {
         let names = self.context.names();
         let term = self.shown_simplified(value, names.len() as u32, MESSAGE_NODES);
-        print(&term, &names, Options::cut_at(MESSAGE_WIDTH))
+        self.among(&term, &names.into()).print(Options::cut_at(MESSAGE_WIDTH))
     }
 
     /// `≡` for an `Eq` with all its arguments, in a declaration that writes only `≡`.
@@ -77,7 +91,7 @@ impl Checker<'_> {
     pub(crate) fn show_among(&mut self, value: Value, names: &[Name], implicits: bool) -> String {
         let options = Options { implicits, ..Options::cut_at(MESSAGE_WIDTH) };
         let term = self.shown(value, names.len() as u32, MESSAGE_NODES, false);
-        term.map_or_else(|| "…".to_owned(), |term| print(&term, names, options))
+        term.map_or_else(|| "…".to_owned(), |term| self.among(&term, &names.into()).print(options))
     }
 
     pub(crate) fn show_computed(&mut self, value: Value, names: &[Name]) -> String {
@@ -85,7 +99,7 @@ impl Checker<'_> {
         let is_computed = |it: &Value| !matches!(self.machine.view(*it), View::Neutral(_));
         let value = forced.filter(is_computed).unwrap_or(value);
         let term = self.shown_simplified(value, names.len() as u32, MESSAGE_NODES);
-        print(&term, names, Options::cut_at(MESSAGE_WIDTH))
+        self.among(&term, &names.into()).print(Options::cut_at(MESSAGE_WIDTH))
     }
 
     /// An unsolved meta, named after what it stands for.
@@ -144,9 +158,9 @@ impl Checker<'_> {
         else {
             return Ok(None);
         };
-        if !matches!(leaf.kind(), Kind::Global(global) if self.is_by_cases(global, arguments.len()))
-        {
-            return Ok(None);
+        let Kind::Global(global) = leaf.kind() else { return Ok(None) };
+        if machinery::is_machinery(global) || !self.is_by_cases(global, arguments.len()) {
+            return Ok(self.computed_from_data(value, &arguments));
         }
         let Some(unfolding) = self.machine.unfold(value)? else { return Ok(None) };
         let unfolding = self.machine.resolve(unfolding)?;
@@ -158,6 +172,17 @@ impl Checker<'_> {
             _ => false,
         };
         Ok(if is_stuck { self.learnt_of(unfolding, depth) } else { Some(unfolding) })
+    }
+
+    /// The result of a call, if that and one of its arguments are both constructors or literals.
+    fn computed_from_data(&mut self, call: Value, arguments: &[(Value, Plicity)]) -> Option<Value> {
+        let mut as_data = |value| {
+            let forced = self.briefly(|this| this.machine.force(value)).ok()?;
+            matches!(self.machine.view(forced), View::Data { .. } | View::Literal(_))
+                .then_some(forced)
+        };
+        arguments.iter().filter(|it| it.1 == Plicity::Explicit).find_map(|it| as_data(it.0))?;
+        as_data(call)
     }
 
     fn is_by_cases(&self, global: &lazuli_term::Global, arguments: usize) -> bool {

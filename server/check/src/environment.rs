@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lazuli_engine::Limits;
 use lazuli_kernel::Declarations;
 use lazuli_syntax::surface::Declaration;
-use lazuli_term::{Fixity, Global, Name};
+use lazuli_term::{Fixity, Global, Name, Named};
 
 /// The budget of one declaration, unless the user asks for another. An endless type often fills the
 /// memory first, and while it is collected the process takes three times as much.
@@ -18,6 +18,8 @@ pub trait Environment: Declarations {
     fn resolve(&self, name: &str) -> Resolution;
     /// The same in a pattern, where only constructors count.
     fn resolve_constructor(&self, name: &str) -> Resolution;
+    /// How to write a name that would mean something else as it is. It `is_shadowed` by a variable.
+    fn spelling(&self, named: &Named, is_shadowed: bool) -> Option<Name>;
     /// That of an operator which this declaration defines.
     fn fixity(&self, name: &str) -> Option<Fixity>;
     /// The nearest record that has this field.

@@ -136,7 +136,7 @@ impl Checker<'_> {
             let context = &sightings.cases[0].context;
             let forced = self.records.forced.get(&node).copied().filter(|_| goals.len() == 1);
             let forced = forced.and_then(|it| self.shown(it, context.size(), SHOWN_NODES, false));
-            let forced = forced.map(|term| Shown { term, names: context.names().into() });
+            let forced = forced.map(|term| self.among(&term, &context.names().into()));
             let mut hole = HoleInfo { node, name, ty, scope, forced, cases: Vec::new() };
             if goals.len() > 1 {
                 hole.take_cases(goals);
@@ -166,7 +166,7 @@ impl Checker<'_> {
     pub(crate) fn type_among(&mut self, ty: Value, names: &Arc<[Name]>) -> Option<Shown> {
         let term =
             self.is_typed().then(|| self.shown_simplified(ty, names.len() as u32, SHOWN_NODES))?;
-        Some(Shown { term, names: names.clone() })
+        Some(self.among(&term, names))
     }
 
     /// The variables that the program can name, and those that their types may mention.
@@ -188,7 +188,7 @@ impl Checker<'_> {
                 name: names[level].clone(),
                 node,
                 ty: self.type_among(local.ty, names),
-                value: value.map(|term| Shown { term, names: names.clone() }),
+                value: value.map(|term| self.among(&term, names)),
             });
         }
         variables

@@ -2,8 +2,8 @@
 
 use lazuli_engine::{Annotations, Blocker, Halt, Level, Neutral, NeutralHead, Value, View};
 use lazuli_term::{
-    Arm, Binder, Constructor, Ctor, Global, Kind, Match, MetaId, Plicity, Prim, Term, builtin,
-    with_stack,
+    Arm, Binder, Constructor, Ctor, Global, Head, Kind, Match, MetaId, Plicity, Prim, Role, Term,
+    builtin, with_stack,
 };
 
 use crate::checker::Checker;
@@ -278,7 +278,11 @@ impl Checker<'_> {
             let bound = arm.names.len() as u32;
             let body = self.machine.open_arm_from(stuck, place, Level(how.outer + inner));
             let body = self.quote_with(body, how, inner + bound)?;
-            arms.push(Arm { pattern: arm.pattern.clone(), names: arm.names.clone(), body });
+            let is_shown = matches!(how.purpose, Purpose::Display { .. });
+            let has_same_match = matches!((&arm.body.stack.head, body.kind()),
+                (Head::Dtor(before), Kind::Match(after)) if before.origin == after.origin);
+            let role = if is_shown { arm.role.once_evaluated(has_same_match) } else { Role::Plain };
+            arms.push(Arm { role, ..Arm::new(arm.pattern.clone(), arm.names.clone(), body) });
         }
         let ty = self.quote_annotation(how, |this, how| {
             let ty = this.machine.match_type(stuck).ok_or(Obstacle::Undecided)?;

@@ -16,6 +16,7 @@ mod project;
 mod render;
 mod results;
 mod rewrite;
+mod terminal;
 
 use std::{process, thread};
 

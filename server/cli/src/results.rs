@@ -1,9 +1,9 @@
 //! Printing what came of an evaluation, for a person or as JSON.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use bytesize::ByteSize;
-use lazuli_ide::{Outcome, Stats, Status, cut};
+use lazuli_ide::{Budget, Exhausted, Outcome, Stats, Status};
 use lazuli_lsp::labels::{self, grouped};
 use serde::Serialize;
 
@@ -11,9 +11,13 @@ use crate::exit::{Exit, Finished, Stop};
 use crate::limits::LimitOptions;
 use crate::overseer::Saving;
 use crate::render::{self, print_note};
+use crate::terminal;
 
 /// How much of a paused term is printed for a person to read.
 const PAUSED_CHARACTERS: usize = 4_000;
+
+/// An endless list must not keep a person waiting.
+const PARTS_ON_A_TERMINAL: usize = 10_000;
 
 #[derive(clap::Args)]
 pub(crate) struct ResultOptions {
@@ -46,6 +50,21 @@ struct Cost {
 }
 
 impl ResultOptions {
+    pub(crate) fn budget(&self) -> Budget {
+        let whole = Budget::new(self.limits.limits());
+        if self.json {
+            return whole;
+        }
+        let most_parts =
+            if io::stdout().is_terminal() { PARTS_ON_A_TERMINAL } else { whole.most_parts };
+        Budget {
+            paused_characters: Some(PAUSED_CHARACTERS),
+            most_parts,
+            width: terminal::width(),
+            ..whole
+        }
+    }
+
     /// A failure must have been printed as an error already.
     pub(crate) fn print(
         &self,
@@ -65,9 +84,9 @@ impl ResultOptions {
             })?,
             Status::Value => writeln!(io::stdout(), "{}", outcome.value)?,
             Status::Paused(_) => {
-                let shown = cut(&outcome.value, PAUSED_CHARACTERS);
-                writeln!(io::stdout(), "{shown}")?;
-                if shown != outcome.value {
+                writeln!(io::stdout(), "{}", outcome.value)?;
+                if outcome.value.ends_with('…') && outcome.status != Status::Paused(Exhausted::Size)
+                {
                     print_note("that term is cut short; `--json` prints all of it")?;
                 }
             }
@@ -81,11 +100,17 @@ impl ResultOptions {
                     path.display()
                 ))?;
             }
+            (_, Status::Paused(Exhausted::Size)) if io::stdout().is_terminal() && !self.json => {
+                print_note(&format!(
+                    "{place} is too long for a terminal, and may be endless; a pipe or a file gets more"
+                ))?
+            }
             (_, Status::Paused(cause)) => {
                 print_note(&format!("{place} {}", self.limits.advice(cause, steps)))?
             }
             _ => {}
         }
+        outcome.diagnosis.iter().try_for_each(|it| print_note(it))?;
         if self.stats && !self.json {
             let (steps, betas) = (grouped(steps), grouped(betas));
             let peak = ByteSize(peak_bytes as u64).display().si();

@@ -50,6 +50,10 @@ pub fn perform(
         let result = match (constructor.name.as_str(), &operands[..]) {
             _ if constructor.family != Global::prelude("IO") => return Err(machine.unusable(value)),
             ("primDone", &[result]) => result,
+            _ if constructor.fields.first().is_some_and(|it| it.name == "meaning") => {
+                action = fields[0];
+                continue;
+            }
             ("primThen", &[first, next]) => {
                 machine.roots.push(next);
                 action = first;

@@ -36,7 +36,7 @@ const SINGLE_UNFOLDINGS: u32 = 1 << 10;
 
 impl<'h> Machine<'h> {
     pub fn for_checking(host: &'h dyn Host, limits: Limits) -> Self {
-        Self { is_glued: true, is_open: true, ..Self::new(host, limits) }
+        Self { is_glued: true, is_open: true, defers_failures: true, ..Self::new(host, limits) }
     }
 
     /// Allows `steps` more steps from now on.

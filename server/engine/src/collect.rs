@@ -51,12 +51,13 @@ impl Machine<'_> {
 
     /// Frees what is above `floor` and reachable from neither the machine nor `roots`.
     pub(crate) fn collect(&mut self, floor: &mut Watermark, roots: &mut [Value]) {
-        let before = self.bytes();
+        let (before, keeps_calls) = (self.bytes(), self.keeps_calls());
         let mut collector = Collector::new(&mut self.heap, *floor);
         collector.keep_all(roots);
         collector.keep_all(&mut self.program.constants);
         collector.keep_all(&mut self.roots);
         collector.keep_all(&mut self.watch.notes.values);
+        collector.keep_all(&mut self.watch.stepping.named.values);
 
         let ends = self.continuations.iter().skip(1).map(|it| it.base as usize).chain([self.base]);
         let mut depth = 0;
@@ -69,7 +70,7 @@ impl Machine<'_> {
             }
             // A variable that the rest of the frame's code does not use must not keep a stream alive.
             let mut live =
-                self.program.live_slots(continuation.site, self.is_open).iter().peekable();
+                self.program.live_slots(continuation.site, keeps_calls).iter().peekable();
             for (slot, value) in (0..).zip(frame) {
                 *value = match live.next_if(|live| **live == slot) {
                     Some(_) => collector.keep(*value),

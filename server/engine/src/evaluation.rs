@@ -7,11 +7,12 @@ use crate::forks::ForkId;
 use crate::halt::Halt;
 use crate::host::{Host, Limits};
 use crate::machine::{Control, Machine, Translation};
-use crate::normalise::Normaliser;
+use crate::normalise::{Job, Normaliser};
 use crate::read_back::{Reading, Thunks};
 use crate::state::State;
+use crate::stuck::Blocker;
 use crate::value::{Tag, Value};
-use crate::watch::{Cost, Recording, Redex, Until, Watching};
+use crate::watch::{Cost, DeepRecursion, Recording, Redex, Until, Watching};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
@@ -25,6 +26,8 @@ pub struct Settings {
     pub form: Form,
     /// The result goes into a normal form, so even a weak one cannot show early evaluation.
     pub is_argument: bool,
+    /// Whether to expect a hole from the start. It is slower, and every stuck call stays a call.
+    pub is_open: bool,
     /// Whether implicit arguments are computed and read back.
     pub implicits: bool,
     /// Normalising stops after this many constructors, functions and stuck terms.
@@ -38,6 +41,7 @@ impl Settings {
         Self {
             form,
             is_argument: false,
+            is_open: false,
             implicits: false,
             most_parts: usize::MAX,
             translation: Translation::default(),
@@ -98,9 +102,9 @@ impl<'h> Evaluation<'h> {
         root: impl FnOnce(&mut Machine<'h>) -> Result<Value, Halt>,
     ) -> Self {
         let mut machine = Machine::new(host, Limits { steps: 0, bytes: 0 });
-        let is_exact = matches!(settings.watching, Watching::Steps | Watching::Notes);
+        let is_exact = matches!(settings.watching, Watching::Steps(_) | Watching::Notes);
         machine.optimises = (settings.form == Form::Normal || settings.is_argument) && !is_exact;
-        machine.watch.kind = settings.watching;
+        (machine.watch.kind, machine.is_open) = (settings.watching, settings.is_open);
         machine.translation =
             if machine.is_stepping() { Translation::Never } else { settings.translation };
         let (value, outcome) = match root(&mut machine) {
@@ -109,7 +113,7 @@ impl<'h> Evaluation<'h> {
         };
         let holder = machine.heap.allocate(Tag::ARRAY, 0, &[&[value]]);
         machine.roots.push(holder);
-        machine.schedule(holder, &[0]);
+        machine.schedule(holder, &[0], false);
         Self { machine, settings, normaliser: Normaliser::new(settings.implicits), outcome }
     }
 
@@ -125,7 +129,8 @@ impl<'h> Evaluation<'h> {
 
     fn normalise(&mut self) -> Result<Progress, Halt> {
         let machine = &mut self.machine;
-        while let Some((object, field)) = machine.next_part() {
+        while let Some(Job { object, field, is_conditional }) = machine.next_job() {
+            machine.defers_failures = is_conditional;
             let control = match machine.paused.take() {
                 Some(control) => control,
                 None if self.normaliser.size >= self.settings.most_parts => {
@@ -137,11 +142,15 @@ impl<'h> Evaluation<'h> {
                 }
             };
             let value = machine.run(control)?;
+            // It is shared with a part that was only conditional.
+            if !is_conditional && let Some(Blocker::Failed(failure)) = machine.blocker(value) {
+                return Err(machine.failure(failure).clone());
+            }
             // A collection may have moved the object.
-            let Some((object, field)) = machine.next_part() else { break };
+            let Some(job) = machine.next_job() else { break };
             machine.roots.truncate(machine.roots.len() - 2);
             if self.settings.form == Form::Normal {
-                self.normaliser.visit(machine, object, field, value);
+                self.normaliser.visit(machine, job, value);
             }
         }
         Ok(Progress::Done)
@@ -176,14 +185,29 @@ impl<'h> Evaluation<'h> {
         let is_normal = self.settings.form == Form::Normal && matches!(self.outcome, Some(Ok(_)));
         let is_cut = most_nodes < usize::MAX && self.outcome == Some(Ok(Progress::Cut));
         Reading {
-            sharing: if is_normal { Sharing::ExpandUpTo(LARGEST_EXPANSION) } else { Sharing::Keep },
+            sharing: if is_normal {
+                Sharing::ExpandUpTo(LARGEST_EXPANSION)
+            } else {
+                Sharing::KeepWork
+            },
             implicits: self.settings.implicits,
             most_nodes,
             thunks: if is_cut { Thunks::Elided } else { Thunks::Shown },
             focuses: true,
             is_for_machine: false,
+            is_whole: true,
             hides_functions: false,
         }
+    }
+
+    /// Whether a primitive that would fail is shown, in a part that may never be needed.
+    pub fn has_deferred_failure(&self) -> bool {
+        !self.machine.failures.is_empty()
+    }
+
+    /// Whether [`Settings::is_open`] might have made the result read better.
+    pub fn opened_late(&self) -> bool {
+        self.machine.opened_late
     }
 
     pub fn stats(&self) -> Stats {
@@ -198,6 +222,18 @@ impl<'h> Evaluation<'h> {
 
 /// With [`Watching::Steps`]. A state that is read has its redex [`Term::focused`].
 impl Evaluation<'_> {
+    /// Makes each call of these globals one step. It must come before the first run.
+    pub fn skip(&mut self, globals: Vec<Name>) {
+        self.machine.watch.stepping.skipped = globals;
+    }
+
+    /// Like [`Self::read`], but what was shared one step ago keeps its name.
+    pub fn read_step(&mut self, most_nodes: usize) -> Term {
+        let (term, named) = self.machine.read_naming(Some(self.root()), self.reading(most_nodes));
+        self.machine.watch.stepping.named = named;
+        term
+    }
+
     /// Like [`Self::run`], but it also halts before a reduction once `until` holds.
     pub fn run_until(&mut self, until: Until, limits: Limits) -> Result<Progress, Halt> {
         self.machine.watch.stepping.go(until);
@@ -215,8 +251,8 @@ impl Evaluation<'_> {
     }
 
     pub fn read_redex(&self, most_nodes: usize) -> Option<Term> {
-        let reading = Reading { focuses: false, ..self.reading(most_nodes) };
-        self.next_redex().map(|_| self.machine.read_from(None, reading))
+        let reading = Reading { focuses: false, is_whole: false, ..self.reading(most_nodes) };
+        self.next_redex().map(|_| self.machine.read_naming(None, reading).0)
     }
 }
 
@@ -228,6 +264,11 @@ impl Evaluation<'_> {
 
     pub fn costs(&self) -> Vec<Cost> {
         self.machine.costs()
+    }
+
+    /// The function that most of a paused evaluation's stack is waiting in, if that is deep.
+    pub fn deep_recursion(&self) -> Option<DeepRecursion> {
+        self.machine.paused.and_then(|_| self.machine.deep_recursion())
     }
 
     /// What the heap and the stack of a paused evaluation hold that is still needed.
@@ -267,7 +308,7 @@ impl Evaluation<'_> {
         let Some((_, value)) = self.fields().into_iter().nth(place) else { return false };
         let holder = self.machine.roots[0];
         self.machine.heap.set_field(holder, 0, value);
-        self.machine.schedule(holder, &[0]);
+        self.machine.schedule(holder, &[0], false);
         true
     }
 

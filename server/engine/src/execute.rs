@@ -43,6 +43,7 @@ struct Registers<'m> {
     fuel: i64,
     betas: u64,
     is_open: bool,
+    keeps_calls: bool,
     fork_base: usize,
 }
 
@@ -59,6 +60,7 @@ impl Machine<'_> {
             Start::Thunk(_) | Start::Function(_) => 1,
         };
         let mut registers = Registers {
+            keeps_calls: self.keeps_calls(),
             program: &self.program,
             stack: &mut self.stack,
             words: &mut self.heap.words,
@@ -198,7 +200,12 @@ impl Registers<'_> {
                 }
             }
             Op::Fork(_) if self.base != self.fork_base => {}
-            Op::Fork(_) | Op::OnNaturals(_) | Op::Observe(_) | Op::NoAnnotation { .. } => {
+            Op::RememberCall(_) if !self.keeps_calls => {}
+            Op::Fork(_)
+            | Op::RememberCall(_)
+            | Op::OnNaturals(_)
+            | Op::Observe(_)
+            | Op::NoAnnotation { .. } => {
                 return Err(Exit::Unusual(pc));
             }
         }

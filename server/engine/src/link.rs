@@ -8,12 +8,11 @@ use lazuli_term::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::code::{Captures, Operand, Recursion, Unit};
+use crate::code::{Captures, Op, Operand, Recursion, Unit};
 use crate::host::Definition;
 use crate::machine::Machine;
 use crate::stuck::Blocker;
 use crate::value::{Tag, Value};
-use crate::watch::Watching;
 
 /// The numbers of the constructors of [`builtin::constructors`], which every machine starts with.
 pub(crate) mod known {
@@ -164,6 +163,8 @@ impl Machine<'_> {
 
     /// An atom that a match can get stuck on.
     fn unknown(&mut self, leaf: &Term) -> Value {
+        let remembers = |op: &Op| matches!(op, Op::RememberCall(_));
+        self.opened_late |= !self.is_open && self.program.ops.iter().any(remembers);
         self.is_open = true;
         Value::atom(self.add_atom(leaf))
     }
@@ -184,13 +185,14 @@ impl Machine<'_> {
         let Some(definition) = definition else { return self.unknown(leaf) };
         let stack = if self.is_glued { definition.annotated_stack() } else { definition.stack() };
         let mut unit = Unit::new(stack.clone(), 0, Captures::new());
-        unit.home = (self.watch.kind == Watching::Costs).then(|| global.clone().into());
+        (unit.home, unit.own) = (Some(global.clone().into()), Some(own));
+        unit.visibility = self.visibility(global);
         unit.label = Some(leaf.clone());
         unit.name = Some(self.program.add_name(&global.name));
         if !definition.cycle.is_empty() {
             unit.cycle = Some(Arc::clone(&definition.cycle));
             if lambda_arity(&unit.stack, 0) > 0 {
-                unit.recursion = Recursion::Global(own);
+                unit.recursion = Recursion::Global;
             }
         }
         self.instance(unit, &[])

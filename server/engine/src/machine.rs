@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::code::{Captures, Op, Operand, Program, Unit, Variable};
 use crate::forks::Forks;
 use crate::halt::Halt;
-use crate::heap::{Heap, SMALLEST_ALLOWANCE, Watermark};
+use crate::heap::{Heap, SMALLEST_ALLOWANCE, Watermark, make_room};
 use crate::host::{Host, Limits};
 use crate::link::Links;
 use crate::native::Native;
@@ -47,7 +47,11 @@ impl Continuation {
     pub(crate) const UNFOLD: u32 = 3;
     /// The frame holds a recursive function and its arguments, in case the callee gets stuck.
     pub(crate) const FOLD: u32 = 4;
-    pub(crate) const FIRST_PC: u32 = 5;
+    /// The frame holds the arguments of a call that is shown as a whole. Its site is the unit.
+    pub(crate) const CALL: u32 = 5;
+    /// The frame is empty. A stepper shows what happens above it, inside a call that it does not.
+    pub(crate) const REVEAL: u32 = 6;
+    pub(crate) const FIRST_PC: u32 = 7;
 }
 
 /// When instructions become machine code. It changes nothing but the speed.
@@ -82,7 +86,7 @@ pub struct Machine<'h> {
     pub(crate) roots: Vec<Value>,
     /// The terms of `Tag::DEFERRED` objects.
     pub(crate) deferred: Vec<Term>,
-    /// What went wrong in the checker's machine, where a failure is a value like any other.
+    /// What went wrong where a failure is a value like any other.
     pub(crate) failures: Vec<Halt>,
     /// Nothing below this moves, whatever mark the checker collects above.
     pub(crate) kept: Watermark,
@@ -99,6 +103,10 @@ pub struct Machine<'h> {
     pub(crate) optimises: bool,
     /// Whether it has met a hole or a free variable.
     pub(crate) is_open: bool,
+    /// Whether it met the first after some call that it would then have kept.
+    pub(crate) opened_late: bool,
+    /// Whether what it evaluates may never be needed, so that a primitive which fails is stuck.
+    pub(crate) defers_failures: bool,
 
     pub(crate) steps: u64,
     pub(crate) next_poll: u64,
@@ -140,11 +148,18 @@ impl<'h> Machine<'h> {
             unfolds_from: u64::MAX,
             optimises: false,
             is_open: false,
+            opened_late: false,
+            defers_failures: false,
             steps: 0,
             next_poll: 0,
             betas: 0,
             peak_bytes: 0,
         }
+    }
+
+    /// Whether a frame has to keep what it takes to show its own call.
+    pub(crate) fn keeps_calls(&self) -> bool {
+        self.is_open || self.is_stepping()
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -222,7 +237,9 @@ impl<'h> Machine<'h> {
     pub(crate) fn reserve_stack(&mut self, slots: usize) {
         if self.base + slots > self.stack.len() {
             let length = self.base + slots;
-            self.stack.resize(length + length / 8 + 64, Value::NONE);
+            let length = length + length / 8 + 64;
+            make_room(&mut self.stack, length);
+            self.stack.resize(length, Value::NONE);
         }
     }
 

@@ -4,7 +4,7 @@
 //! The parts still to do are the machine's roots after the first, as pairs of an object and a
 //! field. So the heap is a valid term at every step, and normalising can stop and go on.
 
-use lazuli_term::{Kind, Plicity};
+use lazuli_term::Plicity;
 use smallvec::SmallVec;
 
 use crate::code::Recursion;
@@ -26,17 +26,27 @@ pub(crate) struct Normaliser {
     variables: u32,
 }
 
+/// A field that is still to be normalised.
+#[derive(Clone, Copy)]
+pub(crate) struct Job {
+    pub(crate) object: Value,
+    pub(crate) field: usize,
+    /// Whether it is inside a function or a stuck term, which may never come to need it.
+    pub(crate) is_conditional: bool,
+}
+
 impl Machine<'_> {
-    pub(crate) fn schedule(&mut self, object: Value, fields: &[usize]) {
+    pub(crate) fn schedule(&mut self, object: Value, fields: &[usize], is_conditional: bool) {
         for field in fields.iter().rev() {
-            self.roots.extend([object, Value::small(*field as i64)]);
+            self.roots
+                .extend([object, Value::small(2 * *field as i64 + i64::from(is_conditional))]);
         }
     }
 
-    /// The object and field to evaluate next.
-    pub(crate) fn next_part(&self) -> Option<(Value, usize)> {
-        let [_, .., object, field] = self.roots[..] else { return None };
-        Some((object, field.as_small() as usize))
+    pub(crate) fn next_job(&self) -> Option<Job> {
+        let [_, .., object, code] = self.roots[..] else { return None };
+        let code = code.as_small() as usize;
+        Some(Job { object, field: code / 2, is_conditional: code % 2 == 1 })
     }
 }
 
@@ -45,19 +55,14 @@ impl Normaliser {
         Self { implicits, ..Self::default() }
     }
 
-    /// Schedules the parts of `value`, which is what `field` of `parent` evaluated to.
-    pub(crate) fn visit(
-        &mut self,
-        machine: &mut Machine<'_>,
-        parent: Value,
-        field: usize,
-        value: Value,
-    ) {
+    /// Schedules the parts of `value`, which is what the job evaluated to.
+    pub(crate) fn visit(&mut self, machine: &mut Machine<'_>, job: Job, value: Value) {
+        let Job { object: parent, field, is_conditional } = job;
         let Some(tag) = machine.heap.tag(value) else { return };
         let header = machine.heap.header(value);
         if matches!(tag, Tag::FUNCTION | Tag::PARTIAL) {
             self.size += 1;
-            return self.function(machine, parent, field, value);
+            return self.function(machine, job, value);
         }
         if header.is_visited() {
             return;
@@ -91,19 +96,20 @@ impl Normaliser {
             Tag::STUCK_MATCH => {
                 let opened = self.open_match(machine, value);
                 machine.heap.set_field(parent, field, opened);
-                return machine.schedule(value, &[PARTS]);
+                return machine.schedule(value, &[PARTS], true);
             }
             _ => return,
         };
         machine.heap.set_header(value, header.visited());
-        machine.schedule(value, &fields);
+        machine.schedule(value, &fields, is_conditional || tag.is_neutral());
     }
 
     fn shows(&self, plicity: Plicity) -> bool {
         self.implicits || plicity == Plicity::Explicit
     }
 
-    fn function(&mut self, machine: &mut Machine<'_>, parent: Value, field: usize, value: Value) {
+    fn function(&mut self, machine: &mut Machine<'_>, job: Job, value: Value) {
+        let Job { object: parent, field, is_conditional } = job;
         let Some((code, held)) = machine.heap.as_function(value) else { return };
         let (unit, held) = (machine.unit_of(code), held.len());
         // A recursive function is named by its `letrec` where that is being shown anyway.
@@ -112,14 +118,17 @@ impl Normaliser {
             Some(Tag::FUNCTION | Tag::STUCK_MATCH) => !matches!(unit.recursion, Recursion::None),
             _ => false,
         };
-        let is_wrapper =
-            unit.label.as_ref().is_some_and(|it| !matches!(it.kind(), Kind::Global(_)));
+        let is_wrapper = unit.label.is_some() && unit.global().is_none();
         if is_named || is_wrapper {
             let header = machine.heap.header(value);
             if !header.is_visited() {
                 machine.heap.set_header(value, header.visited());
                 let first = usize::from(header.tag() == Tag::PARTIAL);
-                machine.schedule(value, &(first..header.length()).collect::<Fields>());
+                machine.schedule(
+                    value,
+                    &(first..header.length()).collect::<Fields>(),
+                    is_conditional,
+                );
             }
             return;
         }
@@ -131,7 +140,7 @@ impl Normaliser {
         let body = machine.heap.allocate(Tag::APPLIED, mask, &[&[value, variable]]);
         let opened = machine.heap.allocate(Tag::OPENED, 0, &[&[value, variable, body]]);
         machine.heap.set_field(parent, field, opened);
-        machine.schedule(opened, &[2]);
+        machine.schedule(opened, &[2], true);
     }
 
     /// Gives an object that holds the match, then the variables and the body of each arm.
@@ -146,7 +155,7 @@ impl Normaliser {
             parts.push(body);
         }
         let opened = machine.heap.allocate(Tag::OPENED, 0, &[&parts]);
-        machine.schedule(opened, &bodies);
+        machine.schedule(opened, &bodies, true);
         opened
     }
 

@@ -48,6 +48,7 @@ impl Machine<'_> {
         let reading = Reading {
             implicits: true,
             is_for_machine: true,
+            is_whole: true,
             ..Reading::new(Sharing::Keep, most_nodes)
         };
         Some(self.read_back(value, reading))

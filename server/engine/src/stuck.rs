@@ -1,15 +1,12 @@
 //! Evaluation that meets an unknown: building neutral values, and going on when one unblocks.
 
-use lazuli_term::{
-    Ctor, Dtor, Index, Kind, Match, MatchStyle, MetaId, Pattern, Stack, Term, Use, wind,
-};
+use lazuli_term::{Ctor, Dtor, Index, Kind, Match, MetaId, Pattern, Stack, Term, Use, wind};
 use smallvec::SmallVec;
 
-use crate::code::{Cases, Operand, Recursion, Slot};
+use crate::code::{Cases, Operand, Slot};
 use crate::halt::{Failure, Halt};
 use crate::machine::{Continuation, Control, Machine};
 use crate::value::{Level, Tag, Value};
-use crate::watch::Redex;
 
 /// Why a neutral value is not reduced further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +15,7 @@ pub enum Blocker {
     Rigid,
     /// A hole or an error, which could stand for anything. See [`Machine::atom`].
     Hole(AtomId),
-    /// In the checker, a primitive that failed. See [`Machine::failure`].
+    /// A primitive that failed where it may not be needed. See [`Machine::failure`].
     Failed(FailureId),
     /// A definition that has not been unfolded.
     Folded,
@@ -235,16 +232,13 @@ impl Machine<'_> {
             Ok(value) => value,
             Err(control) => return Ok(Err(control)),
         };
+        self.end_guard(Some(id));
         if let Some(blocker) = self.blocker(value) {
             return Ok(self.get_stuck(id, value, blocker));
         }
         let value = self.peeled(value);
         let taken = self.arm_for(&self.program.cases[id as usize].dtor, value);
-        let redex = |this: &Self| {
-            let dtor = &this.program.cases[id as usize].dtor;
-            Redex::Choice(dtor.style, taken.map(|arm| dtor.arms[arm].pattern.clone()))
-        };
-        if self.stops_in_frame(redex, pc, site, free) {
+        if self.stops_in_frame(|this| this.choice(id, taken), pc, site, free) {
             return Ok(Err(Control::Return(value)));
         }
         let cases = &self.program.cases[id as usize];
@@ -254,9 +248,8 @@ impl Machine<'_> {
             self.stack[self.base + free as usize..][..count].copy_from_slice(&fields[..count]);
             return Ok(Ok(cases.arms[arm]));
         }
-        let is_choice =
-            matches!(cases.dtor.style, MatchStyle::If | MatchStyle::And | MatchStyle::Or);
-        let failure = if is_choice { Failure::NotABoolean } else { Failure::NoArm };
+        let failure =
+            if cases.dtor.style.is_choice() { Failure::NotABoolean } else { Failure::NoArm };
         Err(failure(self.describe(value)).at(cases.dtor.origin.clone()))
     }
 
@@ -288,10 +281,13 @@ impl Machine<'_> {
             captures.iter().map(|(_, it)| self.stack[self.base + it.slot as usize]).collect();
         let stuck = self.neutral(Tag::STUCK_MATCH, id, blocker, &[scrutinee], &captures);
         let (call, unfolding) = match join {
-            None => (self.own_call(unit).or_else(|| self.remembered_call()), stuck),
-            Some(_) if self.has_recursive_arms(id) => (self.own_call(unit), Value::NONE),
+            None => (self.folded_call(id), stuck),
+            Some(_) if self.has_recursive_arms(id) => (self.recursive_call(unit), Value::NONE),
             Some(_) => (None, stuck),
         };
+        if call.is_some() {
+            self.end_guard(None);
+        }
         match (call, join) {
             (Some(call), _) => {
                 Err(Control::Return(self.neutral(Tag::FOLDED, 0, blocker, &[unfolding], &call)))
@@ -302,34 +298,6 @@ impl Machine<'_> {
                 Ok(pc)
             }
         }
-    }
-
-    /// The function and arguments of the current frame, if it is recursive and still has them.
-    fn own_call(&self, id: u32) -> Option<Vec<Value>> {
-        let unit = &self.program.units[id as usize];
-        let arity = self.program.entries[id as usize].arity as usize;
-        let frame = &self.stack[self.base..];
-        let function = match unit.recursion {
-            Recursion::None => return None,
-            Recursion::Global(own) => self.constant(own),
-            Recursion::Local { .. } => self.heap.follow(frame[arity + unit.own_capture()?]),
-        };
-        Some([&[function], &frame[..arity]].concat()).filter(|call| !call.contains(&Value::NONE))
-    }
-
-    /// Before a recursive function hands its frame to a helper, keeps its call for folding.
-    pub(crate) fn remember_call(&mut self, unit: u32) {
-        if let Some(call) = self.own_call(unit) {
-            if let Some(older) = self.continuations.pop_if(|top| top.pc == Continuation::FOLD) {
-                self.base = older.base as usize;
-            }
-            self.push_frame(Continuation::FOLD, 0, &call);
-        }
-    }
-
-    fn remembered_call(&self) -> Option<Vec<Value>> {
-        let top = self.continuations.last().filter(|top| top.pc == Continuation::FOLD)?;
-        Some(self.stack[top.base as usize..self.base].to_vec())
     }
 
     /// The body of arm `arm` of a stuck match, with its pattern's variables bound to `fields`.

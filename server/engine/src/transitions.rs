@@ -62,6 +62,9 @@ impl Machine<'_> {
 
     fn enter(&mut self, thunk: Value) -> Result<Control, Halt> {
         let header = self.heap.header(thunk);
+        if self.is_covered() && header.tag() != Tag::BLACKHOLE {
+            self.reveal_if_shown(thunk);
+        }
         if header.tag() == Tag::THUNK {
             if self.is_stepping() && self.stops_entering(thunk) {
                 return Err(Halt::OutOfSteps);
@@ -159,10 +162,20 @@ impl Machine<'_> {
             return Ok(Control::Return(self.heap.allocate(Tag::PARTIAL, 0, &[&[code], arguments])));
         }
         self.prepare(unit);
+        if let Some(slot) = self.program.units[unit as usize].own_slot {
+            self.stack[self.base + slot as usize] = code;
+        }
         self.run_code(Start::Function(code))
     }
 
-    fn deliver(&mut self, value: Value) -> Result<Control, Halt> {
+    fn deliver(&mut self, mut value: Value) -> Result<Control, Halt> {
+        if self.top_pc() == Continuation::CALL {
+            match self.refolded(value) {
+                Some(call) => value = call,
+                None if self.stops_before_return() => return Err(Halt::OutOfSteps),
+                None => {}
+            }
+        }
         let Some(top) = self.continuations.pop_if(|top| top.pc < Continuation::FIRST_PC) else {
             self.reserve_stack(1);
             return self.run_code(Start::Return(value));
@@ -175,6 +188,7 @@ impl Machine<'_> {
             }
             Continuation::UPDATE => self.heap.update(self.stack[self.base], value),
             Continuation::UNFOLD => self.set_unfolding(self.stack[self.base], value),
+            Continuation::CALL | Continuation::REVEAL => self.end_region(),
             _ => {}
         }
         Ok(Control::Return(value))
@@ -229,6 +243,10 @@ impl Machine<'_> {
             Op::OnNaturals(function) => {
                 let result = self.on_naturals(function).map_err(|failure| failure.at(None))?;
                 Ok(result.map_or(Ok(pc + 1), |value| Err(Control::Enter(value))))
+            }
+            Op::RememberCall(unit) => {
+                self.remember_whole_call(unit);
+                Ok(Ok(pc + 1))
             }
             Op::Fork(fork) => Ok(self.reach_fork(pc, fork)),
             Op::Observe(id) => Ok(self.observe(pc, id)),

@@ -141,8 +141,9 @@ proptest! {
     fn each_reduction_is_marked_and_keeps_the_value_and_a_jump_lands_on_the_same_state(
         term in prop_oneof![any_term(), any::<bool>().prop_flat_map(typed_term).prop_map(|it| it.0)],
         form in form(),
+        grain in prop_oneof![Just(Grain::Equations), Just(Grain::Fine)],
     ) {
-        let settings = Settings { implicits: true, most_parts: 2000, watching: Watching::Steps, ..Settings::new(form) };
+        let settings = Settings { implicits: true, most_parts: 2000, watching: Watching::Steps(grain), ..Settings::new(form) };
         let (limits, expected) = (Limits { steps: ENOUGH, bytes: 1 << 26 }, normal_form(&term, ENOUGH).filter(is_finite));
         let mut stepped = Evaluation::new(&NoGlobals, &term, settings);
         for step in 0..6 {

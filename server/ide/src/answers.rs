@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use lazuli_syntax::{TextRange, TextSize};
 
-pub use lazuli_engine::{Form, Limits, Stats};
+pub use lazuli_engine::{Form, Grain, Limits, Stats};
 pub use lazuli_machines::Strategy;
 pub use lazuli_syntax::surface::Directive;
 
@@ -56,9 +56,34 @@ pub struct Budget {
     pub limits: Limits,
     /// Only this many characters are computed and shown. `None` never cuts a value short.
     pub characters: Option<usize>,
+    /// Of a term that is not finished, only this many characters are read back and shown.
+    pub paused_characters: Option<usize>,
+    /// Without `characters`, a value with more parts is too large to print.
+    pub most_parts: usize,
+    /// Lines are broken to fit this many columns. Without it a term is one line.
+    pub width: Option<usize>,
     pub implicits: bool,
     /// For results and the stepper. Live values, profiles and unfolding are the engine's.
     pub machine: Strategy,
+}
+
+impl Budget {
+    /// For whole values on one line, from the engine.
+    pub const fn new(limits: Limits) -> Self {
+        Self {
+            limits,
+            characters: None,
+            paused_characters: None,
+            most_parts: usize::MAX,
+            width: None,
+            implicits: false,
+            machine: Strategy::ENGINE,
+        }
+    }
+
+    pub const fn cut_at(self, characters: usize) -> Self {
+        Self { characters: Some(characters), ..self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,6 +117,8 @@ pub struct Outcome {
     pub failed_at: Option<Location>,
     /// Whether the status is `Error` because of a mistake that has its own diagnostic.
     pub is_ill_formed: bool,
+    /// What a pause may be due to.
+    pub diagnosis: Option<String>,
 }
 
 /// Identifies a declaration for as long as it is not edited, wherever it moves in its file.
@@ -151,8 +178,10 @@ pub struct Inspected {
     pub text: String,
     pub range: TextRange,
     pub ty: Option<String>,
-    /// `None` if it would only repeat `text`.
+    /// `None` if it would only repeat the source.
     pub value: Option<Outcome>,
+    /// The normal form, if that says more.
+    pub whole: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -161,7 +190,10 @@ pub struct Hover {
     pub goal: Option<Goal>,
     /// The term under the cursor, then the application that it is the head of.
     pub terms: Vec<Inspected>,
+    /// Of the first of them.
     pub docs: Option<String>,
+    /// The clauses of a function, or the declaration of a type, as they are written.
+    pub source: Option<String>,
 }
 
 /// What a goals panel shows for a cursor.
@@ -204,6 +236,14 @@ pub struct Counters {
     pub checked: u64,
     /// Directives and selections evaluated since start-up.
     pub evaluated: u64,
+}
+
+/// A number with commas between its thousands.
+pub fn grouped(number: u64) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
 }
 
 /// A place in a file.

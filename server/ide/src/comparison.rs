@@ -34,7 +34,7 @@ impl Analysis {
                 // With a cut, the engine alone would stop before it has all of the result.
                 let uncut = budget.characters.filter(|_| machine != Strategy::ENGINE);
                 let own = Budget { machine, characters: uncut, ..budget };
-                let mut evaluated = evaluate(db, finding.term.as_ref()?, form, own).0;
+                let mut evaluated = evaluate(db, site.item, finding.term.as_ref()?, form, own).0;
                 let most = budget.characters.unwrap_or(usize::MAX);
                 evaluated.outcome.value = crate::cut(&evaluated.outcome.value, most).into_owned();
                 let status = evaluated.outcome.status;

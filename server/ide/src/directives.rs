@@ -15,6 +15,7 @@ use crate::answers::{
 };
 use crate::database::{Db, file_at};
 use crate::evaluate::{Evaluated, count_evaluation, evaluate, even_if_interrupted};
+use crate::loose_terms::loose_global;
 use crate::queries::{Item, Lowered, checked, layout};
 use crate::site::Site;
 
@@ -64,7 +65,8 @@ impl Analysis {
             let outcome = if term.has_errors() {
                 Evaluated::ill_formed(first_error(&term.diagnostics))
             } else {
-                perform(db, directive, &term.checked, budget)
+                let place = Item::of(db, &loose_global(db, file_at(db, path)));
+                perform(db, place, directive, &term.checked, budget)
             };
             TermOutcome { diagnostics: term.diagnostics, outcome: outcome.located(db) }
         })
@@ -81,7 +83,7 @@ fn result<'db>(db: &'db dyn Db, item: Item<'db>, budget: Budget) -> Option<Evalu
     let (directive, checked) = question(db, item).as_ref()?;
     let Some(checked) = checked else { return Some(Evaluated::ill_formed(String::new())) };
     count_evaluation(db);
-    Some(perform(db, *directive, checked, budget).remembered())
+    Some(perform(db, item, *directive, checked, budget).remembered())
 }
 
 /// What a directive asks, without its checked form if that has errors. Checking it again often
@@ -96,14 +98,20 @@ fn question<'db>(db: &'db dyn Db, item: Item<'db>) -> Option<(Directive, Option<
     Some((directive, is_sound.then(|| checked.clone())))
 }
 
-fn perform(db: &dyn Db, directive: Directive, checked: &Checked, budget: Budget) -> Evaluated {
+fn perform(
+    db: &dyn Db,
+    place: Item<'_>,
+    directive: Directive,
+    checked: &Checked,
+    budget: Budget,
+) -> Evaluated {
     let Some(term) = checked.definition.as_ref().map(|it| it.term()) else {
         return Evaluated::ill_formed(String::new());
     };
     let evaluated = match (directive, &checked.shown_type) {
-        (Directive::Eval, _) => evaluate(db, term, Form::Normal, budget).0,
-        (Directive::Whnf, _) => evaluate(db, term, Form::Weak, budget).0,
-        (Directive::Assert, _) => assertion(db, term, budget),
+        (Directive::Eval, _) => evaluate(db, place, term, Form::Normal, budget).0,
+        (Directive::Whnf, _) => evaluate(db, place, term, Form::Weak, budget).0,
+        (Directive::Assert, _) => assertion(db, place, term, Budget { width: None, ..budget }),
         (Directive::Check, Some(ty)) => {
             Evaluated::at_once(Status::Value, ty.print(budget.options()))
         }
@@ -117,8 +125,8 @@ fn perform(db: &dyn Db, directive: Directive, checked: &Checked, budget: Budget)
 /// Characters of each value in the message of an assertion that fails.
 const SIDE_WIDTH: usize = 200;
 
-fn assertion(db: &dyn Db, term: &Term, budget: Budget) -> Evaluated {
-    let (mut evaluated, reached) = evaluate(db, term, Form::Normal, budget);
+fn assertion(db: &dyn Db, place: Item<'_>, term: &Term, budget: Budget) -> Evaluated {
+    let (mut evaluated, reached) = evaluate(db, place, term, Form::Normal, budget);
     let (Status::Value, Some(reached)) = (evaluated.outcome.status, reached) else {
         return evaluated;
     };
@@ -126,10 +134,7 @@ fn assertion(db: &dyn Db, term: &Term, budget: Budget) -> Evaluated {
         Kind::Ctor(Ctor::Data(it)) if it.same(&builtin::TRUE) => return evaluated,
         Kind::Ctor(Ctor::Data(it)) if it.same(&builtin::FALSE) => {
             let side = |side| {
-                evaluate(db, side, Form::Normal, Budget { characters: Some(SIDE_WIDTH), ..budget })
-                    .0
-                    .outcome
-                    .value
+                evaluate(db, place, side, Form::Normal, budget.cut_at(SIDE_WIDTH)).0.outcome.value
             };
             let (head, operands) = term.spine();
             match (head.kind(), &operands[..]) {
@@ -169,6 +174,7 @@ impl DirectiveSite {
         let related = outcome.failed_at.iter().map(|at| (at.clone(), "it failed here".to_owned()));
         Some(Diagnostic {
             related: related.collect(),
+            notes: outcome.diagnosis.iter().cloned().collect(),
             ..Diagnostic::new(self.range, Severity::Error, message)
         })
     }
@@ -225,10 +231,10 @@ mod tests {
         check(
             "ones : List Int = 1 :: ones\n#eval ones\n#whnf let x = 1 + 2 in λ (y : Int). x + y\n#whnf map (+ 1) [1, 2]",
             expect![[r#"
-            Value: letrec ones = 1 :: ones in ones
-            Value: let x = 1 + 2 in λ y. x + y
-            Value: let f = λ x. x + 1 in f 1 :: map f [2]
-        "#]],
+                Value: letrec ones = 1 :: ones in ones
+                Value: let x = 1 + 2 in λ y. x + y
+                Value: 1 + 1 :: map (+ 1) [2]
+            "#]],
         );
     }
 
@@ -246,13 +252,13 @@ inside (n : Int) : Int = 1 + (if n == 0 then 0 else inside (n - 1))
         check(
             source,
             expect![[r#"
-            Hole at `?`: ? : Int
-            Value: λ n. viaHelper n + inside n
-            Value: λ n m. suc (n + m)
-            Value: viaHelper (2 + ?)
-            Value: λ xs. 2 :: map (λ x. x + 1) xs
-            Value: letrec go = λ n. if n < 1 then 0 else go (n - 1) in λ k. go k
-        "#]],
+                Hole at `?`: ? : Int
+                Value: λ n. viaHelper n + inside n
+                Value: λ n m. suc (n + m)
+                Value: viaHelper (2 + ?)
+                Value: λ xs. 2 :: map (+ 1) xs
+                Value: letrec go = λ n. if n < 1 then 0 else go (n - 1) in λ k. go k
+            "#]],
         );
     }
 }

@@ -1,45 +1,66 @@
-//! The stepper on the engine. A step is one reduction, told in plain words.
+//! The stepper on the engine.
 
 use std::ops::ControlFlow;
 
-use lazuli_engine::{Evaluation, Form, Halt, Progress, Redex, Until, Watching};
-use lazuli_term::print::{Options, print, print_focused};
-use lazuli_term::{Ctor, MatchStyle, Name, Pattern, Term, builtin};
+use lazuli_engine::{Evaluation, Form, Halt, Until, Watching};
+use lazuli_term::print::{Options, print, print_highlighted};
+use lazuli_term::{Name, Term};
 
 use crate::answers::{Budget, Status};
-use crate::database::Db;
 use crate::evaluate::status_of;
-use crate::queries::Program;
+use crate::queries::{Item, Program, qualified};
+use crate::rules::Rule;
+use crate::site::Site;
 use crate::stack_view::Typing;
-use crate::stepper::{Move, Step};
+use crate::stepper::{Move, Step, Stepping};
 
 const REDEX_WIDTH: usize = 200;
 
+/// A name depends on the steps before. To bound how many are read, naming starts afresh at each
+/// multiple of this.
+const NAMING_PERIOD: u64 = 500;
+
 pub(crate) struct Walk<'a> {
-    program: Program<'a>,
-    term: &'a Term,
-    form: Form,
-    budget: Budget,
+    pub(crate) program: Program<'a>,
+    /// The declaration that the term is in, or one after all the others.
+    pub(crate) place: Item<'a>,
+    pub(crate) term: &'a Term,
+    pub(crate) form: Form,
+    pub(crate) stepping: &'a Stepping,
+    pub(crate) budget: Budget,
     /// Without it there are no stacks.
-    typing: Option<Typing<'a>>,
+    pub(crate) typing: Option<Typing<'a>>,
 }
 
-impl<'a> Walk<'a> {
-    pub(crate) fn new(
-        db: &'a dyn Db,
-        term: &'a Term,
-        form: Form,
-        budget: Budget,
-        typing: Option<Typing<'a>>,
-    ) -> Self {
-        Self { program: Program(db), term, form, budget, typing }
-    }
-
+impl Walk<'_> {
     fn start(&self) -> Evaluation<'_> {
-        Evaluation::new(&self.program, self.term, self.budget.settings(self.form, Watching::Steps))
+        let settings = self.budget.settings(self.form, Watching::Steps(self.stepping.grain));
+        let mut evaluation = Evaluation::new(&self.program, self.term, settings);
+        evaluation.skip(
+            self.stepping.skipped.iter().map(|it| lazuli_syntax::normalize_name(it)).collect(),
+        );
+        evaluation
     }
 
-    pub(crate) fn moved(&self, from: u64, movement: &Move) -> Step {
+    /// The step that the move leads to, after at most `earlier` of those before it.
+    pub(crate) fn moved(&self, from: u64, movement: &Move, earlier: u64) -> Vec<Step> {
+        let (last, message) = match self.destination(from, movement) {
+            Ok(last) => (last, None),
+            Err(message) => (from, Some(message)),
+        };
+        let (first, mut steps) = (last.saturating_sub(earlier), Vec::new());
+        self.walk(first, Some(last), &mut |step| {
+            steps.push(step);
+            ControlFlow::Continue(())
+        });
+        if let Some(step) = steps.last_mut() {
+            step.message = message.or(step.message.take());
+        }
+        steps
+    }
+
+    /// The number of the step, or why the move comes to nothing.
+    fn destination(&self, from: u64, movement: &Move) -> Result<u64, String> {
         let (first, then) = match movement {
             Move::Stay => (from, None),
             Move::Forward => (from.saturating_add(1), None),
@@ -56,114 +77,71 @@ impl<'a> Walk<'a> {
         match movement {
             Move::Call(name) if evaluation.next_redex().is_none() => {
                 let limit = if halt == Err(Halt::OutOfSteps) { " within the budget" } else { "" };
-                Step {
-                    message: Some(format!("`{name}` is not called again{limit}")),
-                    ..self.moved(from, &Move::Stay)
+                Err(format!("`{name}` is not called again{limit}"))
+            }
+            _ => Ok(evaluation.reductions().0),
+        }
+    }
+
+    /// Visits the steps from `first` on. If there is a `last`, it alone has stacks.
+    pub(crate) fn walk(
+        &self,
+        first: u64,
+        last: Option<u64>,
+        visit: &mut dyn FnMut(Step) -> ControlFlow<()>,
+    ) {
+        let (db, mut evaluation) = (self.program.0, self.start());
+        let own = Site::of(db, self.place.global(db));
+        let mut previous: Option<Term> = None;
+        // Those that the reader has seen defined.
+        let mut functions: Vec<Name> = Vec::new();
+        for wanted in first.saturating_sub(1) / NAMING_PERIOD * NAMING_PERIOD.. {
+            let status = status_of(evaluation.run_until(Until::Step(wanted), self.budget.limits));
+            let (state, status, message) = match status {
+                Ok(status) => {
+                    let state = evaluation.read_step(self.budget.most_nodes());
+                    (state, evaluation.next_redex().is_none().then_some(status), None)
                 }
-            }
-            _ => self.describe(&evaluation, halt),
-        }
-    }
-
-    pub(crate) fn each_step(&self, visit: &mut dyn FnMut(Step) -> ControlFlow<()>) {
-        let mut evaluation = self.start();
-        for number in 0.. {
-            let halt = evaluation.run_until(Until::Step(number), self.budget.limits);
-            let step = self.describe(&evaluation, halt);
-            let is_last = step.status.is_some();
-            if visit(step).is_break() || is_last {
-                return;
-            }
-        }
-    }
-
-    fn describe(&self, evaluation: &Evaluation<'_>, halt: Result<Progress, Halt>) -> Step {
-        let (number, last) = evaluation.reductions();
-        let rule = last.map(in_words);
-        let status = match status_of(halt) {
-            Ok(_) if evaluation.next_redex().is_some() => None,
-            Ok(status) => Some(status),
-            // A machine that has failed has no state, so the one before stands for it.
-            Err(message) => {
-                let mut earlier = self.start();
-                let halt =
-                    earlier.run_until(Until::Step(number.saturating_sub(1)), self.budget.limits);
-                let mut step = match halt {
-                    Err(Halt::Error(_)) => self.showing(self.term.clone(), None),
-                    _ => self.showing(earlier.read(self.budget.most_nodes()), None),
+                // A machine that has failed has no state, so the one before stands for it.
+                Err(message) => (
+                    previous.take().unwrap_or_else(|| self.term.clone()),
+                    Some(Status::Error),
+                    Some(message),
+                ),
+            };
+            let is_last = status.is_some() || Some(wanted) == last;
+            if wanted >= first || is_last {
+                let (number, made) = evaluation.reductions();
+                let options =
+                    Options { limit: Some(REDEX_WIDTH), width: None, ..self.budget.options() };
+                let redex = evaluation.read_redex(4 * REDEX_WIDTH);
+                let typing = self.typing.as_ref().filter(|_| is_last || last.is_none());
+                let step = Step {
+                    number,
+                    status,
+                    message,
+                    rule: made.map(|it| Rule::of(db, own, it)),
+                    next: evaluation.next_redex().map(|it| Rule::of(db, own, it)),
+                    redex: redex.map(|it| print(&qualified(db, self.place, &it), &[], options)),
+                    stacks: typing.map(|it| it.stacks(&state.public(false))).unwrap_or_default(),
+                    ..self.showing(&state, previous.as_ref(), &functions)
                 };
-                (step.status, step.message) = (Some(Status::Error), Some(message));
-                return Step { number, rule, ..step };
+                if visit(step).is_break() || is_last {
+                    return;
+                }
+                functions = state.local_functions();
             }
+            previous = Some(state);
+        }
+    }
+
+    fn showing(&self, state: &Term, previous: Option<&Term>, known_functions: &[Name]) -> Step {
+        let marked = previous.map_or_else(|| state.clone(), |it| state.with_reduct(it));
+        let printed = |term: &Term| {
+            print_highlighted(&qualified(self.program.0, self.place, term), self.budget.options())
         };
-        let redex = evaluation.read_redex(4 * REDEX_WIDTH);
-        let step = self.showing(evaluation.read(self.budget.most_nodes()), redex);
-        Step { number, status, rule, next: evaluation.next_redex().map(in_words), ..step }
-    }
-
-    fn showing(&self, state: Term, redex: Option<Term>) -> Step {
-        let options = self.budget.options();
-        Step {
-            term: print_focused(&state, options),
-            redex: redex.map(|it| print(&it, &[], Options { limit: Some(REDEX_WIDTH), ..options })),
-            stacks: self.typing.as_ref().map(|typing| typing.stacks(&state)).unwrap_or_default(),
-            ..Step::default()
-        }
-    }
-}
-
-fn in_words(redex: &Redex) -> String {
-    let binding = |parameters: &[Name]| {
-        let named: Vec<&Name> = parameters.iter().filter(|it| *it != "_").collect();
-        let names = crate::diagnostics::suggestions::listed(&named, "and");
-        if named.is_empty() { names } else { format!(", binding {names}") }
-    };
-    match redex {
-        Redex::Apply { function: Some(name), parameters } if parameters.is_empty() => {
-            format!("unfold `{name}`")
-        }
-        Redex::Apply { function: Some(name), parameters } => {
-            format!("call `{name}`{}", binding(parameters))
-        }
-        Redex::Apply { function: None, parameters } => {
-            format!("apply the λ{}", binding(parameters))
-        }
-        Redex::Primitive(prim) => format!("compute `{}`", prim.name()),
-        Redex::Choice(_, None) => "look for a case that matches".to_owned(),
-        Redex::Choice(style, Some(pattern)) => {
-            let is_true = matches!(pattern, Pattern::Data(it) if it.same(&builtin::TRUE));
-            match (style, pattern) {
-                (MatchStyle::If, _) => {
-                    format!("take the `{}` branch", if is_true { "then" } else { "else" })
-                }
-                (MatchStyle::And | MatchStyle::Or, _) if is_true == (*style == MatchStyle::And) => {
-                    "go on to the right operand".to_owned()
-                }
-                (MatchStyle::And | MatchStyle::Or, _) => {
-                    "skip the right operand, as the left one decides".to_owned()
-                }
-                (MatchStyle::Seq, _) => {
-                    "go on, now that the first argument of `seq` has a value".to_owned()
-                }
-                (MatchStyle::Field(place), Pattern::Data(record)) => {
-                    format!("take the field `{}`", record.fields[*place as usize].name)
-                }
-                (_, Pattern::Data(it)) if it.same(&builtin::NIL) => {
-                    "take the case for `[]`".to_owned()
-                }
-                (_, Pattern::Data(it)) if it.same(&builtin::CONS) => {
-                    "take the case for `::`".to_owned()
-                }
-                (_, Pattern::Data(it)) if it.is_record => "take the value apart".to_owned(),
-                (_, Pattern::Data(it)) => format!("take the case for `{}`", it.name),
-                (_, Pattern::Literal(it)) => {
-                    format!(
-                        "take the case for `{}`",
-                        print(&Term::ctor(Ctor::Literal(it.clone())), &[], Options::cut_at(40))
-                    )
-                }
-                (_, Pattern::Default) => "take the case for anything else".to_owned(),
-            }
-        }
+        let (term, brief) = (printed(&marked), marked.without_functions(known_functions));
+        let line = if brief.size() == marked.size() { term.clone() } else { printed(&brief) };
+        Step { term, line, ..Step::default() }
     }
 }

@@ -5,20 +5,24 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use lazuli_check::Shown;
-use lazuli_engine::{Form, Halt, Limits, Progress, Settings, Stats, Watching};
+use lazuli_engine::{DeepRecursion, Form, Halt, Progress, Settings, Watching};
 use lazuli_store::{Driven, Driver, Saved, Start};
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Origin, Term};
 
-use crate::Strategy;
 use crate::answers::{Budget, Exhausted, Outcome, Status};
 use crate::database::{Db, Interrupt};
-use crate::queries::Program;
+use crate::queries::{Item, Program, qualified};
 use crate::site::locate_origin;
 
-/// A result that is not to be cut still has at most this many parts, since printing takes far
-/// more memory than computing.
+/// A result that is not to be cut still has at most this many parts, and no more than the limit on
+/// memory has room for, since printing takes far more memory than computing.
 const MOST_PARTS: usize = 3_000_000;
+const BYTES_TO_PRINT_A_PART: usize = 1_300;
+const LEAST_PARTS: usize = 20_000;
+
+/// An evaluation that took more steps is not repeated just to show it better.
+const MOST_STEPS_REPEATED: u64 = 20_000_000;
 
 /// How much of a state that filled the memory is read back.
 const GLIMPSE: usize = 2_000;
@@ -32,9 +36,9 @@ pub(crate) struct Evaluated {
 
 impl Evaluated {
     pub(crate) fn at_once(status: Status, value: String) -> Self {
-        let (ty, stats, failed_at, is_ill_formed) = Default::default();
+        let (ty, stats, failed_at, is_ill_formed, diagnosis) = Default::default();
         Self {
-            outcome: Outcome { status, value, ty, stats, failed_at, is_ill_formed },
+            outcome: Outcome { status, value, ty, stats, failed_at, is_ill_formed, diagnosis },
             origin: None,
         }
     }
@@ -45,22 +49,27 @@ impl Evaluated {
         evaluated
     }
 
-    pub(crate) fn of_run(
-        halt: Result<Progress, Halt>,
-        reached: Option<&Term>,
-        stats: Stats,
-        budget: Budget,
-    ) -> Self {
-        let origin = if let Err(Halt::Error(error)) = &halt { error.origin.clone() } else { None };
-        let Self { outcome, .. } = match (status_of(halt), reached) {
-            (Ok(status), Some(term)) => Self::at_once(status, print(term, &[], budget.options())),
+    /// `shown` stands for the term reached.
+    fn of_driven(driven: &Driven, shown: Option<&Term>, budget: Budget) -> Self {
+        let origin =
+            if let Err(Halt::Error(error)) = &driven.halt { error.origin.clone() } else { None };
+        let status = match driven.halt {
+            Ok(Progress::Cut) if budget.characters.is_none() => Ok(Status::Paused(Exhausted::Size)),
+            _ => status_of(driven.halt.clone()),
+        };
+        let Self { outcome, .. } = match (status, shown) {
+            (Ok(status), Some(term)) => {
+                let budget = if status == Status::Value { budget } else { budget.once_paused() };
+                Self::at_once(status, print(term, &[], budget.options()))
+            }
             (status, _) => {
                 let message = status.err().unwrap_or_default();
                 let shown = crate::cut(&message, budget.characters.unwrap_or(usize::MAX));
                 Self::at_once(Status::Error, shown.into_owned())
             }
         };
-        Self { outcome: Outcome { stats, ..outcome }, origin }
+        let diagnosis = driven.recursion.as_ref().map(diagnosis);
+        Self { outcome: Outcome { stats: driven.stats, diagnosis, ..outcome }, origin }
     }
 
     pub(crate) fn with_type(mut self, ty: Option<&Shown>, budget: Budget) -> Self {
@@ -103,17 +112,35 @@ pub(crate) fn status_of(halt: Result<Progress, Halt>) -> Result<Status, String> 
 
 impl Budget {
     pub(crate) fn settings(self, form: Form, watching: Watching) -> Settings {
+        Settings {
+            implicits: self.implicits,
+            most_parts: self.parts(),
+            watching,
+            ..Settings::new(form)
+        }
+    }
+
+    fn parts(self) -> usize {
+        let room = (self.limits.bytes / BYTES_TO_PRINT_A_PART).clamp(LEAST_PARTS, MOST_PARTS);
         // Each part takes at least one character to show.
-        let most_parts = self.characters.unwrap_or(MOST_PARTS);
-        Settings { implicits: self.implicits, most_parts, watching, ..Settings::new(form) }
+        self.characters.unwrap_or(self.most_parts.min(room))
     }
 
     pub(crate) fn most_nodes(self) -> usize {
-        self.characters.map_or(3 * MOST_PARTS, |it| 4 * it + 100)
+        self.characters.map_or(3 * self.parts(), |it| 4 * it + 100)
+    }
+
+    fn once_paused(self) -> Self {
+        Self { characters: self.paused_characters.or(self.characters), ..self }
     }
 
     pub(crate) fn options(self) -> Options {
-        Options { implicits: self.implicits, annotations: false, limit: self.characters }
+        Options {
+            implicits: self.implicits,
+            annotations: false,
+            limit: self.characters,
+            width: self.width,
+        }
     }
 }
 
@@ -121,47 +148,62 @@ pub(crate) fn count_evaluation(db: &dyn Db) {
     db.shared().evaluated.fetch_add(1, Ordering::Relaxed);
 }
 
-/// Also gives the term reached, unless evaluation failed.
+/// The text is for a reader at `place`. Also gives the term reached, unless evaluation failed.
 pub(crate) fn evaluate(
     db: &dyn Db,
+    place: Item<'_>,
     term: &Term,
     form: Form,
     budget: Budget,
 ) -> (Evaluated, Option<Term>) {
-    if let Some(run) = crate::machines::start(db, term, form, budget) {
-        return crate::machines::finish(db, run, budget);
+    let driven = match crate::machines::start(db, term, form, budget) {
+        Some(run) => crate::machines::finish(db, run, budget),
+        None => on_engine(db, term, form, budget),
+    };
+    // Data keeps its text, whatever hides the names of its constructors.
+    let shown = driven
+        .term
+        .as_ref()
+        .map(|it| if it.is_closed_data() { it.clone() } else { qualified(db, place, it) });
+    (Evaluated::of_driven(&driven, shown.as_ref(), budget), driven.term)
+}
+
+fn on_engine(db: &dyn Db, term: &Term, form: Form, budget: Budget) -> Driven {
+    let (program, settings) = (Program(db), budget.settings(form, Watching::Nothing));
+    let driven = drive(db.driver(), Start::Term(&program, term), settings, budget);
+    // A hole that was met in the middle of the machinery has left it half done.
+    let is_half_done =
+        driven.opened_late && !driven.term.as_ref().is_some_and(Term::is_closed_data);
+    if !is_half_done || driven.halt.is_err() || driven.stats.steps > MOST_STEPS_REPEATED {
+        return driven;
     }
-    drive(db.driver(), Start::Term(&Program(db), term), form, budget)
+    let settings = Settings { is_open: true, ..settings };
+    let again = drive(&Driver::default(), Start::Term(&program, term), settings, budget);
+    if again.halt.is_ok() { Driven { stats: driven.stats, ..again } } else { driven }
 }
 
 /// Goes on with a saved evaluation, which needs no source.
-pub fn resume(driver: &Driver, saved: &Saved, limits: Limits, interrupt: &Interrupt) -> Outcome {
-    let budget =
-        Budget { limits, characters: None, implicits: saved.implicits, machine: Strategy::ENGINE };
-    let outcome =
-        drive(driver, Start::Saved(saved, &|| interrupt.is_paused()), saved.form, budget).0.outcome;
+pub fn resume(driver: &Driver, saved: &Saved, budget: Budget, interrupt: &Interrupt) -> Outcome {
+    let budget = Budget { implicits: saved.implicits, ..budget };
+    let settings = budget.settings(saved.form, Watching::Nothing);
+    let driven = drive(driver, Start::Saved(saved, &|| interrupt.is_paused()), settings, budget);
+    let outcome = Evaluated::of_driven(&driven, driven.term.as_ref(), budget).outcome;
     Outcome { ty: saved.label.ty.clone(), ..outcome }
 }
 
-fn drive(
-    driver: &Driver,
-    start: Start<'_>,
-    form: Form,
-    budget: Budget,
-) -> (Evaluated, Option<Term>) {
-    let is_too_large =
-        |halt: &Result<_, _>| *halt == Ok(Progress::Cut) && budget.characters.is_none();
+fn drive(driver: &Driver, start: Start<'_>, settings: Settings, budget: Budget) -> Driven {
     let most_nodes = |halt: &Result<Progress, Halt>| match halt {
-        _ if is_too_large(halt) => usize::MAX,
+        Ok(Progress::Done) => budget.most_nodes(),
+        Ok(Progress::Cut) if budget.once_paused().characters.is_none() => usize::MAX,
+        Ok(Progress::Cut) if budget.characters.is_some() => budget.most_nodes(),
         Err(Halt::OutOfMemory) => budget.most_nodes().min(GLIMPSE),
-        _ => budget.most_nodes(),
+        _ => budget.once_paused().most_nodes(),
     };
-    let Driven { halt, term, stats } =
-        driver.drive(start, budget.settings(form, Watching::Nothing), budget.limits, &most_nodes);
-    let is_too_large = is_too_large(&halt);
-    let mut evaluated = Evaluated::of_run(halt, term.as_ref(), stats, budget);
-    if is_too_large && term.is_some() {
-        evaluated.outcome.status = Status::Paused(Exhausted::Size);
-    }
-    (evaluated, term)
+    driver.drive(start, settings, budget.limits, &most_nodes)
+}
+
+fn diagnosis(DeepRecursion { function, depth, is_in_prelude }: &DeepRecursion) -> String {
+    let cause =
+        if *is_in_prelude { "what it is given may be endless" } else { "it may lack a base case" };
+    format!("`{function}` is {} calls deep: {cause}", crate::grouped(*depth))
 }

@@ -5,12 +5,8 @@ use std::sync::Arc;
 
 use crate::*;
 
-pub(crate) const BUDGET: Budget = Budget {
-    limits: Limits { steps: 1_000_000, bytes: 1 << 28 },
-    characters: Some(200),
-    implicits: false,
-    machine: Strategy::ENGINE,
-};
+pub(crate) const BUDGET: Budget =
+    Budget::new(Limits { steps: 1_000_000, bytes: 1 << 28 }).cut_at(200);
 
 struct NoDisk;
 

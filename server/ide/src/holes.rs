@@ -32,14 +32,14 @@ impl Analysis {
 }
 
 fn goals_of(site: Site<'_>) -> impl Iterator<Item = Goal> {
-    site.checked().holes.iter().map(move |hole| goal(hole, site.range(hole.node)))
+    site.checked().holes.iter().map(move |hole| goal(hole, site.range(hole.node), None))
 }
 
-pub(crate) fn goal(hole: &HoleInfo, range: TextRange) -> Goal {
+pub(crate) fn goal(hole: &HoleInfo, range: TextRange, width: Option<usize>) -> Goal {
     let mut cases: Vec<Case> = Vec::new();
     for case in &hole.cases {
         let case = Case {
-            known: case.known.iter().map(variable).collect(),
+            known: case.known.iter().map(|it| variable(it, None)).collect(),
             ty: case.ty.as_ref().map(type_text),
         };
         cases.extend((!cases.contains(&case)).then_some(case));
@@ -47,21 +47,25 @@ pub(crate) fn goal(hole: &HoleInfo, range: TextRange) -> Goal {
     Goal {
         name: format!("?{}", hole.name),
         range,
-        ty: hole.ty.as_ref().map(type_text),
-        scope: hole.scope.iter().map(variable).collect(),
+        ty: hole.ty.as_ref().map(|ty| broken_type(ty, width)),
+        scope: hole.scope.iter().map(|it| variable(it, width)).collect(),
         forced: hole.forced.as_ref().map(type_text),
         cases,
     }
 }
 
 pub(crate) fn type_text(ty: &Shown) -> String {
-    ty.print(Options::cut_at(TYPE_WIDTH))
+    broken_type(ty, None)
 }
 
-pub(crate) fn variable(variable: &lazuli_check::Variable) -> Variable {
+pub(crate) fn broken_type(ty: &Shown, width: Option<usize>) -> String {
+    ty.print(Options { width, ..Options::cut_at(TYPE_WIDTH) })
+}
+
+pub(crate) fn variable(variable: &lazuli_check::Variable, width: Option<usize>) -> Variable {
     Variable {
         name: variable.name.to_string(),
-        ty: variable.ty.as_ref().map(type_text),
+        ty: variable.ty.as_ref().map(|ty| broken_type(ty, width)),
         value: variable.value.as_ref().map(|value| value.print(Options::cut_at(VALUE_WIDTH))),
     }
 }

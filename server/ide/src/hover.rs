@@ -1,15 +1,16 @@
 //! What is at the cursor: a term's type, value and documentation, or a hole's goal.
 
-use lazuli_check::{Finding, Survey};
+use lazuli_check::{Reference, Survey, Target};
 use lazuli_engine::Form;
-use lazuli_syntax::surface::{Expr, Node, NodeId};
+use lazuli_syntax::surface::{Clause, Definition, Expr, Node, NodeId, Passing};
+use lazuli_term::{Kind, Term};
 
 use crate::Analysis;
-use crate::answers::{Budget, Cancellable, Goals, Hover, Inspected, Position, Status};
+use crate::answers::{Budget, Cancellable, Goals, Hover, Inspected, Outcome, Position, Status};
 use crate::database::file_at;
 use crate::documentation::documentation;
-use crate::evaluate::evaluate;
-use crate::holes::{goal, type_text, variable};
+use crate::evaluate::{Evaluated, evaluate};
+use crate::holes::{broken_type, goal, variable};
 use crate::site::{Site, excerpt};
 
 impl Analysis {
@@ -20,14 +21,16 @@ impl Analysis {
             let range = site.range(node);
             if let Some(hole) = site.checked().holes.iter().find(|it| site.range(it.node) == range)
             {
-                let goal = Some(goal(hole, range));
-                return Some(Hover { range, goal, terms: Vec::new(), docs: None });
+                let goal = Some(goal(hole, range, budget.width));
+                return Some(Hover { range, goal, terms: Vec::new(), docs: None, source: None });
             }
             let (survey, nodes) = site.terms_at(node);
             let terms: Vec<Inspected> =
-                nodes.iter().map(|it| site.inspect(*it, &survey.findings[it], budget)).collect();
-            let docs = survey.names.get(&node).and_then(|target| documentation(db, target));
-            Some(Hover { range: terms.first()?.range, goal: None, terms, docs })
+                nodes.iter().map(|it| site.inspect(*it, &survey, budget)).collect();
+            let target = survey.names.get(&node);
+            let docs = target.and_then(|target| documentation(db, target));
+            let source = target.and_then(|target| site.source_of(target, node));
+            Some(Hover { range: terms.first()?.range, goal: None, terms, docs, source })
         })
     }
 
@@ -41,22 +44,22 @@ impl Analysis {
             self.prepare([site.global()]);
             let nearest =
                 site.checked().holes.iter().min_by_key(|it| site.distance(it.node, offset));
-            goals.goal = nearest.map(|hole| goal(hole, site.range(hole.node)));
+            goals.goal = nearest.map(|hole| goal(hole, site.range(hole.node), budget.width));
             let Some((_, node)) = Site::node_at(db, file, offset) else { return goals };
             let (survey, nodes) = site.terms_at(node);
             if let Some(node) = nodes.last() {
                 let finding = &survey.findings[node];
-                goals.scope = finding.scope.iter().map(variable).collect();
+                goals.scope = finding.scope.iter().map(|it| variable(it, budget.width)).collect();
                 let is_hole =
                     goals.goal.as_ref().is_some_and(|goal| goal.range == site.range(*node));
-                goals.term = (!is_hole).then(|| site.inspect(*node, finding, budget));
+                goals.term = (!is_hole).then(|| site.inspect(*node, &survey, budget));
             }
             goals
         })
     }
 }
 
-impl Site<'_> {
+impl<'db> Site<'db> {
     /// The term that `node` is or belongs to, then the application that that is the head of.
     pub(crate) fn terms_at(self, node: NodeId) -> (Survey, Vec<NodeId>) {
         let (lowered, map) = (self.lowered(), &self.lowered().map);
@@ -77,15 +80,81 @@ impl Site<'_> {
         (survey, nodes)
     }
 
-    fn inspect(self, node: NodeId, finding: &Finding, budget: Budget) -> Inspected {
-        let text = excerpt(self.text(node));
-        let outcome = finding
-            .term
-            .as_ref()
-            .map(|term| evaluate(self.db, term, Form::Weak, budget).0.located(self.db));
-        let value = outcome.filter(|it| it.status != Status::Value || it.value != text);
-        Inspected { text, range: self.range(node), ty: finding.ty.as_ref().map(type_text), value }
+    /// The definition that a name in this declaration stands for, and the declaration that has it.
+    fn definition_of(self, target: &Target) -> Option<(Self, &'db Definition)> {
+        let (site, name) = match target {
+            Target::Local(binder) => (self, *binder),
+            Target::Top(reference @ Reference::Item(item)) => {
+                let site = Site::of(self.db, item)?;
+                (site, site.name_node(reference)?)
+            }
+            _ => return None,
+        };
+        Some((site, site.definitions().find(|it| it.name.node == name)?))
     }
+
+    fn is_function(self, definition: &Definition) -> bool {
+        let has_parameters = |it: &Clause| {
+            !it.patterns.is_empty()
+                || matches!(self.declaration().expr(it.body), Expr::Lambda { .. })
+        };
+        definition.clauses.first().is_none_or(has_parameters)
+            || definition.params.iter().any(|it| it.passing == Passing::Explicit)
+    }
+
+    /// What `target` is declared as, unless the cursor's `node` is in that very text.
+    fn source_of(self, target: &Target, node: NodeId) -> Option<String> {
+        if let Some((site, definition)) = self.definition_of(target) {
+            let is_wanted = site.is_function(definition)
+                && !(site.item == self.item && declares(definition, node));
+            return is_wanted.then(|| site.quoted_function(definition))?;
+        }
+        let Target::Top(Reference::Item(item)) = target else { return None };
+        Site::of(self.db, item).filter(|it| it.item != self.item)?.quoted_type()
+    }
+
+    fn inspect(self, node: NodeId, survey: &Survey, budget: Budget) -> Inspected {
+        let finding = &survey.findings[&node];
+        let defined = survey.names.get(&node).and_then(|target| self.definition_of(target));
+        let own = defined
+            .filter(|(site, definition)| site.item == self.item && declares(definition, node));
+        let body = own.and_then(|it| it.1.clauses.first()).map(|it| it.body);
+        let says_more = |value: &str| {
+            let squeezed = |text: &str| text.split_whitespace().collect::<String>();
+            [node].into_iter().chain(body).all(|it| squeezed(self.text(it)) != squeezed(value))
+        };
+        // A function is known by its name, its type and its clauses.
+        let term =
+            finding.term.as_ref().filter(|_| !defined.is_some_and(|it| it.0.is_function(it.1)));
+        let evaluated = |form| Some(evaluate(self.db, self.item, term?, form, budget));
+        let weak = evaluated(Form::Weak);
+        let is_function =
+            finding.ty.as_ref().is_some_and(|it| matches!(it.term.kind(), Kind::Bind(..)));
+        let may_go_further = |(weak, reached): &&(Evaluated, Option<Term>)| match reached {
+            _ if weak.outcome.status != Status::Value => false,
+            // A call that lacks arguments would only be given a λ for each.
+            Some(term) if is_function => matches!(term.kind(), Kind::Bind(..) | Kind::Let(..)),
+            _ => !reached.as_ref().is_some_and(Term::is_closed_data),
+        };
+        let whole = weak.as_ref().filter(may_go_further).and_then(|(weak, _)| {
+            let Outcome { status, value, .. } = evaluated(Form::Normal)?.0.outcome;
+            (status == Status::Value && value != weak.outcome.value && says_more(&value))
+                .then_some(value)
+        });
+        let value = weak.map(|it| it.0.located(self.db));
+        Inspected {
+            text: excerpt(self.text(node)),
+            range: self.range(node),
+            ty: finding.ty.as_ref().map(|ty| broken_type(ty, budget.width)),
+            value: value.filter(|it| it.status != Status::Value || says_more(&it.value)),
+            whole,
+        }
+    }
+}
+
+/// Whether `node` is its name in its signature or before one of its clauses.
+fn declares(definition: &Definition, node: NodeId) -> bool {
+    definition.name.node == node || definition.clauses.iter().any(|it| it.name == Some(node))
 }
 
 #[cfg(test)]
@@ -105,8 +174,9 @@ mod tests {
         for term in &hover.terms {
             lines.push(format!("{} : {}", term.text, term.ty.as_deref().unwrap_or("-")));
             lines.extend(term.value.iter().map(|it| format!("  {:?} {}", it.status, it.value)));
+            lines.extend(term.whole.iter().map(|it| format!("  in all {it}")));
         }
-        lines.extend(hover.docs);
+        lines.extend(hover.docs.into_iter().chain(hover.source));
         expect.assert_eq(&(lines.join("\n") + "\n"));
     }
 
@@ -115,12 +185,12 @@ mod tests {
         check(
             "-- | Twice it.\ndouble (n : Int) : Int = n + n\nx = $0double 21",
             expect![[r#"
-            double : Int → Int
-              Value λ n. n + n
-            double 21 : Int
-              Value 42
-            Twice it.
-        "#]],
+                double : Int → Int
+                double 21 : Int
+                  Value 42
+                Twice it.
+                double (n : Int) : Int = n + n
+            "#]],
         );
     }
 
@@ -140,9 +210,10 @@ mod tests {
         check(
             "p = let x = 1 + 2 in (x, x)\n#check $0p",
             expect![[r#"
-            p : Int × Int
-              Value let x = 1 + 2 in (x, x)
-        "#]],
+                p : Int × Int
+                  Value let x = 1 + 2 in (x, x)
+                  in all (3, 3)
+            "#]],
         );
     }
 
@@ -151,11 +222,11 @@ mod tests {
         check(
             "spin (n : Int) : Int = if n < 0 then 0 else spin (n + 1)\nx = $0spin 0",
             expect![[r#"
-            spin : Int → Int
-              Value λ n. if n < 0 then 0 else spin (n + 1)
-            spin 0 : Int
-              Paused(Steps) spin (499999 + 1)
-        "#]],
+                spin : Int → Int
+                spin 0 : Int
+                  Paused(Steps) spin (499999 + 1)
+                spin (n : Int) : Int = if n < 0 then 0 else spin (n + 1)
+            "#]],
         );
     }
 
@@ -164,11 +235,11 @@ mod tests {
         check(
             "x = letrec go : Int → Int = λ n. if n < 2 then 1 else n * $0go 1 in go 5",
             expect![[r#"
-            go : Int → Int
-              Value letrec go = λ n. if n < 2 then 1 else n * go 1 in go
-            go 1 : Int
-              Value 1
-        "#]],
+                go : Int → Int
+                go 1 : Int
+                  Value 1
+                go : Int → Int = λ n. if n < 2 then 1 else n * go 1
+            "#]],
         );
     }
 
@@ -204,12 +275,13 @@ mod tests {
         check(
             "f (xs : List Int) : Int = match xs with | [] => 0 | y :: _ => $0head xs",
             expect![[r#"
-            head : {A : Type} {callSite : CallSite} → List A → A
-              Value λ {A} {callSite} xs. match xs with | [] => failAt callSite "`head` of an empty list" | x :: xs => x
-            head xs : Int
-              Value y
-            The first element. It fails on `[]`.
-        "#]],
+                head : {A : Type} → List A → A
+                head xs : Int
+                  Value y
+                The first element. It fails on `[]`.
+                head [] = error "`head` of an empty list"
+                head (x :: _) = x
+            "#]],
         );
     }
 
@@ -244,10 +316,10 @@ mod tests {
             "x : Int = \"no\" + $0length [1, 2]",
             expect![[r#"
                 length : {A : Type} → List A → Int
-                  Value λ xs. lengthPlus 0 xs
                 length [1, 2] : Int
                   Value 2
                 The number of elements.
+                length {A : Type} (xs : List A) : Int = lengthPlus 0 xs
             "#]],
         );
     }
@@ -257,11 +329,11 @@ mod tests {
         check(
             "--- Main.lam\ntwice f x = f (f x)\n$0twice g",
             expect![[r#"
-            twice : -
-              Value λ f x. f (f x)
-            twice g : -
-              Value λ x. g (g x)
-        "#]],
+                twice : -
+                twice g : -
+                  Value λ x. g (g x)
+                twice f x = f (f x)
+            "#]],
         );
     }
 
@@ -270,22 +342,22 @@ mod tests {
         check(
             "x = [5, 6] $0!! 1",
             expect![[r#"
-            !! : {A : Type} {callSite : CallSite} → List A → Int → A
-              Value λ xs n. index xs n
-            [5, 6] !! 1 : Int
-              Value 6
-            The element at an index from 0. It fails if there is none.
-        "#]],
+                !! : {A : Type} → List A → Int → A
+                [5, 6] !! 1 : Int
+                  Value 6
+                The element at an index from 0. It fails if there is none.
+                xs !! n = index xs n
+            "#]],
         );
         check(
             "x = 12 `$0gcd` 18",
             expect![[r#"
-            gcd : Int → Int → Int
-              Value λ a b. if b == 0 then abs a else gcd b (a % b)
-            12 `gcd` 18 : Int
-              Value 6
-            The greatest common divisor.
-        "#]],
+                gcd : Int → Int → Int
+                12 `gcd` 18 : Int
+                  Value 6
+                The greatest common divisor.
+                gcd (a b : Int) : Int = if b == 0 then abs a else gcd b (a % b)
+            "#]],
         );
         check(
             "f (n : Int) | $0k > 0 = 1 | otherwise = 0 where k = 2 * 3",

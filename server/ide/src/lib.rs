@@ -18,6 +18,7 @@ mod draft;
 mod enclosing;
 mod engine_steps;
 mod evaluate;
+mod export;
 #[cfg(test)]
 mod fixture;
 mod folding;
@@ -42,8 +43,11 @@ mod prompt;
 #[cfg(test)]
 mod properties;
 mod queries;
+#[cfg(test)]
+mod readability;
 mod references;
 mod rename;
+mod rules;
 mod selection;
 mod signature_help;
 mod site;
@@ -55,6 +59,7 @@ mod symbol;
 mod unfolding;
 mod watched;
 mod workspace;
+mod written;
 
 pub use actions::{Action, ActionKind};
 pub use analysis::{Analysis, AnalysisHost};
@@ -64,21 +69,23 @@ pub use completion::{Completion, CompletionKind, Completions};
 pub use database::{Checking, Interrupt, Loader, PRELUDE, ReadError};
 pub use demand::{Demand, Profile, Spent};
 pub use evaluate::resume;
+pub use export::TraceFormat;
 pub use folding::{Fold, FoldKind};
 pub use highlighting::Token;
 pub use inferred::Inferred;
 pub use lazuli_engine::{Stream, World};
 pub use lazuli_syntax::{FileKind, KEYWORDS, TextRange, TextSize};
-pub use lazuli_term::print::{cut, prefix_name};
+pub use lazuli_term::print::{Highlighted, Segment, cut, prefix_name};
 pub use live_values::{LiveValue, LiveValues};
 pub use outline::{Declared, Match, NameKind};
 pub use prompt::Typed;
 pub use references::Mention;
 pub use rename::{Refusal, Renaming};
+pub use rules::Rule;
 pub use signature_help::SignatureHelp;
 pub use site::excerpt;
 pub use stack_view::{BinderView, HeadView, StackView, SubView};
-pub use stepper::{Move, Step, StepView};
+pub use stepper::{Journey, Move, Step, StepView, Stepping};
 pub use unfolding::{Unfolded, UnfoldedPart};
 pub use workspace::Workspace;
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use lazuli_check::{Interest, Target, instrument};
 use lazuli_engine::Noted;
-use lazuli_syntax::surface::{Binding, Definition, Expr, Node, NodeId};
+use lazuli_syntax::surface::NodeId;
 use lazuli_term::print::{Options, print};
 use lazuli_term::{Global, Name};
 
@@ -105,23 +105,13 @@ fn value(name: Option<&Name>, noted: &Noted) -> LiveValue {
 impl Site<'_> {
     /// If `name` is that of a definition without parameters.
     fn right_hand_side(self, name: NodeId) -> Option<NodeId> {
-        let body = |it: &Definition| match &it.clauses[..] {
-            [only] if it.name.node == name && it.params.is_empty() && only.patterns.is_empty() => {
-                Some(only.body)
-            }
+        let definition =
+            self.definitions().find(|it| it.name.node == name && it.params.is_empty())?;
+        let is_local = self.main_node() != Some(name);
+        match &definition.clauses[..] {
+            [only] if is_local && only.patterns.is_empty() => Some(only.body),
             _ => None,
-        };
-        self.declaration().nodes.iter().find_map(|node| match node {
-            Node::Expr(
-                Expr::Let { bindings, .. }
-                | Expr::LetRec { bindings, .. }
-                | Expr::Where { bindings, .. },
-            ) => bindings.iter().find_map(|binding| match binding {
-                Binding::Definition(definition) => body(definition),
-                Binding::Pattern { .. } => None,
-            }),
-            _ => None,
-        })
+        }
     }
 }
 

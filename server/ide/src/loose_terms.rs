@@ -9,7 +9,7 @@ use lazuli_term::{Global, Term};
 
 use crate::Analysis;
 use crate::answers::{Diagnostic, Severity};
-use crate::database::{Db, file_at};
+use crate::database::{Db, File, file_at};
 use crate::diagnostics::{Searches, Text, syntax_diagnostics};
 use crate::queries::{Lowered, Surroundings, Viewpoint, operators};
 
@@ -28,6 +28,11 @@ impl LooseTerm {
     pub(crate) fn sound(&self) -> Option<&Term> {
         self.checked.definition.as_ref().filter(|_| !self.has_errors()).map(|it| it.term())
     }
+}
+
+/// It is no item's, and so is after them all.
+pub(crate) fn loose_global(db: &dyn Db, file: File) -> Global {
+    Global::new(file.module(db), "#".into())
 }
 
 impl Analysis {
@@ -78,7 +83,7 @@ impl Analysis {
         let Viewpoint { db, file, .. } = viewpoint;
         let resolutions = viewpoint.resolutions(&lowered.meaning);
         self.prepare(resolutions.uses.iter().map(|it| &it.item));
-        let global = Global::new(file.module(db), "#".into());
+        let global = loose_global(db, file);
         check(&Surroundings::apart(db, &global, declaration, &resolutions))
     }
 }

@@ -5,13 +5,14 @@ use std::ops::ControlFlow;
 use lazuli_engine::{Form, Halt};
 use lazuli_machines::{Run, Step as Transition};
 use lazuli_term::Term;
-use lazuli_term::print::print_focused;
+use lazuli_term::print::print_highlighted;
 
 use crate::answers::{Budget, Status};
 use crate::database::Db;
 use crate::evaluate::status_of;
 use crate::machines::{start, unfinished};
 use crate::queries::Program;
+use crate::rules::Rule;
 use crate::stepper::{Move, Step};
 
 pub(crate) struct Trace<'a> {
@@ -29,24 +30,23 @@ impl<'a> Trace<'a> {
         Some(Self { db, term, form, budget, run: start(db, term, form, budget)?, number: 0 })
     }
 
-    pub(crate) fn moved(mut self, from: u64, movement: &Move) -> Step {
+    pub(crate) fn moved(mut self, from: u64, movement: &Move, earlier: u64) -> Vec<Step> {
         let target = match movement {
             Move::Stay | Move::Call(_) => from,
             Move::Forward | Move::Over => from.saturating_add(1),
             Move::Back => from.saturating_sub(1),
             Move::End => u64::MAX,
         };
-        // A machine that has failed has no state, so it is run again to just before that.
-        if let Err(Halt::Error(_)) = self.go_to(target) {
-            let last = self.number;
-            self = Self::new(self.db, self.term, self.form, self.budget).expect("it began before");
-            self.go_to(last).ok();
-        }
-        let mut step = self.show_and_advance();
-        if matches!(movement, Move::Call(_)) {
+        // Where it ends is known only by running it, and a machine that has failed has no state.
+        self.go_to(target).ok();
+        let last = self.number;
+        self = Self::new(self.db, self.term, self.form, self.budget).expect("it began before");
+        self.go_to(last.saturating_sub(earlier)).ok();
+        let mut steps: Vec<Step> = (self.number..=last).map(|_| self.show_and_advance()).collect();
+        if let (Move::Call(_), Some(step)) = (movement, steps.last_mut()) {
             step.message = Some("only the machine `stack` can run to a call".to_owned());
         }
-        step
+        steps
     }
 
     pub(crate) fn each_step(mut self, visit: &mut dyn FnMut(Step) -> ControlFlow<()>) {
@@ -79,20 +79,21 @@ impl<'a> Trace<'a> {
     /// The next rule is known only by applying it.
     fn show_and_advance(&mut self) -> Step {
         let options = self.budget.options();
+        let showing = |term: &Term, step: Step| {
+            let term = print_highlighted(term, options);
+            Step { line: term.clone(), term, ..step }
+        };
         let step = Step {
             number: self.number,
-            term: print_focused(&unfinished(&self.run, self.budget), options),
-            rule: self.run.rule().map(str::to_owned),
+            rule: self.run.rule().map(Rule::in_words),
             state: Some(self.run.state(self.budget.characters.unwrap_or(usize::MAX))),
-            ..Step::default()
+            ..showing(&unfinished(&self.run, self.budget), Step::default())
         };
         match self.advance() {
-            Ok(Transition::Rule(rule)) => Step { next: Some(rule.to_owned()), ..step },
-            Ok(Transition::Done) => Step {
-                status: Some(Status::Value),
-                term: print_focused(&self.run.term(), options),
-                ..step
-            },
+            Ok(Transition::Rule(rule)) => Step { next: Some(Rule::in_words(rule)), ..step },
+            Ok(Transition::Done) => {
+                showing(&self.run.term(), Step { status: Some(Status::Value), ..step })
+            }
             Err(halt) => match status_of(Err(halt)) {
                 Ok(status) => Step { status: Some(status), ..step },
                 Err(message) => {

@@ -11,9 +11,9 @@ use lazuli_term::{Ctor, Term};
 use crate::Analysis;
 use crate::answers::{Budget, Cancellable, Diagnostic, Directive, Severity};
 use crate::database::Db;
-use crate::evaluate::Evaluated;
 use crate::queries::Program;
 use crate::site::Site;
+use lazuli_store::Driven;
 
 /// A machine reads back all of its state or nothing, and that cannot be interrupted.
 const LARGEST_STATE_TO_GLIMPSE: usize = 16 << 20;
@@ -42,20 +42,20 @@ pub(crate) fn start(db: &dyn Db, term: &Term, form: Form, budget: Budget) -> Opt
     budget.machine.start(Erased::erase(&Program(db), term), goal)
 }
 
-/// Also gives the term reached, unless evaluation failed.
-pub(crate) fn finish(db: &dyn Db, mut run: Run, budget: Budget) -> (Evaluated, Option<Term>) {
+pub(crate) fn finish(db: &dyn Db, mut run: Run, budget: Budget) -> Driven {
     let halt = run.run(&Program(db), budget.limits).map(|()| Progress::Done);
     let reached = match &halt {
         Ok(_) => Some(run.term()),
         Err(Halt::Error(_)) => None,
         Err(_) => Some(unfinished(&run, budget)),
     };
-    (Evaluated::of_run(halt, reached.as_ref(), run.stats(), budget), reached)
+    Driven { halt, term: reached, stats: run.stats(), recursion: None, opened_late: false }
 }
 
 /// The state as a term, unless it is large and only its beginning is wanted.
 pub(crate) fn unfinished(run: &Run, budget: Budget) -> Term {
-    let is_glimpse = budget.characters.is_some() || run.bytes() > budget.limits.bytes;
+    let is_glimpse = budget.characters.or(budget.paused_characters).is_some()
+        || run.bytes() > budget.limits.bytes;
     if is_glimpse && run.bytes() > LARGEST_STATE_TO_GLIMPSE {
         Term::ctor(Ctor::Elided)
     } else {

@@ -112,7 +112,12 @@ fn a_state_in_the_middle_of_run_st_is_a_term_with_the_same_value() {
         let budget =
             Budget { characters: None, limits: Limits { steps, ..BUDGET.limits }, ..BUDGET };
         let budget = Budget { implicits: true, ..budget };
-        analysis.ask(|db| crate::evaluate::evaluate(db, term, Form::Normal, budget)).unwrap()
+        analysis
+            .ask(|db| {
+                let place = crate::queries::Item::of(db, &lazuli_term::Global::prelude("#"));
+                crate::evaluate::evaluate(db, place, term, Form::Normal, budget)
+            })
+            .unwrap()
     };
     let checked =
         analysis.ask(|db| analysis.check_term(db, &fixture.path, "swapped", Directive::Eval));

@@ -133,7 +133,7 @@ fn selected<'db>(
     let finding = survey.findings.get(&NodeId(node))?;
     count_evaluation(db);
     Some(
-        evaluate(db, finding.term.as_ref()?, form, budget)
+        evaluate(db, item, finding.term.as_ref()?, form, budget)
             .0
             .with_type(finding.ty.as_ref(), budget)
             .remembered(),

@@ -138,9 +138,16 @@ impl<'a> Typing<'a> {
             lazuli_check::survey(around, around.subject(), &nodes)
         });
         let typed = binders.iter().filter_map(|(node, name)| {
-            let ty = survey.findings.get(node)?.ty.as_ref()?.print(Options::cut_at(WIDTH));
+            let is_known =
+                |it: &&Shown| !it.term.any(|kind| matches!(kind, Kind::Ctor(Ctor::Error)));
+            let ty = survey
+                .findings
+                .get(node)?
+                .ty
+                .as_ref()
+                .filter(is_known)?
+                .print(Options::cut_at(WIDTH));
             Some((name.replace(SHOWN, ""), ty.replace(SHOWN, "")))
-                .filter(|it| !it.1.contains("?error"))
         });
         typed.collect()
     }
@@ -307,18 +314,18 @@ impl fmt::Display for StackView {
 mod tests {
     use expect_test::{Expect, expect};
 
-    use crate::Move;
     use crate::fixture::{BUDGET, Fixture};
+    use crate::{Grain, Journey, Move, Stepping};
 
     fn check(source: &str, step: u64, expect: Expect) {
         let fixture = Fixture::new(source);
         let analysis = fixture.host.analysis();
         let selection = analysis.select_whole(&fixture.path, fixture.range).unwrap().unwrap();
-        let view = analysis
-            .step(&fixture.path, selection, (None, None), (step, &Move::Stay), BUDGET)
-            .unwrap()
-            .unwrap();
-        expect.assert_eq(&view.step.stacks.iter().map(ToString::to_string).collect::<String>());
+        let stepping = Stepping { grain: Grain::Fine, has_stacks: true, ..Stepping::default() };
+        let journey = Journey { from: step, movement: Move::Stay, earlier: 0 };
+        let view =
+            analysis.step(&fixture.path, selection, &stepping, &journey, BUDGET).unwrap().unwrap();
+        expect.assert_eq(&view.trace[0].stacks.iter().map(ToString::to_string).collect::<String>());
     }
 
     #[test]
@@ -327,17 +334,17 @@ mod tests {
             "double (n : Int) = n + n\n$0#eval double (double (1 + 2))",
             2,
             expect![[r#"
-            stack  ↑0
-              1. n : Int (paired, not evaluated) = 1 + 2  ↑0  ◀
-              2. n1 : Int (paired, not evaluated) = n + n  ↑1
-              head Prim (+)
-              pending n1  ↑2
-              pending n1  ↑2
-            stack  ↑0
-              head Prim (+)
-              pending 1  ↑0
-              pending 2  ↑0
-        "#]],
+                stack  ↑0
+                  1. n1 : Int (paired, not evaluated) = 1 + 2  ↑0  ◀
+                  2. n : Int (paired, not evaluated) = n1 + n1  ↑1
+                  head Prim (+)
+                  pending n  ↑2
+                  pending n  ↑2
+                stack  ↑0
+                  head Prim (+)
+                  pending 1  ↑0
+                  pending 2  ↑0
+            "#]],
         );
     }
 
@@ -348,15 +355,15 @@ mod tests {
             source,
             1,
             expect![[r#"
-            stack  ↑0
-              1. xs : List Int (recursive, evaluated) = k :: xs  ↑1
-              2. b : Bool (open)
-              head Dtor if □ then xs else []
-              where □ is match xs with | [] => true | x :: xs => false  ↑2  ◀
-            stack  ↑2
-              head Dtor match □ with | [] => true | x :: xs => false
-              where □ is xs  ↑2
-        "#]],
+                stack  ↑0
+                  1. xs : List Int (recursive, evaluated) = k :: xs  ↑1
+                  2. b : Bool (open)
+                  head Dtor if □ then xs else []
+                  where □ is match xs with | [] => true | _ :: _ => false  ↑2  ◀
+                stack  ↑2
+                  head Dtor match □ with | [] => true | _ :: _ => false
+                  where □ is xs  ↑2
+            "#]],
         );
     }
 

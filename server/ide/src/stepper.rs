@@ -1,4 +1,4 @@
-//! One reduction at a time, on any directive or selection.
+//! One step at a time, on any directive or selection.
 //!
 //! Evaluation is deterministic, so a step is found by running to it from the start. Going back
 //! therefore needs no history, and no view can outlive the program that it shows.
@@ -6,17 +6,21 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use lazuli_engine::Form;
+use lazuli_check::{Reference, Resolution};
+use lazuli_engine::{Form, Grain};
 use lazuli_syntax::TextRange;
 use lazuli_term::ModuleId;
+use lazuli_term::print::Highlighted;
 use rustc_hash::FxHashSet;
 
 use crate::Analysis;
 use crate::answers::{Budget, Cancellable, Diagnostic, Directive, Selection, Status, Strategy};
 use crate::database::{Db, file_at};
 use crate::engine_steps::Walk;
+use crate::loose_terms::loose_global;
 use crate::machine_steps::Trace;
-use crate::queries::{Item, Viewpoint, resolutions};
+use crate::queries::{Item, Program, Viewpoint, resolutions};
+use crate::rules::Rule;
 use crate::site::{Site, excerpt};
 use crate::stack_view::{StackView, Typing};
 
@@ -34,19 +38,39 @@ pub enum Move {
     Call(String),
 }
 
+pub struct Journey {
+    pub from: u64,
+    pub movement: Move,
+    /// How many steps before the one reached are wanted too.
+    pub earlier: u64,
+}
+
+/// How to step.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Stepping {
+    /// Without a form or a machine, a directive has its own.
+    pub form: Option<Form>,
+    pub machine: Option<Strategy>,
+    pub grain: Grain,
+    /// The definitions of which a call is one step.
+    pub skipped: Vec<String>,
+    pub has_stacks: bool,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Step {
-    /// How many reductions have been made.
+    /// How many steps have been made.
     pub number: u64,
     /// `None` while there is a next step.
     pub status: Option<Status>,
     /// The failure, or why a move came to nothing.
     pub message: Option<String>,
-    /// Before, of and after the redex.
-    pub term: [String; 3],
-    /// The reduction just made, and the next, in plain words.
-    pub rule: Option<String>,
-    pub next: Option<String>,
+    pub term: Highlighted,
+    /// The same for a trace, without the local functions that the step before has shown.
+    pub line: Highlighted,
+    /// The step just made, and the next.
+    pub rule: Option<Rule>,
+    pub next: Option<Rule>,
     pub redex: Option<String>,
     pub stacks: Vec<StackView>,
     /// That of a machine other than the engine, in its own notation.
@@ -55,7 +79,8 @@ pub struct Step {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StepView {
-    pub step: Step,
+    /// Never empty: the last is the present step, and the others lead to it.
+    pub trace: Vec<Step>,
     pub range: TextRange,
     pub source: String,
     pub form: Form,
@@ -65,32 +90,34 @@ pub struct StepView {
 }
 
 impl Analysis {
-    /// `None` once the selection's declaration has been edited. Without a `form` or a `machine`,
-    /// a directive has its own.
+    /// `None` once the selection's declaration has been edited.
     pub fn step(
         &self,
         path: &Path,
         selection: Selection,
-        (form, machine): (Option<Form>, Option<Strategy>),
-        (from, movement): (u64, &Move),
+        stepping: &Stepping,
+        Journey { from, movement, earlier }: &Journey,
         budget: Budget,
     ) -> Cancellable<Option<StepView>> {
         self.ask(|db| {
             let (site, node, finding) = self.survey_selection(db, path, selection)?;
-            let form = form.unwrap_or(site.form_of(node));
-            let budget =
-                machine.map_or(site.budget(budget), |machine| Budget { machine, ..budget });
-            let step = if let Some(trace) = Trace::new(db, finding.term.as_ref()?, form, budget) {
-                trace.moved(from, movement)
+            let (term, form) =
+                (finding.term.as_ref()?, stepping.form.unwrap_or(site.form_of(node)));
+            let budget = stepping
+                .machine
+                .map_or(site.budget(budget), |machine| Budget { machine, ..budget });
+            let trace = if let Some(trace) = Trace::new(db, term, form, budget) {
+                trace.moved(*from, movement, *earlier)
             } else {
                 let typing =
-                    Typing::new(self, site.viewpoint(), finding.ty.as_ref(), &finding.scope);
-                Walk::new(db, finding.term.as_ref()?, form, budget, Some(typing))
-                    .moved(from, movement)
+                    || Typing::new(self, site.viewpoint(), finding.ty.as_ref(), &finding.scope);
+                let (program, typing) = (Program(db), stepping.has_stacks.then(typing));
+                Walk { program, place: site.item, term, form, stepping, budget, typing }
+                    .moved(*from, movement, *earlier)
             };
             let (range, source) = (site.range(node), excerpt(site.text(node)));
             Some(StepView {
-                step,
+                trace,
                 form,
                 machine: budget.machine,
                 range,
@@ -105,22 +132,37 @@ impl Analysis {
         &self,
         path: &Path,
         text: &str,
-        (form, has_stacks): (Form, bool),
+        stepping: &Stepping,
         budget: Budget,
         visit: &mut dyn FnMut(Step) -> ControlFlow<()>,
     ) -> Cancellable<Vec<Diagnostic>> {
         self.ask(|db| {
-            let loose = self.check_term(db, path, text, Directive::Eval);
+            let (loose, file) =
+                (self.check_term(db, path, text, Directive::Eval), file_at(db, path));
             let Some(term) = loose.sound() else { return loose.diagnostics };
+            let form = stepping.form.unwrap_or(Form::Normal);
+            let budget = Budget { machine: stepping.machine.unwrap_or(budget.machine), ..budget };
             if let Some(trace) = Trace::new(db, term, form, budget) {
                 trace.each_step(visit);
             } else {
-                let viewpoint = Viewpoint::after_all(db, file_at(db, path));
                 let ty = loose.checked.shown_type.as_ref();
-                let typing = has_stacks.then(|| Typing::new(self, viewpoint, ty, &[]));
-                Walk::new(db, term, form, budget, typing).each_step(visit);
+                let typing = stepping
+                    .has_stacks
+                    .then(|| Typing::new(self, Viewpoint::after_all(db, file), ty, &[]));
+                let place = Item::of(db, &loose_global(db, file));
+                Walk { program: Program(db), place, term, form, stepping, budget, typing }
+                    .walk(0, None, visit);
             }
             loose.diagnostics
+        })
+    }
+
+    /// Whether `name` is a definition in the file's scope.
+    pub fn is_defined(&self, path: &Path, name: &str) -> Cancellable<bool> {
+        self.ask(|db| {
+            let resolution = Viewpoint::after_all(db, file_at(db, path))
+                .resolve(&lazuli_syntax::normalize_name(name), false);
+            matches!(resolution, Resolution::Found(Reference::Item(_)) | Resolution::Ambiguous(_))
         })
     }
 }
@@ -158,17 +200,19 @@ mod tests {
         let selection = analysis.select_whole(&fixture.path, fixture.range).unwrap().unwrap();
         let budget =
             Budget { limits: crate::Limits { steps: 5_000_000, ..BUDGET.limits }, ..BUDGET };
-        analysis
-            .step(&fixture.path, selection, (None, None), (from, &movement), budget)
-            .unwrap()
-            .unwrap()
-            .step
+        let journey = Journey { from, movement, earlier: 0 };
+        let view = analysis.step(&fixture.path, selection, &Stepping::default(), &journey, budget);
+        view.unwrap().unwrap().trace.remove(0)
     }
 
     fn line(step: &Step) -> String {
-        let [before, redex, after] = &step.term;
+        let [before, redex, after] = step.term.around_redex();
         let redex = if redex.is_empty() { String::new() } else { format!("⟦{redex}⟧") };
-        let note = step.message.as_ref().or(step.next.as_ref()).map(|it| format!("  -- {it}"));
+        let note = step
+            .message
+            .as_ref()
+            .or(step.next.as_ref().map(|it| &it.text))
+            .map(|it| format!("  -- {it}"));
         format!("{} {before}{redex}{after}{}\n", step.number, note.unwrap_or_default())
     }
 
@@ -189,9 +233,9 @@ mod tests {
         check(
             "double (n : Int) = n + n\n$0#eval double (double (1 + 2))",
             expect![[r#"
-                0 ⟦double (double (1 + 2))⟧  -- call `double`, binding `n`
-                1 let n = ⟦double (1 + 2)⟧ in n + n  -- call `double`, binding `n`
-                2 let n = ⟦1 + 2⟧; n1 = n + n in n1 + n1  -- compute `+`
+                0 ⟦double (double (1 + 2))⟧  -- double n = n + n
+                1 let n = ⟦double (1 + 2)⟧ in n + n  -- double n = n + n
+                2 let n1 = ⟦1 + 2⟧; n = n1 + n1 in n + n  -- compute `+`
                 3 let n = ⟦3 + 3⟧ in n + n  -- compute `+`
                 4 ⟦6 + 6⟧  -- compute `+`
                 5 12
@@ -200,16 +244,16 @@ mod tests {
         check(
             &format!("{FACT}#eval $0fact 1"),
             expect![[r#"
-            0 ⟦fact 1⟧  -- call `fact`, binding `n`
-            1 if ⟦1 == 0⟧ then 1 else 1 * fact (1 - 1)  -- compute `==`
-            2 ⟦if false then 1 else 1 * fact (1 - 1)⟧  -- take the `else` branch
-            3 1 * ⟦fact (1 - 1)⟧  -- call `fact`, binding `n`
-            4 let n = ⟦1 - 1⟧ in 1 * (if n == 0 then 1 else n * fact (n - 1))  -- compute `-`
-            5 1 * (if ⟦0 == 0⟧ then 1 else 0 * fact (0 - 1))  -- compute `==`
-            6 1 * ⟦(if true then 1 else 0 * fact (0 - 1))⟧  -- take the `then` branch
-            7 ⟦1 * 1⟧  -- compute `*`
-            8 1
-        "#]],
+                0 ⟦fact 1⟧  -- fact n = if n == 0 then 1 else n * fact (n - 1)
+                1 if ⟦1 == 0⟧ then 1 else 1 * fact (1 - 1)  -- compute `==`
+                2 ⟦if false then 1 else 1 * fact (1 - 1)⟧  -- take the `else` branch
+                3 1 * ⟦fact (1 - 1)⟧  -- fact n = if n == 0 then 1 else n * fact (n - 1)
+                4 let n = ⟦1 - 1⟧ in 1 * (if n == 0 then 1 else n * fact (n - 1))  -- compute `-`
+                5 1 * (if ⟦0 == 0⟧ then 1 else 0 * fact (0 - 1))  -- compute `==`
+                6 1 * ⟦(if true then 1 else 0 * fact (0 - 1))⟧  -- take the `then` branch
+                7 ⟦1 * 1⟧  -- compute `*`
+                8 1
+            "#]],
         );
     }
 
@@ -219,21 +263,19 @@ mod tests {
             "xs = [1 / 0, 2]\n$0#eval (λ p. (null xs, p.snd)) (0, true || false)",
             expect![[r#"
                 0 ⟦(λ p. (null xs, p.snd)) (0, true || false)⟧  -- apply the λ, binding `p`
-                1 (⟦null xs⟧, (0, true || false).snd)  -- call `null`, binding `xs`
-                2 (match ⟦xs⟧ with | [] => true | x :: xs => false, (0, true || false).snd)  -- unfold `xs`
-                3 (⟦match [1 / 0, 2] with | [] => true | x :: xs => false⟧, (0, true || false).snd)  -- take the case for `::`
-                4 (false, ⟦(0, true || false).snd⟧)  -- take the field `snd`
-                5 (false, ⟦true || false⟧)  -- skip the right operand, as the left one decides
-                6 (false, true)
+                1 (null ⟦xs⟧, (0, true || false).snd)  -- xs = [1 / 0, 2]
+                2 (⟦null [1 / 0, 2]⟧, (0, true || false).snd)  -- null (_ :: _) = false
+                3 (false, ⟦(0, true || false).snd⟧)  -- take the field `snd`
+                4 (false, ⟦true || false⟧)  -- skip the right operand, as the left one decides
+                5 (false, true)
             "#]],
         );
         check(
             "$0#whnf map negate [1]",
             expect![[r#"
-            0 ⟦map negate [1]⟧  -- call `map`, binding `f` and `xs`
-            1 ⟦match [1] with | [] => [] | x :: xs => -x :: map negate xs⟧  -- take the case for `::`
-            2 -(1) :: map negate []
-        "#]],
+                0 ⟦map negate [1]⟧  -- map f (x :: xs) = f x :: map f xs
+                1 -(1) :: map negate []
+            "#]],
         );
     }
 
@@ -251,7 +293,7 @@ mod tests {
             "--- Main.lam\n$0(λ f x. f (f x)) (λ y. y)",
             expect![[r#"
                 0 ⟦(λ f x. f (f x)) (λ y. y)⟧  -- apply the λ, binding `f`
-                1 let f = λ y. y in λ x. ⟦f (f x)⟧  -- apply the λ, binding `y`
+                1 λ x. ⟦(λ y. y) ((λ y. y) x)⟧  -- apply the λ, binding `y`
                 2 λ x. ⟦(λ y. y) x⟧  -- apply the λ, binding `y`
                 3 λ x. x
             "#]],
@@ -284,9 +326,9 @@ mod tests {
             (99, Move::Forward),
         ];
         expect![[r#"
-            0 ⟦fact 3⟧ + fact 2  -- call `fact`, binding `n`
-            18 6 + ⟦fact 2⟧  -- call `fact`, binding `n`
-            3 3 * ⟦fact (3 - 1)⟧ + fact 2  -- call `fact`, binding `n`
+            0 ⟦fact 3⟧ + fact 2  -- fact n = if n == 0 then 1 else n * fact (n - 1)
+            18 6 + ⟦fact 2⟧  -- fact n = if n == 0 then 1 else n * fact (n - 1)
+            3 3 * ⟦fact (3 - 1)⟧ + fact 2  -- fact n = if n == 0 then 1 else n * fact (n - 1)
             5 3 * (if ⟦2 == 0⟧ then 1 else 2 * fact (2 - 1)) + fact 2  -- compute `==`
             2 ⟦(if false then 1 else 3 * fact (3 - 1))⟧ + fact 2  -- `sum` is not called again
             32 8

@@ -91,7 +91,7 @@ impl Analysis {
             Some(Unfolded {
                 source,
                 status,
-                text: print(&term, &[], budget.options()),
+                text: print(&term, &[], Options { width: None, ..budget.options() }),
                 parts: parts.collect(),
             })
         })

@@ -224,7 +224,7 @@ impl Kernel<'_, '_> {
 
 /// The record and the place of the field, if the match only gives that.
 fn as_projection(cases: &Match<Term>) -> Option<(&Constructor, usize)> {
-    let [Arm { pattern: Pattern::Data(record), names, body }] = &cases.arms[..] else {
+    let [Arm { pattern: Pattern::Data(record), names, body, .. }] = &cases.arms[..] else {
         return None;
     };
     let (Kind::Var(index), true) = (body.kind(), record.is_record) else { return None };

@@ -1,6 +1,7 @@
 //! How results and diagnostics are worded, in the editor and on the command line.
 
 use bytesize::ByteSize;
+pub use lazuli_ide::grouped;
 use lazuli_ide::{Diagnostic, Directive, Exhausted, Outcome, Stats, Status, Strategy, cut};
 
 pub(crate) const PENDING: &str = "…";
@@ -63,14 +64,6 @@ pub fn message(diagnostic: &Diagnostic) -> String {
     let help = diagnostic.help.as_ref().map(|help| format!("help: {help}"));
     let parts = [&diagnostic.message].into_iter().chain(&diagnostic.notes).chain(&help);
     parts.map(String::as_str).collect::<Vec<_>>().join("\n")
-}
-
-/// A number with commas between its thousands.
-pub fn grouped(number: u64) -> String {
-    match number {
-        0..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
-    }
 }
 
 fn one_line(text: &str, width: usize) -> String {

@@ -50,13 +50,7 @@ impl Settings {
 
     fn budget(&self, steps: u64) -> Budget {
         let bytes = saturate(self.memory_megabytes.saturating_mul(1 << 20));
-        let characters = Some(DETAIL_CHARACTERS.max(self.hint_width()));
-        Budget {
-            limits: Limits { steps, bytes },
-            characters,
-            implicits: false,
-            machine: Strategy::ENGINE,
-        }
+        Budget::new(Limits { steps, bytes }).cut_at(DETAIL_CHARACTERS.max(self.hint_width()))
     }
 }
 

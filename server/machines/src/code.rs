@@ -77,11 +77,8 @@ pub(crate) struct Cases {
 impl Cases {
     /// The match with these parts, to read back.
     pub(crate) fn term(&self, scrutinee: Term, bodies: impl IntoIterator<Item = Term>) -> Term {
-        let arms = self.arms.iter().zip(bodies).map(|(arm, body)| Arm {
-            pattern: arm.pattern.clone(),
-            names: arm.names.clone(),
-            body,
-        });
+        let arms = self.arms.iter().zip(bodies);
+        let arms = arms.map(|(arm, body)| Arm::new(arm.pattern.clone(), arm.names.clone(), body));
         let (style, origin) = (self.style, self.origin.clone());
         Term::new(core::Kind::Match(Match {
             style,

@@ -216,7 +216,7 @@ impl<'h> Eraser<'h> {
             arm.names.iter().for_each(|name| self.bind(&Binder::plain(name.clone()), outer, false));
             let body = self.erase(&arm.body);
             self.scope.truncate(outer);
-            Arm { pattern: arm.pattern.clone(), names: arm.names.clone(), body }
+            Arm::new(arm.pattern.clone(), arm.names.clone(), body)
         });
         let arms = arms.collect();
         let is_recursive = self.outermost_recursion <= outer;

@@ -29,7 +29,7 @@ const ROOT: NodeId = NodeId(0);
 
 impl Output {
     pub(crate) fn new(goal: Goal) -> Self {
-        let graph = Graph { nodes: vec![Node::Variable], names: Vec::new() };
+        let graph = Graph { nodes: vec![Node::Variable], ..Graph::default() };
         Self { graph, goal, hole: Some(ROOT) }
     }
 

@@ -81,7 +81,7 @@ fn check_programs(source: &Source, status: Status, terms: &[&str]) {
     let mut differences = Vec::new();
     for term in terms {
         let outcome = |machine| {
-            let budget = Budget { limits: LIMITS, characters: None, implicits: false, machine };
+            let budget = Budget { machine, ..Budget::new(LIMITS) };
             let analysis = source.host.analysis();
             let it = analysis.evaluate_term(&source.path, term, Directive::Eval, budget).unwrap();
             assert!(!it.outcome.is_ill_formed, "{term}: {}", it.outcome.value);

@@ -151,10 +151,8 @@ fn a_wide_letrec_pauses_before_it_outgrows_the_memory() {
 
 #[test]
 fn a_wide_stuck_match_pauses_before_it_outgrows_the_memory() {
-    let arm = |number: u32| Arm {
-        pattern: Pattern::Literal(Literal::Int(number.into())),
-        names: Box::default(),
-        body: Term::var(WIDTH - 1),
+    let arm = |number: u32| {
+        Arm::new(Pattern::Literal(Literal::Int(number.into())), [], Term::var(WIDTH - 1))
     };
     let stuck = Term::matching(MatchStyle::Match, Term::free("a"), (0..WIDTH).map(arm).collect());
     check_wide(&wide_letrec(Term::int, stuck));

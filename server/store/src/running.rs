@@ -32,7 +32,7 @@ pub enum Start<'a> {
 }
 
 pub struct Running<'a> {
-    evaluation: Evaluation<'a>,
+    pub(crate) evaluation: Evaluation<'a>,
     host: &'a dyn Host,
     pub(crate) start: Start<'a>,
     pub(crate) settings: Settings,

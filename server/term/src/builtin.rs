@@ -131,10 +131,8 @@ pub const GENERATOR: Global = Global::prelude("comprehend");
 /// The body of a global of [`ModuleId::BUILTIN`]. Each is recursive.
 pub fn definition(global: &Global) -> Option<Term> {
     (*global == APPEND).then(|| {
-        let arm = |pattern, names: &[&str], body| Arm {
-            pattern,
-            names: names.iter().map(|name| Name::from(*name)).collect(),
-            body,
+        let arm = |pattern, names: &[&str], body| {
+            Arm::new(pattern, names.iter().map(|name| Name::from(*name)).collect::<Vec<_>>(), body)
         };
         let rest = Term::global(APPEND).apply([Term::var(0), Term::var(2)]);
         let longer = Term::data(&CONS).apply([Term::var(1), rest]);
@@ -162,10 +160,10 @@ pub fn entries_of_map(node: &Constructor) -> Option<Term> {
     let [entries, later, left, key, value, right] = [7, 5, 3, 2, 1, 0].map(Term::var);
     let rest = entries.clone().apply([right, later]);
     let middle = Term::data(&CONS).apply([Term::data(&PAIR).apply([key, value]), rest]);
-    let names = ["size", "left", "key", "value", "right"].map(Name::from).into();
+    let names = ["size", "left", "key", "value", "right"].map(Name::from);
     let arms = vec![
-        Arm { pattern: Pattern::Data(node.clone()), names, body: entries.apply([left, middle]) },
-        Arm { pattern: Pattern::Default, names: Box::default(), body: Term::var(0) },
+        Arm::new(Pattern::Data(node.clone()), names, entries.apply([left, middle])),
+        Arm::new(Pattern::Default, [], Term::var(0)),
     ];
     let body = Term::matching(MatchStyle::Match, Term::var(1), arms);
     let function = Term::lambda(Binder::plain("m"), Term::lambda(Binder::plain("later"), body));
@@ -176,7 +174,7 @@ pub fn entries_of_map(node: &Constructor) -> Option<Term> {
 
 /// Evaluates `first`, and then is `second`.
 pub fn seq(first: Term, second: Term) -> Term {
-    let arm = Arm { pattern: Pattern::Default, names: Box::default(), body: second };
+    let arm = Arm::new(Pattern::Default, [], second);
     Term::matching(MatchStyle::Seq, first, vec![arm])
 }
 
@@ -193,7 +191,7 @@ pub fn inline_seq(call: Term) -> Term {
     }
     let arguments = call.spine().1;
     let [first_type, ty, first, second] = [0, 1, 2, 3].map(|place| arguments[place].0.clone());
-    let arm = Arm { pattern: Pattern::Default, names: Box::default(), body: second };
+    let arm = Arm::new(Pattern::Default, [], second);
     Term::new(Kind::Match(crate::Match {
         style: MatchStyle::Seq,
         scrutinee: first.ascribed(first_type),

@@ -123,7 +123,7 @@ pub enum Literal {
 
 pub type Constructor = Arc<ConstructorInfo>;
 
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ConstructorInfo {
     pub family: Global,
     /// Its place among the constructors of the family.

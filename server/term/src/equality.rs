@@ -77,8 +77,9 @@ fn same_node(left: &Kind, right: &Kind, labels: Labels) -> bool {
             label(a.style == b.style && a.origin == b.origin)
                 && a.ty.is_some() == b.ty.is_some()
                 && a.arms.len() == b.arms.len()
-                && (a.arms.iter().zip(&b.arms))
-                    .all(|(a, b)| a.pattern == b.pattern && label(a.names == b.names))
+                && (a.arms.iter().zip(&b.arms)).all(|(a, b)| {
+                    a.pattern == b.pattern && label(a.names == b.names && a.role == b.role)
+                })
         }
         _ => false,
     }

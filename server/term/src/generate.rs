@@ -79,7 +79,7 @@ fn choices() -> impl Strategy<Value = Choices> {
 }
 
 fn arm(constructor: &Constructor, names: &[Name], body: Term) -> Arm<Term> {
-    Arm { pattern: Pattern::Data(constructor.clone()), names: names.into(), body }
+    Arm::new(Pattern::Data(constructor.clone()), names, body)
 }
 
 fn under<S: Clone, T>(scope: &mut Vec<S>, bound: &[S], body: impl FnOnce(&mut Vec<S>) -> T) -> T {

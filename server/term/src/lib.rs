@@ -5,15 +5,20 @@
 
 mod annotations;
 pub mod builtin;
+mod clauses;
 mod constant;
 mod equality;
 #[cfg(feature = "generate")]
 pub mod generate;
 pub mod graph;
 mod invariants;
+pub mod machinery;
 mod marks;
 mod prim;
 pub mod print;
+mod public;
+mod qualify;
+mod reduct;
 mod stack;
 mod substitute;
 mod term;
@@ -27,8 +32,12 @@ pub use constant::{
 };
 pub use invariants::Violation;
 pub use prim::Prim;
+pub use qualify::Named;
 pub use stack::{Binding, Dtor, Head, Pending, Rhs, Spine, Stack, Sub, Use, Uses};
-pub use term::{Arm, Binder, Index, Kind, Mark, Match, MatchStyle, MetaId, Pattern, Plicity, Term};
+pub use term::{
+    Arm, Binder, Index, Kind, Mark, Match, MatchStyle, MetaId, OPERAND_MARK, Pattern, Plicity,
+    Role, Term,
+};
 pub use wind::wind;
 
 /// Runs `recurse` on a fresh segment of native stack if the current one is nearly used up.

@@ -5,9 +5,33 @@ use crate::{Binder, Ctor, Kind, Term, with_stack};
 /// The name of the `let` that holds a noted value.
 const NOTED: &str = "noted value";
 
+/// The number of no real note.
+const REDUCT: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Highlight {
+    Redex,
+    Reduct,
+}
+
 impl Term {
     pub fn focused(self) -> Self {
         Self::ctor(Ctor::Focus).apply([self])
+    }
+
+    /// Marks it as what has just replaced a redex.
+    pub fn as_reduct(&self) -> Self {
+        self.clone().noting(REDUCT, Vec::new())
+    }
+
+    /// What is inside the mark, if it is [`Self::focused`] or [`Self::as_reduct`].
+    pub(crate) fn highlighted(&self) -> Option<(Highlight, &Self)> {
+        let Kind::App(mark, inner, _) = self.kind() else { return None };
+        match mark.kind() {
+            Kind::Ctor(Ctor::Focus) => Some((Highlight::Redex, inner)),
+            Kind::Ctor(Ctor::Note { id: REDUCT, variables: 0 }) => Some((Highlight::Reduct, inner)),
+            _ => None,
+        }
     }
 
     /// When it is evaluated, `variables` are recorded under `id`.

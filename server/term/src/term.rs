@@ -29,6 +29,9 @@ pub enum Mark {
     Pi,
 }
 
+/// It is in the name of a [`Binder::operand`], which every form of a term keeps, and in no other.
+pub const OPERAND_MARK: char = '§';
+
 #[derive(Clone, Debug)]
 pub struct Binder {
     pub name: Name,
@@ -44,6 +47,11 @@ impl Binder {
 
     pub fn plain(name: impl Into<Name>) -> Self {
         Self::new(name, Plicity::Explicit, None)
+    }
+
+    /// For an operand that a section such as `(+ 1)` leaves out.
+    pub fn operand(name: &str) -> Self {
+        Self::plain(format!("{name}{OPERAND_MARK}"))
     }
 }
 
@@ -78,12 +86,14 @@ pub struct Match<T> {
     pub origin: Option<Arc<Origin>>,
 }
 
-/// How a match was written. It affects printing only.
+/// How a match was written. It affects only what is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MatchStyle {
     Match,
-    /// These three have an arm for `true`, then one for `false`.
+    /// These four have an arm for `true`, then one for `false`.
     If,
+    /// Its origin is the test.
+    Guard,
     And,
     Or,
     /// One arm, the default.
@@ -98,6 +108,48 @@ pub struct Arm<T> {
     /// One for each field of the constructor; the last has index 0.
     pub names: Box<[Name]>,
     pub body: T,
+    pub role: Role,
+}
+
+/// What an arm has to do with the clauses that its match was compiled from. It affects only what is
+/// shown. A `depth` is the place of the arm's own match on the way from the root of the case tree.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Plain,
+    /// The body is a further match of the same tree.
+    Split { depth: u8 },
+    /// The body is that of the clause whose left side is `node`, in the item of the match's origin.
+    Clause {
+        depth: u8,
+        node: u32,
+        /// Bit `n` says that the clause's own patterns ask for the match at depth `n`.
+        tested: u64,
+        is_guarded: bool,
+    },
+    /// The arm for a guard that fails. The body is the next guard of the clause.
+    NextGuard,
+}
+
+impl<T> Arm<T> {
+    pub fn new(pattern: Pattern, names: impl Into<Box<[Name]>>, body: T) -> Self {
+        Self { pattern, names: names.into(), body, role: Role::Plain }
+    }
+}
+
+impl Role {
+    /// For an arm whose body has been evaluated, which may have decided a guard that it began with.
+    pub fn once_evaluated(self, has_same_match: bool) -> Self {
+        let has_guard = matches!(self, Self::Clause { is_guarded: true, .. } | Self::NextGuard);
+        if has_guard && !has_same_match { Self::Plain } else { self }
+    }
+}
+
+impl MatchStyle {
+    /// Whether it has an arm for `true`, then one for `false`.
+    pub fn is_choice(self) -> bool {
+        matches!(self, Self::If | Self::Guard | Self::And | Self::Or)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -116,6 +168,7 @@ impl<T> Match<T> {
             pattern: arm.pattern.clone(),
             names: arm.names.clone(),
             body: part(&arm.body, arm.names.len() as u32),
+            role: arm.role,
         });
         let arms = arms.collect();
         let ty = self.ty.as_ref().map(|ty| part(ty, 0));
@@ -133,6 +186,7 @@ struct Node {
     has_meta: bool,
     has_type_of: bool,
     has_annotation: bool,
+    has_internals: bool,
 }
 
 impl Term {
@@ -145,14 +199,24 @@ impl Term {
         let mut has_meta = matches!(kind, Kind::Meta(_));
         let mut has_type_of = matches!(kind, Kind::TypeOf(_));
         let mut has_annotation = kind.is_annotated();
+        let mut has_internals = kind.is_internal();
         kind.for_each_part(|part, bound| {
+            has_internals |= part.0.has_internals;
             loose = loose.max(part.0.loose.saturating_sub(bound));
             size = size.saturating_add(part.0.size);
             has_meta |= part.0.has_meta;
             has_type_of |= part.0.has_type_of;
             has_annotation |= part.0.has_annotation;
         });
-        Self(Arc::new(Node { kind, loose, size, has_meta, has_type_of, has_annotation }))
+        Self(Arc::new(Node {
+            kind,
+            loose,
+            size,
+            has_meta,
+            has_type_of,
+            has_annotation,
+            has_internals,
+        }))
     }
 
     pub fn kind(&self) -> &Kind {
@@ -179,6 +243,10 @@ impl Term {
 
     pub(crate) fn has_annotation(&self) -> bool {
         self.0.has_annotation
+    }
+
+    pub(crate) fn has_internals(&self) -> bool {
+        self.0.has_internals
     }
 
     /// Identifies this allocation for as long as a clone of it is held.
@@ -241,11 +309,7 @@ impl Term {
     }
 
     pub fn branch(style: MatchStyle, condition: Self, then: Self, otherwise: Self) -> Self {
-        let arm = |value, body| Arm {
-            pattern: Pattern::Data(builtin::boolean(value).clone()),
-            names: Box::default(),
-            body,
-        };
+        let arm = |value, body| Arm::new(Pattern::Data(builtin::boolean(value).clone()), [], body);
         Self::matching(style, condition, vec![arm(true, then), arm(false, otherwise)])
     }
 
@@ -253,7 +317,7 @@ impl Term {
     pub fn project(self, constructor: &Constructor, field: u32) -> Self {
         let names: Box<[Name]> = constructor.fields.iter().map(|it| it.name.clone()).collect();
         let body = Self::var(names.len() as u32 - 1 - field);
-        let arm = Arm { pattern: Pattern::Data(constructor.clone()), names, body };
+        let arm = Arm::new(Pattern::Data(constructor.clone()), names, body);
         Self::matching(MatchStyle::Field(field), self, vec![arm])
     }
 

@@ -55,6 +55,10 @@ export interface Editor {
   choose: (choice: string) => Promise<void>;
   /** The text that the stepper marks as the next redex. */
   marked: () => Promise<string>;
+  /** The clause that is highlighted in the file. */
+  clause: () => Promise<string>;
+  /** Pastes what was copied last before the cursor. */
+  paste: () => Promise<void>;
   /** The code that is drawn as never forced. */
   dimmed: () => Promise<string>;
   /** Text that holds the calls and steps drawn beside the definitions. */

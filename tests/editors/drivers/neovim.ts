@@ -144,6 +144,10 @@ export class Neovim implements Editor {
 
   marked = (): Promise<string> => this.drawnIn("LazuliRedex", "background");
 
+  clause = (): Promise<string> => this.drawnIn("LazuliClause", "background");
+
+  paste = (): Promise<void> => this.press("P");
+
   dimmed = (): Promise<string> => this.drawnIn("LazuliUnforced", "foreground");
 
   counts = this.code;

@@ -215,16 +215,11 @@ export class VsCode implements Editor {
 
   marked = async (): Promise<string> => (await this.panel.locator("mark").allInnerTexts()).join("");
 
-  dimmed = async (): Promise<string> => {
-    const texts = await this.page
-      .locator(".editor-instance .view-line span span")
-      .evaluateAll((tokens) =>
-        tokens
-          .filter((token) => getComputedStyle(token).opacity !== "1")
-          .map((token) => token.textContent),
-      );
-    return withPlainSpaces(texts.join(""));
-  };
+  clause = (): Promise<string> => this.drawnUnlike("font-weight", "400");
+
+  dimmed = (): Promise<string> => this.drawnUnlike("opacity", "1");
+
+  paste = (): Promise<void> => this.press("Control+v");
 
   counts = (): Promise<string> =>
     this.page
@@ -239,6 +234,22 @@ export class VsCode implements Editor {
     await this.browser.close();
     await this.server.stop();
   };
+
+  /** The code whose style has some other value than the usual one. */
+  private async drawnUnlike(property: string, usual: string): Promise<string> {
+    const texts = await this.page
+      .locator(".editor-instance .view-line span span")
+      .evaluateAll(
+        (tokens, style) =>
+          tokens
+            .filter(
+              (token) => getComputedStyle(token).getPropertyValue(style.property) !== style.usual,
+            )
+            .map((token) => token.textContent),
+        { property, usual },
+      );
+    return withPlainSpaces(texts.join(""));
+  }
 
   private async focus(): Promise<void> {
     const input = this.page.locator(".editor-instance .monaco-editor.focused");

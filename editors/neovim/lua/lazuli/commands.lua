@@ -33,7 +33,8 @@ local subcommands = {
   restart = require('lazuli.server').restart,
 }
 
-for _, action in ipairs({ 'forward', 'back', 'over', 'call', 'end', 'start', 'machine' }) do
+local actions = { 'forward', 'back', 'over', 'call', 'end', 'start', 'machine', 'fine', 'skip', 'text', 'markdown' }
+for _, action in ipairs(actions) do
   subcommands['step-' .. action] = function()
     stepper.act(action)
   end

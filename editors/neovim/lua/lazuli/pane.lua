@@ -121,6 +121,14 @@ function M.lines(indent, pieces)
   return lines
 end
 
+--- How many columns a term has in the buffer's window, beside the margins.
+---@param buffer? integer
+---@return integer?
+function M.width(buffer)
+  local window = buffer and vim.fn.bufwinid(buffer) or -1
+  return window ~= -1 and math.max(vim.api.nvim_win_get_width(window) - 7, 20) or nil
+end
+
 ---@param text string
 ---@return lazuli.Line[]
 function M.notice(text)

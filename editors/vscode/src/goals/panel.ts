@@ -19,6 +19,7 @@ export class GoalsPanel implements vscode.Disposable {
   /** Counts refreshes, so that a late answer is dropped. */
   private turn = 0;
   private hasOpened = false;
+  private width?: number;
   private readonly subscriptions: vscode.Disposable[];
 
   constructor(
@@ -90,6 +91,9 @@ export class GoalsPanel implements vscode.Disposable {
   private async receive(message: FromPage): Promise<void> {
     if (message.kind === "ready") {
       this.refreshSoon();
+    } else if (message.kind === "resized") {
+      this.width = message.columns;
+      this.refreshSoon();
     } else {
       const options = { viewColumn: this.editor?.viewColumn };
       const editor = await vscode.window.showTextDocument(vscode.Uri.parse(message.uri), options);
@@ -121,7 +125,7 @@ export class GoalsPanel implements vscode.Disposable {
     const cursor = cursorOf(editor);
     const place = `${path.basename(editor.document.fileName)}:${cursor.position.line + 1}`;
     try {
-      const goals = await this.server.execute("lazuli.goals", cursor);
+      const goals = await this.server.execute("lazuli.goals", { ...cursor, width: this.width });
       return { kind: "goals", goals, uri: cursor.uri, place };
     } catch (failure) {
       if (failure instanceof vscode.CancellationError) return undefined;

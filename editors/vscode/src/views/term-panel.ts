@@ -22,6 +22,8 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
   /** Each piece of work starts from the answer to the one before, so no quick key is lost. */
   private queue = Promise.resolve();
   private readonly changes: vscode.Disposable;
+  /** The page's, in columns, once it has told. */
+  protected width?: number;
 
   constructor(
     private readonly page: { name: string; title: string },
@@ -38,6 +40,8 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
   abstract act(action: Action): Promise<void>;
   protected abstract reset(): void;
   protected abstract refresh(ask: Ask): Promise<Content>;
+  /** Is told what the page shows, or that it shows nothing that is still true. */
+  protected onShow?(content: Content | undefined): void;
 
   /** Takes the selection, or without one the directive at the cursor. */
   async open({ document, selection }: vscode.TextEditor): Promise<void> {
@@ -102,6 +106,7 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
     this.turn++;
     this.subject = undefined;
     this.panel?.dispose();
+    this.onShow?.(undefined);
     if (reason) inform(reason);
   }
 
@@ -137,6 +142,9 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
       );
       this.close();
       if (source) await vscode.window.showTextDocument(source.document, source.viewColumn);
+    } else if (message.kind === "resized") {
+      this.width = message.columns;
+      await this.enqueue((ask) => this.refresh(ask));
     } else if (this.shown) {
       this.show(this.shown);
     }
@@ -144,6 +152,7 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
 
   private show(message: ToPage<Content>): void {
     this.shown = message;
+    this.onShow?.(message.kind === "content" ? message.content : undefined);
     void this.panel?.webview.postMessage(message);
   }
 }

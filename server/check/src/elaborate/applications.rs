@@ -171,7 +171,7 @@ impl<'a> Checker<'a> {
             return self.excused(excuse);
         }
         let ty = Term::pi("x", Plicity::Explicit, self.quote(domain), result);
-        (Term::lambda(Binder::plain("x"), body), self.value(&ty))
+        (Term::lambda(Binder::operand("x"), body), self.value(&ty))
     }
 
     /// A head with any number of arguments. With `expected`, the term returned has that type.

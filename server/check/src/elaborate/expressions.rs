@@ -227,10 +227,10 @@ impl Checker<'_> {
         self.with_match_type(term, expected.ty)
     }
 
-    /// Gives a match the place to blame if it fails, as it can in an untyped file.
+    /// Gives a match its place, for a stepper and to blame if it fails, as it can in an untyped file.
     pub(crate) fn located(&self, node: NodeId, term: Term) -> Term {
         match term.kind() {
-            lazuli_term::Kind::Match(cases) if !self.is_typed() => {
+            lazuli_term::Kind::Match(cases) => {
                 let cases = lazuli_term::Match { origin: self.origin(node), ..cases.clone() };
                 Term::new(lazuli_term::Kind::Match(cases))
             }

@@ -1,7 +1,7 @@
 //! The guards of a clause, as a chain of `if`s that ends in the later clauses.
 
 use lazuli_syntax::surface::{Expr, Guard, NodeId};
-use lazuli_term::{Ctor, Kind, MatchStyle, Term, builtin, with_stack};
+use lazuli_term::{Arm, Ctor, Kind, MatchStyle, Pattern, Role, Term, builtin, with_stack};
 
 use crate::checker::{Checker, Expected};
 use crate::problem::{ProblemKind, Reason};
@@ -45,8 +45,23 @@ impl Checker<'_> {
         let otherwise = self.assuming(&term, false, later, |this, it| {
             with_stack(|| this.check_guards(whole, rest, it))
         });
-        let term = self.located(*test, Term::branch(MatchStyle::If, term, then, otherwise));
+        let role =
+            if self.starts_with_guard(&otherwise, rest) { Role::NextGuard } else { Role::Plain };
+        let arms = vec![
+            Arm::new(Pattern::Data(builtin::TRUE.clone()), [], then),
+            Arm { role, ..Arm::new(Pattern::Data(builtin::FALSE.clone()), [], otherwise) },
+        ];
+        let term = self.located(*test, Term::matching(MatchStyle::Guard, term, arms));
         self.with_match_type(term, expected.ty)
+    }
+
+    /// Whether `term`, after any local definitions, is the test of the first of `guards`.
+    pub(crate) fn starts_with_guard(&self, mut term: &Term, guards: &[Guard]) -> bool {
+        while let Kind::Let(_, _, body) | Kind::LetRec(_, body) = term.kind() {
+            term = body;
+        }
+        let (Kind::Match(cases), Some(first)) = (term.kind(), guards.first()) else { return false };
+        cases.style == MatchStyle::Guard && cases.origin == self.origin(first.test)
     }
 
     fn all_failed(&mut self, guards: NodeId) -> Term {

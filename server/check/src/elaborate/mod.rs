@@ -175,7 +175,7 @@ impl Checker<'_> {
             self.is_typed().then(|| self.shown(ty, 0, DIRECTIVE_TYPE_NODES, false)).flatten();
         Checked {
             definition: Some(Definition::new(self.zonk(&term))),
-            shown_type: shown.map(|term| Shown { term, names: Arc::default() }),
+            shown_type: shown.map(|term| self.among(&term, &Arc::default())),
             ..Checked::default()
         }
     }

@@ -269,7 +269,7 @@ impl Checker<'_> {
         });
         let body = self.operation(node, operator, operands, types[0]);
         let names = ["x", "y"].into_iter().take(count as usize);
-        (names.rfold(body, |body, name| Term::lambda(Binder::plain(name), body)), self.value(&ty))
+        (names.rfold(body, |body, name| Term::lambda(Binder::operand(name), body)), self.value(&ty))
     }
 
     /// The operands that are written, the types of both, and the type of the result.

@@ -5,7 +5,9 @@
 //! a clause that `rounds` has found to need it is checked at every leaf.
 
 use lazuli_engine::Level;
-use lazuli_term::{Binder, Ctor, Index, Kind, Mark, Name, Term, Use, with_stack};
+use lazuli_term::{
+    Binder, Ctor, Index, Kind, Mark, Match, MatchStyle, Name, Role, Term, Use, with_stack,
+};
 use rustc_hash::FxHashMap;
 
 use super::Leaf;
@@ -147,7 +149,8 @@ impl<'a> Checker<'a> {
             rest = with_stack(|| self.scoped(|this| this.branch(tree, later, expected, leaf)));
             tree.failed_guards -= 1;
         }
-        self.with_all_notes(inner).instantiate(&[self.with_all_notes(&rest)])
+        let inner = handing_over(&self.with_all_notes(inner), 0, tree.role());
+        inner.instantiate(&[self.with_all_notes(&rest)])
     }
 
     /// Checks the row's body in the current context. With guards, it is a function of what to do
@@ -174,6 +177,30 @@ impl<'a> Checker<'a> {
             Term::lambda(Binder::plain(LATER_CLAUSES), body)
         })
     }
+}
+
+/// Gives `role` to the arm of the last guard, if that is the variable for the later clauses.
+fn handing_over(body: &Term, later: u32, role: Role) -> Term {
+    let within =
+        |inner, bound: usize| with_stack(|| handing_over(inner, later + bound as u32, role));
+    Term::new(match body.kind() {
+        Kind::Let(binder, value, inner) => {
+            Kind::Let(binder.clone(), value.clone(), within(inner, 1))
+        }
+        Kind::LetRec(group, inner) => Kind::LetRec(group.clone(), within(inner, group.len())),
+        Kind::Match(guard) if guard.style == MatchStyle::Guard => {
+            let mut arms = guard.arms.clone();
+            match guard.arms[1].body.kind() {
+                Kind::Var(index) if index.0 == later => arms[1].role = role,
+                _ if arms[1].role == Role::NextGuard => {
+                    arms[1].body = within(&guard.arms[1].body, 0)
+                }
+                _ => {}
+            }
+            Kind::Match(Match { arms, ..guard.clone() })
+        }
+        _ => return body.clone(),
+    })
 }
 
 impl Case {

@@ -3,7 +3,7 @@
 use lazuli_engine::{Level, Value};
 use lazuli_syntax::surface::NodeId;
 use lazuli_term::{
-    Arm, Constructor, Kind, Literal, MatchStyle, Name, Pattern, Prim, Term, builtin,
+    Arm, Constructor, Kind, Literal, MatchStyle, Name, Pattern, Prim, Role, Term, builtin,
 };
 use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -110,15 +110,21 @@ impl<'a> Checker<'a> {
         let (table, mut arms) = (Table::new(&candidates), Vec::new());
         for pattern in &patterns {
             if let Err(excuse) = self.afford_case() {
-                tree.damaged = Some(excuse);
+                (tree.damaged, tree.last_built) = (Some(excuse), Role::Plain);
                 return self.excused(excuse).0;
             }
             let relevant = table.relevant_to(pattern).into_iter().map(|it| &candidates[it]);
             let branch = self.branch_for(tree, relevant, pattern);
             let names = branch.names.clone().into();
             let body = self.arm(tree, level, branch, expected, leaf);
-            arms.extend(body.map(|body| Arm { pattern: pattern.clone(), names, body }));
+            arms.extend(body.map(|body| Arm {
+                pattern: pattern.clone(),
+                names,
+                body,
+                role: tree.role(),
+            }));
         }
+        tree.last_built = Role::Split { depth: 0 };
         let term = self.located(tree.node, choice(self.context.variable(level), arms));
         self.with_match_type(term, expected.ty)
     }
@@ -133,7 +139,7 @@ impl<'a> Checker<'a> {
         leaf: Leaf<'_, 'a>,
     ) -> Term {
         if let Err(excuse) = self.afford_case() {
-            tree.damaged = Some(excuse);
+            (tree.damaged, tree.last_built) = (Some(excuse), Role::Plain);
             return self.excused(excuse).0;
         }
         let (mut equal, mut different) = (Vec::new(), Vec::new());
@@ -158,6 +164,7 @@ impl<'a> Checker<'a> {
         let then = arm(equal, Case::Numeral(numeral.clone()));
         let otherwise = arm(different, Case::Other).expect("assuming nothing is possible");
         let Some(then) = then else { return otherwise };
+        tree.last_built = Role::Plain;
         let equals = Term::new(Kind::Prim(Prim::Equal, self.origin(tree.node)));
         let test = equals.apply([self.context.variable(level), builtin::natural(numeral)]);
         self.with_match_type(Term::branch(MatchStyle::If, test, then, otherwise), expected.ty)

@@ -1,8 +1,8 @@
 //! Building the case tree.
 
 use lazuli_engine::{Level, Value};
-use lazuli_syntax::surface::{Argument, NodeId, Passing, Pattern as Written};
-use lazuli_term::{Binder, Constructor, Literal, Name, Plicity, Term, with_stack};
+use lazuli_syntax::surface::{Argument, Expr, NodeId, Passing, Pattern as Written};
+use lazuli_term::{Binder, Constructor, Literal, Name, Plicity, Role, Term, with_stack};
 use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -43,7 +43,7 @@ pub(super) enum Step {
 pub(super) struct Row<'p> {
     pub(super) clause: usize,
     pub(super) span: Span,
-    /// Its [`Expr::Guarded`](lazuli_syntax::surface::Expr::Guarded), if it has guards.
+    /// Its [`Expr::Guarded`], if it has guards.
     pub(super) guards: Option<NodeId>,
     pub(super) tests: Vec<(Level, Part)>,
     /// Patterns for parameters that are not bound yet.
@@ -79,6 +79,8 @@ pub(super) struct Tree {
     /// How many clauses have had their guards fail on the way here.
     pub(super) failed_guards: usize,
     pub(super) is_missing_after_guards: bool,
+    /// That of an arm around the part of the tree that was built last, but for its depth.
+    pub(super) last_built: Role,
 }
 
 impl Tree {
@@ -100,6 +102,20 @@ impl Tree {
             fallback: None,
             failed_guards: 0,
             is_missing_after_guards: false,
+            last_built: Role::Plain,
+        }
+    }
+
+    /// For an arm of a match at this place in the tree, around the part that was built last.
+    pub(super) fn role(&self) -> Role {
+        let depth = self.path.len() as u8;
+        match self.last_built {
+            _ if self.path.len() >= u64::BITS as usize => Role::Plain,
+            Role::Split { .. } => Role::Split { depth },
+            Role::Clause { node, tested, is_guarded, .. } => {
+                Role::Clause { depth, node, tested, is_guarded }
+            }
+            role => role,
         }
     }
 
@@ -185,17 +201,24 @@ impl<'a> Checker<'a> {
             let Some(excuse) = row.broken else {
                 // A variable bound twice was meant as a test, which later rows rely on.
                 tree.damaged = self.repeated_variable(&row).or(tree.damaged);
-                let body = self.reach(tree, &row, expected, leaf);
-                if row.guards.is_none() {
-                    return body;
+                let mut body = self.reach(tree, &row, expected, leaf);
+                let mut is_guarded = false;
+                if let Some(Expr::Guarded(guards)) = row.guards.map(|it| self.source.expr(it)) {
+                    body = self.fall_through(tree, &body, rows, expected, leaf);
+                    is_guarded = self.starts_with_guard(&body, guards);
                 }
-                return self.fall_through(tree, &body, rows, expected, leaf);
+                let tested =
+                    row.own_steps.iter().map(|it| 1_u64.unbounded_shl(*it)).fold(0, |a, b| a | b);
+                tree.last_built =
+                    Role::Clause { depth: 0, node: row.span.left.0, tested, is_guarded };
+                return body;
             };
             tree.damaged = Some(excuse);
             if is_new {
                 self.leaf(&row, expected.with(excuse.ty()), leaf);
             }
         }
+        tree.last_built = Role::Plain;
         self.uncovered(tree, expected)
     }
 
@@ -245,6 +268,7 @@ impl<'a> Checker<'a> {
         let body = with_stack(|| self.branch(tree, rows, expected.with(codomain), leaf));
         tree.path.pop();
         tree.roots.truncate(roots);
+        tree.last_built = Role::Plain;
         Some(Term::lambda(Binder::new(name, pi.plicity, None), body))
     }
 

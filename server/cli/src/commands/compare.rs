@@ -61,10 +61,9 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
         let is_cut = !arguments.json && machine != Strategy::ENGINE;
         let limits = arguments.limits.limits();
         let budget = Budget {
-            limits,
             characters: is_cut.then_some(MOST_CHARACTERS),
-            implicits: false,
             machine,
+            ..Budget::new(limits)
         };
         let result = pausable(&project.analysis, |analysis| {
             analysis.evaluate_term(&file.path, term, directive, budget)

@@ -165,15 +165,10 @@ fn driven<T>(project: &Project, driver: Driver, evaluate: impl FnOnce(&Analysis)
 impl Arguments {
     /// Enough to learn the type.
     fn idle(&self) -> Budget {
-        Budget { limits: Limits { steps: 0, bytes: 0 }, ..self.budget() }
+        Budget { limits: Limits { steps: 0, bytes: 0 }, width: None, ..self.budget() }
     }
 
     fn budget(&self) -> Budget {
-        Budget {
-            limits: self.results.limits.limits(),
-            characters: None,
-            implicits: self.implicits,
-            machine: self.machine,
-        }
+        Budget { implicits: self.implicits, machine: self.machine, ..self.results.budget() }
     }
 }

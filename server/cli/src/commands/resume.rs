@@ -27,7 +27,9 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     let saved = Saved::read(&arguments.file, limits.bytes)
         .map_err(|why| Stop::Usage(format!("cannot resume {name}: {why}")))?;
     let evaluate = |driver: lazuli_store::Driver| {
-        interruptible(|interrupt| lazuli_ide::resume(&driver, &saved, limits, interrupt))
+        interruptible(|interrupt| {
+            lazuli_ide::resume(&driver, &saved, arguments.results.budget(), interrupt)
+        })
     };
     let (outcome, saving) =
         arguments.long_runs.start(false)?.run(|| Ok(saved.label.clone()), evaluate)?;

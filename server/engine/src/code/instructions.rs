@@ -197,6 +197,8 @@ pub(crate) enum Op {
     },
     /// Begins a function of the prelude on `Nat`. It may give the result of many clauses at once.
     OnNaturals(NatFunction),
+    /// Begins this unit, a global whose call is kept in case it gets stuck or is stepped.
+    RememberCall(u32),
     /// Comes before the code of a strict argument, a place in [`super::Program::forks`].
     Fork(u32),
     /// Tells whoever is watching. It holds a place in [`super::Program::observations`].

@@ -1,17 +1,21 @@
 //! A machine's compiled code, and what is kept to read it back.
 
 mod instructions;
+mod selection;
 
 use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use lazuli_term::{Binding, Constructor, Dtor, Global, Name, Plicity, Stack, Term, Use};
+use lazuli_term::{
+    Binding, Constructor, Dtor, Global, Kind, ModuleId, Name, Plicity, Stack, Term, Use,
+};
 use smallvec::SmallVec;
 
 pub(crate) use self::instructions::{
     Arithmetic, Comparison, MOST_ARGUMENTS, OnFloats, Op, Operand, Operands, Slot,
 };
+pub(crate) use self::selection::{Selection, Subject, next_match};
 use crate::value::Value;
 
 #[derive(Clone, Copy)]
@@ -34,6 +38,8 @@ pub(crate) enum Observation {
         free: Slot,
         names: Vec<Name>,
     },
+    /// The test of this match, which is a guard, is about to be evaluated.
+    Guard(u32),
 }
 
 /// A variable as compiled code knows it.
@@ -60,20 +66,36 @@ pub(crate) struct Unit {
     /// The global, constructor or primitive that it is the code of.
     pub(crate) label: Option<Term>,
     pub(crate) name: Option<u32>,
+    /// The constant that holds it, if it is a global.
+    pub(crate) own: Option<Operand>,
+    /// Where a stepper keeps the function in its frame, after the captures.
+    pub(crate) own_slot: Option<Slot>,
+    pub(crate) visibility: Visibility,
     pub(crate) recursion: Recursion,
     /// The globals that the enclosing definition is recursive with.
     pub(crate) cycle: Option<Arc<[Global]>>,
-    /// The enclosing definition, if costs are counted.
+    /// The enclosing definition.
     pub(crate) home: Option<Rc<Global>>,
     /// Bit `n` if the function is sure to need argument `n`.
     pub(crate) strictness: Option<u32>,
+}
+
+/// How much of a call is shown.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Visibility {
+    #[default]
+    Shown,
+    /// Its result is printed just as the call is.
+    Builder,
+    /// The call, until it has its result.
+    Machinery,
 }
 
 /// How a recursive function finds itself, to stay folded.
 #[derive(Clone)]
 pub(crate) enum Recursion {
     None,
-    Global(Operand),
+    Global,
     /// It captures its whole group, in which it has this index.
     Local {
         group: Rc<[Binding]>,
@@ -126,6 +148,12 @@ pub(crate) enum Piece {
     Arms(u32),
 }
 
+impl Piece {
+    pub(crate) fn cases(&self) -> Option<u32> {
+        if let Self::Arms(id) = self { Some(*id) } else { None }
+    }
+}
+
 pub(crate) struct Cases {
     pub(crate) dtor: Arc<Dtor>,
     /// What the arms use.
@@ -133,6 +161,10 @@ pub(crate) struct Cases {
     pub(crate) unit: u32,
     /// The layer in which the scrutinee is an operand.
     pub(crate) site: u32,
+    /// The slot of the scrutinee, and that of the first field which an arm binds.
+    pub(crate) scrutinee: Slot,
+    pub(crate) first_field: Slot,
+    pub(crate) selection: Option<Selection>,
     pub(crate) arms: Vec<u32>,
     /// Where the result goes and the code goes on, unless the match ends its unit.
     pub(crate) join: Option<(Slot, u32)>,
@@ -185,13 +217,16 @@ pub(crate) struct Program {
 
 impl Unit {
     pub(crate) fn new(stack: Stack, start: u32, captures: Captures) -> Self {
-        let (label, name, cycle, home, strictness) = Default::default();
+        let (label, name, own, own_slot, visibility, cycle, home, strictness) = Default::default();
         Self {
             stack,
             start,
             captures,
             label,
             name,
+            own,
+            own_slot,
+            visibility,
             recursion: Recursion::None,
             cycle,
             home,
@@ -206,6 +241,18 @@ impl Unit {
             home: self.home.clone(),
             ..Self::new(stack, start, captures)
         }
+    }
+
+    /// The global that it is the code of.
+    pub(crate) fn global(&self) -> Option<&Global> {
+        match self.label.as_ref()?.kind() {
+            Kind::Global(global) => Some(global),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_in_prelude(&self) -> bool {
+        self.home.as_ref().is_some_and(|it| it.module == ModuleId::PRELUDE)
     }
 
     pub(crate) fn parameter(&self, place: usize) -> &Binding {
@@ -245,7 +292,17 @@ impl Program {
             let mut live = Vec::new();
             let slots =
                 |captures: &Captures| captures.iter().map(|it| it.1.slot).collect::<Vec<_>>();
+            let unit = &self.units[innermost.unit as usize];
+            let mut needs_call = !matches!(unit.recursion, Recursion::None);
             for layer in self.layers_from(site) {
+                match self.selection_at(layer).filter(|_| may_fold).map(|it| it.1) {
+                    Some(Subject::Call) => needs_call = true,
+                    Some(Subject::Match(root)) if layer.head.cases() != Some(root) => {
+                        let root = &self.cases[root as usize];
+                        live.extend(slots(&root.captures).into_iter().chain([root.scrutinee]));
+                    }
+                    _ => {}
+                }
                 for piece in layer.arguments.iter().map(|it| &it.0).chain([&layer.head]) {
                     match piece {
                         Piece::Operand(operand, _) => live.extend(operand.as_slot()),
@@ -255,15 +312,21 @@ impl Program {
                     }
                 }
             }
-            let unit = &self.units[innermost.unit as usize];
-            if may_fold && !matches!(unit.recursion, Recursion::None) {
+            if may_fold && needs_call {
                 let arity = self.entries[innermost.unit as usize].arity;
                 live.extend((0..arity).chain(unit.own_capture().map(|it| arity + it as u32)));
+                live.extend(unit.own_slot);
             }
             live.sort_unstable();
             live.dedup();
             live.into()
         })
+    }
+
+    /// The match that the layer is, and what it is a part of choosing a clause for.
+    pub(crate) fn selection_at(&self, layer: &Layer) -> Option<(u32, Subject)> {
+        let id = layer.head.cases()?;
+        Some((id, self.cases[id as usize].selection?.subject))
     }
 
     /// Innermost first.

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use lazuli_term::{Dtor, Head, Literal, Pattern, Plicity, builtin, with_stack};
+use lazuli_term::{Dtor, Head, Literal, MatchStyle, Pattern, Plicity, builtin, with_stack};
 
 use super::delay::binary;
 use super::{Compiler, Destination, Local, Scope};
-use crate::code::{Cases, Op, Operand, Operands, Piece, Slot, Target, Variable};
+use crate::code::{
+    Cases, Observation, Op, Operand, Operands, Piece, Selection, Slot, Subject, Target, Variable,
+    next_match,
+};
 use crate::value::Value;
 
 impl Compiler<'_, '_> {
@@ -21,11 +24,19 @@ impl Compiler<'_, '_> {
         uses.sort_unstable();
         uses.dedup();
         let id = self.machine.program.cases.len();
+        let selection = self.selections.remove(&Arc::as_ptr(dtor)).or_else(|| {
+            let is_nested = dtor.arms.iter().any(|arm| next_match(arm).is_some());
+            let begins = is_nested && dtor.style != MatchStyle::Guard && self.machine.is_stepping();
+            begins.then_some(Selection { subject: Subject::Match(id as u32), parent: None })
+        });
         let cases = Cases {
             dtor: dtor.clone(),
             captures: self.captures(&uses, self.locals.len()),
             unit: self.unit,
             site: 0,
+            scrutinee: 0,
+            first_field: 0,
+            selection,
             arms: Vec::new(),
             join: None,
             whole: Default::default(),
@@ -33,13 +44,16 @@ impl Compiler<'_, '_> {
         };
         self.machine.program.cases.push(cases);
 
+        if dtor.style == MatchStyle::Guard && selection.is_some() && self.machine.is_stepping() {
+            self.observe(Observation::Guard(id as u32));
+        }
         let (scrutinee, branch) = self.scrutinee(dtor, id as u32, scope, destination);
         let operand =
             Piece::Operand(Operand::slot(scrutinee), self.name_of(&dtor.scrutinee, scope));
         let site =
             self.layer(destination, Piece::Arms(id as u32), vec![(operand, Plicity::Explicit)]);
         let dispatch = self.emit(Op::Jump(0));
-        let (free, arms) = (self.free, self.arms(dtor, destination));
+        let (free, arms) = (self.free, self.arms(dtor, id as u32, destination));
 
         let mut targets = Vec::new();
         let names_suc = (dtor.arms.iter())
@@ -71,6 +85,7 @@ impl Compiler<'_, '_> {
         };
         let cases = &mut program.cases[id];
         (cases.site, cases.arms, cases.join) = (site, arms, join);
+        (cases.scrutinee, cases.first_field) = (scrutinee, free);
     }
 
     /// The slot that will hold the scrutinee, and the branch that can go straight to an arm.
@@ -105,11 +120,16 @@ impl Compiler<'_, '_> {
     }
 
     /// Compiles each arm, and gives where each starts.
-    fn arms(&mut self, dtor: &Dtor, destination: Destination) -> Vec<u32> {
+    fn arms(&mut self, dtor: &Dtor, id: u32, destination: Destination) -> Vec<u32> {
         let (free, outer) = (self.free, self.locals.len());
         let (mut starts, mut jumps) = (Vec::new(), Vec::new());
-        for arm in &dtor.arms {
+        let selection = self.machine.program.cases[id as usize].selection;
+        for (place, arm) in dtor.arms.iter().enumerate() {
             starts.push(self.here());
+            if let Some((selection, next)) = selection.zip(next_match(arm)) {
+                let parent = Some((id, place));
+                self.selections.insert(Arc::as_ptr(next), Selection { parent, ..selection });
+            }
             for name in &arm.names {
                 let name = self.machine.program.add_name(name);
                 let value =

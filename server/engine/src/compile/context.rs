@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use lazuli_term::{Binding, Index, Plicity, Rhs, Stack, Sub, Use};
+use lazuli_term::{Binding, Index, OPERAND_MARK, Plicity, Rhs, Stack, Sub, Use};
 
 use super::{Compiler, Destination, Local, Scope, delay};
 use crate::code::{Observation, Op, Piece, Recursion, Slot, Variable};
@@ -15,7 +15,7 @@ impl Compiler<'_, '_> {
         let paired = reached
             .filter(|it| matches!(it.rhs, Rhs::Paired(_)) && it.plicity == Plicity::Explicit);
         let names: Vec<_> = paired.map(|it| it.name.clone()).collect();
-        if !names.is_empty() {
+        if !names.iter().all(|it| it.ends_with(OPERAND_MARK)) {
             let uses = &lazuli_term::wind(&stack.unwind_needed(start)).uses;
             let captures = self.captures(uses, self.locals.len());
             let head = Piece::Source { stack: stack.clone(), start, captures, awaits: false };
@@ -81,7 +81,9 @@ impl Compiler<'_, '_> {
             (self.locals.last_mut(), self.machine.program.units.get_mut(units))
             && unit.stack.address() == value.stack.address()
         {
-            unit.name = Some(local.value.name);
+            let is_argument =
+                matches!(binding.rhs, Rhs::Paired(_)) && lambda_arity(&unit.stack, 0) > 0;
+            unit.name = (!is_argument).then_some(local.value.name);
             local.value.function = Some(units as u32);
         }
     }

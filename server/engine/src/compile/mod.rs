@@ -9,11 +9,14 @@ mod delay;
 mod head;
 mod strictness;
 
-use lazuli_term::{Mark, Plicity, Rhs, Stack, Sub, Use, with_stack};
+use std::sync::Arc;
+
+use lazuli_term::{Dtor, Mark, Plicity, Rhs, Stack, Sub, Use, with_stack};
+use rustc_hash::FxHashMap;
 
 use crate::code::{
-    Captures, Entry, Fork, Layer, MOST_ARGUMENTS, Observation, Op, Operand, Operands, Piece, Slot,
-    Unit, Variable,
+    Captures, Entry, Fork, Layer, MOST_ARGUMENTS, Observation, Op, Operand, Operands, Piece,
+    Selection, Slot, Subject, Unit, Variable,
 };
 use crate::link::lambda_arity;
 use crate::machine::Machine;
@@ -49,6 +52,8 @@ struct Compiler<'m, 'h> {
     frame: u32,
     /// The layer of the unit as a whole, made when first needed.
     root: Option<u32>,
+    /// For matches that are about to be compiled, by their addresses.
+    selections: FxHashMap<*const Dtor, Selection>,
 }
 
 /// Turns the end pointers of one stack into numbers of visible locals.
@@ -68,13 +73,30 @@ impl Machine<'_> {
         let (stack, start, mut captured) = (unit.stack.clone(), unit.start, unit.captures.clone());
         (arity..).zip(&mut captured).for_each(|(slot, (_, variable))| variable.slot = slot);
         // A thunk without captures has one unused field, which is copied like a capture.
-        let free = arity + captured.len().max(1) as u32;
+        let filled = arity + captured.len().max(1) as u32;
+        let own_slot = (self.is_stepping() && arity > 0).then_some(filled);
+        let free = filled + u32::from(own_slot.is_some());
         let (pc, is_named) = (self.program.ops.len() as u32, unit.name.is_some());
 
         let on_naturals = unit.label.as_ref().and_then(|it| NatFunction::of(it, arity));
-        let locals = Vec::new();
-        let mut compiler =
-            Compiler { machine: self, unit: id, captured, locals, free, frame: free, root: None };
+        let first_match = unit.first_match().filter(|_| !self.is_glued).map(Arc::as_ptr);
+        let selections =
+            first_match.map(|it| (it, Selection { subject: Subject::Call, parent: None }));
+        let remembers_call = self.should_remember_call(unit, arity);
+        self.program.units[id as usize].own_slot = own_slot;
+        let mut compiler = Compiler {
+            machine: self,
+            unit: id,
+            captured,
+            locals: Vec::new(),
+            free,
+            frame: free,
+            root: None,
+            selections: selections.into_iter().collect(),
+        };
+        if remembers_call {
+            compiler.emit(Op::RememberCall(id));
+        }
         if compiler.machine.watch.kind == Watching::Costs {
             compiler.observe(Observation::Entry(id));
         }

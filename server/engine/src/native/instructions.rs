@@ -79,7 +79,8 @@ impl Emitter<'_, '_> {
                 return self.jump(then);
             }
             Op::Fork(_) => emit!(self; cmp base, [state + at!(fork_base)]; je =>aside),
-            Op::OnNaturals(_) | Op::Observe(_) | Op::NoAnnotation { .. } => {
+            Op::RememberCall(_) if !self.machine.is_open => {}
+            Op::RememberCall(_) | Op::OnNaturals(_) | Op::Observe(_) | Op::NoAnnotation { .. } => {
                 return self.exit_at(pc, Reason::Unusual);
             }
         }

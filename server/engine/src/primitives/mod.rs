@@ -60,12 +60,21 @@ impl Machine<'_> {
         }
         let blockers = operands.iter().filter_map(|operand| self.blocker(*operand));
         let blocker = blockers.min_by_key(|blocker| blocker.rank());
-        if blocker.is_none() && self.stops_in_frame(|_| Redex::Primitive(prim), retry, site, free) {
+        // A stepper takes the work on all the fields as one step, made when it is done.
+        let is_whole =
+            self.is_stepping() && blocker.is_none() && self.is_structural(prim, &operands);
+        let redex = |_: &Self| Some(Redex::Primitive(prim));
+        if blocker.is_none() && !is_whole && self.stops_in_frame(redex, retry, site, free) {
             return Ok(Control::Return(operands[0]));
         }
+        let base = self.base;
         self.wait(pc + 1, outer, to);
         if let Some(blocker) = blocker {
             return Ok(self.stuck_primitive(id, blocker, &operands));
+        }
+        if is_whole && !self.is_covered() {
+            let function = self.leaf_value(&self.program.prim_calls[id as usize].term.clone());
+            self.cover_call(self.heap.header(function).info(), &operands);
         }
         let blobs = self.heap.blob_bytes;
         let outcome = match self.structural(prim, &operands) {
@@ -86,10 +95,18 @@ impl Machine<'_> {
             Kind::Prim(_, origin) => failure.at(origin.clone()),
             _ => failure.at(None),
         };
-        if !self.is_glued {
+        if !self.defers_failures {
+            if is_whole || !self.is_covered() {
+                return Err(halt);
+            }
+            // The call that hides it has not been shown yet.
+            (_, self.base) = (self.continuations.pop(), base);
+            if self.stops_before_cover() {
+                self.wait(retry, site, free);
+                return Ok(Control::Return(operands[0]));
+            }
             return Err(halt);
         }
-        // The checker also looks into branches that may never be taken.
         let blocker = Blocker::Failed(FailureId(self.failures.len() as u32));
         self.failures.push(halt);
         self.steps += STEPS_A_FAILURE;

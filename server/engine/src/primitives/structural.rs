@@ -5,11 +5,17 @@ use lazuli_term::{
     Arm, Binder, Constructor, MatchStyle, Pattern, Plicity, Prim, Term, builtin, wind,
 };
 
+use crate::code::{Captures, Unit};
 use crate::link::{Key, known};
 use crate::machine::{Control, Machine};
-use crate::value::Value;
+use crate::value::{Tag, Value};
 
 impl Machine<'_> {
+    pub(super) fn is_structural(&self, prim: Prim, operands: &[Value]) -> bool {
+        let has_parts = |it: &Value| matches!(self.heap.tag(*it), Some(Tag::DATA | Tag::ARRAY));
+        (prim.is_comparison() || prim == Prim::Force) && operands.iter().all(has_parts)
+    }
+
     /// The call that does `prim` on the fields of its operands, if it has to look at any.
     pub(super) fn structural(&mut self, prim: Prim, operands: &[Value]) -> Option<Control> {
         if !prim.is_comparison() && prim != Prim::Force {
@@ -41,7 +47,9 @@ impl Machine<'_> {
             return self.compute(prim, &operands).ok().map(Control::Return);
         }
         let function = self.intern(Key::Structural(prim, ids[0]), |this, _| {
-            this.closed(wind(&on_fields(prim, &constructor)))
+            let mut unit = Unit::new(wind(&on_fields(prim, &constructor)), 0, Captures::new());
+            unit.label = Some(Term::prim(prim));
+            this.instance(unit, &[])
         });
         Some(self.call(self.constant(function), &operands, 0))
     }
@@ -51,8 +59,8 @@ impl Machine<'_> {
 fn on_fields(prim: Prim, constructor: &Constructor) -> Term {
     let count = constructor.fields.len() as u32;
     let unpack = |scrutinee: u32, body: Term| {
-        let names = constructor.fields.iter().map(|field| field.name.clone()).collect();
-        let arm = Arm { pattern: Pattern::Data(constructor.clone()), names, body };
+        let names: Vec<_> = constructor.fields.iter().map(|field| field.name.clone()).collect();
+        let arm = Arm::new(Pattern::Data(constructor.clone()), names, body);
         Term::matching(MatchStyle::Match, Term::var(scrutinee), vec![arm])
     };
     let lambda = |body| Term::lambda(Binder::plain("x"), body);

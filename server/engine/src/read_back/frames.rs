@@ -4,24 +4,32 @@ use lazuli_term::graph::{Edge, Node, NodeId};
 use lazuli_term::{Plicity, Term, Use};
 
 use super::{Reader, Source, edge, leaf};
-use crate::code::Piece;
+use crate::code::{Piece, Unit, Visibility};
 use crate::compile::plicity_in;
+use crate::link::lambda_arity;
 use crate::machine::{Continuation, Control};
 use crate::value::Value;
+use crate::watch::Focus;
 
 impl Reader<'_, '_> {
     pub(super) fn frame(&mut self, mut number: usize) -> Node {
         let machine = self.machine;
-        while machine.continuations.get(number).is_some_and(|it| it.pc == Continuation::FOLD) {
+        while machine.continuations.get(number).is_some_and(|it| self.adds_nothing(it)) {
             number += 1;
         }
         let Some(frame) = machine.continuations.get(number) else {
             let control = self.control();
             return self.focused_if(matches!(machine.paused, Some(Control::Apply { .. })), control);
         };
-        let end = machine.continuations.get(number + 1).map_or(machine.base, |it| it.base as usize);
-        let slots = &machine.stack[frame.base as usize..end];
+        let slots = machine.frame_slots(number);
         match frame.pc {
+            Continuation::CALL => {
+                let unit = &machine.program.units[frame.site as usize];
+                let arguments = self.values(slots, |place| unit.parameter(place).plicity);
+                let mut call = self.application(unit.label.clone(), &arguments);
+                self.name_arguments(&mut call, unit);
+                self.focused_if(self.focus() == Some(Focus::Cover(number)), call)
+            }
             Continuation::APPLY => {
                 let mut parts = vec![(self.later(Source::Frame(number + 1)), Plicity::Explicit)];
                 parts.extend(self.values(slots, |place| plicity_in(frame.site, place)));
@@ -31,6 +39,25 @@ impl Reader<'_, '_> {
                 self.call(&slots[..1], |_| Plicity::Explicit)
             }
             _ => self.layers(frame.site, slots, number + 1, usize::MAX),
+        }
+    }
+
+    fn adds_nothing(&self, frame: &Continuation) -> bool {
+        match frame.pc {
+            Continuation::CALL if !self.machine.is_stepping() => {
+                let unit = &self.machine.program.units[frame.site as usize];
+                self.reading.is_for_machine || unit.visibility != Visibility::Machinery
+            }
+            pc => pc == Continuation::FOLD || pc == Continuation::REVEAL,
+        }
+    }
+
+    /// Gives the last edges of a call the names of the parameters, in case they need a `let`.
+    pub(super) fn name_arguments(&self, call: &mut Node, unit: &Unit) {
+        let Node::Template { edges, .. } = call else { return };
+        let arity = lambda_arity(&unit.stack, unit.start) as usize;
+        for (place, edge) in (0..arity).rev().zip(edges.iter_mut().rev()) {
+            edge.name = Some(unit.parameter(place).name.clone());
         }
     }
 
@@ -46,7 +73,7 @@ impl Reader<'_, '_> {
                 let function = machine.heap.follow(function);
                 let unit = (machine.heap.tag(function) == Some(crate::value::Tag::FUNCTION))
                     .then(|| machine.unit_of(function))
-                    .filter(|it| crate::link::lambda_arity(&it.stack, it.start) as usize == count);
+                    .filter(|it| lambda_arity(&it.stack, it.start) as usize == count);
                 self.call(&parts, |place| {
                     unit.map_or(plicity_in(implicit, place), |it| it.parameter(place).plicity)
                 })
@@ -54,8 +81,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn stops_in_frame(&self) -> bool {
-        self.machine.watch.stepping.next.as_ref().is_some_and(|it| it.1)
+    fn focus(&self) -> Option<Focus> {
+        self.machine.watch.stepping.next.as_ref().map(|it| it.1)
     }
 
     pub(super) fn focused_if(&mut self, is_redex: bool, node: Node) -> Node {
@@ -68,25 +95,41 @@ impl Reader<'_, '_> {
 
     pub(super) fn redex(&mut self) -> Node {
         let machine = self.machine;
-        match machine.continuations.last().filter(|_| self.stops_in_frame()) {
-            Some(frame) => self.layers(
-                frame.site,
-                &machine.stack[frame.base as usize..],
-                machine.continuations.len(),
+        let last = machine.continuations.len() - 1;
+        match self.focus() {
+            Some(Focus::LastFrame) => self.layers(
+                machine.continuations[last].site,
+                machine.frame_slots(last),
+                last + 1,
                 1,
             ),
-            None => self.control(),
+            Some(Focus::Cover(number)) => self.frame(number),
+            _ => self.control(),
         }
     }
 
     /// What a frame of compiled code has left to do, around the frame numbered `next`: so many
     /// layers of it, from the inside.
     fn layers(&mut self, site: u32, slots: &[Value], next: usize, most: usize) -> Node {
-        let mut is_redex = next == self.machine.continuations.len() && self.stops_in_frame();
         let program = &self.machine.program;
-        let mut inner: Option<Node> = None;
         // The outermost layer stands for the unit as a whole, and adds nothing.
-        for layer in program.layers_from(site).filter(|layer| layer.outer.is_some()).take(most) {
+        let layers: Vec<_> =
+            program.layers_from(site).filter(|layer| layer.outer.is_some()).take(most).collect();
+        let mut is_redex =
+            next == self.machine.continuations.len() && self.focus() == Some(Focus::LastFrame);
+        let (mut inner, mut outer) = (None, &layers[..]);
+        // Whatever is inside the choice of a clause is not shown.
+        let selection = layers
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(|(place, it)| Some((place, self.selection(it, slots)?)));
+        if let Some((place, node)) = selection {
+            let is_redex =
+                std::mem::take(&mut is_redex) || self.focus() == Some(Focus::Cover(next - 1));
+            (inner, outer) = (Some(self.focused_if(is_redex, node)), &layers[place + 1..]);
+        }
+        for layer in outer {
             let mut awaited = |this: &mut Self| match inner.take() {
                 Some(node) => this.add(node),
                 None => this.later(Source::Frame(next)),

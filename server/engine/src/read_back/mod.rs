@@ -4,7 +4,9 @@
 //! compiled from. A thunk under evaluation is the frames above its update frame.
 
 mod frames;
+mod naming;
 mod objects;
+mod selections;
 
 use lazuli_term::graph::{Edge, Graph, Node, NodeId, Sharing};
 use lazuli_term::print::{Options, print};
@@ -15,6 +17,7 @@ use smallvec::SmallVec;
 use crate::code::Captures;
 use crate::machine::{Continuation, Control, Machine};
 use crate::value::{Tag, Value};
+use crate::watch::Named;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Reading {
@@ -26,6 +29,9 @@ pub(crate) struct Reading {
     pub(crate) focuses: bool,
     /// Whether it is to be evaluated and never shown.
     pub(crate) is_for_machine: bool,
+    /// Whether it is the whole state. A part may lie inside a function that normalising has opened and
+    /// lead back to that, so a part shows each function as it was.
+    pub(crate) is_whole: bool,
     /// Whether all functions look alike, and all function types.
     pub(crate) hides_functions: bool,
 }
@@ -48,6 +54,7 @@ impl Reading {
             thunks: Thunks::Shown,
             focuses: false,
             is_for_machine: false,
+            is_whole: false,
             hides_functions: false,
         }
     }
@@ -78,11 +85,12 @@ struct Reader<'m, 'h> {
 
 impl Machine<'_> {
     pub(crate) fn read_back(&self, value: Value, reading: Reading) -> Term {
-        self.read_from(Some(value), reading)
+        self.read_naming(Some(value), reading).0
     }
 
-    /// Without a value, the redex that a stepper has stopped before.
-    pub(crate) fn read_from(&self, value: Option<Value>, reading: Reading) -> Term {
+    /// Without a value, the redex that a stepper has stopped before. A stepper is also told which
+    /// values got a binder.
+    pub(crate) fn read_naming(&self, value: Option<Value>, reading: Reading) -> (Term, Named) {
         let updates =
             self.continuations.iter().enumerate().filter(|(_, it)| it.pc == Continuation::UPDATE);
         let updates = updates.take(if self.paused.is_some() { reading.most_nodes } else { 0 });
@@ -100,9 +108,9 @@ impl Machine<'_> {
             Some(value) => reader.value(value),
             None => reader.later(Source::Redex),
         };
-        let mut budget = reading.most_nodes;
+        let (mut budget, worked) = (reading.most_nodes, self.worked_globals());
         while let Some((id, source)) = reader.todo.pop() {
-            let waiting = reader.todo.len();
+            let (waiting, known) = (reader.todo.len(), reader.graph.nodes.len());
             reader.graph.nodes[id.0 as usize] = match source {
                 Source::Value(value) if !value.is_object() => reader.object(value),
                 _ if budget == 0 => leaf(Term::ctor(Ctor::Elided)),
@@ -114,6 +122,10 @@ impl Machine<'_> {
                 Source::Frame(frame) => reader.frame(frame),
                 Source::Redex => reader.redex(),
             };
+            reader.refer_to_heap(
+                [id.0 as usize].into_iter().chain(known..reader.graph.nodes.len()),
+                &worked,
+            );
             budget = budget.saturating_sub(1);
             // Leftmost first, so that what is elided is what would be cut from the text.
             reader.todo[waiting..].reverse();
@@ -123,12 +135,15 @@ impl Machine<'_> {
             reader.graph.names.extend(node.map(|node| (*node, global.name.clone())));
         }
         reader.graph.names.sort();
-        reader.graph.to_term(root, reading.sharing, reading.implicits)
+        if self.is_stepping() && reading.sharing == Sharing::KeepWork {
+            return reader.with_lasting_names(root, &worked);
+        }
+        (reader.graph.to_term(root, reading.sharing, reading.implicits), Named::default())
     }
 
     /// The beginning of a value as it stands.
     pub(crate) fn glimpse(&self, value: Value, most_nodes: usize) -> Term {
-        self.read_back(value, Reading::new(Sharing::Keep, most_nodes))
+        self.read_back(value, Reading::new(Sharing::KeepWork, most_nodes))
     }
 
     /// A few words of a value, for an error message.
@@ -162,7 +177,7 @@ impl Reader<'_, '_> {
         while heap.tag(value) == Some(Tag::INDIRECTION) {
             value = heap.field(value, 0);
         }
-        if self.machine.is_glued {
+        if self.machine.is_glued || !self.reading.is_whole {
             value = self.machine.unfolded(value);
         }
         if let Some(id) = self.nodes.get(&value) {
@@ -174,6 +189,11 @@ impl Reader<'_, '_> {
             let (program, unit) = (&self.machine.program, heap.header(value).info() as usize);
             let name = program.units.get(unit).and_then(|unit| unit.name);
             self.graph.names.extend(name.map(|name| (id, program.names[name as usize].clone())));
+            let is_local_function =
+                heap.tag(value) == Some(Tag::FUNCTION) && program.units[unit].label.is_none();
+            self.graph
+                .definitions
+                .extend(name.filter(|_| is_local_function && value != self.root).map(|_| id));
         }
         id
     }

@@ -5,6 +5,7 @@ use lazuli_term::{Binder, Ctor, Free, Global, Kind, Mark, Match, Plicity, Term, 
 use smallvec::SmallVec;
 
 use super::{Reader, Thunks, edge, leaf};
+use crate::code::{Unit, Visibility, next_match};
 use crate::compile::plicity_in;
 use crate::value::{Tag, Value};
 
@@ -40,17 +41,22 @@ impl Reader<'_, '_> {
                 leaf(Term::free("_"))
             }
             Tag::THUNK | Tag::FUNCTION => match &machine.unit_of(value).label {
-                Some(label) if !self.is_unfolded(value, label) => leaf(label.clone()),
+                Some(label) if !self.is_unfolded(value, machine.unit_of(value)) => {
+                    leaf(label.clone())
+                }
                 _ => self.closure(value, &[]),
             },
             Tag::PARTIAL => {
                 let unit = machine.unit_of(fields[0]);
                 let needs_binders = (0..fields.len() - 1).any(|it| unit.parameter(it).is_type_used);
                 match &unit.label {
-                    Some(label) if !self.is_unfolded(value, label) => {}
-                    _ if needs_binders => {}
+                    Some(_) if !self.is_unfolded(value, unit) => {}
+                    None if needs_binders
+                        || (unit.name.is_some() && !self.reading.is_for_machine) => {}
+                    Some(_) if needs_binders => {}
                     _ => return self.closure(fields[0], &fields[1..]),
                 }
+                self.graph.partial_calls.extend(self.nodes.get(&value));
                 self.call(fields, |place| unit.parameter(place).plicity)
             }
             Tag::BLACKHOLE => match self.evaluations.get(&value) {
@@ -103,12 +109,15 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn is_unfolded(&self, value: Value, label: &Term) -> bool {
+    /// Whether a global is shown as its body, which says more only if that is what the user wrote.
+    fn is_unfolded(&self, value: Value, unit: &Unit) -> bool {
         // In a normal form the root is opened, and its name may well occur inside it.
         value == self.root
-            && self.reading.sharing == Sharing::Keep
-            && !self.reading.is_for_machine
-            && matches!(label.kind(), Kind::Global(_))
+            && self.reading.sharing == Sharing::KeepWork
+            && !self.machine.is_stepping()
+            && unit.global().is_some()
+            && unit.visibility == Visibility::Shown
+            && unit.first_match().is_none()
     }
 
     /// The code of a thunk or function, with its first parameters bound to `arguments`.
@@ -137,6 +146,7 @@ impl Reader<'_, '_> {
     fn function_type(&mut self, domain: Value, codomain: Value) -> Node {
         let machine = self.machine;
         let domain = self.value(domain);
+        let codomain = if self.reading.is_whole { codomain } else { machine.heap.follow(codomain) };
         let (binder, body, mut edges, index) = if machine.heap.tag(codomain) == Some(Tag::OPENED) {
             let (binder, body) = self.opened_function(machine.heap.fields(codomain));
             (binder, Term::var(1), [body].into_iter().collect(), 1)
@@ -169,8 +179,8 @@ impl Reader<'_, '_> {
         let machine = self.machine;
         let dtor = &machine.program.cases[machine.heap.header(fields[0]).info() as usize].dtor;
         let mut edges: SmallVec<[Edge; 2]> = SmallVec::new();
-        let mut rest = &fields[1..];
-        let cases: Match<Term> = Match { ty: None, ..Match::clone(dtor) }.map(|_, bound| {
+        let (mut rest, mut bodies) = (&fields[1..], Vec::new());
+        let mut cases: Match<Term> = Match { ty: None, ..Match::clone(dtor) }.map(|_, bound| {
             let index = edges.len() as u32;
             edges.push(if index == 0 {
                 edge(0, self.value(machine.parts(fields[0])[0]))
@@ -178,10 +188,17 @@ impl Reader<'_, '_> {
                 let (variables, after) = rest.split_at(bound as usize);
                 let binds = variables.iter().map(|it| self.variable(*it)).collect();
                 rest = &after[1..];
+                bodies.push(machine.heap.follow(after[0]));
                 Edge { binds, ..edge(index, self.value(after[0])) }
             });
             Term::var(index + bound)
         });
+        for ((arm, before), body) in cases.arms.iter_mut().zip(&dtor.arms).zip(bodies) {
+            let stuck = (machine.heap.tag(body) == Some(Tag::STUCK_MATCH))
+                .then(|| machine.heap.header(body));
+            let after = stuck.map(|it| &machine.program.cases[it.info() as usize].dtor.origin);
+            arm.role = arm.role.once_evaluated(after == next_match(before).map(|it| &it.origin));
+        }
         Node::Template { term: Term::new(Kind::Match(cases)), edges }
     }
 

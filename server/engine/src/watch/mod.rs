@@ -1,13 +1,18 @@
 //! Looking on while the machine runs. Code that nobody watches has none of this in it.
 
+mod covers;
+mod depth;
 mod notes;
 mod profile;
+mod redexes;
 mod steps;
 
+pub use self::depth::DeepRecursion;
 pub use self::notes::{Noted, Recording};
 pub use self::profile::Cost;
-pub(crate) use self::steps::Stepping;
-pub use self::steps::{Redex, Until};
+pub use self::redexes::{Equation, Redex};
+pub(crate) use self::steps::{Focus, Named, Stepping};
+pub use self::steps::{Grain, Until};
 use crate::code::Observation;
 use crate::machine::{Control, Machine};
 use crate::value::Value;
@@ -17,7 +22,7 @@ pub enum Watching {
     #[default]
     Nothing,
     /// It can stop before each reduction, and evaluates nothing early.
-    Steps,
+    Steps(Grain),
     /// The term has notes in it. Nothing is evaluated early, so that they show true demand.
     Notes,
     /// It counts calls and steps by definition, and otherwise runs as usual.
@@ -36,7 +41,7 @@ pub(crate) struct Watch {
 
 impl Machine<'_> {
     pub(crate) fn is_stepping(&self) -> bool {
-        self.watch.kind == Watching::Steps
+        matches!(self.watch.kind, Watching::Steps(_))
     }
 
     /// Gives where the frame goes on, or the transition to make.
@@ -44,14 +49,10 @@ impl Machine<'_> {
         match self.program.observations[id as usize] {
             Observation::Entry(unit) => self.watch.costs.enter(unit, self.steps),
             Observation::Note(id, values) => self.note(id, values),
+            Observation::Guard(cases) => self.begin_guard(cases),
             Observation::Beta { site, free, ref names } => {
-                let parameters = names.clone();
-                if self.stops_in_frame(
-                    |_| Redex::Apply { function: None, parameters },
-                    pc,
-                    site,
-                    free,
-                ) {
+                let redex = Redex::beta(None, names.iter());
+                if self.stops_in_frame(|_| Some(redex), pc, site, free) {
                     return Err(Control::Return(Value::small(0)));
                 }
             }

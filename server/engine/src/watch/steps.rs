@@ -1,31 +1,48 @@
-//! Stopping just before a reduction. Entering a delayed argument or a `let` is none, since it
-//! leaves the term as it is.
+//! Counting steps, and stopping just before one.
 
-use lazuli_term::{Kind, MatchStyle, Name, Pattern, Plicity, Prim};
+use lazuli_term::{Name, machinery};
 
+use super::Redex;
+use super::covers::Region;
 use crate::code::Slot;
 use crate::machine::{Continuation, Machine};
 use crate::value::Value;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Redex {
-    /// β, with the names of the explicit parameters. A definition that has none is just unfolded.
-    Apply {
-        function: Option<Name>,
-        parameters: Vec<Name>,
-    },
-    Primitive(Prim),
-    /// With the pattern of the arm that is taken, if any.
-    Choice(MatchStyle, Option<Pattern>),
+/// How much one step does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Grain {
+    /// It uses one clause, with all its patterns and guards.
+    #[default]
+    Equations,
+    /// It binds the parameters of a function, or takes one arm of a compiled match.
+    Fine,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Until {
-    /// So many reductions have been made.
+    /// So many steps have been made.
     Step(u64),
     /// The argument or call that is being evaluated has its value.
     Returned,
+    /// The next step is a call of this, or has one inside it.
     Call(Name),
+}
+
+/// Where the redex is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Focus {
+    Control,
+    LastFrame,
+    /// The frame with this number.
+    Cover(usize),
+}
+
+/// The values that had a binder when the last step was read, and their names.
+#[derive(Default)]
+pub(crate) struct Named {
+    /// Roots of the collector.
+    pub(crate) values: Vec<Value>,
+    pub(crate) names: Vec<Name>,
 }
 
 #[derive(Default)]
@@ -33,21 +50,37 @@ pub(crate) struct Stepping {
     until: Option<Until>,
     pub(crate) count: u64,
     pub(crate) last: Option<Redex>,
-    /// What the machine has stopped before, and whether that is in its last frame or its control.
-    pub(crate) next: Option<(Redex, bool)>,
-    /// Whether the reduction that it stopped before is still to be made.
+    /// What the machine has stopped before.
+    pub(crate) next: Option<(Redex, Focus)>,
+    /// Whether the step that it stopped before is still to be made.
     is_resuming: bool,
     /// How many continuations there were at the last stop and the innermost, until it is taken.
     awaited: Option<(usize, Continuation)>,
+    /// Whether the call that it runs to was made under a cover.
+    was_called: bool,
     /// The next call only opens a function, to normalise its body.
     pub(crate) is_opening: bool,
+    /// The last step was that of a `do` block, and the next call is of the rest of the block.
+    pub(super) follows_bind: bool,
+    /// Innermost last.
+    pub(super) regions: Vec<Region>,
+    pub(crate) skipped: Vec<Name>,
+    pub(crate) named: Named,
 }
 
 impl Stepping {
     pub(crate) fn go(&mut self, until: Until) {
         let stays = until == Until::Step(self.count);
+        if !stays && until != Until::Step(self.count + 1) {
+            // They could hold on to a whole stream.
+            self.named = Named::default();
+        }
         self.is_resuming = self.next.take().is_some() && !stays;
-        self.until = Some(until);
+        (self.until, self.was_called) = (Some(until), false);
+    }
+
+    fn is_wanted(&self, function: Option<&Name>) -> bool {
+        matches!(&self.until, Some(Until::Call(wanted)) if Some(wanted) == function)
     }
 }
 
@@ -60,22 +93,21 @@ impl Machine<'_> {
         self.watch.stepping.awaited = self.watch.stepping.awaited.filter(is_waiting);
     }
 
-    fn stops_before(&mut self, redex: Redex, is_in_frame: bool) -> bool {
+    pub(super) fn stops_before(&mut self, redex: Redex, focus: Focus) -> bool {
         self.notice_returns();
         let stepping = &mut self.watch.stepping;
-        let has_arrived = match (&stepping.until, &redex) {
-            (Some(Until::Step(step)), _) => stepping.count >= *step,
-            (Some(Until::Returned), _) => stepping.awaited.is_none(),
-            (Some(Until::Call(wanted)), Redex::Apply { function, .. }) => {
-                function.as_ref() == Some(wanted)
-            }
-            _ => false,
+        let has_arrived = match &stepping.until {
+            Some(Until::Step(step)) => stepping.count >= *step,
+            Some(Until::Returned) => stepping.awaited.is_none(),
+            _ => stepping.was_called || stepping.is_wanted(redex.function()),
         };
         if std::mem::take(&mut stepping.is_resuming) || !has_arrived {
+            stepping.follows_bind = matches!(&redex, Redex::Equation(it)
+                if !it.is_local && it.home.as_ref().is_some_and(machinery::is_prelude_bind));
             (stepping.count, stepping.last) = (stepping.count + 1, Some(redex));
             return false;
         }
-        stepping.next = Some((redex, is_in_frame));
+        stepping.next = Some((redex, focus));
         stepping.awaited =
             self.continuations.last().map(|frame| (self.continuations.len(), *frame));
         self.next_poll = 0;
@@ -85,12 +117,14 @@ impl Machine<'_> {
     /// If so, the current frame now waits at `site` to do `pc` again.
     pub(crate) fn stops_in_frame(
         &mut self,
-        redex: impl FnOnce(&Self) -> Redex,
+        redex: impl FnOnce(&Self) -> Option<Redex>,
         pc: u32,
         site: u32,
         free: Slot,
     ) -> bool {
-        let stops = self.is_stepping() && self.stops_before(redex(self), true);
+        let stops = self.is_stepping()
+            && !self.is_covered()
+            && redex(self).is_some_and(|redex| self.stops_before(redex, Focus::LastFrame));
         if stops {
             self.wait(pc, site, free);
         }
@@ -100,23 +134,18 @@ impl Machine<'_> {
     /// Before a thunk or a function with all its arguments is entered.
     pub(crate) fn stops_entering(&mut self, closure: Value) -> bool {
         self.notice_returns();
-        let arity = self.program.entries[self.heap.header(closure).info() as usize].arity as usize;
-        let is_opening = arity > 0 && std::mem::take(&mut self.watch.stepping.is_opening);
-        let unit = self.unit_of(closure);
-        let function = match unit.label.as_ref().map(|label| label.kind()) {
-            Some(Kind::Global(global)) => Some(global.name.clone()),
-            // Any other local function is likely to be shown as its λ.
-            None if arity > 0 && !is_opening => unit
-                .name
-                .filter(|_| unit.own_capture().is_some())
-                .map(|it| self.program.names[it as usize].clone()),
-            // What is entered is shown the same before and after.
-            _ => return false,
+        let is_function = self.program.entries[self.heap.header(closure).info() as usize].arity > 0;
+        if self.is_covered() {
+            let is_wanted = self.watch.stepping.is_wanted(self.shown_name(self.unit_of(closure)));
+            self.watch.stepping.was_called |= is_wanted;
+            return false;
+        }
+        let is_opening = is_function && std::mem::take(&mut self.watch.stepping.is_opening);
+        let Some(redex) = self.entry(closure, is_opening) else {
+            self.watch.stepping.follows_bind &= !is_function;
+            return false;
         };
-        let explicit =
-            (0..arity).map(|it| unit.parameter(it)).filter(|it| it.plicity == Plicity::Explicit);
-        let parameters = explicit.map(|it| it.name.clone()).collect();
-        let stops = self.stops_before(Redex::Apply { function, parameters }, false);
+        let stops = self.stops_before(redex, Focus::Control);
         self.watch.stepping.is_opening = stops && is_opening;
         stops
     }

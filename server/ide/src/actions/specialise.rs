@@ -57,7 +57,7 @@ impl Offers<'_> {
         if ty.term.loose() > 0 || ty.term.has_meta() {
             return true;
         }
-        let reached = evaluate(self.site.db, &ty.term, Form::Normal, budget).1;
+        let reached = evaluate(self.site.db, self.site.item, &ty.term, Form::Normal, budget).1;
         reached.is_some_and(|it| matches!(it.kind(), Kind::Bind(Mark::Pi, ..)))
     }
 

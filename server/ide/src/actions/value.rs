@@ -68,8 +68,9 @@ impl Offers<'_> {
         scope: &[Variable],
         budget: Budget,
     ) -> Option<Written> {
-        let budget = Budget { characters: Some(MOST_CHARACTERS), ..budget };
-        let (evaluated, reached) = evaluate(self.site.db, term, Form::Normal, budget);
+        let budget = Budget { width: None, ..budget.cut_at(MOST_CHARACTERS) };
+        let (evaluated, reached) =
+            evaluate(self.site.db, self.site.item, term, Form::Normal, budget);
         let (Outcome { status, value, .. }, reached) = (evaluated.outcome, reached?);
         if status != Status::Value {
             return None;

@@ -99,7 +99,7 @@ impl Text<'_> {
         let holes = checked
             .holes
             .iter()
-            .map(|hole| hole_diagnostic(crate::holes::goal(hole, (self.range)(hole.node))));
+            .map(|hole| hole_diagnostic(crate::holes::goal(hole, (self.range)(hole.node), None)));
         let problems = self.distinct(&checked.problems).into_iter();
         let problems =
             problems.filter(|it| !(is_torn && matches!(it.kind, ProblemKind::MissingCases { .. })));

@@ -9,7 +9,7 @@ use lazuli_check::{
 };
 use lazuli_engine::{Definition, Host, Limits};
 use lazuli_syntax::surface::{Declaration, DeclarationKind};
-use lazuli_term::{Ctor, Fixity, Global, ModuleId, Term, builtin, with_stack};
+use lazuli_term::{Ctor, Fixity, Global, ModuleId, Name, Named, Term, builtin, with_stack};
 use rustc_hash::FxHashSet;
 
 use super::fixities::{core_fixity, operators};
@@ -205,6 +205,10 @@ impl Environment for Surroundings<'_> {
 
     fn resolve_constructor(&self, name: &str) -> Resolution {
         self.resolutions.constructors.get(name).cloned().unwrap_or(Resolution::Unknown)
+    }
+
+    fn spelling(&self, named: &Named, is_shadowed: bool) -> Option<Name> {
+        super::spelling(self.db, Item::of(self.db, self.global), named.clone(), is_shadowed).clone()
     }
 
     fn fixity(&self, name: &str) -> Option<Fixity> {

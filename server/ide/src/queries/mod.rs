@@ -16,6 +16,7 @@ mod fixities;
 mod items;
 mod modules;
 mod order;
+mod qualifying;
 mod scopes;
 #[cfg(test)]
 mod tests;
@@ -24,4 +25,5 @@ pub(crate) use checking::{Program, Surroundings, checked, rechecked};
 pub(crate) use fixities::{imported_operators, operators};
 pub(crate) use items::{Entry, Item, Lowered, layout, parsed_alone};
 pub(crate) use modules::{ImportFailure, importable, imports, reached, reaching, root};
+pub(crate) use qualifying::{qualified, spelling};
 pub(crate) use scopes::{Viewpoint, names, resolutions};

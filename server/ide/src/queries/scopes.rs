@@ -181,11 +181,19 @@ impl<'db> Viewpoint<'db> {
 
     /// `name`, with its module if it would mean something else without.
     pub(crate) fn spelling(&self, name: &Name, meant: &Reference) -> String {
-        let modules = imports(self.db, self.file).iter().map(|import| import.name.as_str());
-        let qualified = modules.chain(["Prelude"]).map(|module| format!("{module}.{name}"));
-        let mut spellings = [name.to_string()].into_iter().chain(qualified);
-        let is_right = |it: &String| matches!(self.resolve(it, false), Resolution::Found(found) if found == *meant);
-        spellings.find(is_right).unwrap_or_else(|| name.to_string())
+        let qualified = (!self.means(name, meant)).then(|| self.qualified(name, meant));
+        qualified.flatten().unwrap_or_else(|| name.to_string())
+    }
+
+    /// `None` for a name of this file, or of one that it does not import.
+    pub(crate) fn qualified(&self, name: &Name, meant: &Reference) -> Option<String> {
+        let imports = self.and_outer().flat_map(|it| imports(it.db, it.file));
+        let modules = imports.map(|import| import.name.as_str()).chain(["Prelude"]);
+        modules.map(|module| format!("{module}.{name}")).find(|it| self.means(it, meant))
+    }
+
+    fn means(&self, name: &str, meant: &Reference) -> bool {
+        matches!(self.resolve(name, false), Resolution::Found(found) if found == *meant)
     }
 
     /// The names that mean one thing here: this file's from the nearest on, then the others'.

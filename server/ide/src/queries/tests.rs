@@ -90,7 +90,7 @@ fn imports_that_fail_say_why_once() {
         Error at `import Gone`: there is no module `Gone`
         Error at `x`: `x` is ambiguous: `A` and `B` each define it
         Error: `x` is ambiguous: `A` and `B` each define it
-        Value: ?error
+        Value: ?
     "#]]
     .assert_eq(&Fixture::new(source).report());
 }

@@ -77,7 +77,13 @@ fn ask_about_file(analysis: &Analysis, path: &Path, text: &str) -> Cancellable<(
         0..3 => ControlFlow::Continue(()),
         _ => ControlFlow::Break(()),
     };
-    analysis.each_step(path, typed, (Form::Normal, true), BUDGET, first_few)?;
+    analysis.each_step(
+        path,
+        typed,
+        &Stepping { has_stacks: true, ..Stepping::default() },
+        BUDGET,
+        first_few,
+    )?;
     analysis.find_declared("a", &Workspace { folders: vec![], files: vec![path.to_owned()] })?;
     if let Some(site) = analysis.directives(path)?.last() {
         analysis.run(path, site.id, BUDGET)?.map(|outcome| site.diagnostic(&outcome));
@@ -121,11 +127,15 @@ fn ask_about_place(
     let form = if random.bool() { Form::Normal } else { Form::Weak };
     let moves =
         [Move::Stay, Move::Forward, Move::Back, Move::Over, Move::End, Move::Call("map".into())];
-    let movement = (random.u64(..5), &moves[random.usize(..moves.len())]);
+    let movement = moves[random.usize(..moves.len())].clone();
+    let journey = Journey { from: random.u64(..5), movement, earlier: 2 };
     let machine = random.choice(Strategy::all().collect::<Vec<_>>()).filter(|_| random.bool());
     analysis.locate(path, selection)?;
     analysis.evaluate(path, selection, form, BUDGET)?;
-    analysis.step(path, selection, (Some(form), machine), movement, BUDGET)?;
+    let grain = if random.bool() { Grain::Equations } else { Grain::Fine };
+    let stepping =
+        Stepping { form: Some(form), machine, grain, skipped: Vec::new(), has_stacks: true };
+    analysis.step(path, selection, &stepping, &journey, BUDGET)?;
     analysis.unfold(path, selection, &[1, 0][..random.usize(..3)], BUDGET)?;
     analysis.compare(path, selection, Some(form), BUDGET)?;
     Ok(())

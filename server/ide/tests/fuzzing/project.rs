@@ -4,15 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lazuli_engine::Translation;
-use lazuli_ide::{AnalysisHost, Budget, Checking, Limits, Loader, Outcome, ReadError, Strategy};
+use lazuli_ide::{AnalysisHost, Budget, Checking, Limits, Loader, Outcome, ReadError};
 use lazuli_store::Driver;
 
-pub(crate) const BUDGET: Budget = Budget {
-    limits: Limits { steps: 5_000, bytes: 1 << 26 },
-    characters: Some(300),
-    implicits: false,
-    machine: Strategy::ENGINE,
-};
+pub(crate) const BUDGET: Budget = Budget::new(Limits { steps: 5_000, bytes: 1 << 26 }).cut_at(300);
 
 pub(crate) const MAIN: &str = "/project/Main.lzl";
 

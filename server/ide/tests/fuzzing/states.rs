@@ -113,8 +113,9 @@ fn decoder() {
             let bytes = mutant(&files[case.rng.usize(..files.len())], &mut case.rng);
             case.keep(bytes);
             let Ok(saved) = Saved::read(&case.input, 1 << 30) else { return case.count("refused") };
-            let [interpreted, translated] = [Translation::Never, Translation::Always]
-                .map(|it| resume(&driver(it), &saved, LIMITS, &Interrupt::default()));
+            let [interpreted, translated] = [Translation::Never, Translation::Always].map(|it| {
+                resume(&driver(it), &saved, lazuli_ide::Budget::new(LIMITS), &Interrupt::default())
+            });
             assert_agree(&interpreted, &translated);
             case.count("resumed");
         });

@@ -77,5 +77,13 @@ impl Job {
 
 fn error(message: String, is_ill_formed: bool) -> Outcome {
     let (status, stats) = (Status::Error, Stats::default());
-    Outcome { status, value: message, ty: None, stats, failed_at: None, is_ill_formed }
+    Outcome {
+        status,
+        value: message,
+        ty: None,
+        stats,
+        failed_at: None,
+        is_ill_formed,
+        diagnosis: None,
+    }
 }

@@ -39,8 +39,8 @@ pub(crate) async fn execute(server: &Server, params: ExecuteCommandParams) -> Re
         CANCEL => json!(evaluation::cancel(server).await?),
         CLEAR => json!(evaluation::clear(server, argument(&params)?).await?),
         GOALS => {
-            let Place { uri, position } = argument(&params)?;
-            server.read(&uri, position, goals::goals).await?
+            let request: goals::GoalsRequest = argument(&params)?;
+            server.read(&request.uri.clone(), request, goals::goals).await?
         }
         STEP => {
             let request: stepper::StepRequest = argument(&params)?;

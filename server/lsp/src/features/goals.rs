@@ -1,15 +1,24 @@
 //! What the goals panel shows for a cursor. `editors/vscode/src/protocol.ts` has the types.
 
-use lazuli_ide::{Goal, Status, Variable};
+use lazuli_ide::{Budget, Goal, Status, Variable};
+use serde::Deserialize;
 use serde_json::{Value, json};
-use tower_lsp::lsp_types::Position;
+use tower_lsp::lsp_types::{Position, Url};
 
 use crate::failure::Answer;
 use crate::labels;
 use crate::snapshot::{File, Snapshot};
 
-pub(super) fn goals(snapshot: &Snapshot, file: &File, position: Position) -> Answer<Value> {
-    let goals = snapshot.analysis.goals(file.at(position), snapshot.settings.hover_budget())?;
+#[derive(Clone, Deserialize)]
+pub(super) struct GoalsRequest {
+    pub(super) uri: Url,
+    position: Position,
+    width: Option<usize>,
+}
+
+pub(super) fn goals(snapshot: &Snapshot, file: &File, request: GoalsRequest) -> Answer<Value> {
+    let budget = Budget { width: request.width, ..snapshot.settings.hover_budget() };
+    let goals = snapshot.analysis.goals(file.at(request.position), budget)?;
     let hole =
         |it: &Goal| json!({ "name": it.name, "type": it.ty, "range": file.lines.range(it.range) });
     let goal = goals.goal.map(|goal| {

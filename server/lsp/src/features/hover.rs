@@ -1,6 +1,6 @@
 //! Pointing at a term shows its type, value and documentation; at a hole, its goal and scope.
 
-use lazuli_ide::{Exhausted, Goal, Inspected, Status};
+use lazuli_ide::{Budget, Exhausted, Goal, Inspected, Status};
 use tower_lsp::lsp_types::{Hover, HoverContents, Position};
 
 use crate::failure::Answer;
@@ -8,20 +8,26 @@ use crate::labels::{self, PAUSED};
 use crate::markup::Markup;
 use crate::snapshot::{File, Snapshot};
 
+/// What both editors have room for without scrolling.
+const HOVER_WIDTH: usize = 70;
+
 pub(crate) fn hover(snapshot: &Snapshot, file: &File, position: Position) -> Answer<Option<Hover>> {
-    let found = snapshot.analysis.hover(file.at(position), snapshot.settings.hover_budget())?;
+    let budget = Budget { width: Some(HOVER_WIDTH), ..snapshot.settings.hover_budget() };
+    let found = snapshot.analysis.hover(file.at(position), budget)?;
     let Some(hover) = found else { return Ok(None) };
     let mut markup = Markup::new(snapshot.client.format);
     if let Some(goal) = &hover.goal {
         describe_goal(&mut markup, goal);
     }
-    for term in &hover.terms {
+    for (place, term) in hover.terms.iter().enumerate() {
         markup.rule();
-        describe_term(&mut markup, term);
-    }
-    if let Some(docs) = &hover.docs {
-        markup.rule();
-        markup.prose(docs);
+        let (docs, source) = if place == 0 {
+            (hover.docs.as_deref(), hover.source.as_deref())
+        } else {
+            (None, None)
+        };
+        describe_term(&mut markup, term, docs);
+        source.iter().for_each(|source| markup.code(source));
     }
     super::watching::add_live_values(&mut markup, snapshot, file, position)?;
     let contents = HoverContents::Markup(markup.finish());
@@ -46,31 +52,40 @@ pub(super) fn describe_goal(markup: &mut Markup, goal: &Goal) {
     }
 }
 
-fn describe_term(markup: &mut Markup, term: &Inspected) {
-    let typing = judgement(&term.text, term.ty.as_deref(), None);
-    let Some(outcome) = &term.value else { return markup.code(&typing) };
-    let value = outcome.value.replace('\n', "\n  ");
-    match outcome.status {
-        Status::Value => markup.code(&format!("{typing}\n= {value}")),
-        Status::Paused(cause) => {
-            markup.code(&format!("{typing}\n{PAUSED} {value}"));
-            let steps = labels::grouped(outcome.stats.steps);
-            markup.prose(&match cause {
-                Exhausted::Steps => {
-                    format!("Paused after {steps} steps. Select it and evaluate it to go on.")
-                }
-                _ => format!("Paused after {steps} steps."),
-            });
-        }
-        Status::Error => {
-            markup.code(&typing);
-            markup.prose(&format!("✗ {}", outcome.value));
-        }
+fn describe_term(markup: &mut Markup, term: &Inspected, docs: Option<&str>) {
+    let mut lines = vec![judgement(&term.text, term.ty.as_deref(), None)];
+    if let Some(docs) = docs {
+        markup.code(&lines.remove(0));
+        markup.prose(docs);
     }
+    let value = term.value.as_ref().and_then(|outcome| match outcome.status {
+        Status::Value => Some(("=", &outcome.value)),
+        Status::Paused(_) => Some((PAUSED, &outcome.value)),
+        Status::Error => None,
+    });
+    let values = value.into_iter().chain(term.whole.iter().map(|whole| ("=", whole)));
+    lines.extend(values.map(|(sign, text)| format!("{sign} {}", text.replace('\n', "\n  "))));
+    if !lines.is_empty() {
+        markup.code(&lines.join("\n"));
+    }
+    let Some(outcome) = &term.value else { return };
+    let paused = format!("Paused after {} steps.", labels::grouped(outcome.stats.steps));
+    match outcome.status {
+        Status::Value => {}
+        Status::Paused(Exhausted::Steps) => {
+            markup.prose(&format!("{paused} Select it and evaluate it to go on."))
+        }
+        Status::Paused(_) => markup.prose(&paused),
+        Status::Error => markup.prose(&format!("✗ {}", outcome.value)),
+    }
+    outcome.diagnosis.iter().for_each(|it| markup.prose(&format!("{it}.")));
 }
 
+/// A type that takes several lines begins on one of its own.
 fn judgement(term: &str, ty: Option<&str>, value: Option<&str>) -> String {
-    let ty = ty.map(|ty| format!(" : {ty}")).unwrap_or_default();
+    let ty = ty
+        .map(|ty| format!(" :{}{ty}", if ty.contains('\n') { '\n' } else { ' ' }))
+        .unwrap_or_default();
     let value = value.map(|value| format!(" = {value}")).unwrap_or_default();
     format!("{term}{ty}{value}").replace('\n', "\n  ")
 }

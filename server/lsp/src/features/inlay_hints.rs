@@ -174,6 +174,7 @@ fn describe(tooltip: &mut Markup, outcome: &Outcome) {
     };
     let steps = labels::grouped(outcome.stats.steps);
     tooltip.prose(&format!("Paused after {steps} steps. {advice}"));
+    outcome.diagnosis.iter().for_each(|it| tooltip.prose(&format!("{it}.")));
     tooltip.code(&outcome.value);
 }
 

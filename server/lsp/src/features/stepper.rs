@@ -2,7 +2,10 @@
 //!
 //! Neither keeps anything between requests: a client refreshes its view by asking again.
 
-use lazuli_ide::{Budget, Exhausted, Move, Selection, StackView, Status, Strategy, SubView};
+use lazuli_ide::{
+    Budget, Exhausted, Grain, Journey, Move, Segment, Selection, StackView, Status, Step, Stepping,
+    Strategy, SubView, TraceFormat,
+};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{Range, Url};
@@ -14,6 +17,11 @@ use crate::snapshot::{File, Snapshot};
 
 /// A view has room for more of a term than a tooltip has.
 const VIEW_CHARACTERS: usize = 4_000;
+
+/// How many steps before the present one are in the view, and in a copy.
+const SHOWN_STEPS: u64 = 100;
+const COPIED_STEPS: u64 = 2_000;
+const COPIED_WIDTH: usize = 80;
 
 #[derive(Clone, Deserialize)]
 pub(super) struct Target {
@@ -34,6 +42,19 @@ pub(super) struct StepRequest {
     movement: Movement,
     name: Option<String>,
     machine: Option<String>,
+    #[serde(default)]
+    fine: bool,
+    #[serde(default)]
+    skip: Vec<String>,
+    width: Option<usize>,
+    export: Option<Export>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Export {
+    Text,
+    Markdown,
 }
 
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -81,13 +102,28 @@ pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepRequest) -> An
         }
     };
     let Some(selection) = request.target.find(snapshot, file)? else { return Ok(Value::Null) };
-    let budget = Budget { characters: Some(VIEW_CHARACTERS), ..snapshot.settings.inline_budget() };
-    let machine = request.machine.map(|it| it.parse()).transpose().map_err(Failure::Refused)?;
-    let (way, place) = ((request.mode.map(Mode::form), machine), (request.step, &movement));
-    let Some(view) = snapshot.analysis.step(&file.path, selection, way, place, budget)? else {
+    let (earlier, width, format) = match request.export {
+        None => (SHOWN_STEPS, request.width, None),
+        Some(Export::Text) => (COPIED_STEPS, Some(COPIED_WIDTH), Some(TraceFormat::Text)),
+        Some(Export::Markdown) => (COPIED_STEPS, None, Some(TraceFormat::Markdown)),
+    };
+    let budget = Budget { width, ..snapshot.settings.inline_budget().cut_at(VIEW_CHARACTERS) };
+    let stepping = Stepping {
+        form: request.mode.map(Mode::form),
+        machine: request.machine.map(|it| it.parse()).transpose().map_err(Failure::Refused)?,
+        grain: if request.fine { Grain::Fine } else { Grain::Equations },
+        skipped: request.skip,
+        has_stacks: true,
+    };
+    let journey = Journey { from: request.step, movement, earlier };
+    let view = snapshot.analysis.step(&file.path, selection, &stepping, &journey, budget)?;
+    let Some((view, step)) = view.as_ref().and_then(|it| Some((it, it.trace.last()?))) else {
         return Ok(Value::Null);
     };
-    let step = view.step;
+    let clause = step.next.as_ref().and_then(|it| it.source.as_ref());
+    // A failure has the term of the step before it.
+    let lines =
+        view.trace.iter().filter(|it| it.status != Some(Status::Error) || view.trace.len() == 1);
     let pause = match step.status {
         Some(Status::Paused(Exhausted::Memory)) => {
             Some("The memory ran out; see the setting lazuli.budget.memoryMegabytes.")
@@ -97,7 +133,7 @@ pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepRequest) -> An
         }
         _ => None,
     };
-    let [before, redex, after] = step.term;
+    let [before, redex, after] = step.term.around_redex();
     Ok(json!({
         "target": selection.to_string(),
         "range": file.lines.range(view.range),
@@ -107,8 +143,11 @@ pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepRequest) -> An
         "status": step.status.map_or("running", labels::status),
         "message": step.message.as_deref().or(pause),
         "term": { "before": before, "redex": redex, "after": after },
-        "rule": step.rule,
-        "next": step.next,
+        "rule": step.rule.as_ref().map(|it| &it.text),
+        "next": step.next.as_ref().map(|it| &it.text),
+        "clause": clause.map(|it| snapshot.location(it)).transpose()?.flatten(),
+        "trace": lines.filter(|_| format.is_none()).map(line).collect::<Value>(),
+        "exported": format.map(|it| it.trace(&view.trace)),
         "redex": step.redex,
         "definitions": view.definitions,
         "stacks": step.stacks.iter().map(stack).collect::<Value>(),
@@ -116,6 +155,15 @@ pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepRequest) -> An
         "machine": view.machine.name(),
         "machines": Strategy::all().map(Strategy::name).collect::<Value>(),
     }))
+}
+
+fn line(step: &Step) -> Value {
+    let segment = |it: Segment<'_>| json!({ "text": it.text, "isRedex": it.is_redex, "isReduct": it.is_reduct });
+    json!({
+        "step": step.number,
+        "segments": step.line.segments().into_iter().map(segment).collect::<Value>(),
+        "next": step.next.as_ref().map(|it| json!({ "text": it.text, "isEquation": it.is_equation })),
+    })
 }
 
 fn stack(view: &StackView) -> Value {

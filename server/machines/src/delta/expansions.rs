@@ -85,11 +85,8 @@ fn walk(here: Term, past: impl FnOnce(Term) -> Term) -> Term {
     let next =
         Term::var(4).apply([Term::var(0), call(Prim::Subtract, [Term::var(2), Term::int(1)])]);
     let is_here = call(Prim::Equal, [Term::var(2), Term::int(0)]);
-    let arm = Arm {
-        pattern: Pattern::Data(builtin::CONS.clone()),
-        names: ["x".into(), "rest".into()].into(),
-        body: Term::branch(MatchStyle::If, is_here, here, past(next)),
-    };
+    let body = Term::branch(MatchStyle::If, is_here, here, past(next));
+    let arm = Arm::new(Pattern::Data(builtin::CONS.clone()), ["x".into(), "rest".into()], body);
     let body = Term::matching(MatchStyle::Match, Term::var(1), vec![arm]);
     let function = Term::lambda(Binder::plain("list"), Term::lambda(Binder::plain("i"), body));
     Term::new(Kind::LetRec([(Binder::plain("go"), function)].into(), Term::var(0)))

@@ -12,9 +12,7 @@ use lazuli_engine::{
     Definition, Evaluation, Failure, Form, Halt, Host, Limits, Progress, RuntimeError, Settings,
 };
 use lazuli_term::print::{Options, print};
-use lazuli_term::{
-    self as core, Constructor, Ctor, Global, MatchStyle, Origin, Pattern, Prim, Term, builtin,
-};
+use lazuli_term::{self as core, Constructor, Ctor, Global, Origin, Pattern, Prim, Term, builtin};
 use num_traits::ToPrimitive;
 
 use crate::Meter;
@@ -165,7 +163,7 @@ pub(crate) fn select(cases: &Cases, value: Shape<'_>) -> Result<usize, Halt> {
         (pattern, _) => *pattern == Pattern::Default,
     });
     taken.ok_or_else(|| {
-        let is_choice = matches!(cases.style, MatchStyle::If | MatchStyle::And | MatchStyle::Or);
+        let is_choice = cases.style.is_choice();
         let failure = if is_choice { Failure::NotABoolean } else { Failure::NoArm };
         fail_at(failure(value.describe()), &cases.origin)
     })

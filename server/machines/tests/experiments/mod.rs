@@ -20,8 +20,7 @@ pub(crate) fn measure(
     limits: Limits,
 ) -> Option<(String, Stats)> {
     if machine == Strategy::ENGINE.name() {
-        let budget =
-            Budget { limits, characters: Some(80), implicits: false, machine: Strategy::ENGINE };
+        let budget = Budget::new(limits).cut_at(80);
         let answer =
             source.host.analysis().evaluate_term(&source.path, term, Directive::Whnf, budget);
         let outcome = answer.expect("nothing cancels it").outcome;

@@ -21,7 +21,8 @@ pub(crate) fn fuel(steps: u64) -> Limits {
 }
 
 /// `None` unless the engine finishes with a small result that has no `letrec` and no redex. Where a
-/// call of a `letrec` is stuck the engine folds it, and the others show its body.
+/// call of a `letrec` is stuck the engine folds it, and the others show its body. They also raise
+/// every failure, where the engine shows one that may never be needed.
 pub(crate) fn normal_form(term: &Term, steps: u64) -> Option<Normal> {
     normal_form_within(term, steps, LARGEST_RESULT)
 }
@@ -34,7 +35,8 @@ pub(crate) fn meaning_of_state(state: &Term, steps: u64) -> Option<Term> {
 fn normal_form_within(term: &Term, steps: u64, most_parts: usize) -> Option<Normal> {
     let settings = Settings { implicits: true, most_parts, ..Settings::new(Form::Normal) };
     let mut evaluation = Evaluation::new(&NoDefinitions, term, settings);
-    let is_done = evaluation.run(fuel(steps)) == Ok(Progress::Done);
+    let is_done =
+        evaluation.run(fuel(steps)) == Ok(Progress::Done) && !evaluation.has_deferred_failure();
     let shared = is_done.then(|| evaluation.read_exactly(usize::MAX))??;
     let is_small = size_without_lets(&shared, &mut Vec::new()) <= 3 * most_parts as u64;
     let term = is_small.then(|| without_annotations(&evaluation.term()))?;

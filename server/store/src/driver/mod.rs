@@ -6,7 +6,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use lazuli_engine::{Halt, Limits, Progress, Settings, Stats, Translation};
+use lazuli_engine::{DeepRecursion, Halt, Limits, Progress, Settings, Stats, Translation};
 use lazuli_term::Term;
 
 use crate::cache::Cache;
@@ -45,6 +45,10 @@ pub struct Driven {
     pub term: Option<Term>,
     /// Those of the first evaluation, if the result was stored.
     pub stats: Stats,
+    /// What has filled the stack of a paused evaluation.
+    pub recursion: Option<DeepRecursion>,
+    /// See [`lazuli_engine::Evaluation::opened_late`].
+    pub opened_late: bool,
 }
 
 impl Driver {
@@ -89,11 +93,20 @@ impl Driver {
                     halt: Ok(if is_cut { Progress::Cut } else { Progress::Done }),
                     term: Some(term),
                     stats,
+                    recursion: None,
+                    opened_late: false,
                 },
                 None => {
                     let has_failed = matches!(halt, Err(Halt::Error(_)));
                     let term = (!has_failed).then(|| running.read(most_nodes(&halt)));
-                    Driven { halt, term, stats: running.stats() }
+                    let recursion = term.as_ref().and_then(|_| running.evaluation.deep_recursion());
+                    Driven {
+                        halt,
+                        term,
+                        stats: running.stats(),
+                        recursion,
+                        opened_late: running.evaluation.opened_late(),
+                    }
                 }
             };
             self.observer.iter().for_each(|it| it.observe(running, Some(&driven.halt)));

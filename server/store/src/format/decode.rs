@@ -262,6 +262,6 @@ impl Decoder<'_> {
         }
         let names =
             arm.names.iter().map(|place| pick(&self.names, *place)).collect::<Checked<_>>()?;
-        Ok(Arm { pattern, names, body: self.pop()? })
+        Ok(Arm { pattern, names, body: self.pop()?, role: Default::default() })
     }
 }

@@ -151,7 +151,7 @@ impl Encoder {
         let arms = arms.collect();
         let style = match cases.style {
             MatchStyle::Match => 0,
-            MatchStyle::If => 1,
+            MatchStyle::If | MatchStyle::Guard => 1,
             MatchStyle::And => 2,
             MatchStyle::Or => 3,
             MatchStyle::Seq => 4,

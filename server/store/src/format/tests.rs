@@ -51,7 +51,7 @@ fn each_kind_of_damage_is_named() {
 fn a_number_that_is_larger_than_the_engine_makes_is_refused() {
     let refusals = |number: BigInt| {
         let pattern = Pattern::Literal(Literal::Int(number.clone()));
-        let arm = Arm { pattern, names: Box::default(), body: Term::int(0) };
+        let arm = Arm::new(pattern, [], Term::int(0));
         let matching = Term::matching(MatchStyle::Match, Term::int(0), vec![arm]);
         [Term::int(number), matching].map(|term| decode(&encode(&[], &[&term]), &[]).err())
     };

@@ -3,6 +3,7 @@
 //! A machine describes each heap object as a [`Node`]: a small term whose loose variables point
 //! at other nodes. `plan` decides which nodes get a binder and where; `emit` builds the term.
 
+mod binding;
 mod emit;
 mod forest;
 mod plan;
@@ -47,6 +48,9 @@ pub struct Edge {
 pub enum Sharing {
     /// Binds every node whose work would otherwise be repeated.
     Keep,
+    /// The same, but a small value is written out wherever it is used, and so is work that only one
+    /// branch of a match can come to.
+    KeepWork,
     /// Binds only what cycles need, unless the term would then have more nodes than this.
     ExpandUpTo(u64),
 }
@@ -56,14 +60,39 @@ pub struct Graph {
     pub nodes: Vec<Node>,
     /// What to call a node if it needs a binder, ahead of the names on its edges.
     pub names: Vec<(NodeId, Name)>,
+    /// Names that a node must keep, and that no other may have.
+    pub fixed_names: Vec<(NodeId, Name)>,
+    /// Functions that the program defined with `let` or `where`, which are shown under their names.
+    pub definitions: Vec<NodeId>,
+    /// Calls that lack arguments, and so are values.
+    pub partial_calls: Vec<NodeId>,
 }
 
 impl Graph {
     /// The term of node `root`. Without `implicits`, implicit arguments are elided, so that
     /// nothing is bound for their sake.
     pub fn to_term(&self, root: NodeId, sharing: Sharing, implicits: bool) -> Term {
+        emit::emit(self, &plan::plan(self, root, sharing, implicits), root, implicits)
+    }
+
+    /// Also gives the nodes that got a binder, with their names.
+    pub fn to_named_term(
+        &self,
+        root: NodeId,
+        sharing: Sharing,
+        implicits: bool,
+    ) -> (Term, Vec<(NodeId, Name)>) {
         let plan = plan::plan(self, root, sharing, implicits);
-        emit::emit(self, &plan, root, implicits)
+        let term = emit::emit(self, &plan, root, implicits);
+        let mut bound: Vec<_> =
+            plan.into_values().flatten().flat_map(|group| group.members).collect();
+        bound.sort_by_key(|it| self.seniority(it.0));
+        (term, bound)
+    }
+
+    /// Nodes with fixed names come first in a `letrec`, in the order of those.
+    fn seniority(&self, node: NodeId) -> usize {
+        self.fixed_names.iter().position(|it| it.0 == node).unwrap_or(usize::MAX)
     }
 
     fn edges(&self, node: NodeId) -> &[Edge] {

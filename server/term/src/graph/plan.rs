@@ -1,11 +1,11 @@
-//! Which nodes need a binder, and under which variable each binder goes.
+//! What each binder is called, and under which variable it goes.
 
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Edge, Forest, Graph, Node, NodeId, Sharing, is_hidden};
-use crate::{Ctor, Kind, Literal, Mark, Name, Use};
+use super::{Edge, Forest, Graph, Node, NodeId, Sharing, binding, is_hidden};
+use crate::{Kind, Name, OPERAND_MARK, Use};
 
 /// One `let`, or one `letrec`.
 pub(super) struct Group {
@@ -16,76 +16,84 @@ pub(super) struct Group {
 /// The groups to put just inside each variable, or at the top for `None`, outermost first.
 pub(super) type Plan = FxHashMap<Option<NodeId>, Vec<Group>>;
 
-struct Occurrence<'a> {
-    edge: &'a Edge,
-    is_under_lambda: bool,
+pub(super) struct Occurrence<'a> {
+    pub(super) edge: &'a Edge,
+    pub(super) is_under_lambda: bool,
 }
 
 /// What a depth-first walk from the root finds.
-struct Walk<'a> {
-    occurrences: Vec<SmallVec<[Occurrence<'a>; 2]>>,
-    postorder: Vec<NodeId>,
-    closes_cycle: Vec<bool>,
+pub(super) struct Walk<'a> {
+    pub(super) occurrences: Vec<SmallVec<[Occurrence<'a>; 2]>>,
+    pub(super) postorder: Vec<NodeId>,
+    pub(super) closes_cycle: Vec<bool>,
     /// The edges that bind variables, with their nodes. Each comes after those whose scope it is in.
     binders: Vec<(NodeId, &'a Edge)>,
 }
 
 pub(super) fn plan(graph: &Graph, root: NodeId, sharing: Sharing, implicits: bool) -> Plan {
     let walk = walk(graph, root, implicits);
-    let mut is_bound = walk.closes_cycle.clone();
-    let mut names: Vec<Option<&Name>> = vec![None; graph.nodes.len()];
-    graph.names.iter().for_each(|(node, name)| names[node.index()] = Some(name));
-    let expands =
-        matches!(sharing, Sharing::ExpandUpTo(most) if expanded_size(graph, &walk) <= most);
-    let mut is_referenced = vec![false; graph.nodes.len()];
-    for Occurrence { edge, is_under_lambda } in walk.occurrences.iter().flatten() {
-        let target = edge.target.index();
-        let is_repeated = std::mem::replace(&mut is_referenced[target], true);
-        names[target] = names[target].or(edge.name.as_ref().filter(|name| *name != "_"));
-        is_bound[target] |= !expands
-            && match weight(&graph.nodes[target]) {
-                Weight::Atom => false,
-                Weight::Function => is_repeated,
-                Weight::Work => is_repeated || *is_under_lambda,
-            };
-    }
-
+    let is_bound = match sharing {
+        Sharing::ExpandUpTo(most) if expanded_size(graph, &walk) <= most => {
+            walk.closes_cycle.clone()
+        }
+        Sharing::KeepWork => binding::of_work(graph, &walk, root),
+        _ => binding::of_all_shared(graph, &walk),
+    };
     let mut plan = Plan::default();
     if !is_bound.contains(&true) {
         return plan;
     }
-    let (homes, mut uses) = (homes(&walk), FxHashMap::<Name, usize>::default());
+    let (homes, mut names) = (homes(&walk), Names::new(graph, &walk));
     for component in components(&walk) {
         let is_recursive = component.iter().any(|node| walk.closes_cycle[node.index()]);
         let mut groups = FxHashMap::<_, Vec<_>>::default();
         for node in component.into_iter().filter(|node| is_bound[node.index()]) {
-            let name = names[node.index()].cloned().unwrap_or(Name::new_static("x"));
-            // Two shared values of one name would be told apart only by their scopes.
-            let earlier = uses.entry(name.clone()).and_modify(|count| *count += 1).or_insert(0);
-            let name = if *earlier == 0 { name } else { format!("{name}{earlier}").into() };
-            groups.entry(homes[node.index()]).or_default().push((node, name));
+            groups.entry(homes[node.index()]).or_default().push((node, names.pick(node)));
         }
-        for (home, members) in groups {
+        for (home, mut members) in groups {
+            members.sort_by_key(|it| graph.seniority(it.0));
             plan.entry(home).or_default().push(Group { members, is_recursive });
         }
     }
     plan
 }
 
-enum Weight {
-    Atom,
-    Function,
-    Work,
+/// Two shared values of one name would be told apart only by their scopes, so each gets its own.
+struct Names<'a> {
+    wanted: Vec<Option<&'a Name>>,
+    fixed: FxHashMap<NodeId, &'a Name>,
+    taken: FxHashSet<Name>,
+    next_suffix: FxHashMap<Name, usize>,
 }
 
-fn weight(node: &Node) -> Weight {
-    const SHORT: usize = 40;
-    let Node::Template { term, .. } = node else { return Weight::Atom };
-    match term.kind() {
-        Kind::Ctor(Ctor::Literal(Literal::String(text))) if text.len() > SHORT => Weight::Function,
-        Kind::Bind(Mark::Lambda, ..) => Weight::Function,
-        _ if term.size() == 1 && term.loose() == 0 => Weight::Atom,
-        _ => Weight::Work,
+impl<'a> Names<'a> {
+    fn new(graph: &'a Graph, walk: &Walk<'a>) -> Self {
+        let mut wanted = vec![None; graph.nodes.len()];
+        graph.names.iter().for_each(|(node, name)| wanted[node.index()] = Some(name));
+        for Occurrence { edge, .. } in walk.occurrences.iter().flatten() {
+            let name = &mut wanted[edge.target.index()];
+            *name = name.or(edge.name.as_ref().filter(|name| *name != "_"));
+        }
+        let fixed = graph.fixed_names.iter().map(|(node, name)| (*node, name)).collect();
+        let taken = graph.fixed_names.iter().map(|it| it.1.clone()).collect();
+        Self { wanted, fixed, taken, next_suffix: FxHashMap::default() }
+    }
+
+    fn pick(&mut self, node: NodeId) -> Name {
+        if let Some(name) = self.fixed.get(&node) {
+            return (*name).clone();
+        }
+        // Some that the checker makes up have a blank or a mark.
+        let wanted = self.wanted[node.index()].filter(|it| !it.contains([' ', OPERAND_MARK]));
+        let stem = wanted.cloned().unwrap_or(Name::new_static("x"));
+        let suffix = self.next_suffix.entry(stem.clone()).or_default();
+        loop {
+            let name = if *suffix == 0 { stem.clone() } else { format!("{stem}{suffix}").into() };
+            *suffix += 1;
+            if self.taken.insert(name.clone()) {
+                return name;
+            }
+        }
     }
 }
 
@@ -205,7 +213,7 @@ fn homes(walk: &Walk<'_>) -> Vec<Option<NodeId>> {
 }
 
 /// The strongly connected components, each after those that it refers to.
-fn components(walk: &Walk<'_>) -> Vec<Vec<NodeId>> {
+pub(super) fn components(walk: &Walk<'_>) -> Vec<Vec<NodeId>> {
     if !walk.closes_cycle.contains(&true) {
         return walk.postorder.iter().map(|node| vec![*node]).collect();
     }

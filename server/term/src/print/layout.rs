@@ -1,16 +1,23 @@
-//! Binders, brackets and matches. Applications and their sugar are in `notation`.
+//! Binders, brackets and matches. Applications and their sugar are in `notation`, and what is
+//! written with patterns in `clauses`.
 
 use std::borrow::Cow;
 
+use super::highlights::Places;
+use super::lines;
+use super::operators::lazy_operator;
 use super::precedence::Level;
 use super::{BinderId, Layout, Options, Token, literal, prefix_name};
 use crate::{
-    Arm, Binder, Ctor, Index, Kind, Literal, Mark, Match, MatchStyle, Name, Pattern, Plicity, Term,
-    builtin,
+    Arm, Binder, Ctor, Index, Kind, Literal, Mark, Match, MatchStyle, Name, OPERAND_MARK, Pattern,
+    Plicity, Term,
 };
 
 /// Shared terms inside each other can stand for an exponentially long text.
 const MOST_SHARED: u32 = 50_000;
+
+/// Planning a long type takes time, of which one that is cut short needs little.
+const MOST_ARROWS_IN_A_GROUP: usize = 100;
 
 pub(super) enum Task<'a> {
     Term(&'a Term, Level),
@@ -24,12 +31,18 @@ pub(super) struct Printer<'a> {
     /// What the current node consists of, in reading order.
     plan: Vec<Task<'a>>,
     shared_left: u32,
+    pub(super) places: &'a Places,
 }
 
-pub(super) fn lay_out<'a>(term: &'a Term, scope: &'a [Name], options: Options) -> Layout<'a> {
+pub(super) fn lay_out<'a>(
+    term: &'a Term,
+    scope: &'a [Name],
+    options: Options,
+    places: &'a Places,
+) -> Layout<'a> {
     let (binders, plan) = Default::default();
     let mut printer =
-        Printer { options, binders, scope: Vec::new(), plan, shared_left: MOST_SHARED };
+        Printer { options, binders, scope: Vec::new(), plan, shared_left: MOST_SHARED, places };
     // Those further out are never mentioned, and there may be thousands.
     for name in &scope[scope.len().saturating_sub(term.loose() as usize)..] {
         let binder = printer.binder(name);
@@ -42,13 +55,14 @@ pub(super) fn lay_out<'a>(term: &'a Term, scope: &'a [Name], options: Options) -
         tasks.extend(printer.plan.drain(..).rev());
         match tasks.pop() {
             None => break,
-            Some(Task::Term(term, level)) => printer.plan_term(term, level),
+            Some(Task::Term(term, level)) => printer.plan_highlighted(term, level),
             Some(Task::Emit(token)) => {
                 match &token {
                     Token::Open(binder) => printer.scope.push(*binder),
                     Token::Close => drop(printer.scope.pop()),
                     Token::Text(text) => length += text.chars().count(),
-                    _ => length += 1,
+                    Token::Constant(_) | Token::Declare(_) | Token::Refer(_) => length += 1,
+                    _ => {}
                 }
                 tokens.push(token);
             }
@@ -71,7 +85,7 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn binder(&mut self, name: &'a str) -> BinderId {
-        self.binders.push(name);
+        self.binders.push(name.trim_end_matches(OPERAND_MARK));
         BinderId(self.binders.len() - 1)
     }
 
@@ -88,11 +102,50 @@ impl<'a> Printer<'a> {
     pub(super) fn form(&mut self, own: Level, needed: Level, form: impl FnOnce(&mut Self, Level)) {
         if !own.fits(needed) {
             self.text("(");
-            form(self, Level::Match);
+            self.group(|this| form(this, Level::Match));
             self.text(")");
         } else {
-            form(self, needed);
+            self.group(|this| form(this, needed));
         }
+    }
+
+    fn signal(&mut self, signal: char) {
+        if self.options.width.is_some() {
+            self.emit(Token::Signal(signal));
+        }
+    }
+
+    pub(super) fn group(&mut self, inside: impl FnOnce(&mut Self)) {
+        self.signal(lines::BEGIN);
+        inside(self);
+        self.signal(lines::END);
+    }
+
+    /// `text` begins with a blank, which is a new line if the group does not fit on one.
+    pub(super) fn broken(&mut self, indent: u8, text: &'a str) {
+        self.signal(lines::break_with_group(indent));
+        self.text(text);
+    }
+
+    /// `text` begins with a blank, which is a new line if what follows does not fit.
+    pub(super) fn wrapped(&mut self, indent: u8, text: &'a str) {
+        self.signal(lines::wrap(indent));
+        self.text(text);
+    }
+
+    /// Plans an end of each highlight that `term` has.
+    pub(super) fn edges(&mut self, term: &Term) {
+        self.places.at(term).iter().for_each(|it| self.emit(Token::Signal(it.edge())));
+    }
+
+    pub(super) fn is_highlighted(&self, term: &Term) -> bool {
+        !self.places.at(term).is_empty()
+    }
+
+    fn plan_highlighted(&mut self, term: &'a Term, level: Level) {
+        self.edges(term);
+        self.plan_term(term, level);
+        self.edges(term);
     }
 
     fn plan_term(&mut self, term: &'a Term, level: Level) {
@@ -163,6 +216,9 @@ impl<'a> Printer<'a> {
     }
 
     fn lambda(&mut self, term: &'a Term, level: Level) {
+        if self.section(term) || self.lambda_with_patterns(term, level) {
+            return;
+        }
         let options = self.options;
         let (mut parameters, mut body) = (Vec::new(), term);
         while let Kind::Bind(Mark::Lambda, binder, inner) = body.kind() {
@@ -196,7 +252,8 @@ impl<'a> Printer<'a> {
                 this.open(id);
             }
             if any_shown {
-                this.text(". ");
+                this.text(".");
+                this.wrapped(2, " ");
             }
             this.term(body, last);
             this.close(parameters.len());
@@ -217,15 +274,24 @@ impl<'a> Printer<'a> {
         self.text(close);
     }
 
-    fn annotation(&mut self, ty: Option<&'a Term>) {
+    pub(super) fn annotation(&mut self, ty: Option<&'a Term>) {
         if let Some(ty) = ty {
             self.text(" : ");
             self.term(ty, Level::Match);
         }
     }
 
-    /// One arrow, with all the named parameters that stand before it.
-    fn function_type(&mut self, term: &'a Term, last: Level) {
+    fn function_type(&mut self, mut term: &'a Term, last: Level) {
+        let mut bound = 0;
+        while matches!(term.kind(), Kind::Bind(Mark::Pi, ..)) && bound < MOST_ARROWS_IN_A_GROUP {
+            term = self.arrow(term, &mut bound);
+        }
+        self.term(term, last);
+        self.close(bound);
+    }
+
+    /// Plans one arrow, with all the named parameters that stand before it, and gives what follows.
+    fn arrow(&mut self, term: &'a Term, opened: &mut usize) -> &'a Term {
         let named = |term: &'a Term| match term.kind() {
             Kind::Bind(Mark::Pi, binder, body)
                 if binder.plicity == Plicity::Implicit || body.mentions(Index(0)) =>
@@ -244,7 +310,7 @@ impl<'a> Printer<'a> {
                 (rest, next) = (body, named(body));
             }
             if bound > 0 {
-                self.text(" ");
+                self.wrapped(0, " ");
             }
             self.parameters(&ids, first.plicity, first.ty.as_ref());
             ids.iter().for_each(|id| self.open(*id));
@@ -256,21 +322,23 @@ impl<'a> Printer<'a> {
             self.open(id);
             (rest, bound) = (body, 1);
         }
-        self.text(" → ");
-        self.term(rest, last);
-        self.close(bound);
+        self.text(" →");
+        self.wrapped(0, " ");
+        *opened += bound;
+        rest
     }
 
     fn lets(&mut self, term: &'a Term, last: Level) {
         let (mut rest, mut bound) = (term, 0);
         while let Kind::Let(binder, value, body) = rest.kind() {
-            self.text(if bound == 0 { "let " } else { "; " });
+            self.before_binding("let ", bound);
             let id = self.binder(&binder.name);
-            self.binding(id, binder.ty.as_ref().filter(|_| self.options.annotates(body)), value);
+            let ty = binder.ty.as_ref().filter(|_| self.options.annotates(body));
+            self.binding(id, "let ".len() as u8, ty, value);
             self.open(id);
             (rest, bound) = (body, bound + 1);
         }
-        self.text(" in ");
+        self.broken(0, " in ");
         self.term(rest, last);
         self.close(bound);
     }
@@ -279,50 +347,70 @@ impl<'a> Printer<'a> {
         let ids: Vec<_> = group.iter().map(|(binder, _)| self.binder(&binder.name)).collect();
         ids.iter().for_each(|id| self.open(*id));
         for (place, (binder, value)) in group.iter().enumerate() {
-            self.text(if place == 0 { "letrec " } else { "; " });
+            self.before_binding("letrec ", place);
             // The names of a group must differ even where one of them is never used.
-            self.emit(Token::Refer(ids[place]));
-            self.annotation(binder.ty.as_ref());
-            self.text(" = ");
-            self.term(value, Level::Match);
+            self.emit(Token::Use(ids[place]));
+            self.binding(ids[place], "letrec ".len() as u8, binder.ty.as_ref(), value);
         }
-        self.text(" in ");
+        self.broken(0, " in ");
         self.term(body, last);
         self.close(ids.len());
     }
 
-    pub(super) fn binding(&mut self, id: BinderId, ty: Option<&'a Term>, value: &'a Term) {
-        self.emit(Token::Declare(id));
-        self.annotation(ty);
-        self.text(" = ");
-        self.term(value, Level::Match);
+    /// The keyword before the first binding. The others line up with that.
+    pub(super) fn before_binding(&mut self, keyword: &'a str, place: usize) {
+        if place == 0 {
+            self.text(keyword);
+        } else {
+            self.text(";");
+            self.broken(keyword.len() as u8, " ");
+        }
+    }
+
+    /// `indent` is that of the bindings.
+    pub(super) fn binding(
+        &mut self,
+        id: BinderId,
+        indent: u8,
+        ty: Option<&'a Term>,
+        value: &'a Term,
+    ) {
+        if !self.definition_by_clauses(id, indent, ty, value) {
+            self.plain_binding(id, ty, value);
+        }
+    }
+
+    pub(super) fn plain_binding(&mut self, id: BinderId, ty: Option<&'a Term>, value: &'a Term) {
+        self.group(|this| {
+            this.emit(Token::Declare(id));
+            this.annotation(ty);
+            this.text(" =");
+            this.wrapped(2, " ");
+            this.term(value, Level::Match);
+        });
     }
 
     fn cases(&mut self, cases: &'a Match<Term>, level: Level) {
         let scrutinee = &cases.scrutinee;
-        let is = |arm: &Arm<Term>, value| matches!(arm.body.kind(), Kind::Ctor(Ctor::Data(it)) if it.same(builtin::boolean(value)));
         match (cases.style, &*cases.arms) {
-            (MatchStyle::And, [then, otherwise]) if is(otherwise, false) => {
-                self.infix(level, scrutinee, "&&", &then.body);
+            _ if self.match_as_written(cases, level) => {}
+            _ if let Some((symbol, right)) = lazy_operator(cases) => {
+                self.infix(level, scrutinee, symbol, right);
             }
-            (MatchStyle::Or, [then, otherwise]) if is(then, true) => {
-                self.infix(level, scrutinee, "||", &otherwise.body);
-            }
-            (MatchStyle::If | MatchStyle::And | MatchStyle::Or, [then, otherwise]) => {
+            (style, [then, otherwise]) if style.is_choice() => {
                 self.form(Level::Binder, level, |this, last| {
                     this.text("if ");
                     this.term(scrutinee, Level::Match);
-                    this.text(" then ");
+                    this.broken(2, " then ");
                     this.term(&then.body, Level::Match);
-                    this.text(" else ");
+                    this.broken(2, " else ");
                     this.term(&otherwise.body, last);
                 });
             }
             (MatchStyle::Seq, [only]) => self.form(Level::Application, level, |this, _| {
                 this.emit(Token::Constant("seq"));
                 for part in [scrutinee, &only.body] {
-                    this.text(" ");
-                    this.term(part, Level::Atom);
+                    this.argument(Plicity::Explicit, |this, level| this.term(part, level));
                 }
             }),
             (MatchStyle::Field(field), [Arm { pattern: Pattern::Data(record), .. }]) => {
@@ -335,12 +423,16 @@ impl<'a> Printer<'a> {
                 this.text(" with");
                 for (place, arm) in cases.arms.iter().enumerate() {
                     let ids: Vec<_> = arm.names.iter().map(|name| this.binder(name)).collect();
-                    this.text(" | ");
-                    this.pattern(arm, &ids);
-                    this.text(" => ");
-                    ids.iter().for_each(|id| this.open(*id));
+                    this.broken(2, " ");
                     let is_last = place + 1 == cases.arms.len();
-                    this.term(&arm.body, if is_last { Level::Match } else { Level::Binder });
+                    this.group(|this| {
+                        this.text("| ");
+                        this.pattern(arm, &ids);
+                        this.text(" =>");
+                        this.wrapped(4, " ");
+                        ids.iter().for_each(|id| this.open(*id));
+                        this.term(&arm.body, if is_last { Level::Match } else { Level::Binder });
+                    });
                     this.close(ids.len());
                 }
             }),

@@ -44,31 +44,53 @@ struct Unpacking<'a> {
 impl<'a> Printer<'a> {
     pub(super) fn list(&mut self, term: &'a Term, level: Level) {
         let (elements, tail) = chain(term, &builtin::CONS);
+        // A highlight on a later cell goes from its element to the end.
+        let cells = std::iter::successors(Some(term), |cell| match cell.kind() {
+            Kind::App(_, rest, _) => Some(rest),
+            _ => None,
+        });
+        let cells: Vec<&Term> = cells.take(elements.len()).collect();
+        let highlighted: Vec<&Term> =
+            cells[1..].iter().copied().filter(|it| self.is_highlighted(it)).collect();
+        let element = |this: &mut Self, place: usize, level| {
+            if place > 0 {
+                this.edges(cells[place]);
+            }
+            this.term(elements[place], level);
+        };
         let ending = match tail.kind() {
             _ if is_nil(tail) => "]",
             Kind::Ctor(Ctor::Elided) => ", …]",
             _ => {
                 return self.form(Level::Infix(CONS), level, |this, _| {
-                    for element in elements {
-                        this.term(element, Level::of_operand(CONS, Left));
-                        this.text(" :: ");
+                    for place in 0..elements.len() {
+                        element(this, place, Level::of_operand(CONS, Left));
+                        this.wrapped(2, " :: ");
                     }
                     this.term(tail, Level::of_operand(CONS, Right));
+                    highlighted.iter().for_each(|cell| this.edges(cell));
                 });
             }
         };
-        for (place, element) in elements.into_iter().enumerate() {
-            self.text(if place == 0 { "[" } else { ", " });
-            self.term(element, Level::Match);
-        }
-        self.text(ending);
+        self.group(|this| {
+            this.text("[");
+            for place in 0..elements.len() {
+                if place > 0 {
+                    this.text(",");
+                    this.wrapped(1, " ");
+                }
+                element(this, place, Level::Match);
+            }
+            highlighted.iter().for_each(|cell| this.edges(cell));
+            this.text(ending);
+        });
     }
 
     /// Plans the application if it is a range or a comprehension, and says so.
     pub(super) fn list_notation(&mut self, head: &'a Term, arguments: &Arguments<'a>) -> bool {
         let Kind::Global(global) = head.kind() else { return false };
         if let Some(generator) = as_generator(head, arguments).filter(|_| !self.options.implicits) {
-            self.comprehension(generator);
+            self.group(|this| this.comprehension(generator));
             return true;
         }
         let is_range = |has_second, has_last| *global == builtin::range(has_second, has_last);
@@ -97,7 +119,7 @@ impl<'a> Printer<'a> {
     fn comprehension(&mut self, first: (&'a Term, &'a Binder, &'a Term)) {
         self.text("[");
         self.emit(Token::Qualifiers);
-        self.text(" | ");
+        self.wrapped(1, " | ");
         let mut bound = 0;
         let mut rest = self.generator(first, &mut bound);
         let element = loop {
@@ -105,7 +127,8 @@ impl<'a> Printer<'a> {
             if let ([element], true) = (&elements[..], is_nil(end)) {
                 break Some(*element);
             }
-            self.text(", ");
+            self.text(",");
+            self.wrapped(3, " ");
             let (head, arguments) = rest.spine();
             rest = match (rest.kind(), as_generator(head, &arguments)) {
                 (_, Some(generator)) => self.generator(generator, &mut bound),
@@ -119,7 +142,7 @@ impl<'a> Printer<'a> {
                 (Kind::Let(binder, value, body), _) => {
                     let id = self.binder(&binder.name);
                     self.text("let ");
-                    self.binding(id, None, value);
+                    self.plain_binding(id, None, value);
                     self.open(id);
                     bound += 1;
                     body

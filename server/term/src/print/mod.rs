@@ -1,9 +1,13 @@
 //! Terms as source text that reads back as the same term.
 //!
 //! `layout` turns a term into tokens, and `names` then picks a name for each binder. Both are
-//! loops, since a result can be millions of nodes deep.
+//! loops, since a result can be millions of nodes deep. `lines` breaks the text if it is too wide.
 
+mod blocks;
+mod clauses;
+mod highlights;
 mod layout;
+mod lines;
 mod lists;
 mod literal;
 mod names;
@@ -15,7 +19,9 @@ use std::borrow::Cow;
 
 use crate::{Kind, Name, Plicity, Term};
 
+pub use highlights::{Highlighted, Segment, print_highlighted};
 pub use literal::{float, quoted};
+pub(crate) use notation::has_notation;
 pub use precedence::{is_operator, prefix_name};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,11 +31,13 @@ pub struct Options {
     pub annotations: bool,
     /// Cuts the text with `…` at this many characters.
     pub limit: Option<usize>,
+    /// Breaks lines to fit this many columns. Without it the text is one line.
+    pub width: Option<usize>,
 }
 
 impl Options {
     /// Hides nothing.
-    pub const EXACT: Self = Self { implicits: true, annotations: true, limit: None };
+    pub const EXACT: Self = Self { implicits: true, annotations: true, limit: None, width: None };
 
     pub fn cut_at(limit: usize) -> Self {
         Self { limit: Some(limit), ..Self::default() }
@@ -47,37 +55,49 @@ impl Options {
     }
 
     /// A `typeof` in the scope of a binder may need its annotation.
-    fn annotates(self, scope: &Term) -> bool {
+    pub(crate) fn annotates(self, scope: &Term) -> bool {
         self.annotations || scope.has_type_of()
     }
 }
 
 /// `scope` names the loose variables, outermost first.
 pub fn print(term: &Term, scope: &[Name], options: Options) -> String {
-    let layout = layout::lay_out(term, scope, options);
-    let text = names::spell(&layout);
-    match options.limit {
-        Some(limit) => cut(&text, limit).into_owned(),
+    if options == Options::EXACT {
+        return print_as_it_is(term, scope, options, &Default::default());
+    }
+    print_as_it_is(&term.public(options.implicits), scope, options, &Default::default())
+}
+
+/// The text has the characters that bound the `places`.
+fn print_as_it_is(
+    term: &Term,
+    scope: &[Name],
+    options: Options,
+    places: &highlights::Places,
+) -> String {
+    let layout = layout::lay_out(term, scope, options, places);
+    let mut text = names::spell(&layout);
+    let visible = text.char_indices().filter(|it| !lines::is_signal(it.1)).map(|it| it.0);
+    if let Some(end) = options.limit.and_then(|limit| place_to_cut(visible, limit)) {
+        text.replace_range(end.., "…");
+    }
+    match options.width {
+        Some(width) => lines::broken(&text, width),
         None => text,
     }
 }
 
-/// No name has this character, and a string literal spells it as an escape.
-const FOCUS_EDGE: &str = "\0";
-
-/// The text before, of, and after the part that is [`Term::focused`].
-pub fn print_focused(term: &Term, options: Options) -> [String; 3] {
-    let text = print(term, &[], options);
-    let mut parts = text.splitn(3, FOCUS_EDGE);
-    [(); 3].map(|()| parts.next().unwrap_or_default().replace(FOCUS_EDGE, ""))
+/// `starts` are those of the characters. One more place is left for the `…`.
+fn place_to_cut(starts: impl Iterator<Item = usize>, limit: usize) -> Option<usize> {
+    let mut ends = starts.skip(limit.saturating_sub(1));
+    ends.next().filter(|_| ends.next().is_some())
 }
 
 /// At most `limit` characters, ending in `…` if any were dropped.
 pub fn cut(text: &str, limit: usize) -> Cow<'_, str> {
-    let mut ends = text.char_indices().map(|(at, _)| at).skip(limit.saturating_sub(1));
-    match (ends.next(), ends.next()) {
-        (Some(end), Some(_)) => format!("{}…", &text[..end]).into(),
-        _ => text.into(),
+    match place_to_cut(text.char_indices().map(|(at, _)| at), limit) {
+        Some(end) => format!("{}…", &text[..end]).into(),
+        None => text.into(),
     }
 }
 
@@ -87,10 +107,14 @@ struct BinderId(usize);
 
 enum Token<'a> {
     Text(Cow<'a, str>),
+    /// One of the characters that `lines` or `highlights` acts on, which take no room.
+    Signal(char),
     /// A top-level name, which no binder may capture.
     Constant(&'a str),
     Declare(BinderId),
     Refer(BinderId),
+    /// As `Refer`, but without any text.
+    Use(BinderId),
     /// The binder comes into scope.
     Open(BinderId),
     /// The innermost binder goes out of scope.

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use super::{BinderId, FOCUS_EDGE, Layout, Token, is_operator};
+use super::lines::is_signal;
+use super::{BinderId, Layout, Token, is_operator, prefix_name};
 
 pub(super) fn spell(layout: &Layout<'_>) -> String {
     let names = Namer::new(layout).name_all();
@@ -21,11 +22,12 @@ pub(super) fn spell(layout: &Layout<'_>) -> String {
         match token {
             Token::Text(piece) => {
                 // `{-` would open a comment.
-                if piece.starts_with('-') && text.trim_end_matches(FOCUS_EDGE).ends_with('{') {
+                if piece.starts_with('-') && text.trim_end_matches(is_signal).ends_with('{') {
                     text.push(' ');
                 }
                 text.push_str(piece);
             }
+            Token::Signal(signal) => text.push(*signal),
             Token::Qualifiers => comprehensions.push((text.len(), None)),
             Token::Element => {
                 comprehensions.last_mut().into_iter().for_each(|it| it.1 = Some(text.len()))
@@ -33,7 +35,8 @@ pub(super) fn spell(layout: &Layout<'_>) -> String {
             Token::EndOfElement => {
                 comprehensions.pop().into_iter().for_each(|it| hoist(&mut text, it))
             }
-            _ if is_operator(name) && !is_infix => text.extend(["(", name, ")"]),
+            _ if is_infix || name.is_empty() => text.push_str(name),
+            _ if name.contains('.') || is_operator(name) => text.push_str(&prefix_name(name)),
             _ => text.push_str(name),
         }
         is_infix = matches!(token, Token::Infix);
@@ -70,7 +73,7 @@ impl<'a> Namer<'a> {
         let mut open = Vec::new();
         for (place, token) in layout.tokens.iter().enumerate() {
             match token {
-                Token::Refer(binder) => references[binder.0].push(place),
+                Token::Refer(binder) | Token::Use(binder) => references[binder.0].push(place),
                 Token::Constant(name) => constants.entry(*name).or_default().push(place),
                 Token::Open(binder) => open.push(binder.0),
                 Token::Close => open.pop().into_iter().for_each(|it| scope_ends[it] = place),

@@ -1,18 +1,48 @@
 //! Applications, and the notation that some heads have: numerals, pairs and records.
 
 use num_bigint::BigInt;
+use smallvec::SmallVec;
 
 use super::layout::Printer;
 use super::precedence::{CONS, Level, POWER, SUM, built_in_symbol};
-use super::{Token, prefix_name};
+use super::{Token, is_operator, prefix_name};
 use crate::Associativity::{Left, Right};
-use crate::{ConstructorInfo, Ctor, Fixity, Index, Kind, Mark, Plicity, Prim, Term, builtin};
+use crate::{
+    ConstructorInfo, Ctor, Fixity, Global, Index, Kind, Mark, Plicity, Prim, Term, builtin,
+    machinery,
+};
 
 pub(super) type Arguments<'a> = [(&'a Term, Plicity)];
 
+/// Whether calls of it are written without its name.
+pub(crate) fn has_notation(global: &Global) -> bool {
+    let is_range = [false, true]
+        .into_iter()
+        .any(|it| *global == builtin::range(it, false) || *global == builtin::range(it, true));
+    built_in_symbol(&Term::global(global.clone())).is_some()
+        || is_range
+        || *global == builtin::GENERATOR
+        || global.is_prelude("Sigma")
+        || machinery::is_pure(global)
+        || machinery::is_bind(global)
+}
+
 impl<'a> Printer<'a> {
+    /// As [`Term::spine`], but a function that is highlighted stays whole.
+    fn spine(&self, term: &'a Term) -> (&'a Term, SmallVec<[(&'a Term, Plicity); 4]>) {
+        let (mut head, mut arguments) = (term, SmallVec::new());
+        while let Kind::App(function, argument, plicity) = head.kind()
+            && (arguments.is_empty() || !self.is_highlighted(head))
+        {
+            arguments.push((argument, *plicity));
+            head = function;
+        }
+        arguments.reverse();
+        (head, arguments)
+    }
+
     pub(super) fn application(&mut self, term: &'a Term, level: Level) {
-        let (head, mut arguments) = term.spine();
+        let (head, mut arguments) = self.spine(term);
         if let Kind::Ctor(Ctor::Data(constructor)) = head.kind()
             && constructor.fields.len() == arguments.len()
         {
@@ -43,16 +73,14 @@ impl<'a> Printer<'a> {
         if !self.options.implicits {
             arguments.retain(|(_, plicity)| *plicity == Plicity::Explicit);
         }
-        if self.operation(head, &arguments, level) || self.list_notation(head, &arguments) {
+        if self.operation(head, &arguments, level)
+            || self.list_notation(head, &arguments)
+            || self.monadic(term, head, &arguments, level)
+        {
             return;
         }
         match (head.kind(), &arguments[..]) {
-            (Kind::Ctor(Ctor::Focus), [(redex, _)]) => {
-                self.text(super::FOCUS_EDGE);
-                self.term(redex, level);
-                self.text(super::FOCUS_EDGE);
-            }
-            (Kind::Ctor(Ctor::Note { .. } | Ctor::Ascription), [.., (inner, _)]) => {
+            (Kind::Ctor(Ctor::Focus | Ctor::Note { .. } | Ctor::Ascription), [.., (inner, _)]) => {
                 self.term(inner, level)
             }
             (Kind::Prim(Prim::Negate, _), [(operand, _)])
@@ -78,7 +106,10 @@ impl<'a> Printer<'a> {
             }
             (_, []) => self.head(head, level),
             _ => self.form(Level::Application, level, |this, _| {
-                this.head(head, Level::Application);
+                match this.is_highlighted(head) {
+                    true => this.term(head, Level::Application),
+                    false => this.head(head, Level::Application),
+                }
                 for (argument, plicity) in &arguments {
                     this.argument(*plicity, |this, level| this.term(argument, level));
                 }
@@ -105,11 +136,11 @@ impl<'a> Printer<'a> {
     pub(super) fn argument(&mut self, plicity: Plicity, argument: impl FnOnce(&mut Self, Level)) {
         match plicity {
             Plicity::Explicit => {
-                self.text(" ");
+                self.wrapped(2, " ");
                 argument(self, Level::Atom);
             }
             Plicity::Implicit => {
-                self.text(" {");
+                self.wrapped(2, " {");
                 argument(self, Level::Match);
                 self.text("}");
             }
@@ -125,7 +156,8 @@ impl<'a> Printer<'a> {
         } else {
             self.term(first, Level::Operation);
         }
-        self.text(" × ");
+        self.text(" ×");
+        self.wrapped(0, " ");
         self.open(id);
         self.term(second, Level::Product);
         self.close(1);
@@ -180,17 +212,20 @@ impl<'a> Printer<'a> {
         } else if constructor.same(&builtin::PAIR) {
             self.text("(");
             field(self, 0, Level::Match);
-            self.text(", ");
+            self.text(",");
+            self.wrapped(1, " ");
             field(self, 1, Level::Match);
             self.text(")");
         } else if constructor.is_record {
             self.text(format!("record {} {{", prefix_name(&constructor.name)));
             for (place, info) in constructor.fields.iter().enumerate() {
                 let separator = if place == 0 { "" } else { "," };
-                self.text(format!("{separator} {} = ", prefix_name(&info.name)));
+                self.text(separator);
+                self.broken(2, " ");
+                self.text(format!("{} = ", prefix_name(&info.name)));
                 field(self, place, Level::Match);
             }
-            self.text(" }");
+            self.broken(0, " }");
         } else {
             self.emit(Token::Constant(&constructor.name));
             for (place, info) in constructor.fields.iter().enumerate() {
@@ -218,10 +253,11 @@ impl<'a> Printer<'a> {
                 this.term(base, Level::of_operand(SUM, Right));
             });
         };
+        let Kind::Ctor(Ctor::Data(successor)) = term.spine().0.kind() else { return };
         self.form(Level::Application, level, |this, _| {
             for place in 0..count {
                 this.text(if place == 0 { "" } else { "(" });
-                this.emit(Token::Constant("suc"));
+                this.emit(Token::Constant(&successor.name));
                 this.text(" ");
             }
             this.term(base, Level::Atom);
@@ -247,7 +283,8 @@ pub(super) fn chain<'a>(mut term: &'a Term, link: &ConstructorInfo) -> (Vec<&'a 
 
 /// The fixity and the places of the operands, if the constructor is written between two fields.
 fn as_infix(constructor: &ConstructorInfo, implicits: bool) -> Option<(Fixity, [usize; 2])> {
-    let fixity = constructor.fixity.filter(|_| !constructor.is_record)?;
+    let fixity =
+        constructor.fixity.filter(|_| !constructor.is_record && is_operator(&constructor.name))?;
     let fields = constructor.fields.iter().enumerate();
     let explicit: Vec<usize> =
         fields.filter(|it| it.1.plicity == Plicity::Explicit).map(|it| it.0).collect();

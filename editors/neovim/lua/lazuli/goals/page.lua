@@ -39,6 +39,9 @@ local status_marks = { value = '=', paused = '⏸', error = '✗' }
 ---@return string
 local function judgement(subject, type_text, value)
   local typed = type_text and type_text ~= '' and ' : ' .. type_text or ''
+  if typed:find('\n') then
+    typed = (' :\n' .. type_text):gsub('\n', '\n  ')
+  end
   return subject .. typed .. (value and ' = ' .. value or '')
 end
 

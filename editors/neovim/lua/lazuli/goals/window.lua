@@ -44,7 +44,8 @@ local function refresh(shown, window)
     if not client then
       return show(pane.notice('The server is not running.'))
     end
-    server.execute(client, 'lazuli.goals', server.cursor(client), function(goals)
+    local argument = vim.tbl_extend('error', server.cursor(client), { width = pane.width(shown.buffer) })
+    server.execute(client, 'lazuli.goals', argument, function(goals)
       show(page.lay_out(goals))
     end, function(failure)
       if not server.was_overtaken(failure) then

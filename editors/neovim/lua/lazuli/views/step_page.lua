@@ -23,6 +23,11 @@ local M = {}
 ---@field end integer
 ---@field skipped integer
 
+---@class lazuli.TraceLine
+---@field step integer
+---@field segments { text: string, isRedex: boolean, isReduct: boolean }[]
+---@field next? { text: string }
+
 ---@class lazuli.Step
 ---@field source string
 ---@field mode lazuli.Mode
@@ -33,6 +38,9 @@ local M = {}
 ---@field rule? string
 ---@field next? string
 ---@field redex? string
+---@field clause? lsp.Location The one that the next step uses.
+---@field trace lazuli.TraceLine[] The latest steps, ending with this one.
+---@field exported? string
 ---@field definitions string[]
 ---@field stacks lazuli.Stack[]
 ---@field state? string
@@ -91,10 +99,31 @@ local function stack_lines(stack, number)
   return lines
 end
 
----@param step lazuli.Step
+---@param line lazuli.TraceLine
+---@param redex_highlight string
+---@return lazuli.Piece[]
+local function pieces_of(line, redex_highlight)
+  return vim.tbl_map(function(segment)
+    return { segment.text, segment.isRedex and redex_highlight or segment.isReduct and 'LazuliReduct' or nil }
+  end, line.segments)
+end
+
+---@param line lazuli.TraceLine
 ---@return lazuli.Line[]
-function M.lay_out(step)
-  local lines = pane.notice(step.source .. ' · to ' .. mode_names[step.mode])
+local function earlier_step(line)
+  local number = ('%4d  '):format(line.step)
+  local lines = pane.lines((' '):rep(#number), pieces_of(line, 'LazuliPastRedex'))
+  lines[1].text = number .. lines[1].text:sub(#number + 1)
+  table.insert(lines[1].marks, { from = 0, to = #number, highlight = 'LineNr' })
+  return vim.list_extend(lines, pane.notice('      ↓ ' .. (line.next and line.next.text or '')))
+end
+
+---@param step lazuli.Step
+---@param notes string[] How it steps, where that is not as usual.
+---@return lazuli.Line[] lines
+---@return integer row The last of the present step.
+function M.lay_out(step, notes)
+  local lines = pane.notice(table.concat({ step.source, 'to ' .. mode_names[step.mode], unpack(notes) }, ' · '))
   ---@param indent string
   ---@param ... lazuli.Piece
   local function add(indent, ...)
@@ -109,14 +138,20 @@ function M.lay_out(step)
     end
   end
 
-  local term = step.term
+  if #step.trace > 1 then
+    add('', { '\nTrace', 'LazuliHeading' })
+  end
+  for index = 1, #step.trace - 1 do
+    vim.list_extend(lines, earlier_step(step.trace[index]))
+  end
   add('', { ('\nStep %d%s'):format(step.step, status_notes[step.status]), 'LazuliHeading' })
-  add('  ', { term.before }, { term.redex, 'LazuliRedex' }, { term.after .. '\n' })
-  labelled('Last  ', step.rule, 'LazuliProse')
+  vim.list_extend(lines, pane.lines('  ', pieces_of(step.trace[#step.trace], 'LazuliRedex')))
+  add('')
   labelled('Next  ', step.next, 'LazuliProse')
-  labelled('At    ', term.redex == '' and step.redex or nil, 'LazuliRedex')
+  labelled('At    ', step.term.redex == '' and step.redex or nil, 'LazuliRedex')
   labelled('', step.message, step.status == 'error' and 'DiagnosticError' or 'DiagnosticWarn')
 
+  local row = #lines
   if step.state then
     add('', { '\nState of ' .. step.machine, 'LazuliHeading' })
     add('  ', { step.state })
@@ -125,7 +160,7 @@ function M.lay_out(step)
       vim.list_extend(lines, stack_lines(stack, number))
     end
   end
-  return lines
+  return lines, row
 end
 
 return M

@@ -10,6 +10,7 @@ local server = require('lazuli.server')
 ---@field is_wide? boolean Whether it always opens below.
 ---@field keys table<string, { [1]: fun(), desc: string }>
 ---@field refresh fun(view: lazuli.TermView) Asks again, and draws.
+---@field on_blank? fun() What was drawn is no longer true, or is gone.
 
 ---@class lazuli.TermView
 ---@field is_closed boolean
@@ -154,11 +155,17 @@ end
 function View:release()
   self.is_closed, self.queue = true, {}
   vim.api.nvim_del_augroup_by_id(self.group)
+  if self.page.on_blank then
+    self.page.on_blank()
+  end
 end
 
 ---@private
 function View:forget()
   self.queue = {}
+  if self.page.on_blank then
+    self.page.on_blank()
+  end
   if self.buffer then
     self.row = self.row or vim.fn.line('.', vim.fn.bufwinid(self.buffer))
     self.row = self.row > 0 and self.row or nil

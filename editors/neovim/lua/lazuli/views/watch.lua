@@ -1,5 +1,6 @@
 --- The demand of the watched directive, in every visible file. Live values come with the hover.
 local changes = require('lazuli.views.changes')
+local ranges = require('lazuli.ranges')
 local server = require('lazuli.server')
 
 local M = {}
@@ -77,20 +78,9 @@ end
 ---@param demand lazuli.Demand
 ---@param encoding string
 local function draw(buffer, demand, encoding)
-  ---@param position lsp.Position
-  ---@return integer
-  local function column(position)
-    local line = vim.api.nvim_buf_get_lines(buffer, position.line, position.line + 1, false)[1] or ''
-    return vim.str_byteindex(line, encoding, position.character, false)
-  end
   vim.api.nvim_buf_clear_namespace(buffer, namespace, 0, -1)
   for _, range in ipairs(demand.unforced) do
-    vim.api.nvim_buf_set_extmark(buffer, namespace, range.start.line, column(range.start), {
-      end_row = range['end'].line,
-      end_col = column(range['end']),
-      hl_group = 'LazuliUnforced',
-      strict = false,
-    })
+    ranges.highlight(buffer, namespace, range, encoding, 'LazuliUnforced')
   end
   for _, definition in ipairs(demand.definitions) do
     local text = ('  %s, %s'):format(counted(definition.calls, 'call'), counted(definition.steps, 'step'))

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use lazuli_ide::{
-    Budget, Checking, Diagnostic, Directive, Exhausted, FileKind, Form, Outcome, Severity, Status,
-    Step, TextRange, TextSize, Typed,
+    Budget, Checking, Diagnostic, Directive, Exhausted, FileKind, Outcome, Severity, Status, Step,
+    Stepping, TextRange, TextSize, Typed,
 };
 use lazuli_lsp::labels::grouped;
 
@@ -15,7 +15,7 @@ use crate::exit::Stop;
 use crate::interrupt::pausable;
 use crate::limits::MemoryOption;
 use crate::project::{self, Project, Source};
-use crate::render;
+use crate::{render, terminal};
 
 /// An infinite list must not fill the terminal.
 const MOST_CHARACTERS: usize = 10_000;
@@ -214,7 +214,7 @@ impl<'a> Session<'a> {
 
     pub(super) fn step(&mut self, text: &str) -> Result<(), Stop> {
         self.define_it_for(text)?;
-        let budget = Budget { characters: Some(PAUSED_CHARACTERS), ..self.budget() };
+        let budget = Budget { width: step::width(), ..self.budget().cut_at(PAUSED_CHARACTERS) };
         let mut printed = Ok(());
         let mut visit = |step: Step| {
             printed = step::print_text(&step);
@@ -225,20 +225,15 @@ impl<'a> Session<'a> {
             if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let diagnostics = pausable(&self.project.analysis, |analysis| {
-            analysis.each_step(&self.scope, text, (Form::Normal, false), budget, &mut visit)
+            analysis.each_step(&self.scope, text, &Stepping::default(), budget, &mut visit)
         })?;
         self.report(&Source::new("<input>".to_owned(), PathBuf::new(), text.into()), &diagnostics)?;
         Ok(printed?)
     }
 
     fn budget(&self) -> Budget {
-        let limits = self.memory.limits(u64::MAX);
-        Budget {
-            limits,
-            characters: Some(MOST_CHARACTERS),
-            implicits: false,
-            machine: Default::default(),
-        }
+        let budget = Budget::new(self.memory.limits(u64::MAX)).cut_at(MOST_CHARACTERS);
+        Budget { paused_characters: Some(PAUSED_CHARACTERS), width: terminal::width(), ..budget }
     }
 
     /// Returns whether any is an error.
@@ -265,7 +260,8 @@ impl<'a> Session<'a> {
                     }
                     _ => format!("stopped after {steps} steps, at"),
                 })?;
-                writeln!(io::stdout(), "{}", lazuli_ide::cut(&outcome.value, PAUSED_CHARACTERS))?;
+                writeln!(io::stdout(), "{}", outcome.value)?;
+                outcome.diagnosis.iter().try_for_each(|it| render::print_note(it))?;
             }
         }
         Ok(())
