@@ -136,7 +136,7 @@ export const steps: Record<string, (editor: Editor) => Promise<void>> = {
   },
 
   "a program's text stays text": async (editor) => {
-    await editor.show(`text = ${hostileString}\n#eval text`);
+    await editor.show(`text = id ${hostileString}\n#eval text`);
     await sees(editor.code, /#eval text += "<script>x<\/script> `a`/);
     await editor.moveTo("text");
     await sees(editor.hover, hostileString);

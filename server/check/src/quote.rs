@@ -118,7 +118,9 @@ impl Checker<'_> {
             Purpose::Display { nodes, simplify } => {
                 *nodes -= 1;
                 let value = self.machine.resolve(value)?;
-                if *simplify { self.simplified(value, how.outer + inner)? } else { value }
+                let value =
+                    if *simplify { self.simplified(value, how.outer + inner)? } else { value };
+                self.machine.with_operands_as_written(value)
             }
             _ => self.machine.evaluate(value)?,
         };

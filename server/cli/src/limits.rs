@@ -73,7 +73,11 @@ impl LimitOptions {
             }
             Exhausted::Interrupted => "it was interrupted".into(),
         };
-        format!("paused after {} steps; {advice}", grouped(steps))
+        format!(
+            "paused after {} step{}; {advice}",
+            grouped(steps),
+            if steps == 1 { "" } else { "s" }
+        )
     }
 }
 

@@ -40,10 +40,10 @@ pub(crate) const SMALLEST_ALLOWANCE: usize = 4096;
 
 /// A large vector grows by far more than usual. Untouched pages cost nothing, and moving it would
 /// touch them all again.
-pub(crate) fn make_room(words: &mut Vec<Value>, length: usize) {
+pub(crate) fn make_room<T>(words: &mut Vec<T>, length: usize) {
     if length > words.capacity() && length > 1 << 17 {
         // If so much is refused, it grows in the usual way.
-        let _ = words.try_reserve_exact((16 * length).min(length + (1 << 27)) - words.len());
+        let _ = words.try_reserve_exact((16 * length).min(length + (1 << 29)) - words.len());
     }
 }
 

@@ -122,7 +122,7 @@ impl Machine<'_> {
                 match tag {
                     Tag::NAMED => NeutralHead::Leaf(program.atoms[info].clone()),
                     Tag::STUCK_PRIM => {
-                        arguments.insert_many(0, explicit(parts));
+                        arguments.insert_many(0, explicit(self.stuck_operands(head)));
                         NeutralHead::Leaf(program.prim_calls[info].term.clone())
                     }
                     Tag::STUCK_MATCH => {
@@ -150,6 +150,22 @@ impl Machine<'_> {
             value = self.parts(value)[0];
         }
         matches!(self.heap.tag(value), Some(Tag::STUCK_MATCH | Tag::STUCK_PRIM | Tag::FOLDED))
+    }
+
+    /// For showing: a stuck primitive with `length xs` as its operand, and not what that unfolds to.
+    pub fn with_operands_as_written(&mut self, value: Value) -> Value {
+        let Some(blocker) =
+            self.blocker(value).filter(|_| self.heap.tag(value) == Some(Tag::STUCK_PRIM))
+        else {
+            return value;
+        };
+        let written = self.parts(value)[self.stuck_operands(value).len()..].to_vec();
+        let call = self.heap.header(value).info();
+        if written.is_empty() {
+            value
+        } else {
+            self.neutral(Tag::STUCK_PRIM, call, blocker, &written, &[])
+        }
     }
 
     /// The hole or error term that blocks a value.

@@ -64,6 +64,9 @@ impl Blocker {
 /// Where the fields of a neutral object begin, after its blocker and its unfolding.
 pub(crate) const PARTS: usize = 2;
 
+/// Up to so many unfoldings, an operand stays as it was written.
+const LONGEST_CHAIN_KEPT: u64 = 4;
+
 impl Machine<'_> {
     /// `None` if the evaluated `value` is not neutral.
     #[inline]
@@ -93,6 +96,12 @@ impl Machine<'_> {
 
     pub(crate) fn parts(&self, neutral: Value) -> &[Value] {
         &self.heap.fields(neutral)[PARTS..]
+    }
+
+    /// Those of a stuck primitive, as far as they are unfolded.
+    pub(crate) fn stuck_operands(&self, stuck: Value) -> &[Value] {
+        let call = &self.program.prim_calls[self.heap.header(stuck).info() as usize];
+        &self.parts(stuck)[..call.operands.count as usize]
     }
 
     #[inline]
@@ -137,7 +146,7 @@ impl Machine<'_> {
                 Tag::STUCK_PRIM => {
                     let leaf = self.program.prim_calls[header.info() as usize].term.clone();
                     let function = self.leaf_value(&leaf);
-                    self.call(function, &parts, 0)
+                    self.call(function, &parts[..self.stuck_operands(neutral).len()], 0)
                 }
                 _ => self.call(parts[1], &parts[2..], 0),
             };
@@ -198,14 +207,15 @@ impl Machine<'_> {
         site: u32,
         size: Slot,
     ) -> Result<Value, Control> {
-        let mut value = self.heap.follow(self.read(operand));
+        let (mut value, first_step) = (self.heap.follow(self.read(operand)), self.steps);
         // `a = a` unfolds to itself, so following unfoldings must use up steps.
         while self.can_unfold(value) && self.steps < self.next_poll {
             let Some(unfolding) = self.known_unfolding(value) else { break };
             (value, self.steps) = (unfolding, self.steps + 1);
         }
         // With the slot overwritten, a long chain of unfoldings is walked only once.
-        if let Some(slot) = operand.as_slot().filter(|_| self.is_glued) {
+        let is_long = self.steps - first_step > LONGEST_CHAIN_KEPT || self.steps >= self.next_poll;
+        if let Some(slot) = operand.as_slot().filter(|_| self.is_glued && is_long) {
             self.stack[self.base + slot as usize] = value;
         }
         if self.heap.is_evaluated(value) && !self.can_unfold(value) {

@@ -142,7 +142,7 @@ impl Machine<'_> {
 
         let unit = self.heap.header(code).info();
         let wanted = self.program.entries[unit as usize].arity as usize - held;
-        if self.is_stepping() && count >= wanted && self.stops_entering(code) {
+        if self.is_stepping() && count >= wanted && self.stops_entering(function) {
             return Err(Halt::OutOfSteps);
         }
         self.betas += count.min(wanted) as u64;

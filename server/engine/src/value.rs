@@ -117,7 +117,7 @@ impl Tag {
     pub(crate) const STUCK_CALL: Self = Self(15);
     /// Cases: scrutinee, captures.
     pub(crate) const STUCK_MATCH: Self = Self(16);
-    /// Primitive: operands.
+    /// Primitive: operands, and for the checker perhaps the same before they were unfolded.
     pub(crate) const STUCK_PRIM: Self = Self(17);
     /// A recursive call that stays folded: the match it got stuck on if any, function, arguments.
     pub(crate) const FOLDED: Self = Self(18);

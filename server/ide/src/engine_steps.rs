@@ -7,7 +7,7 @@ use lazuli_term::print::{Options, print, print_highlighted};
 use lazuli_term::{Name, Term};
 
 use crate::answers::{Budget, Status};
-use crate::evaluate::status_of;
+use crate::evaluate::{diagnosis, status_of};
 use crate::queries::{Item, Program, qualified};
 use crate::rules::Rule;
 use crate::site::Site;
@@ -97,10 +97,16 @@ impl Walk<'_> {
         let mut functions: Vec<Name> = Vec::new();
         for wanted in first.saturating_sub(1) / NAMING_PERIOD * NAMING_PERIOD.. {
             let status = status_of(evaluation.run_until(Until::Step(wanted), self.budget.limits));
+            // The step that it has stopped before would be announced, and then not be made.
+            let next = evaluation
+                .next_redex()
+                .filter(|_| evaluation.stats().steps < self.budget.limits.steps);
+            let next = next.map(|it| Rule::of(db, own, it));
             let (state, status, message) = match status {
                 Ok(status) => {
                     let state = evaluation.read_step(self.budget.most_nodes());
-                    (state, evaluation.next_redex().is_none().then_some(status), None)
+                    let recursion = next.is_none().then(|| evaluation.deep_recursion()).flatten();
+                    (state, next.is_none().then_some(status), recursion.as_ref().map(diagnosis))
                 }
                 // A machine that has failed has no state, so the one before stands for it.
                 Err(message) => (
@@ -121,7 +127,7 @@ impl Walk<'_> {
                     status,
                     message,
                     rule: made.map(|it| Rule::of(db, own, it)),
-                    next: evaluation.next_redex().map(|it| Rule::of(db, own, it)),
+                    next,
                     redex: redex.map(|it| print(&qualified(db, self.place, &it), &[], options)),
                     stacks: typing.map(|it| it.stacks(&state.public(false))).unwrap_or_default(),
                     ..self.showing(&state, previous.as_ref(), &functions)

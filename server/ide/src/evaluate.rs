@@ -202,7 +202,9 @@ fn drive(driver: &Driver, start: Start<'_>, settings: Settings, budget: Budget) 
     driver.drive(start, settings, budget.limits, &most_nodes)
 }
 
-fn diagnosis(DeepRecursion { function, depth, is_in_prelude }: &DeepRecursion) -> String {
+pub(crate) fn diagnosis(
+    DeepRecursion { function, depth, is_in_prelude }: &DeepRecursion,
+) -> String {
     let cause =
         if *is_in_prelude { "what it is given may be endless" } else { "it may lack a base case" };
     format!("`{function}` is {} calls deep: {cause}", crate::grouped(*depth))

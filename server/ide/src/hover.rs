@@ -346,7 +346,6 @@ mod tests {
                 [5, 6] !! 1 : Int
                   Value 6
                 The element at an index from 0. It fails if there is none.
-                xs !! n = index xs n
             "#]],
         );
         check(

@@ -21,6 +21,29 @@ const MOST_FAILED_GUARDS: usize = 3;
 const MOST_CLAUSE_LINES: usize = 8;
 const MOST_TYPE_LINES: usize = 24;
 
+/// Clauses of the prelude's functions that terms show as notation, and the same in that notation.
+const IN_NOTATION: [(&str, &str); 19] = [
+    ("natAdd zero m", "0 + m"),
+    ("natAdd (suc n) m", "suc n + m"),
+    ("natAdd n m", "n + m"),
+    ("natSubtract n zero", "n - 0"),
+    ("natSubtract zero (suc _)", "0 - suc _"),
+    ("natSubtract (suc n) (suc m)", "suc n - suc m"),
+    ("natSubtract n m", "n - m"),
+    ("natMultiply zero _", "0 * _"),
+    ("natMultiply (suc n) m", "suc n * m"),
+    ("natAdd m (natMultiply n m)", "m + n * m"),
+    ("natPower _ zero", "_ ^ 0"),
+    ("natPower n (suc m)", "n ^ suc m"),
+    ("natMultiply n (natPower n m)", "n * n ^ m"),
+    ("natDivide n m", "n / m"),
+    ("natRemainder n m", "n % m"),
+    ("enumFromThenTo first second final", "[first, second .. final]"),
+    ("enumFromThen first second", "[first, second ..]"),
+    ("enumFromTo first final", "[first .. final]"),
+    ("enumFrom first", "[first ..]"),
+];
+
 /// A clause with what it belongs to.
 #[derive(Clone, Copy)]
 struct Placed<'db> {
@@ -99,6 +122,9 @@ pub(crate) fn equation(
         failed.map(|it| format!("{} is false", site.one_line(NodeId(it.node)))).collect();
     if !failed.is_empty() {
         text += &format!("  -- {}", failed.join(", "));
+    }
+    if site.global().module == ModuleId::PRELUDE {
+        text = IN_NOTATION.iter().fold(text, |text, (call, notation)| text.replace(call, notation));
     }
     let start = guard.filter(|it| **it != guards[0]).map_or(placed.clause.node, |it| it.test);
     let range = site.range(start).cover(site.with_brackets(value));

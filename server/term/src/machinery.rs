@@ -5,7 +5,7 @@ use crate::{ConstructorInfo, Global, ModuleId, builtin};
 
 /// Beside these, every internal name. A test lists any other definition that uses one.
 const MACHINERY: &str = "\
-    deepSeq failAt comprehend bindList mergeBy sortBy sort sortOn decideInt decideString reverseCons \
+    deepSeq failAt index !! comprehend bindList mergeBy sortBy sort sortOn decideInt decideString reverseCons \
     show join unwords unlines substring reverseString replace padLeft padRight \
     pack unpack arrayFromList tabulate arrayToList \
     mapSize mapLookup mapMember mapInsert mapInsertWith mapDelete mapFromList mapFold mapToList \

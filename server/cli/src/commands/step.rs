@@ -99,10 +99,17 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
 
 /// For people to read.
 pub(crate) fn print_text(step: &Step) -> io::Result<()> {
-    if step.status == Some(Status::Error) {
-        let message = step.message.as_deref().unwrap_or_default();
-        return writeln!(anstream::stderr(), "{}", render::error(message));
+    if step.status != Some(Status::Error) {
+        return print_state(step);
     }
+    // Any later failure has the term of the step before, which is printed already.
+    if step.number == 0 && !step.line.text.is_empty() {
+        print_state(step)?;
+    }
+    writeln!(anstream::stderr(), "{}", render::error(step.message.as_deref().unwrap_or_default()))
+}
+
+fn print_state(step: &Step) -> io::Result<()> {
     let mut out = anstream::stdout();
     let line = if out.current_choice() == anstream::ColorChoice::Never {
         match step.line.around_redex() {
@@ -148,6 +155,7 @@ fn print(step: &Step, arguments: &Arguments) -> io::Result<Exit> {
     }
     if let Some(Status::Paused(cause)) = step.status {
         render::print_note(&arguments.limits.advice(cause, step.number))?;
+        step.message.iter().try_for_each(|it| render::print_note(it))?;
     }
     Ok(Exit::failed_if(step.status != Some(Status::Value)))
 }

@@ -10,11 +10,21 @@ use crate::link::lambda_arity;
 
 impl Compiler<'_, '_> {
     /// Winding has paired λs with their arguments already, and a stepper must show that as a step.
-    fn before_betas(&mut self, stack: &Stack, start: u32, destination: Destination) {
-        let reached = stack.context[start as usize..].iter().take_while(|it| !it.is_open());
-        let paired = reached
-            .filter(|it| matches!(it.rhs, Rhs::Paired(_)) && it.plicity == Plicity::Explicit);
-        let names: Vec<_> = paired.map(|it| it.name.clone()).collect();
+    /// Gives the binder at which the next such step begins.
+    fn before_betas(&mut self, stack: &Stack, start: u32, destination: Destination) -> u32 {
+        let size = stack.context.len() as u32;
+        let open = (start..size).find(|it| stack.context[*it as usize].is_open()).unwrap_or(size);
+        let is_paired = |place: &u32| matches!(stack.context[*place as usize].rhs, Rhs::Paired(_));
+        let first = (start..open).find(is_paired).unwrap_or(open);
+        // What follows is a term by itself only if it takes no argument from further out.
+        let is_inner_call = |place: &u32| {
+            let rest = stack.context[*place as usize..].iter().filter_map(|it| it.rhs.value());
+            rest.chain(stack.pending.iter().map(|it| &it.argument)).all(|it| it.end >= *place)
+        };
+        let end = (first + 1..open).filter(is_paired).find(is_inner_call).unwrap_or(open);
+        let paired = (first..end).filter(is_paired).map(|it| &stack.context[it as usize]);
+        let names: Vec<_> =
+            paired.filter(|it| it.plicity == Plicity::Explicit).map(|it| it.name.clone()).collect();
         if !names.iter().all(|it| it.ends_with(OPERAND_MARK)) {
             let uses = &lazuli_term::wind(&stack.unwind_needed(start)).uses;
             let captures = self.captures(uses, self.locals.len());
@@ -22,18 +32,20 @@ impl Compiler<'_, '_> {
             let site = self.layer(destination, head, Vec::new());
             self.observe(Observation::Beta { site, free: self.free, names });
         }
+        end
     }
 
     /// Compiles a stack from binder `start` on. All the locals are in its scope.
     pub(super) fn stack(&mut self, stack: &Stack, start: u32, destination: Destination) {
         let outer = self.locals.len();
         let scope = Scope(outer as isize - start as isize);
-        if self.machine.is_stepping() {
-            self.before_betas(stack, start, destination);
-        }
+        let mut next_step = self.machine.is_stepping().then_some(start);
         let strict = self.strict_binders(stack, start);
         let (mut place, mut evaluated) = (start, Vec::new());
         while let Some(binding) = stack.context.get(place as usize) {
+            if next_step == Some(place) {
+                next_step = Some(self.before_betas(stack, place, destination));
+            }
             match &binding.rhs {
                 Rhs::Open(_) => {
                     let function = self.abstraction(stack, place, scope, None);

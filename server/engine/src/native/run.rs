@@ -3,6 +3,7 @@
 use dynasmrt::ExecutableBuffer;
 
 use crate::execute::{Exit, Start};
+use crate::heap::make_room;
 use crate::machine::{Continuation, Control, Machine};
 use crate::value::Value;
 
@@ -72,6 +73,7 @@ pub(super) fn run(machine: &mut Machine<'_>, mut start: Start) -> Exit {
     let (_, code) = machine.native.code.as_ref().expect("the program is translated");
     loop {
         let (heap, waiting) = (&mut machine.heap, &mut machine.continuations);
+        make_room(waiting, waiting.len() + 4 * UNCHECKED_PUSHES);
         waiting.reserve(4 * UNCHECKED_PUSHES);
         heap.remembered.reserve(1);
         let unit = |closure| &code.units[heap.header(closure).info() as usize];

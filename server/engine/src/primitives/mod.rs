@@ -60,18 +60,34 @@ impl Machine<'_> {
         }
         let blockers = operands.iter().filter_map(|operand| self.blocker(*operand));
         let blocker = blockers.min_by_key(|blocker| blocker.rank());
+        if let Some(blocker) = blocker {
+            let places = self.program.prim_calls[id as usize].operands.range();
+            let as_written = |(place, operand): (usize, &Value)| match self.blocker(*operand) {
+                Some(_) => self.heap.follow(self.read(self.program.operands[place])),
+                None => *operand,
+            };
+            let written: SmallVec<[Value; 3]> = places.zip(&operands).map(as_written).collect();
+            let written = if written == operands { &[] } else { &written[..] };
+            self.wait(pc + 1, outer, to);
+            return Ok(Control::Return(self.neutral(
+                Tag::STUCK_PRIM,
+                id,
+                blocker,
+                &operands,
+                written,
+            )));
+        }
         // A stepper takes the work on all the fields as one step, made when it is done.
-        let is_whole =
-            self.is_stepping() && blocker.is_none() && self.is_structural(prim, &operands);
+        let is_whole = self.is_stepping() && self.is_structural(prim, &operands);
+        // A failure that stays in the term is no step.
+        let stays =
+            self.is_stepping() && self.defers_failures && self.compute(prim, &operands).is_err();
         let redex = |_: &Self| Some(Redex::Primitive(prim));
-        if blocker.is_none() && !is_whole && self.stops_in_frame(redex, retry, site, free) {
+        if !is_whole && !stays && self.stops_in_frame(redex, retry, site, free) {
             return Ok(Control::Return(operands[0]));
         }
         let base = self.base;
         self.wait(pc + 1, outer, to);
-        if let Some(blocker) = blocker {
-            return Ok(self.stuck_primitive(id, blocker, &operands));
-        }
         if is_whole && !self.is_covered() {
             let function = self.leaf_value(&self.program.prim_calls[id as usize].term.clone());
             self.cover_call(self.heap.header(function).info(), &operands);

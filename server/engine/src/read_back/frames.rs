@@ -89,6 +89,11 @@ impl Reader<'_, '_> {
         if !(is_redex && self.reading.focuses && self.machine.watch.stepping.next.is_some()) {
             return node;
         }
+        if let Node::Template { term, edges } = &node
+            && edges.is_empty()
+        {
+            return leaf(term.clone().focused());
+        }
         let edges = [edge(0, self.add(node))].into_iter().collect();
         Node::Template { term: Term::var(0).focused(), edges }
     }

@@ -68,6 +68,10 @@ impl Reader<'_, '_> {
             Tag::OPENED if heap.tag(fields[0]) == Some(Tag::STUCK_MATCH) => {
                 self.opened_match(fields)
             }
+            Tag::OPENED if self.is_about_to_open(fields) => {
+                let function = self.call(&fields[..1], |_| Plicity::Explicit);
+                self.focused_if(true, function)
+            }
             Tag::OPENED => {
                 let (binder, body) = self.opened_function(fields);
                 let term = Term::lambda(binder, Term::var(1));
@@ -90,7 +94,7 @@ impl Reader<'_, '_> {
             Tag::NAMED => leaf(program.atoms[header.info() as usize].clone()),
             Tag::STUCK_CALL => self.call(machine.parts(value), masked),
             Tag::STUCK_PRIM => {
-                let operands = self.values(machine.parts(value), |_| Plicity::Explicit);
+                let operands = self.values(machine.stuck_operands(value), |_| Plicity::Explicit);
                 self.application(
                     Some(program.prim_calls[header.info() as usize].term.clone()),
                     &operands,
@@ -164,6 +168,25 @@ impl Reader<'_, '_> {
             term: Term::pi(binder.name, binder.plicity, Term::var(index), body),
             edges,
         }
+    }
+
+    /// Whether a stepper has stopped before the call that gives this opened function its body. Then
+    /// `λ x. f x` would be a term that nobody wrote.
+    fn is_about_to_open(&self, opened: &[Value]) -> bool {
+        let (heap, stepping) = (&self.machine.heap, &self.machine.watch.stepping);
+        let call = |it: Value| heap.as_function(it).map(|(code, held)| (code, held.len()));
+        let mut opened = opened;
+        while stepping.is_opening && stepping.next.is_some() {
+            let inner = match heap.tag(opened[2]) {
+                Some(Tag::OPENED) => heap.fields(opened[2]),
+                tag => return tag == Some(Tag::BLACKHOLE),
+            };
+            if call(inner[0]) != call(opened[0]).map(|(code, held)| (code, held + 1)) {
+                break;
+            }
+            opened = inner;
+        }
+        false
     }
 
     /// The binder of an opened function, and the edge from variable 0 to its body.

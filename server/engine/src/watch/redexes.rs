@@ -95,12 +95,16 @@ impl Machine<'_> {
         }
     }
 
-    /// Entering a thunk, or a function with all its arguments. `is_opening` if those are fresh.
-    pub(super) fn entry(&self, closure: Value, is_opening: bool) -> Option<Redex> {
+    /// Entering a thunk, or a function with the rest of its arguments. `is_opening` if those are fresh.
+    pub(super) fn entry(&self, entered: Value, is_opening: bool) -> Option<Redex> {
+        let (closure, held) = self.heap.as_function(entered).unwrap_or((entered, &[]));
         let arity = self.program.entries[self.heap.header(closure).info() as usize].arity as usize;
         let unit = self.unit_of(closure);
-        let parameters =
-            (0..arity).map(|it| unit.parameter(it)).filter(|it| it.plicity == Plicity::Explicit);
+        // A λ is shown with the arguments that it holds in their places.
+        let first = if unit.name.is_some() { 0 } else { held.len() };
+        let parameters = (first..arity)
+            .map(|it| unit.parameter(it))
+            .filter(|it| it.plicity == Plicity::Explicit);
         let parameters = parameters.map(|it| &it.name);
         let function = self.shown_name(unit);
         let is_silent = match (&unit.label, unit.global()) {

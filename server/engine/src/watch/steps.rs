@@ -132,8 +132,9 @@ impl Machine<'_> {
     }
 
     /// Before a thunk or a function with all its arguments is entered.
-    pub(crate) fn stops_entering(&mut self, closure: Value) -> bool {
+    pub(crate) fn stops_entering(&mut self, entered: Value) -> bool {
         self.notice_returns();
+        let closure = self.heap.as_function(entered).map_or(entered, |it| it.0);
         let is_function = self.program.entries[self.heap.header(closure).info() as usize].arity > 0;
         if self.is_covered() {
             let is_wanted = self.watch.stepping.is_wanted(self.shown_name(self.unit_of(closure)));
@@ -141,7 +142,7 @@ impl Machine<'_> {
             return false;
         }
         let is_opening = is_function && std::mem::take(&mut self.watch.stepping.is_opening);
-        let Some(redex) = self.entry(closure, is_opening) else {
+        let Some(redex) = self.entry(entered, is_opening) else {
             self.watch.stepping.follows_bind &= !is_function;
             return false;
         };

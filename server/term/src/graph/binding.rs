@@ -50,7 +50,9 @@ pub(super) fn of_work(graph: &Graph, walk: &Walk<'_>, root: NodeId) -> Vec<bool>
     graph.partial_calls.iter().for_each(|node| weights[node.index()] = Weight::Value);
     let (mut is_bound, postorder) = break_cycles(graph, walk, &weights, root);
 
-    graph.definitions.iter().for_each(|node| is_bound[node.index()] = true);
+    // A function holds all of its `letrec`, though the term may not come to the other members.
+    let definitions: rustc_hash::FxHashSet<&NodeId> = graph.definitions.iter().collect();
+    postorder.iter().for_each(|node| is_bound[node.index()] |= definitions.contains(node));
 
     let mut sizes = vec![1_u32; graph.nodes.len()];
     for node in &postorder {
@@ -119,7 +121,7 @@ fn own_size(node: &Node) -> u32 {
 
 fn weight_when_shown(node: &Node) -> Weight {
     let Node::Template { term, .. } = node else { return Weight::Atom };
-    let (head, arguments) = term.spine();
+    let (head, arguments) = term.highlighted().map_or(term, |it| it.1).spine();
     let is_bare_name = matches!(head.kind(), Kind::Global(_))
         && arguments.iter().all(|it| it.1 == Plicity::Implicit);
     match weight(node) {

@@ -74,8 +74,22 @@ impl<'a> Names<'a> {
             let name = &mut wanted[edge.target.index()];
             *name = name.or(edge.name.as_ref().filter(|name| *name != "_"));
         }
-        let fixed = graph.fixed_names.iter().map(|(node, name)| (*node, name)).collect();
-        let taken = graph.fixed_names.iter().map(|it| it.1.clone()).collect();
+        // A binder must not hide a global that is in the term.
+        let mut taken = FxHashSet::default();
+        for node in &walk.postorder {
+            if let Node::Template { term, .. } = &graph.nodes[node.index()] {
+                term.any(|kind| {
+                    taken.extend(if let Kind::Global(it) = kind {
+                        Some(it.name.clone())
+                    } else {
+                        None
+                    });
+                    false
+                });
+            }
+        }
+        let fixed = graph.fixed_names.iter().filter(|it| taken.insert(it.1.clone()));
+        let fixed = fixed.map(|(node, name)| (*node, name)).collect();
         Self { wanted, fixed, taken, next_suffix: FxHashMap::default() }
     }
 

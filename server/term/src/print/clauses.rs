@@ -1,6 +1,7 @@
 //! Matches and local functions with the patterns and guards that the programmer wrote.
 
 use super::layout::Printer;
+use super::notation::Usage;
 use super::notation::level_of_constructed;
 use super::precedence::Level;
 use super::{BinderId, Token};
@@ -102,11 +103,21 @@ impl<'a> Printer<'a> {
             Pattern::Data(constructor) => {
                 let implicits = self.options.implicits;
                 self.form(level_of_constructed(constructor, implicits), level, |this, _| {
-                    this.constructed(constructor, implicits, |this, place, level| {
-                        let (number, both) = (test.first + place, (clause, variables));
-                        let variable = Some(variables.parameters + number);
-                        this.written_pattern(both, Some(Subject::Field(number)), variable, level);
-                    });
+                    this.constructed(
+                        constructor,
+                        Usage::Pattern,
+                        implicits,
+                        |this, place, level| {
+                            let (number, both) = (test.first + place, (clause, variables));
+                            let variable = Some(variables.parameters + number);
+                            this.written_pattern(
+                                both,
+                                Some(Subject::Field(number)),
+                                variable,
+                                level,
+                            );
+                        },
+                    );
                 });
             }
             Pattern::Literal(literal) => self.literal(literal, level),

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 
 use super::highlights::Places;
 use super::lines;
+use super::notation::Usage;
 use super::operators::lazy_operator;
 use super::precedence::Level;
 use super::{BinderId, Layout, Options, Token, literal, prefix_name};
@@ -27,6 +28,7 @@ pub(super) enum Task<'a> {
 pub(super) struct Printer<'a> {
     pub(super) options: Options,
     binders: Vec<&'a str>,
+    passed_by_name: Vec<BinderId>,
     scope: Vec<BinderId>,
     /// What the current node consists of, in reading order.
     plan: Vec<Task<'a>>,
@@ -40,14 +42,22 @@ pub(super) fn lay_out<'a>(
     options: Options,
     places: &'a Places,
 ) -> Layout<'a> {
-    let (binders, plan) = Default::default();
-    let mut printer =
-        Printer { options, binders, scope: Vec::new(), plan, shared_left: MOST_SHARED, places };
+    let (binders, passed_by_name, plan) = Default::default();
+    let mut printer = Printer {
+        options,
+        binders,
+        passed_by_name,
+        scope: Vec::new(),
+        plan,
+        shared_left: MOST_SHARED,
+        places,
+    };
     // Those further out are never mentioned, and there may be thousands.
     for name in &scope[scope.len().saturating_sub(term.loose() as usize)..] {
         let binder = printer.binder(name);
         printer.open(binder);
     }
+    let outer = printer.binders.len();
     printer.term(term, Level::Match);
 
     let (mut tokens, mut tasks, mut length) = (Vec::new(), Vec::new(), 0);
@@ -68,7 +78,7 @@ pub(super) fn lay_out<'a>(
             }
         }
     }
-    Layout { tokens, binders: printer.binders }
+    Layout { tokens, binders: printer.binders, outer, passed_by_name: printer.passed_by_name }
 }
 
 impl<'a> Printer<'a> {
@@ -266,6 +276,9 @@ impl<'a> Printer<'a> {
             (Plicity::Explicit, Some(_)) => ("(", ")"),
             (Plicity::Explicit, None) => ("", ""),
         };
+        if plicity == Plicity::Implicit {
+            self.passed_by_name.extend(ids);
+        }
         for (place, id) in ids.iter().enumerate() {
             self.text(if place == 0 { open } else { " " });
             self.emit(Token::Declare(*id));
@@ -445,9 +458,14 @@ impl<'a> Printer<'a> {
             Pattern::Literal(literal) => return self.literal(literal, Level::Match),
             Pattern::Data(constructor) => constructor,
         };
-        self.constructed(constructor, self.shows_implicit_fields(arm), |this, place, _| {
-            this.emit(Token::Declare(ids[place]));
-        });
+        self.constructed(
+            constructor,
+            Usage::Pattern,
+            self.shows_implicit_fields(arm),
+            |this, place, _| {
+                this.emit(Token::Declare(ids[place]));
+            },
+        );
     }
 
     pub(super) fn shows_implicit_fields(&self, arm: &Arm<Term>) -> bool {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::layout::Printer;
+use super::notation::Usage;
 use super::notation::{Arguments, chain, level_of_constructed};
 use super::precedence::{CONS, Level};
 use super::{BinderId, Token};
@@ -204,9 +205,14 @@ impl<'a> Printer<'a> {
             Pattern::Data(constructor) => {
                 let implicits = self.shows_implicit_fields(arm);
                 self.form(level_of_constructed(constructor, implicits), level, |this, _| {
-                    this.constructed(constructor, implicits, |this, place, level| {
-                        this.unpacked(unpacking, first + place, level);
-                    });
+                    this.constructed(
+                        constructor,
+                        Usage::Pattern,
+                        implicits,
+                        |this, place, level| {
+                            this.unpacked(unpacking, first + place, level);
+                        },
+                    );
                 });
             }
             Pattern::Literal(literal) => self.literal(literal, level),

@@ -133,4 +133,8 @@ struct Layout<'a> {
     tokens: Vec<Token<'a>>,
     /// The name that the programmer gave each binder.
     binders: Vec<&'a str>,
+    /// How many of them are the scope's.
+    outer: usize,
+    /// The implicit ones, in order. `{A = …}` needs their names, so others make way for them.
+    passed_by_name: Vec<BinderId>,
 }

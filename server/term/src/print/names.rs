@@ -57,7 +57,9 @@ struct Namer<'a> {
     layout: &'a Layout<'a>,
     references: Vec<Vec<usize>>,
     constants: FxHashMap<&'a str, Vec<usize>>,
+    scope_starts: Vec<usize>,
     scope_ends: Vec<usize>,
+    implicits: FxHashMap<&'a str, Vec<BinderId>>,
     /// The binders in scope that have each name, innermost last.
     visible: FxHashMap<Cow<'a, str>, Vec<BinderId>>,
     /// Where the search for a free suffix stopped, so that thousands of `x` take linear time.
@@ -70,18 +72,34 @@ impl<'a> Namer<'a> {
         let mut references = vec![Vec::new(); count];
         let mut constants = FxHashMap::<_, Vec<_>>::default();
         let mut scope_ends = vec![layout.tokens.len(); count];
-        let mut open = Vec::new();
+        let (mut open, mut scope_starts) = (Vec::new(), scope_ends.clone());
         for (place, token) in layout.tokens.iter().enumerate() {
             match token {
                 Token::Refer(binder) | Token::Use(binder) => references[binder.0].push(place),
                 Token::Constant(name) => constants.entry(*name).or_default().push(place),
-                Token::Open(binder) => open.push(binder.0),
+                Token::Open(binder) => {
+                    open.push(binder.0);
+                    scope_starts[binder.0] = place;
+                }
                 Token::Close => open.pop().into_iter().for_each(|it| scope_ends[it] = place),
                 _ => {}
             }
         }
         let (visible, next_suffix) = Default::default();
-        Self { layout, references, constants, scope_ends, visible, next_suffix }
+        let mut implicits = FxHashMap::<_, Vec<_>>::default();
+        for binder in &layout.passed_by_name {
+            implicits.entry(layout.binders[binder.0]).or_default().push(*binder);
+        }
+        Self {
+            layout,
+            references,
+            constants,
+            scope_starts,
+            implicits,
+            scope_ends,
+            visible,
+            next_suffix,
+        }
     }
 
     fn name_all(mut self) -> Vec<Cow<'a, str>> {
@@ -111,7 +129,7 @@ impl<'a> Namer<'a> {
             name => name,
         };
         let end = self.scope_ends[binder.0];
-        if !self.captures(wanted, start, end) {
+        if !self.captures(wanted, start, end) && !self.is_in_the_way(binder, wanted) {
             return wanted.into();
         }
         const RETRIED: u32 = 8;
@@ -126,14 +144,35 @@ impl<'a> Namer<'a> {
         name.into()
     }
 
-    fn captures(&self, name: &str, start: usize, end: usize) -> bool {
-        let within = |places: &Vec<usize>| {
-            places.get(places.partition_point(|&it| it < start)).is_some_and(|&it| it < end)
+    /// Whether an implicit binder further in would have to give up its name for this one's sake.
+    fn is_in_the_way(&self, binder: BinderId, name: &str) -> bool {
+        const MOST_LOOKED_AT: usize = 100;
+        let Some(implicits) = self.implicits.get(name).filter(|_| binder.0 >= self.layout.outer)
+        else {
+            return false;
         };
+        let later = &implicits[implicits.partition_point(|it| it.0 < binder.0)..];
+        later.first() != Some(&binder)
+            && later.iter().take(MOST_LOOKED_AT).any(|it| {
+                is_within(
+                    &self.references[binder.0],
+                    self.scope_starts[it.0],
+                    self.scope_ends[it.0],
+                )
+            })
+    }
+
+    fn captures(&self, name: &str, start: usize, end: usize) -> bool {
+        let within = |places: &Vec<usize>| is_within(places, start, end);
         let shadowed = self.visible.get(name).and_then(|binders| binders.last());
         shadowed.is_some_and(|binder| within(&self.references[binder.0]))
             || self.constants.get(name).is_some_and(within)
     }
+}
+
+/// Whether one of the ascending `places` is from `start` up to `end`.
+fn is_within(places: &[usize], start: usize, end: usize) -> bool {
+    places.get(places.partition_point(|&it| it < start)).is_some_and(|&it| it < end)
 }
 
 /// An operator can end only in lowered digits.

@@ -27,6 +27,12 @@ pub(crate) fn has_notation(global: &Global) -> bool {
         || machinery::is_bind(global)
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Usage {
+    Term,
+    Pattern,
+}
+
 impl<'a> Printer<'a> {
     /// As [`Term::spine`], but a function that is highlighted stays whole.
     fn spine(&self, term: &'a Term) -> (&'a Term, SmallVec<[(&'a Term, Plicity); 4]>) {
@@ -184,7 +190,7 @@ impl<'a> Printer<'a> {
         }
         let implicits = self.options.implicits;
         self.form(level_of_constructed(constructor, implicits), level, |this, _| {
-            this.constructed(constructor, implicits, |this, place, level| {
+            this.constructed(constructor, Usage::Term, implicits, |this, place, level| {
                 this.term(fields[place].0, level);
             });
         });
@@ -194,6 +200,7 @@ impl<'a> Printer<'a> {
     pub(super) fn constructed(
         &mut self,
         constructor: &'a ConstructorInfo,
+        usage: Usage,
         implicits: bool,
         mut field: impl FnMut(&mut Self, usize, Level),
     ) {
@@ -217,7 +224,10 @@ impl<'a> Printer<'a> {
             field(self, 1, Level::Match);
             self.text(")");
         } else if constructor.is_record {
-            self.text(format!("record {} {{", prefix_name(&constructor.name)));
+            self.text(match usage {
+                Usage::Term => format!("record {} {{", prefix_name(&constructor.name)),
+                Usage::Pattern => "record {".to_owned(),
+            });
             for (place, info) in constructor.fields.iter().enumerate() {
                 let separator = if place == 0 { "" } else { "," };
                 self.text(separator);
