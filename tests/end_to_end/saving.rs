@@ -62,7 +62,7 @@ fn a_cut_corrupt_newer_foreign_or_huge_file_is_refused() {
         (changed(60), "1GB", "corrupt"),
         (changed(6), "1GB", "format version 2"),
         (PROGRAM.into(), "1GB", "not an evaluation"),
-        (bytes.clone(), "10kB", "limit on memory"),
+        (bytes.clone(), "2kB", "limit on memory"),
     ] {
         folder.write("bad", contents);
         let run = folder.run(&["resume", "bad", "--memory", memory]);
@@ -95,12 +95,16 @@ fn checkpointing(folder: &Folder, term: &str) -> Child {
     ];
     let child =
         folder.lazuli(&arguments).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-    for _ in 0..6_000 {
-        if !folder.path().join("it").exists() {
-            std::thread::sleep(Duration::from_millis(10));
-        }
-    }
+    wait_for_file(folder);
     child
+}
+
+pub(crate) fn wait_for_file(folder: &Folder) {
+    let exists = |_| {
+        std::thread::sleep(Duration::from_millis(10));
+        folder.path().join("it").exists()
+    };
+    assert!((0..6_000).any(exists), "nothing was written");
 }
 
 #[test]
@@ -116,12 +120,69 @@ fn the_last_checkpoint_is_whole_whenever_the_process_is_killed() {
 
 #[test]
 #[cfg(unix)]
-fn ctrl_c_saves() {
+fn ctrl_c_and_a_request_to_terminate_save() {
+    for signal in ["INT", "TERM"] {
+        let folder = folder();
+        let child = checkpointing(&folder, "spin 0");
+        crate::support::signal(&child, signal);
+        let said = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+        assert!(said.contains("`lazuli resume it` goes on"), "{said}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_second_ctrl_c_warns_and_lets_a_slow_save_finish() {
     let folder = folder();
-    let child = checkpointing(&folder, "spin 0");
-    crate::support::signal(&child, "INT");
+    let term = "let xs = [1 .. 200000] in seq (length xs) (seq (spin 0) xs)";
+    let mut child = checkpointing(&folder, term);
+    while child.try_wait().unwrap().is_none()
+        && fs::metadata(folder.path().join("it")).unwrap().len() < 2_000_000
+    {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    for _ in 0..2 {
+        crate::support::signal(&child, "INT");
+        std::thread::sleep(Duration::from_millis(20));
+    }
     let said = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    assert!(
+        said.contains("is being saved") && said.contains("`lazuli resume it` goes on"),
+        "{said}"
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn a_signal_loses_nothing_that_a_program_has_printed() {
+    for signal in ["INT", "TERM"] {
+        let main = "main : IO Unit = do putStr \"so far\"; writeFile \"it\" \"\"; print (spin 0)";
+        let folder = Folder::with("Main.lzl", &format!("{PROGRAM}{main}\n"));
+        let child = folder.lazuli(&["run", "Main.lzl"]).stdout(Stdio::piped()).spawn().unwrap();
+        wait_for_file(&folder);
+        crate::support::signal(&child, signal);
+        assert_eq!(child.wait_with_output().unwrap().stdout, b"so far");
+    }
+}
+
+#[test]
+fn what_is_saved_resumes_with_the_same_memory_or_says_what_it_needs() {
+    let folder = folder();
+    let save = |term: &str| {
+        let arguments = [
+            "eval", "Main.lzl", "-e", term, "--fuel", "3000000", "--memory", "20MB", "--save", "it",
+        ];
+        folder.run(&arguments).stderr
+    };
+    let resume = |memory| {
+        record(&folder, &["resume", "it", "--memory", memory, "--fuel", "10"])["status"].clone()
+    };
+    let said = save("let xs = [1 .. 20000] in seq (length xs) (seq (spin 0) xs)");
     assert!(said.contains("`lazuli resume it` goes on"), "{said}");
+    assert_eq!(resume("20MB"), "paused");
+    let said = save("let s = iterate (λ s. s ++ s) \"a\" !! 21 in seq s (seq (spin 0) s)");
+    assert!(said.contains("`lazuli resume it --memory 34MB` goes on"), "{said}");
+    assert_eq!(resume("34MB"), "paused");
 }
 
 fn with_store(folder: &Folder, arguments: &[&str]) -> Run {

@@ -46,3 +46,42 @@ fn ten_million_pending_additions_are_ordinary() {
     assert_eq!(evaluate("total 10000000", &[])["value"], "50000005000000");
     assert_eq!(evaluate("total 10000000", &["--fuel", "300000"])["status"], "paused");
 }
+
+#[test]
+fn dead_references_and_the_unused_half_of_a_pair_are_freed() {
+    expect_within(
+        500_000,
+        "runST (forEach [1 .. 200000] λ n. do r ← newRef n; writeRef r 0)",
+        "()",
+    );
+    expect_within(
+        500_000,
+        "let (a, b) = span (< 999999) [1 .. 1000000] in sum (a ++ b)",
+        "500000500000",
+    );
+}
+
+#[test]
+fn without_optimisation_an_accumulator_leaks() {
+    let result = evaluate("loop 1000000 0", &["--no-optimise", "--no-jit"]);
+    assert_eq!(result["value"], "500000500000");
+    assert!(result["peak_bytes"].as_u64().unwrap() > 10_000_000, "{result}");
+}
+
+#[test]
+fn appending_to_a_long_string_takes_steps_in_proportion() {
+    let result =
+        evaluate("stringLength (foldl (λ s i. s ++ show (i % 10)) \"\" [1 .. 200000])", &[]);
+    assert_eq!(result["value"], "200000");
+    assert!(result["steps"].as_u64().unwrap() < 50 * 200_000, "{result}");
+}
+
+#[test]
+fn an_endless_argument_hides_no_failure_that_comes_before_it() {
+    for term in [
+        "(λ (f : List Int → Int → Int). f [] (length [1 ..])) (λ xs n. head xs + n)",
+        "let f (xs : List Int) (n : Int) = head xs + n in f [] (length [1 ..])",
+    ] {
+        assert_eq!(evaluate(term, &["--fuel", "100000"])["value"], "`head` of an empty list");
+    }
+}

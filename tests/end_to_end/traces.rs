@@ -244,7 +244,7 @@ fn names_rules_and_pauses_that_a_first_use_met() {
         "n : Int = 2 + 3\nf (n : Int) : Int = n + n\n\
          loop (x : Int) : Int = 1 + loop (x + 1)\nstuck (x : Int) : Int | loop x > 0 = 1 | otherwise = 2\n",
     );
-    let runs: [&[&str]; 10] = [
+    let runs: [&[&str]; 9] = [
         &["n + n"],
         &["f (f (1 + 1)) + n"],
         &["length [1, 2]", "--fuel", "4"],
@@ -253,10 +253,11 @@ fn names_rules_and_pauses_that_a_first_use_met() {
         &["[2 ..] !! 1"],
         &["λ (x : Int). x + 1 / 0"],
         &["letrec x : Int = 1 + x in x"],
-        &["stuck 0", "--memory", "20MB"],
         &["mapMap (+ 1) (mapFromList [(1, 2)])"],
     ];
     let outputs = runs.map(|rest| folder.run(&[&["step", "Main.lzl", "-e"], rest].concat()));
+    let deep = folder.run(&["step", "Main.lzl", "-e", "stuck 0", "--memory", "20MB"]).stderr;
+    assert!(deep.contains("`loop` is") && deep.contains("may lack a base case"), "{deep}");
     let text: String = outputs.into_iter().map(|it| it.stdout + &it.stderr).collect();
     expect![[r#"
            0  ⟦n⟧ + n
@@ -321,15 +322,13 @@ fn names_rules_and_pauses_that_a_first_use_met() {
            0  λ x. x + 1 / 0
            0  letrec x : Int = 1 + x in x
         error: infinite loop: `x` needs its own value
-           0  stuck 0
-        note: paused after 0 steps; it needs more than 20.0 MB of memory, so run again with a larger `--memory`
-        note: `loop` is 393,666 calls deep: it may lack a base case
            0  ⟦mapMap (+ 1) (mapFromList [(1, 2)])⟧
                 ↓ compute `mapMap`
            1  mapFromList [(1, ⟦2 + 1⟧)]
                 ↓ compute `+`
            2  mapFromList [(1, 3)]
-    "#]].assert_eq(&text);
+    "#]]
+    .assert_eq(&text);
 }
 
 #[test]

@@ -201,3 +201,47 @@ fn an_editor_takes_the_address() {
         .expect_labels(&["= 14930352"]);
     worker.until("is done");
 }
+
+#[test]
+fn an_evaluation_with_workers_keeps_its_checkpoints() {
+    let cluster = cluster("");
+    let _worker = cluster.worker(&[]);
+    let (url, options) = (cluster.url(), ["--fuel", PLENTY, "--save", "it", "--checkpoint", "0.1"]);
+    let arguments =
+        [&["eval", "Main.lzl", "-e", "spin 0", "--server", &url], &options[..]].concat();
+    let owner = Logged::start(cluster.folder.lazuli(&arguments));
+    crate::saving::wait_for_file(&cluster.folder);
+    drop(owner);
+    assert!(cluster.folder.run(&["resume", "it", "--fuel", "10"]).stdout.contains("spin"));
+}
+
+#[test]
+fn an_editor_uses_workers_again_after_the_server_has_lost_its_data() {
+    let mut cluster = cluster("");
+    let worker = cluster.worker(&[]);
+    let settings = json!({ "parallel": { "server": cluster.url() }, "budget": { "inline": 1e10 } });
+    let mut editor = Editor::configured(settings, &format!("{PROGRAM}#eval fib 33\n"));
+    editor.expect_labels(&["= 3524578"]);
+    worker.until("is done");
+
+    cluster.stop();
+    worker.until("cannot serve");
+    std::fs::remove_dir_all(cluster.folder.path().join("data")).unwrap();
+    cluster.restart();
+    worker.until("serving");
+    editor.replace("fib 33", "fib 34");
+    editor.expect_labels(&["= 5702887"]);
+    worker.until("is done");
+}
+
+#[test]
+fn a_worker_says_when_its_password_is_no_longer_taken() {
+    let password = |it: &str| format!("authorization {{ user: ada, password: {it} }}");
+    let mut cluster = cluster(&password("old"));
+    let url = cluster.url().replace("//", "//ada:old@");
+    let worker = Logged::start(cluster.folder.lazuli(&["worker", "--server", &url]));
+    worker.until("serving");
+    cluster.folder.write("server.conf", password("new"));
+    cluster.restart();
+    worker.until("authorization");
+}

@@ -71,8 +71,12 @@ impl Cluster {
         cluster
     }
 
-    pub(crate) fn restart(&mut self) {
+    pub(crate) fn stop(&mut self) {
         self.server = None;
+    }
+
+    pub(crate) fn restart(&mut self) {
+        self.stop();
         let mut command = Command::new("nats-server");
         command.current_dir(self.folder.path()).args([
             "-c",

@@ -3,27 +3,34 @@
 use std::fs::OpenOptions;
 use std::io::{self, BufRead, BufWriter, IsTerminal, Read, Stdout, Write};
 use std::path::Path;
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use lazuli_ide::{Loader, Stream, World};
 use lazuli_lsp::Disk;
 
 const MOST_LINE_BYTES: u64 = 64 << 20;
 
+/// It is shared with the thread that hears of Ctrl-C.
+fn output() -> MutexGuard<'static, BufWriter<Stdout>> {
+    static OUTPUT: LazyLock<Mutex<BufWriter<Stdout>>> =
+        LazyLock::new(|| Mutex::new(BufWriter::new(io::stdout())));
+    OUTPUT.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 pub(crate) struct Console<'a> {
     arguments: &'a [String],
-    output: BufWriter<Stdout>,
     is_watched: bool,
     lines_read: u64,
 }
 
 impl<'a> Console<'a> {
     pub(crate) fn new(arguments: &'a [String]) -> Self {
-        let output = BufWriter::new(io::stdout());
-        Self { arguments, is_watched: output.get_ref().is_terminal(), output, lines_read: 0 }
+        crate::interrupt::before_exit(|| drop(output().flush()));
+        Self { arguments, is_watched: io::stdout().is_terminal(), lines_read: 0 }
     }
 
     pub(crate) fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
+        output().flush()
     }
 
     fn send(&mut self, stream: Stream, text: &str) -> io::Result<()> {
@@ -31,7 +38,7 @@ impl<'a> Console<'a> {
             self.flush()?;
             return io::stderr().write_all(text.as_bytes());
         }
-        self.output.write_all(text.as_bytes())?;
+        output().write_all(text.as_bytes())?;
         if self.is_watched { self.flush() } else { Ok(()) }
     }
 }

@@ -2,7 +2,7 @@
 
 use bytesize::ByteSize;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use lazuli_ide::{Checking, Exhausted, Limits, Strategy};
+use lazuli_ide::{Budget, Checking, Exhausted, Limits, Optimisation, Strategy};
 use lazuli_lsp::labels::grouped;
 
 #[derive(clap::Args)]
@@ -12,6 +12,21 @@ pub(crate) struct LimitOptions {
     fuel: u64,
     #[command(flatten)]
     memory: MemoryOption,
+    #[command(flatten)]
+    optimisation: OptimisationOption,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct OptimisationOption {
+    /// Evaluate nothing before it is needed, so that space leaks show; the store and other processors are then not used
+    #[arg(long, alias = "no-optimize")]
+    no_optimise: bool,
+}
+
+impl OptimisationOption {
+    pub(crate) fn get(&self) -> Optimisation {
+        if self.no_optimise { Optimisation::Off } else { Optimisation::On }
+    }
 }
 
 #[derive(clap::Args)]
@@ -58,6 +73,15 @@ impl MemoryOption {
 impl LimitOptions {
     pub(crate) fn limits(&self) -> Limits {
         self.memory.limits(self.fuel)
+    }
+
+    /// The same budget, with these options.
+    pub(crate) fn apply(&self, budget: Budget) -> Budget {
+        Budget { limits: self.limits(), optimisation: self.optimisation.get(), ..budget }
+    }
+
+    pub(crate) fn budget(&self) -> Budget {
+        self.apply(Budget::new(self.limits()))
     }
 
     /// Why an evaluation paused, and how to get further.

@@ -68,6 +68,9 @@ impl LongRunOptions {
         if let Some((out, why)) = self.save.as_ref().and_then(|out| Some((out, obstacle(out)?))) {
             return Err(Stop::Usage(format!("cannot save to {}: {why}", out.display())));
         }
+        if self.save.is_some() {
+            crate::interrupt::protect_saves();
+        }
         let mut driver = Driver::default();
         driver.cache = cache()?.filter(|_| uses_store);
         driver.notice = Some(Arc::new(|message| drop(print_note(message))));
@@ -96,7 +99,7 @@ impl LongRuns<'_> {
         driver.observer = Some(overseer.clone());
         let result = evaluate(driver);
         let saving = overseer.take_saving();
-        self.saved += usize::from(matches!(saving, Saving::Saved(_)));
+        self.saved += usize::from(matches!(saving, Saving::Saved(..)));
         Ok((result, saving))
     }
 }

@@ -20,7 +20,7 @@ mod terminal;
 
 use std::{process, thread};
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::commands::{
     check, compare, completions, eval, fmt, lsp, repl, resume, run, step, store, worker,
@@ -33,6 +33,15 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 /// A small lazy, dependently typed language, and its language server.
 #[derive(Parser)]
 #[command(name = "lazuli", version, after_help = exit::HELP)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+    /// Interpret everything, and make no machine code
+    #[arg(long, global = true)]
+    no_jit: bool,
+}
+
+#[derive(Subcommand)]
 enum Command {
     /// Check files or folders, and run their #assert directives
     Check(check::Arguments),
@@ -74,13 +83,14 @@ impl Command {
             Self::Store(arguments) => store::run(&arguments),
             Self::Worker(arguments) => worker::run(&arguments),
             Self::Lsp(_) => lsp::run(),
-            Self::Completions(arguments) => completions::run(&arguments, Self::command()),
+            Self::Completions(arguments) => completions::run(&arguments, CommandLine::command()),
         }
     }
 }
 
 fn main() {
-    let command = Command::parse();
+    let CommandLine { command, no_jit } = CommandLine::parse();
+    lazuli_ide::allow_machine_code(!no_jit);
     let worker = thread::Builder::new().stack_size(lazuli_ide::STACK_BYTES).spawn(|| command.run());
     let finished = match worker {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),

@@ -16,7 +16,8 @@ const QUIET: Duration = Duration::from_millis(700);
 
 pub(crate) enum Saving {
     Nothing,
-    Saved(PathBuf),
+    /// With the limit on memory that resuming takes, if that is above the present one.
+    Saved(PathBuf, Option<usize>),
     Failed(String),
 }
 
@@ -53,6 +54,10 @@ impl Overseer {
 }
 
 impl Observer for Overseer {
+    fn keeps_checkpoints(&self) -> bool {
+        self.out.is_some()
+    }
+
     fn observe(&self, running: &mut Running<'_>, ending: Option<&Result<Progress, Halt>>) {
         let mut watch = self.watch();
         let elapsed = self.began.elapsed();
@@ -90,7 +95,12 @@ impl Observer for Overseer {
         watch.next_checkpoint = now.saturating_add(self.interval.max(4 * (now - elapsed)));
         watch.has_written |= written.is_ok();
         match (ending, written) {
-            (Some(Err(_)), Ok(())) => watch.saving = Saving::Saved(path.clone()),
+            (Some(Err(_)), Ok(memory)) => {
+                watch.saving = Saving::Saved(
+                    path.clone(),
+                    Some(memory).filter(|it| *it > running.limits().bytes),
+                );
+            }
             (Some(Err(_)), Err(why)) => watch.saving = Saving::Failed(why),
             (None, Err(why)) => drop(print_note(&why)),
             _ => {}

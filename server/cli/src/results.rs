@@ -51,7 +51,7 @@ struct Cost {
 
 impl ResultOptions {
     pub(crate) fn budget(&self) -> Budget {
-        let whole = Budget::new(self.limits.limits());
+        let whole = self.limits.budget();
         if self.json {
             return whole;
         }
@@ -93,9 +93,12 @@ impl ResultOptions {
             Status::Error => {}
         }
         match (&saving, outcome.status) {
-            (Saving::Saved(path), _) => {
+            (Saving::Saved(path, memory), Status::Paused(_)) => {
+                let option = memory
+                    .map(|it| format!(" --memory {}MB", it.div_ceil(1_000_000)))
+                    .unwrap_or_default();
                 print_note(&format!(
-                    "{place} paused after {} steps; `lazuli resume {}` goes on",
+                    "{place} paused after {} steps; `lazuli resume {}{option}` goes on",
                     grouped(steps),
                     path.display()
                 ))?;

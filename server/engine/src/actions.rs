@@ -3,12 +3,13 @@
 
 use std::sync::Arc;
 
-use lazuli_term::{Ctor, Global, Kind, Literal, Plicity, Term, builtin, wind};
+use lazuli_term::{Ctor, Global, Kind, Literal, Plicity, Term, builtin};
 
 use crate::halt::{Failure, Halt};
 use crate::host::{Host, Limits};
 use crate::link::known;
-use crate::machine::{Control, Machine};
+use crate::machine::{Control, Machine, Optimisation};
+use crate::simplify::{Audience, Simplifier};
 use crate::value::Value;
 
 /// What a program can do. An `Err` holds the reason, in words for its user.
@@ -33,11 +34,13 @@ pub fn perform(
     host: &dyn Host,
     action: &Term,
     limits: Limits,
+    optimisation: Optimisation,
     world: &mut dyn World,
 ) -> Result<u8, Halt> {
     let mut machine = Machine::new(host, limits);
-    machine.optimises = true;
-    let mut action = machine.closed(wind(action));
+    machine.optimises = optimisation == Optimisation::On;
+    machine.simplifier = machine.optimises.then(|| Simplifier::new(host, Audience::Nobody));
+    let mut action = machine.simplified(action);
     // The roots are the functions that wait for a result, then the operands of this action.
     loop {
         let waiting = machine.roots.len();
@@ -134,11 +137,11 @@ impl Machine<'_> {
             }
             ("tryGetLine", []) => {
                 let line = world.read_line().map_err(Failure::Raised)?;
-                let line = line.map(|line| self.string(&line));
+                let line = line.map(|line| self.heap.string(&line));
                 self.maybe(line)
             }
             ("tryReadFile", [Is(String(path))]) => {
-                let text = world.read_text(path).map(|text| self.string(&text));
+                let text = world.read_text(path).map(|text| self.heap.string(&text));
                 self.either(text)
             }
             ("tryReadBytes", [Is(String(path))]) => {
@@ -150,7 +153,8 @@ impl Machine<'_> {
                 self.either(world.write_bytes(path, bytes, *append).map(|()| unit))
             }
             ("getArgs", []) => {
-                let all: Vec<Value> = world.arguments().iter().map(|it| self.string(it)).collect();
+                let all: Vec<Value> =
+                    world.arguments().iter().map(|it| self.heap.string(it)).collect();
                 self.list(&all)
             }
             ("exit", [Is(Int(status))]) => {
@@ -167,7 +171,7 @@ impl Machine<'_> {
         match outcome {
             Ok(value) => self.construct(&builtin::RIGHT, &[value]),
             Err(reason) => {
-                let reason = self.string(&reason);
+                let reason = self.heap.string(&reason);
                 self.construct(&builtin::LEFT, &[reason])
             }
         }

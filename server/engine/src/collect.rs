@@ -2,8 +2,9 @@
 
 use lazuli_term::Literal;
 
+use crate::code::Selector;
 use crate::heap::{Heap, SMALLEST_ALLOWANCE, Watermark, blob_size, make_room};
-use crate::machine::{Continuation, Machine};
+use crate::machine::{Collection, Continuation, Machine};
 use crate::value::{Header, Tag, Value};
 
 struct Collector<'h> {
@@ -13,6 +14,12 @@ struct Collector<'h> {
     blobs: &'h mut Vec<Literal>,
     /// The blobs above the floor, each taken out when its object is reached.
     old_blobs: Vec<Option<Literal>>,
+    selectors: &'h [Option<Selector>],
+    /// The selector thunks on the way to a value, with their headers.
+    chain: Vec<(Value, Header)>,
+    /// New contents for the remembered fields. They are written last, so that until then every
+    /// address in `words` is an old one.
+    changes: Vec<(usize, Value)>,
 }
 
 /// About what the second-level cache holds.
@@ -34,10 +41,20 @@ impl Machine<'_> {
         if is_major {
             heap.most_old_words = 4 * (survivors + heap.blob_bytes / size_of::<Value>());
         }
-        if survivors >= LEAST_PROMOTED {
-            let (pinned, mut place) = (heap.pinned, 0..);
-            heap.remembered
-                .retain(|it| place.next() < Some(pinned.remembered) || it.index() < pinned.words);
+        let is_promoted = match heap.collection {
+            Collection::WhenDue => survivors >= LEAST_PROMOTED,
+            Collection::Always => self.steps.is_multiple_of(3),
+        };
+        let young = if is_promoted { heap.top } else { floor.words };
+        // The checker may yet collect above any mark of its own, and those are all among the pinned.
+        let mut changed = heap.remembered.split_off(floor.remembered);
+        changed.retain(|it| {
+            let content = heap.field(*it, 0);
+            content.is_object() && (content.index() >= young || it.index() < heap.pinned.words)
+        });
+        heap.remembered.extend(changed);
+        if is_promoted {
+            let pinned = heap.pinned;
             let others = floor.allowance.saturating_sub(3 * survivors);
             // With more time between collections, less is promoted only to die.
             let young = (heap.top - pinned.words).clamp(2 * CACHE_WORDS, 16 * CACHE_WORDS);
@@ -46,13 +63,17 @@ impl Machine<'_> {
             heap.most_old_words = 0;
         }
         heap.floor = floor;
-        heap.resize(floor.words + floor.allowance);
+        heap.resize(if heap.collection == Collection::Always {
+            heap.top + 1
+        } else {
+            floor.words + floor.allowance
+        });
     }
 
     /// Frees what is above `floor` and reachable from neither the machine nor `roots`.
     pub(crate) fn collect(&mut self, floor: &mut Watermark, roots: &mut [Value]) {
         let (before, keeps_calls) = (self.bytes(), self.keeps_calls());
-        let mut collector = Collector::new(&mut self.heap, *floor);
+        let mut collector = Collector::new(&mut self.heap, *floor, &self.program.selectors);
         collector.keep_all(roots);
         collector.keep_all(&mut self.program.constants);
         collector.keep_all(&mut self.roots);
@@ -84,7 +105,8 @@ impl Machine<'_> {
         // The allowance grows with the work of a collection, which keeps its cost per step constant.
         let work =
             survivors + depth + roots.len() + self.roots.len() + self.program.constants.len();
-        let work = work + self.heap.blob_bytes / size_of::<Value>();
+        let work = work + self.heap.remembered.len() - floor.remembered
+            + self.heap.blob_bytes / size_of::<Value>();
         let room = (self.limits.bytes.saturating_sub(self.bytes())) / size_of::<Value>();
         let wanted = (work * 12).min(CACHE_WORDS + work * 2).min(room.max(work / 4));
         floor.allowance = survivors + wanted.max(SMALLEST_ALLOWANCE);
@@ -93,7 +115,7 @@ impl Machine<'_> {
 }
 
 impl<'h> Collector<'h> {
-    fn new(heap: &'h mut Heap, floor: Watermark) -> Self {
+    fn new(heap: &'h mut Heap, floor: Watermark, selectors: &'h [Option<Selector>]) -> Self {
         let old_blobs = heap.blobs.drain(floor.blobs..).map(Some).collect();
         let mut changed = heap.remembered.split_off(floor.remembered);
         changed.retain(|object| object.index() < floor.words);
@@ -102,12 +124,13 @@ impl<'h> Collector<'h> {
         heap.remembered.extend(&changed);
         let mut survivors = std::mem::take(&mut heap.survivors);
         make_room(&mut survivors, heap.top - floor.words);
+        let (words, blobs, chain, changes) =
+            (&mut heap.words, &mut heap.blobs, Vec::new(), Vec::new());
         let mut collector =
-            Self { words: &mut heap.words, survivors, floor, blobs: &mut heap.blobs, old_blobs };
-        for object in changed.iter().map(|object| object.index()) {
-            for field in object + 1..object + 1 + Header(collector.words[object].0).length() {
-                collector.words[field] = collector.keep(collector.words[field]);
-            }
+            Self { words, survivors, floor, blobs, old_blobs, selectors, chain, changes };
+        for field in changed.iter().map(|it| it.index() + 1) {
+            let content = collector.keep(collector.words[field]);
+            collector.changes.push((field, content));
         }
         collector
     }
@@ -126,6 +149,11 @@ impl<'h> Collector<'h> {
             match header.tag() {
                 Tag::MOVED => return header.destination(),
                 Tag::INDIRECTION => value = self.words[value.index() + 1],
+                Tag::THUNK if header.length() == 1 && self.selected(value).is_some() => {
+                    if !self.resolve_selectors(value) {
+                        break header;
+                    }
+                }
                 _ => break header,
             }
         };
@@ -151,6 +179,61 @@ impl<'h> Collector<'h> {
         moved
     }
 
+    fn header(&self, object: Value) -> Header {
+        Header(self.words[object.index()].0)
+    }
+
+    fn follow(&self, mut value: Value) -> Value {
+        while value.is_object() && self.header(value).tag() == Tag::INDIRECTION {
+            value = self.words[value.index() + 1];
+        }
+        value
+    }
+
+    /// The field that a thunk takes, if it is a selector and its record is evaluated.
+    #[inline(always)]
+    fn selected(&self, thunk: Value) -> Option<Value> {
+        let Selector { constructor, field } =
+            (*self.selectors.get(self.header(thunk).info() as usize)?)?;
+        let record =
+            Some(self.follow(self.words[thunk.index() + 1])).filter(|it| it.is_object())?;
+        let header = match self.header(record) {
+            moved if moved.tag() == Tag::MOVED => {
+                Header(self.survivors[moved.destination().index() - self.floor.words].0)
+            }
+            header => header,
+        };
+        (header.tag() == Tag::DATA && header.info() == constructor)
+            .then(|| self.words[record.index() + 1 + field as usize])
+    }
+
+    /// Evaluates a chain of selector thunks, so that they let go of the other fields of their records.
+    /// `false` if the chain is a loop, which is left for the machine to report.
+    #[inline(never)]
+    fn resolve_selectors(&mut self, mut value: Value) -> bool {
+        let is_young_thunk = |this: &Self, it: Value| {
+            it.is_object() && it.index() >= this.floor.words && this.header(it).tag() == Tag::THUNK
+        };
+        let visited = Header::new(Tag::BLACKHOLE, 0, 0).0;
+        while is_young_thunk(self, value)
+            && let Some(field) = self.selected(value)
+        {
+            self.chain.push((value, self.header(value)));
+            self.words[value.index()] = Value(visited);
+            value = self.follow(field);
+        }
+        let is_loop = value.is_object() && self.header(value).0 == visited;
+        for (thunk, header) in self.chain.drain(..) {
+            let new = if is_loop {
+                [Value(header.0), self.words[thunk.index() + 1]]
+            } else {
+                [Value(Header::new(Tag::INDIRECTION, 0, 1).0), value]
+            };
+            self.words[thunk.index()..][..2].copy_from_slice(&new);
+        }
+        !is_loop
+    }
+
     /// Follows the survivors' own fields. Gives them, and the blobs that nothing reached.
     fn finish(mut self) -> (Vec<Value>, Vec<Option<Literal>>) {
         let mut next = 0;
@@ -163,6 +246,7 @@ impl<'h> Collector<'h> {
             }
             next = end;
         }
+        self.changes.iter().for_each(|(field, content)| self.words[*field] = *content);
         (self.survivors, self.old_blobs)
     }
 }
@@ -177,6 +261,9 @@ impl Heap {
     ) -> usize {
         self.blob_bytes -= dead.iter().flatten().map(blob_size).sum::<usize>();
         self.new_blob_bytes = 0;
+        if self.collection == Collection::Always {
+            self.words[floor.words..self.top].fill(Value::NONE);
+        }
         self.top = floor.words + survivors.len();
         self.words[floor.words..self.top].copy_from_slice(&survivors);
         survivors.clear();

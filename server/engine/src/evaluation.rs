@@ -1,14 +1,15 @@
 //! Evaluating one closed term for someone to read.
 
 use lazuli_term::graph::Sharing;
-use lazuli_term::{Name, Plicity, Term, wind};
+use lazuli_term::{Name, Plicity, Term};
 
 use crate::forks::ForkId;
-use crate::halt::Halt;
+use crate::halt::{Failure, Halt};
 use crate::host::{Host, Limits};
-use crate::machine::{Control, Machine, Translation};
+use crate::machine::{Collection, Control, Machine, Optimisation, Translation};
 use crate::normalise::{Job, Normaliser};
 use crate::read_back::{Reading, Thunks};
+use crate::simplify::{Audience, Simplifier};
 use crate::state::State;
 use crate::stuck::Blocker;
 use crate::value::{Tag, Value};
@@ -32,7 +33,9 @@ pub struct Settings {
     pub implicits: bool,
     /// Normalising stops after this many constructors, functions and stuck terms.
     pub most_parts: usize,
+    pub optimisation: Optimisation,
     pub translation: Translation,
+    pub collection: Collection,
     pub watching: Watching,
 }
 
@@ -44,7 +47,9 @@ impl Settings {
             is_open: false,
             implicits: false,
             most_parts: usize::MAX,
+            optimisation: Optimisation::On,
             translation: Translation::default(),
+            collection: Collection::default(),
             watching: Watching::Nothing,
         }
     }
@@ -89,7 +94,7 @@ pub struct Evaluation<'h> {
 impl<'h> Evaluation<'h> {
     /// `term` must be closed and have no metas.
     pub fn new(host: &'h dyn Host, term: &Term, settings: Settings) -> Self {
-        Self::start(host, settings, |machine| Ok(machine.closed(wind(term))))
+        Self::start(host, settings, |machine| Ok(machine.simplified(term)))
     }
 
     pub fn resume(host: &'h dyn Host, state: &State, settings: Settings) -> Self {
@@ -103,10 +108,15 @@ impl<'h> Evaluation<'h> {
     ) -> Self {
         let mut machine = Machine::new(host, Limits { steps: 0, bytes: 0 });
         let is_exact = matches!(settings.watching, Watching::Steps(_) | Watching::Notes);
-        machine.optimises = (settings.form == Form::Normal || settings.is_argument) && !is_exact;
+        machine.optimises = (settings.form == Form::Normal || settings.is_argument)
+            && !is_exact
+            && settings.optimisation == Optimisation::On;
+        if machine.optimises && !settings.implicits {
+            machine.simplifier = Some(Simplifier::new(host, Audience::Reader));
+        }
         (machine.watch.kind, machine.is_open) = (settings.watching, settings.is_open);
-        machine.translation =
-            if machine.is_stepping() { Translation::Never } else { settings.translation };
+        machine.set_translation(settings.translation);
+        machine.set_collection(settings.collection);
         let (value, outcome) = match root(&mut machine) {
             Ok(value) => (value, None),
             Err(halt) => (Value::NONE, Some(Err(halt))),
@@ -198,6 +208,14 @@ impl<'h> Evaluation<'h> {
             is_whole: true,
             hides_functions: false,
         }
+    }
+
+    /// For a paused evaluation that will not go on: a failure that lazy evaluation comes to before the
+    /// work that this one is paused in, which it began early.
+    pub fn failure_behind_pause(&mut self) -> Option<Halt> {
+        let failure = self.machine.failure_behind_pause();
+        self.outcome = Some(Err(failure.clone().unwrap_or_else(|| Failure::Unfinished.at(None))));
+        failure
     }
 
     /// Whether a primitive that would fail is shown, in a part that may never be needed.
@@ -296,7 +314,7 @@ impl Evaluation<'_> {
             let is_compound = machine
                 .heap
                 .tag(machine.heap.follow(value))
-                .is_some_and(|it| ![Tag::FLOAT, Tag::BLOB].contains(&it));
+                .is_some_and(|it| ![Tag::FLOAT, Tag::BLOB, Tag::TEXT, Tag::ROPE].contains(&it));
             Part { name, term: read(value), is_compound }
         });
         let parts: Vec<Part> = parts.collect();

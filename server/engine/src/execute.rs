@@ -63,7 +63,7 @@ impl Machine<'_> {
             keeps_calls: self.keeps_calls(),
             program: &self.program,
             stack: &mut self.stack,
-            words: &mut self.heap.words,
+            words: &mut self.heap.words[..self.heap.end],
             continuations: &mut self.continuations,
             remembered: &mut self.heap.remembered,
             floor: self.heap.floor.words,
@@ -164,7 +164,7 @@ impl Registers<'_> {
                         self.unpack(value, length, free as usize);
                         return Ok(target.pc);
                     }
-                    if target.key == Value::NONE && (key.is_small() || key.is_constructor()) {
+                    if target.key == Value::NONE && key.is_plain_word() {
                         return Ok(target.pc);
                     }
                 }
@@ -174,7 +174,7 @@ impl Registers<'_> {
                 let call = &self.program.prim_calls[call as usize];
                 for operand in &self.program.operands[call.operands.range()] {
                     let value = self.follow(self.read(*operand));
-                    if value.is_object() && self.header(value).tag() == Tag::THUNK {
+                    if !self.is_evaluated(value) {
                         self.wait(call.retry, call.site, call.free);
                         return self.enter(value);
                     }
@@ -269,7 +269,12 @@ impl Registers<'_> {
                 .then(|| f64::from_bits(self.words[value.index() + 1].0))
                 .ok_or(Exit::Unusual(pc))
         };
-        let result = match (call.on_floats.ok_or(Exit::Unusual(pc))?, float(0)?, float(1)?) {
+        let operation =
+            call.on_floats.filter(|_| call.operands.count == 2).ok_or(Exit::Unusual(pc))?;
+        let (left, right) = (float(0)?, float(1)?);
+        call.has_met_floats.set(true);
+        let result = match (operation, left, right) {
+            (OnFloats::SquareRoot | OnFloats::FromInteger, ..) => return Err(Exit::Unusual(pc)),
             (OnFloats::Add, left, right) => left + right,
             (OnFloats::Subtract, left, right) => left - right,
             (OnFloats::Multiply, left, right) => left * right,

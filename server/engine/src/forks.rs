@@ -53,9 +53,19 @@ impl Default for Forks {
 }
 
 impl Forks {
+    /// For when frames are given up, whose numbers others will get.
+    pub(crate) fn forget(&mut self) {
+        self.candidates.clear();
+        self.changed();
+    }
+
     fn changed(&mut self) {
         self.next_base = self.candidates.last().map_or(usize::MAX, |it| it.base);
     }
+}
+
+fn is_variable_of_st(kind: &Kind) -> bool {
+    matches!(kind, Kind::Ctor(lazuli_term::Ctor::Data(it)) if it.family.is_prelude("Ref") || it.family.is_prelude("STArray"))
 }
 
 impl Machine<'_> {
@@ -103,7 +113,8 @@ impl Machine<'_> {
         let Candidate { base, fork, .. } = self.forks.candidates[place];
         let thunk = self.fork_thunk(fork, base);
         let paused = self.paused.take();
-        let term = self.read_exactly(thunk, most_nodes);
+        // A copy of a reference would no longer be that reference.
+        let term = self.read_exactly(thunk, most_nodes).filter(|it| !it.any(is_variable_of_st));
         self.paused = paused;
         self.forks.taken += 1;
         let id = ForkId(self.forks.taken);

@@ -42,6 +42,8 @@ pub enum Failure {
     NeedsHole(Name),
     CannotPerform(String),
     NotAState,
+    /// It stands for the result of work that was given up.
+    Unfinished,
     NumberTooLarge {
         most_bits: u64,
     },
@@ -86,6 +88,7 @@ impl fmt::Display for Failure {
             Self::NeedsHole(name) => {
                 write!(out, "the program cannot go on until the hole `?{name}` is filled")
             }
+            Self::Unfinished => write!(out, "this was not evaluated to the end"),
             Self::NotAState => write!(out, "what was saved is not the state of an evaluation"),
             Self::CannotPerform(value) => write!(out, "the program is stuck at `{value}`"),
             Self::NumberTooLarge { most_bits } => {

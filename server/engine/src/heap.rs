@@ -2,6 +2,9 @@
 
 use lazuli_term::Literal;
 
+use crate::link::known;
+use crate::machine::Collection;
+use crate::strings::{LONGEST_PACKED, TextBuffer};
 use crate::value::{Header, Tag, Value};
 
 /// How full the heap was at some moment. A collection above it moves nothing that is older,
@@ -20,6 +23,8 @@ pub(crate) struct Heap {
     /// Words from `top` on are free.
     pub(crate) words: Vec<Value>,
     pub(crate) top: usize,
+    /// Compiled code that would allocate past this asks the machine first.
+    pub(crate) end: usize,
     pub(crate) blobs: Vec<Literal>,
     pub(crate) blob_bytes: usize,
     /// Bytes of blobs made since the last collection.
@@ -30,20 +35,22 @@ pub(crate) struct Heap {
     pub(crate) floor: Watermark,
     /// When there are this many words between the two, they are collected too.
     pub(crate) most_old_words: usize,
-    /// Objects below the floor that were changed, and so may point above it.
+    /// Fields below the floor that were changed, and so may point above it. Each is given by the
+    /// address of the word before it, which for a thunk is the thunk's own.
     pub(crate) remembered: Vec<Value>,
     pub(crate) survivors: Vec<Value>,
+    pub(crate) collection: Collection,
 }
 
-/// Small enough for the first-level cache.
-pub(crate) const SMALLEST_ALLOWANCE: usize = 4096;
+/// Well within the second-level cache.
+pub(crate) const SMALLEST_ALLOWANCE: usize = 16384;
 
 /// A large vector grows by far more than usual. Untouched pages cost nothing, and moving it would
 /// touch them all again.
 pub(crate) fn make_room<T>(words: &mut Vec<T>, length: usize) {
-    if length > words.capacity() && length > 1 << 17 {
+    if length > words.capacity() && length > 1 << 16 {
         // If so much is refused, it grows in the usual way.
-        let _ = words.try_reserve_exact((16 * length).min(length + (1 << 29)) - words.len());
+        let _ = words.try_reserve_exact((64 * length).min(length + (1 << 29)) - words.len());
     }
 }
 
@@ -73,36 +80,74 @@ impl Heap {
 
     pub(crate) fn is_due(&self, floor: &Watermark) -> bool {
         self.top - floor.words + self.new_blob_bytes / size_of::<Value>() >= floor.allowance
+            || self.collection == Collection::Always && self.top >= self.end
     }
 
     pub(crate) fn bytes(&self) -> usize {
         (self.top + self.remembered.len()) * size_of::<Value>() + self.blob_bytes
     }
 
+    #[inline]
     pub(crate) fn reserve(&mut self, words: usize) {
-        if self.top + words > self.words.len() {
-            let slack = (self.words.len() / 16).max(256);
+        if self.top + words > self.end {
+            let slack = if self.collection == Collection::Always {
+                0
+            } else {
+                (self.end / 16).clamp(256, 4096)
+            };
             self.resize(self.top + words + slack);
         }
     }
 
-    pub(crate) fn resize(&mut self, words: usize) {
-        make_room(&mut self.words, words);
-        self.words.resize(words, Value::NONE);
+    /// The vector never shrinks, since growing it again would write every word.
+    #[inline(never)]
+    pub(crate) fn resize(&mut self, end: usize) {
+        self.end = end;
+        if end > self.words.len() {
+            make_room(&mut self.words, end);
+            self.words.resize(end, Value::NONE);
+        }
     }
 
     /// Never collects, so the caller's values stay valid.
+    #[inline(always)]
     pub(crate) fn allocate(&mut self, tag: Tag, info: u32, parts: &[&[Value]]) -> Value {
         let length = parts.iter().map(|part| part.len()).sum();
         self.reserve(length + 1);
-        let object = Value::object(self.top);
-        self.words[self.top] = Value(Header::new(tag, info, length).0);
-        self.top += 1;
-        for value in parts.iter().copied().flatten() {
-            self.words[self.top] = *value;
-            self.top += 1;
+        let (object, words) = (Value::object(self.top), &mut self.words[self.top..][..=length]);
+        words[0] = Value(Header::new(tag, info, length).0);
+        let mut next = 1;
+        for part in parts {
+            for value in *part {
+                words[next] = *value;
+                next += 1;
+            }
         }
+        self.top += next;
         object
+    }
+
+    pub(crate) fn list(&mut self, elements: impl ExactSizeIterator<Item = Value>) -> Value {
+        let (first, end) = (self.top, self.top + 3 * elements.len());
+        self.reserve(end - first);
+        let (header, nil) =
+            (Value(Header::new(Tag::DATA, known::CONS, 2).0), Value::constructor(known::NIL));
+        for element in elements {
+            let next = self.top + 3;
+            let tail = if next < end { Value::object(next) } else { nil };
+            self.words[self.top..next].copy_from_slice(&[header, element, tail]);
+            self.top = next;
+        }
+        if first < end { Value::object(first) } else { nil }
+    }
+
+    pub(crate) fn filled_array(&mut self, length: usize, element: Value) -> Value {
+        self.reserve(length + 1);
+        let array = Value::object(self.top);
+        self.set_header(array, Header::new(Tag::ARRAY, 0, length));
+        self.words[self.top + 1..][..length].fill(element);
+        self.top += length + 1;
+        array
     }
 
     pub(crate) fn thunk(&mut self, unit: u32, captures: &[Value]) -> Value {
@@ -120,13 +165,24 @@ impl Heap {
                     return small;
                 }
             }
-            Literal::Float(bits) => return self.allocate(Tag::FLOAT, 0, &[&[Value(*bits)]]),
+            Literal::Float(bits) => return self.float(f64::from_bits(*bits)),
+            Literal::String(text) if text.len() <= LONGEST_PACKED => {
+                return self.packed(text.as_bytes());
+            }
             Literal::String(_) | Literal::Bytes(_) => {}
         }
         self.blob_bytes += blob_size(&literal);
         self.new_blob_bytes += blob_size(&literal);
         self.blobs.push(literal);
         self.allocate(Tag::BLOB, self.blobs.len() as u32 - 1, &[])
+    }
+
+    pub(crate) fn float(&mut self, value: f64) -> Value {
+        self.allocate(Tag::FLOAT, 0, &[&[Value(value.to_bits())]])
+    }
+
+    pub(crate) fn as_float(&self, value: Value) -> Option<f64> {
+        (self.tag(value)? == Tag::FLOAT).then(|| f64::from_bits(self.field(value, 0).0))
     }
 
     pub(crate) fn header(&self, object: Value) -> Header {
@@ -152,8 +208,8 @@ impl Heap {
 
     pub(crate) fn set_field(&mut self, object: Value, field: usize, value: Value) {
         self.words[object.index() + 1 + field] = value;
-        if object.index() < self.floor.words {
-            self.remembered.push(object);
+        if object.index() < self.floor.words && value.is_object() {
+            self.remembered.push(Value::object(object.index() + field));
         }
     }
 
@@ -181,7 +237,10 @@ impl Heap {
 
     pub(crate) fn as_literal(&self, value: Value) -> Option<Literal> {
         match self.tag(value) {
-            None => value.is_small().then(|| Literal::Int(value.as_small().into())),
+            None if value.is_small() => Some(Literal::Int(value.as_small().into())),
+            None | Some(Tag::TEXT | Tag::ROPE) => {
+                Some(Literal::String(self.text(value, &mut TextBuffer::new())?.into()))
+            }
             Some(Tag::FLOAT) => Some(Literal::Float(self.field(value, 0).0)),
             Some(_) => self.blob(value).cloned(),
         }
@@ -190,7 +249,7 @@ impl Heap {
     /// The constructor's number and its fields.
     pub(crate) fn as_data(&self, value: Value) -> Option<(u32, &[Value])> {
         if value.is_constructor() {
-            return Some((value.index() as u32, &[]));
+            return Some((value.as_constructor(), &[]));
         }
         (self.tag(value)? == Tag::DATA).then(|| (self.header(value).info(), self.fields(value)))
     }

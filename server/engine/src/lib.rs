@@ -26,9 +26,12 @@ mod machine;
 mod native;
 mod naturals;
 mod normalise;
+mod postpone;
 mod primitives;
 mod read_back;
+mod simplify;
 mod state;
+mod strings;
 mod stuck;
 mod suspend;
 mod transitions;
@@ -44,7 +47,9 @@ pub use halt::{Failure, Halt, RuntimeError};
 pub use heap::Watermark;
 pub use host::{Definition, Host, Limits};
 pub use inspect::{Annotations, Arguments, Neutral, NeutralHead, View};
-pub use machine::{Machine, Translation};
+pub use machine::{
+    Collection, Machine, Optimisation, Translation, allow_machine_code, allows_machine_code,
+};
 pub use state::State;
 pub use stuck::{AtomId, Blocker, FailureId};
 pub use value::{Level, Value};

@@ -8,7 +8,7 @@ use lazuli_term::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::code::{Captures, Op, Operand, Recursion, Unit};
+use crate::code::{Captures, Op, Operand, Recursion, Shape, Unit};
 use crate::host::Definition;
 use crate::machine::Machine;
 use crate::stuck::Blocker;
@@ -25,6 +25,7 @@ pub(crate) mod known {
     pub(crate) const NOTHING: u32 = 6;
     pub(crate) const JUST: u32 = 7;
     pub(crate) const UNIT: u32 = 8;
+    pub(crate) const PAIR: u32 = 9;
     pub(crate) const SUCCESSORS: u32 = 12;
 
     pub(crate) fn boolean(value: bool) -> crate::Value {
@@ -49,6 +50,9 @@ pub(crate) enum Key {
 pub(crate) struct Links {
     constants: FxHashMap<Key, Operand>,
     constructors: FxHashMap<(Global, u32), u32>,
+    families: FxHashMap<Global, u32>,
+    /// The constructors that have a function which forces their fields, and those functions.
+    pub(crate) forcing: Vec<(u32, Operand)>,
     held: Vec<Term>,
     /// Each meta's `Tag::NAMED` object and its solution.
     pub(crate) metas: Vec<(Operand, Option<Term>)>,
@@ -86,17 +90,30 @@ impl Machine<'_> {
     }
 
     pub(crate) fn constructor_id(&mut self, constructor: &Constructor) -> u32 {
-        let all = &mut self.program.constructors;
-        if all.is_empty() {
-            all.extend(builtin::constructors().into_iter().cloned());
-            let keys = all.iter().map(|it| (it.family.clone(), it.tag));
-            self.links.constructors.extend(keys.zip(0..));
+        self.link_known_constructors();
+        let known = self.links.constructors.get(&(constructor.family.clone(), constructor.tag));
+        known.copied().unwrap_or_else(|| self.add_constructor(constructor))
+    }
+
+    /// Most of the checker's machines never need them.
+    pub(crate) fn link_known_constructors(&mut self) {
+        if self.program.constructors.is_empty() {
+            builtin::constructors().into_iter().for_each(|it| _ = self.add_constructor(it));
         }
-        let key = (constructor.family.clone(), constructor.tag);
-        *self.links.constructors.entry(key).or_insert_with(|| {
-            all.push(constructor.clone());
-            all.len() as u32 - 1
-        })
+    }
+
+    fn add_constructor(&mut self, constructor: &Constructor) -> u32 {
+        let (id, family) = (self.program.constructors.len() as u32, &constructor.family);
+        self.links.constructors.insert((family.clone(), constructor.tag), id);
+        self.program.shapes.push(Shape {
+            tag: constructor.tag,
+            family: *self.links.families.entry(family.clone()).or_insert(id),
+            is_plain: id != known::SUCCESSORS
+                && !family.is_prelude("Map")
+                && constructor.fields.iter().all(|it| it.plicity == Plicity::Explicit),
+        });
+        self.program.constructors.push(constructor.clone());
+        id
     }
 
     /// The constructor numbered `id`. Primitives use the [`known`] ones without linking them.
@@ -183,8 +200,12 @@ impl Machine<'_> {
             self.host.definition(global)
         };
         let Some(definition) = definition else { return self.unknown(leaf) };
-        let stack = if self.is_glued { definition.annotated_stack() } else { definition.stack() };
-        let mut unit = Unit::new(stack.clone(), 0, Captures::new());
+        let stack = match &mut self.simplifier {
+            Some(simplifier) => simplifier.stack(definition.term(), Some(global)),
+            None if self.is_glued => definition.annotated_stack().clone(),
+            None => definition.stack().clone(),
+        };
+        let mut unit = Unit::new(stack, 0, Captures::new());
         (unit.home, unit.own) = (Some(global.clone().into()), Some(own));
         unit.visibility = self.visibility(global);
         unit.label = Some(leaf.clone());

@@ -1,5 +1,7 @@
 //! The machine's state, its frames, and its limits.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use lazuli_term::{Term, Use};
 use smallvec::SmallVec;
 
@@ -10,6 +12,7 @@ use crate::heap::{Heap, SMALLEST_ALLOWANCE, Watermark, make_room};
 use crate::host::{Host, Limits};
 use crate::link::Links;
 use crate::native::Native;
+use crate::simplify::Simplifier;
 use crate::value::Value;
 use crate::watch::Watch;
 
@@ -64,6 +67,35 @@ pub enum Translation {
     Always,
 }
 
+/// When garbage is collected. It changes nothing but the speed and the memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Collection {
+    #[default]
+    WhenDue,
+    /// At the first step after any allocation, and what is freed is overwritten. For tests.
+    Always,
+}
+
+static ALLOWS_MACHINE_CODE: AtomicBool = AtomicBool::new(true);
+
+/// For every machine that this process makes from now on, the checker's too.
+pub fn allow_machine_code(is_allowed: bool) {
+    ALLOWS_MACHINE_CODE.store(is_allowed, Ordering::Relaxed);
+}
+
+pub fn allows_machine_code() -> bool {
+    ALLOWS_MACHINE_CODE.load(Ordering::Relaxed)
+}
+
+/// Whether work may be done early, or left out, where no result could tell.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Optimisation {
+    /// Plain call by need, with the space leaks that it has.
+    Off,
+    #[default]
+    On,
+}
+
 /// Steps between looks at the limits and at cancellation.
 const POLL_INTERVAL: u64 = 1 << 14;
 
@@ -76,6 +108,7 @@ pub struct Machine<'h> {
     pub(crate) watch: Watch,
     pub(crate) forks: Forks,
     pub(crate) links: Links,
+    pub(crate) simplifier: Option<Simplifier<'h>>,
     pub(crate) heap: Heap,
     pub(crate) stack: Vec<Value>,
     pub(crate) base: usize,
@@ -124,7 +157,7 @@ impl<'h> Machine<'h> {
         program.ops.resize(Continuation::FIRST_PC as usize, Op::Jump(0));
         let mut heap = Heap::default();
         heap.pin(heap.watermark(SMALLEST_ALLOWANCE));
-        Self {
+        let mut machine = Self {
             host,
             limits,
             program,
@@ -133,6 +166,7 @@ impl<'h> Machine<'h> {
             watch: Watch::default(),
             forks: Forks::default(),
             links: Links::default(),
+            simplifier: None,
             heap,
             stack: vec![Value::NONE; 64],
             base: 0,
@@ -154,7 +188,27 @@ impl<'h> Machine<'h> {
             next_poll: 0,
             betas: 0,
             peak_bytes: 0,
-        }
+        };
+        machine.set_translation(Translation::default());
+        machine
+    }
+
+    pub fn set_translation(&mut self, translation: Translation) {
+        let is_allowed = allows_machine_code() && !self.is_stepping();
+        self.translation = if is_allowed { translation } else { Translation::Never };
+    }
+
+    pub fn set_collection(&mut self, collection: Collection) {
+        self.heap.collection = collection;
+    }
+
+    /// For a closed term that is no definition.
+    pub(crate) fn simplified(&mut self, term: &Term) -> Value {
+        let stack = self
+            .simplifier
+            .as_mut()
+            .map_or_else(|| lazuli_term::wind(term), |it| it.stack(term, None));
+        self.closed(stack)
     }
 
     /// Whether a frame has to keep what it takes to show its own call.
@@ -198,6 +252,13 @@ impl<'h> Machine<'h> {
             }
         }
         self.check_limits()
+    }
+
+    #[inline]
+    pub(crate) fn poll_soon_if_due(&mut self) {
+        if self.heap.is_due(&self.heap.floor) {
+            self.next_poll = 0;
+        }
     }
 
     pub(crate) fn collect_all(&mut self, control: &mut Control) {

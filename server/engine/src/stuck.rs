@@ -200,6 +200,7 @@ impl Machine<'_> {
 
     /// The operand, ready for something strict. If it needs more work first, the first `size`
     /// slots wait to `retry` at `site`, and the transition to make is given instead.
+    #[inline]
     pub(crate) fn demand(
         &mut self,
         operand: Operand,
@@ -260,16 +261,18 @@ impl Machine<'_> {
         }
         let failure =
             if cases.dtor.style.is_choice() { Failure::NotABoolean } else { Failure::NoArm };
-        Err(failure(self.describe(value)).at(cases.dtor.origin.clone()))
+        let halt = failure(self.describe(value)).at(cases.dtor.origin.clone());
+        self.wait(pc, site, free);
+        Err(halt)
     }
 
     /// The arm that an evaluated and [`Self::peeled`] value takes.
     fn arm_for(&self, cases: &Dtor, value: Value) -> Option<usize> {
         let data = self.heap.as_data(value).map(|(id, _)| self.constructor(id));
-        let literal = self.heap.as_literal(value);
+        let literal = std::cell::LazyCell::new(|| self.heap.as_literal(value));
         cases.arms.iter().position(|arm| match &arm.pattern {
             Pattern::Data(wanted) => data.as_ref().is_some_and(|found| wanted.same(found)),
-            Pattern::Literal(wanted) => Some(wanted) == literal.as_ref(),
+            Pattern::Literal(wanted) => Some(wanted) == (*literal).as_ref(),
             Pattern::Default => true,
         })
     }

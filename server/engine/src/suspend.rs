@@ -65,8 +65,10 @@ impl Machine<'_> {
     }
 
     /// One that halts in the same way each time that it is entered.
-    fn halting_thunk(&mut self, halt: Halt) -> Value {
-        self.failures.push(halt);
+    pub(crate) fn halting_thunk(&mut self, halt: Halt) -> Value {
+        if self.failures.last() != Some(&halt) {
+            self.failures.push(halt);
+        }
         let failure = Value::small(self.failures.len() as i64 - 1);
         self.heap.allocate(Tag::SUSPENDED, Continuation::HALT, &[&[failure, Value::NONE]])
     }

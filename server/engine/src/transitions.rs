@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::code::{Entry, Op, Unit};
 use crate::execute::{Exit, Start};
 use crate::halt::{Failure, Halt};
-use crate::machine::{Continuation, Control, Machine};
+use crate::machine::{Collection, Continuation, Control, Machine};
 use crate::value::{Header, NO_UNIT, Tag, Value};
 
 impl Machine<'_> {
@@ -14,7 +14,7 @@ impl Machine<'_> {
     /// `paused` holds the control to go on with.
     pub(crate) fn run(&mut self, mut control: Control) -> Result<Value, Halt> {
         loop {
-            let next = match control {
+            let mut next = match control {
                 Control::Return(value) if self.top_pc() == Continuation::HALT => return Ok(value),
                 Control::Enter(value) if self.heap.is_evaluated(self.heap.follow(value)) => {
                     Ok(Control::Return(self.heap.follow(value)))
@@ -26,6 +26,11 @@ impl Machine<'_> {
                 }
                 Control::Return(value) => self.deliver(value),
             };
+            while let Err(halt) = &next
+                && let Some(pc) = self.postpone(halt)
+            {
+                next = self.run_code(Start::At(pc));
+            }
             match next {
                 Ok(next) => control = next,
                 Err(halt) => {
@@ -208,20 +213,20 @@ impl Machine<'_> {
                 Exit::Control(control) => return Ok(control),
                 Exit::HeapFull { pc, words } => {
                     self.heap.reserve(words);
-                    if self.heap.is_due(&self.heap.floor) {
+                    if self.heap.collection == Collection::Always {
                         self.next_poll = 0;
                     }
+                    self.poll_soon_if_due();
                     Start::At(pc)
                 }
-                Exit::Unusual(pc) => match self.unusual(pc)? {
-                    Ok(pc) => Start::At(pc),
-                    Err(control) => {
-                        if self.heap.is_due(&self.heap.floor) {
-                            self.next_poll = 0;
-                        }
-                        return Ok(control);
+                Exit::Unusual(pc) => {
+                    let next = self.unusual(pc)?;
+                    self.poll_soon_if_due();
+                    match next {
+                        Ok(pc) => Start::At(pc),
+                        Err(control) => return Ok(control),
                     }
-                },
+                }
             };
             exit = self.execute(start);
         }
@@ -232,7 +237,7 @@ impl Machine<'_> {
     fn unusual(&mut self, pc: u32) -> Result<Result<u32, Control>, Halt> {
         match self.program.ops[pc as usize] {
             Op::Match { scrutinee, free, cases, .. } => self.dispatch(pc, scrutinee, free, cases),
-            Op::Prim { call } => self.perform(pc, call).map(Err),
+            Op::Prim { call } => self.perform(pc, call),
             Op::TailCall { function, arguments, count, implicit, unit, .. } => {
                 let operands = &self.program.operands[arguments as usize..][..count.into()];
                 let arguments: Vec<Value> = operands.iter().map(|it| self.read(*it)).collect();

@@ -7,12 +7,14 @@ pub struct Level(pub u32);
 /// A value or a delayed computation. It means something only to the machine that made it.
 ///
 /// The low bits say what the rest is: `1` a small integer, `000` the address of an object,
-/// `010` a constructor without fields, `100` an atom, `110` a variable.
+/// `0010` a constructor without fields, `1010` a short string, `100` an atom, `110` a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
 pub struct Value(pub(crate) u64);
 
-const CONSTRUCTOR: u64 = 0b010;
+pub(crate) const CONSTRUCTOR: u64 = 0b0010;
+pub(crate) const SHORT_TEXT: u64 = 0b1010;
+pub(crate) const LONGEST_SHORT_TEXT: usize = 7;
 const ATOM: u64 = 0b100;
 pub(crate) const VARIABLE: u64 = 0b110;
 
@@ -37,7 +39,14 @@ impl Value {
     }
 
     pub(crate) const fn constructor(id: u32) -> Self {
-        Self((id as u64) << 3 | CONSTRUCTOR)
+        Self((id as u64) << 4 | CONSTRUCTOR)
+    }
+
+    /// Of at most [`LONGEST_SHORT_TEXT`] bytes. They come first and then the length, so two such words are in the order of their strings.
+    pub(crate) fn short_text(bytes: &[u8]) -> Self {
+        let places = bytes.iter().zip((1..8).rev());
+        let word: u64 = places.map(|(byte, place)| u64::from(*byte) << (8 * place)).sum();
+        Self(word | (bytes.len() as u64) << 4 | SHORT_TEXT)
     }
 
     pub(crate) const fn atom(id: u32) -> Self {
@@ -53,7 +62,24 @@ impl Value {
     }
 
     pub(crate) const fn is_constructor(self) -> bool {
-        self.0 & 0b111 == CONSTRUCTOR
+        self.0 & 0b1111 == CONSTRUCTOR
+    }
+
+    pub(crate) const fn is_short_text(self) -> bool {
+        self.0 & 0b1111 == SHORT_TEXT
+    }
+
+    /// Whether it is a small integer, a short string or a constructor without fields.
+    pub(crate) const fn is_plain_word(self) -> bool {
+        self.is_small() || self.0 & 0b111 == CONSTRUCTOR
+    }
+
+    pub(crate) const fn as_constructor(self) -> u32 {
+        (self.0 >> 4) as u32
+    }
+
+    pub(crate) const fn short_length(self) -> usize {
+        (self.0 >> 4 & 0b111) as usize
     }
 
     pub(crate) const fn is_atom(self) -> bool {
@@ -68,7 +94,7 @@ impl Value {
         self.0 as i64 >> 1
     }
 
-    /// The address, or the number of the constructor or atom.
+    /// The address, or the number of the atom or variable.
     pub(crate) const fn index(self) -> usize {
         (self.0 >> 3) as usize
     }
@@ -91,8 +117,8 @@ impl Tag {
     pub(crate) const DEFERRED: Self = Self(4);
     /// A thunk for an application. Implicit mask: function, arguments.
     pub(crate) const APPLIED: Self = Self(5);
-    /// A thunk for a frame that was waiting when the checker's machine halted. Its place in the
-    /// code: its site, what it waits for, its slots.
+    /// A thunk for a frame that was waiting when the checker's machine halted, or one that halts
+    /// again. Its place in the code: its site, what it waits for, its slots.
     pub(crate) const SUSPENDED: Self = Self(6);
 
     /// Constructor: its fields.
@@ -107,23 +133,27 @@ impl Tag {
     pub(crate) const FLOAT: Self = Self(11);
     /// The number of a large integer, string or byte array: nothing.
     pub(crate) const BLOB: Self = Self(12);
+    /// A string. Its length in bytes: those bytes, as short strings of which only the last has room.
+    pub(crate) const TEXT: Self = Self(13);
+    /// A long string that `++` has not copied yet. Its length in bytes: its two parts.
+    pub(crate) const ROPE: Self = Self(14);
     /// The elements. Also links environments.
-    pub(crate) const ARRAY: Self = Self(13);
+    pub(crate) const ARRAY: Self = Self(15);
 
     // Neutral values. Each begins with two more fields: its blocker, and its unfolding if known.
     /// A global, shared term or meta that is kept folded. Atom: nothing.
-    pub(crate) const NAMED: Self = Self(14);
+    pub(crate) const NAMED: Self = Self(16);
     /// Implicit mask: a neutral function, arguments.
-    pub(crate) const STUCK_CALL: Self = Self(15);
+    pub(crate) const STUCK_CALL: Self = Self(17);
     /// Cases: scrutinee, captures.
-    pub(crate) const STUCK_MATCH: Self = Self(16);
+    pub(crate) const STUCK_MATCH: Self = Self(18);
     /// Primitive: operands, and for the checker perhaps the same before they were unfolded.
-    pub(crate) const STUCK_PRIM: Self = Self(17);
+    pub(crate) const STUCK_PRIM: Self = Self(19);
     /// A recursive call that stays folded: the match it got stuck on if any, function, arguments.
-    pub(crate) const FOLDED: Self = Self(18);
+    pub(crate) const FOLDED: Self = Self(20);
 
     /// Only during a collection: the rest of the header is the new address.
-    pub(crate) const MOVED: Self = Self(19);
+    pub(crate) const MOVED: Self = Self(21);
 
     #[cfg(target_arch = "x86_64")]
     pub(crate) fn code(self) -> i32 {

@@ -138,6 +138,25 @@ proptest! {
     }
 
     #[test]
+    fn neither_optimising_nor_collecting_changes_a_closed_result(
+        term in prop_oneof![any_term(), typed_term(false).prop_map(|it| it.0)],
+    ) {
+        let outcome = |optimisation, collection, translation| {
+            let settings = Settings { most_parts: 2000, optimisation, collection, translation, ..Settings::new(Form::Normal) };
+            let mut evaluation = Evaluation::new(&NoGlobals, &term, settings);
+            match run(&mut evaluation, 300) {
+                Ok(Progress::Done) => Some(Ok(evaluation.term())).filter(|it| it.as_ref().is_ok_and(Term::is_closed_data)),
+                Err(Halt::Error(error)) => Some(Err(std::mem::discriminant(&error.failure))),
+                _ => None,
+            }
+        };
+        let plain = outcome(Optimisation::Off, Collection::WhenDue, Translation::Never);
+        if let (Some(plain), Some(found)) = (plain, outcome(Optimisation::On, Collection::Always, Translation::Always)) {
+            prop_assert_eq!(found, plain);
+        }
+    }
+
+    #[test]
     fn each_reduction_is_marked_and_keeps_the_value_and_a_jump_lands_on_the_same_state(
         term in prop_oneof![any_term(), any::<bool>().prop_flat_map(typed_term).prop_map(|it| it.0)],
         form in form(),

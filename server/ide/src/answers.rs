@@ -65,6 +65,7 @@ pub struct Budget {
     pub implicits: bool,
     /// For results and the stepper. Live values, profiles and unfolding are the engine's.
     pub machine: Strategy,
+    pub optimisation: crate::Optimisation,
 }
 
 impl Budget {
@@ -78,6 +79,7 @@ impl Budget {
             width: None,
             implicits: false,
             machine: Strategy::ENGINE,
+            optimisation: crate::Optimisation::On,
         }
     }
 

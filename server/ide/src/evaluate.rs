@@ -116,6 +116,7 @@ impl Budget {
             implicits: self.implicits,
             most_parts: self.parts(),
             watching,
+            optimisation: self.optimisation,
             ..Settings::new(form)
         }
     }

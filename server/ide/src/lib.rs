@@ -17,6 +17,8 @@ mod documentation;
 mod draft;
 mod enclosing;
 mod engine_steps;
+#[cfg(test)]
+mod engine_tests;
 mod evaluate;
 mod export;
 #[cfg(test)]
@@ -73,7 +75,7 @@ pub use export::TraceFormat;
 pub use folding::{Fold, FoldKind};
 pub use highlighting::Token;
 pub use inferred::Inferred;
-pub use lazuli_engine::{Stream, World};
+pub use lazuli_engine::{Optimisation, Stream, World, allow_machine_code, allows_machine_code};
 pub use lazuli_syntax::{FileKind, KEYWORDS, TextRange, TextSize};
 pub use lazuli_term::print::{Highlighted, Segment, cut, prefix_name};
 pub use live_values::{LiveValue, LiveValues};

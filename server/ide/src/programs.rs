@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lazuli_check::{Reference, Resolution};
-use lazuli_engine::{Halt, Host, Limits, World};
+use lazuli_engine::{Halt, Host, Limits, Optimisation, World};
 use lazuli_term::{Kind, Term};
 
 use crate::Analysis;
@@ -17,6 +17,7 @@ impl Analysis {
         &self,
         path: &Path,
         limits: Limits,
+        optimisation: Optimisation,
         world: &mut dyn World,
     ) -> Cancellable<Ending> {
         self.ask(|db| {
@@ -24,7 +25,7 @@ impl Analysis {
                 Ok(action) => action,
                 Err(refusal) => return refusal,
             };
-            match lazuli_engine::perform(&Program(db), &action, limits, world) {
+            match lazuli_engine::perform(&Program(db), &action, limits, optimisation, world) {
                 Ok(status) => Ending::Exited(status),
                 Err(Halt::OutOfSteps) => Ending::Stopped(Exhausted::Steps),
                 Err(Halt::OutOfMemory) => Ending::Stopped(Exhausted::Memory),

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use lazuli_ide::{Budget, Checking, Limits, Strategy};
+use lazuli_ide::{Budget, Checking, Limits, Optimisation, Strategy};
 use serde_json::Value;
 
 pub(crate) const SECTION: &str = "lazuli";
@@ -23,6 +23,8 @@ pub struct Settings {
     pub(crate) shows_implicit_arguments: bool,
     hint_width: u64,
     machine: Strategy,
+    optimises: bool,
+    pub(crate) uses_jit: bool,
 }
 
 impl Default for Settings {
@@ -50,7 +52,9 @@ impl Settings {
 
     fn budget(&self, steps: u64) -> Budget {
         let bytes = saturate(self.memory_megabytes.saturating_mul(1 << 20));
-        Budget::new(Limits { steps, bytes }).cut_at(DETAIL_CHARACTERS.max(self.hint_width()))
+        let optimisation = if self.optimises { Optimisation::On } else { Optimisation::Off };
+        Budget { optimisation, ..Budget::new(Limits { steps, bytes }) }
+            .cut_at(DETAIL_CHARACTERS.max(self.hint_width()))
     }
 }
 
@@ -86,6 +90,8 @@ impl Reader<'_> {
             shows_implicit_arguments: self.switch("hints.implicitArguments", false),
             hint_width: self.count("hints.width", 80),
             machine: self.machine("machine"),
+            optimises: self.switch("engine.optimise", true),
+            uses_jit: self.switch("engine.jit", true),
         }
     }
 

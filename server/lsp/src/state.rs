@@ -51,6 +51,8 @@ pub(crate) struct State {
     pub(crate) watched: Option<Watched>,
     /// Counts the changes to files and settings.
     pub(crate) revision: u64,
+    /// No setting undoes `--no-jit`.
+    may_use_jit: bool,
 }
 
 impl State {
@@ -73,13 +75,14 @@ impl State {
             passes: Passes::default(),
             watched: None,
             revision: 0,
+            may_use_jit: lazuli_ide::allows_machine_code(),
         }
     }
 
     pub(crate) fn initialize(&mut self, client: Capabilities, options: Option<Value>) {
         self.client = client;
         self.configuration = Configuration::new(options.unwrap_or_default());
-        self.host.set_checking(self.configuration.settings.checking);
+        self.apply_settings();
     }
 
     pub(crate) fn change_folders(&mut self, added: &[Url], removed: &[Url]) {
@@ -179,9 +182,14 @@ impl State {
         self.configuration.update(&values);
         self.report_bad_settings();
         if self.configuration.settings != before {
-            self.host.set_checking(self.configuration.settings.checking);
+            self.apply_settings();
             self.invalidate();
         }
+    }
+
+    fn apply_settings(&mut self) {
+        self.host.set_checking(self.configuration.settings.checking);
+        lazuli_ide::allow_machine_code(self.may_use_jit && self.configuration.settings.uses_jit);
     }
 
     fn report_bad_settings(&mut self) {

@@ -63,7 +63,7 @@ impl Cache {
 
     pub(crate) fn get(&self, key: &blake3::Hash, memory: usize) -> Result<Option<Answer>, Refusal> {
         let path = self.path(key);
-        let Ok(bytes) = file::read(&path, memory) else { return Ok(None) };
+        let Ok(bytes) = file::read(&path, Content::Answer, memory) else { return Ok(None) };
         let answer = format::answer_to(key, &bytes, memory)?;
         // The least recently used go first. On a read-only disk none do.
         let _ = File::options()
@@ -115,7 +115,7 @@ impl Cache {
                 continue;
             };
             usage.entries += 1;
-            let answer = file::read(&path, memory);
+            let answer = file::read(&path, Content::Answer, memory);
             let refusal = answer.and_then(|bytes| format::answer_to(&key, &bytes, memory)).err();
             usage.damaged.extend(refusal.map(|refusal| (path, refusal)));
         }

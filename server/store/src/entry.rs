@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use lazuli_engine::Settings;
 
+use crate::ENGINE;
 use crate::bundle::Bundle;
 use crate::cache::Cache;
 use crate::format::Refusal;
@@ -25,10 +26,8 @@ impl<'c> Entry<'c> {
         let Settings { form, implicits, most_parts, .. } = running.settings;
         let bundle = running.bundle().clone();
         let address = ContentAddress::of(&bundle, term);
-        // A later version may have corrected a primitive.
-        let version = env!("CARGO_PKG_VERSION");
         let question =
-            format!("{version} {} {form:?} {implicits} {most_parts} {most_nodes}", address.hash);
+            format!("{ENGINE} {} {form:?} {implicits} {most_parts} {most_nodes}", address.hash);
         Some(Self { cache, key: blake3::hash(question.as_bytes()), address, bundle })
     }
 
@@ -39,6 +38,9 @@ impl<'c> Entry<'c> {
     }
 
     pub(crate) fn put(&self, result: &Finished) {
-        self.cache.put(&self.key, &result.answer(&self.key, self.address.abstracted(&result.term)));
+        if result.reads_alike_when_stored() {
+            self.cache
+                .put(&self.key, &result.answer(&self.key, self.address.abstracted(&result.term)));
+        }
     }
 }

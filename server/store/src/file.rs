@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use crate::format::{self, Refusal};
+use crate::format::{self, Content, Refusal};
 
 /// Reads no more than it takes for [`format::unframe`] to see that the file is too large.
-pub(crate) fn read(path: &Path, memory: usize) -> Result<Vec<u8>, Refusal> {
-    let (most_bytes, mut bytes) = (format::most_bytes(memory) + format::HEADER, Vec::new());
+pub(crate) fn read(path: &Path, content: Content, memory: usize) -> Result<Vec<u8>, Refusal> {
+    let (most_bytes, mut bytes) = (content.most_bytes(memory) + format::HEADER, Vec::new());
     File::open(path)
         .and_then(|file| file.take(most_bytes as u64).read_to_end(&mut bytes))
         .map_err(|why| Refusal::Unreadable(why.to_string()))?;

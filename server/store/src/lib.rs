@@ -17,6 +17,9 @@ mod saved;
 mod tasks;
 mod threads;
 
+/// Changes whenever the engine's results can. See `build.rs`.
+const ENGINE: &str = env!("LAZULI_ENGINE");
+
 pub use cache::{Cache, Usage};
 pub use driver::{Driven, Driver, Notice, Observer};
 pub use format::Refusal;

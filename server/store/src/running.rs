@@ -125,6 +125,10 @@ impl Running<'_> {
         Some(Saved { label, stats: self.stats(), ..self.package(state, self.settings.form) })
     }
 
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
     pub(crate) fn read(&self, most_nodes: usize) -> Term {
         self.evaluation.read(most_nodes)
     }

@@ -29,17 +29,19 @@ pub struct Saved {
 }
 
 impl Saved {
-    pub fn write(&self, path: &Path) -> io::Result<()> {
+    /// Gives the least limit on memory under which it can be read.
+    pub fn write(&self, path: &Path) -> io::Result<usize> {
         let message = schema::State {
             code: format::encode(&self.bundle.definitions, &[&self.state.parts]),
             ..self.message()
         };
-        file::replace_target(path, &format::frame(Content::State, &message))
+        let bytes = format::frame(Content::State, &message);
+        file::replace_target(path, &bytes).map(|()| bytes.len() * Content::State.growth())
     }
 
     /// It is refused if it would take more than about `memory` bytes.
     pub fn read(path: &Path, memory: usize) -> Result<Self, Refusal> {
-        let bytes = file::read(path, memory)?;
+        let bytes = file::read(path, Content::State, memory)?;
         Self::from_message(format::unframe(Content::State, &bytes, memory)?, None)
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use lazuli_engine::{Host, Limits, Stats};
-use lazuli_term::Term;
+use lazuli_term::{Kind, Role, Term};
 
 use crate::format::schema::{Answer, Code};
 use crate::saved::Saved;
@@ -34,10 +34,22 @@ impl Finished {
         Self { term, is_cut: answer.is_cut, stats }
     }
 
+    /// The format does not keep which clauses a match came from, so a match would read differently.
+    pub(crate) fn reads_alike_when_stored(&self) -> bool {
+        !self.term.any(|kind| matches!(kind, Kind::Match(cases) if cases.arms.iter().any(|it| it.role != Role::Plain)))
+    }
+
     /// `code` stands for the term.
     pub(crate) fn answer(&self, question: &blake3::Hash, code: Code) -> Answer {
         let Stats { steps, betas, .. } = self.stats;
-        Answer { question: question.as_bytes().to_vec(), code, is_cut: self.is_cut, steps, betas }
+        Answer {
+            question: question.as_bytes().to_vec(),
+            code,
+            is_cut: self.is_cut,
+            steps,
+            betas,
+            engine: crate::ENGINE.to_owned(),
+        }
     }
 }
 

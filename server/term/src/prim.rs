@@ -93,6 +93,12 @@ primitives! {
     ArrayLength "arrayLength" 1,
     ArrayAt "arrayAt" 2,
     ArraySet "arraySet" 3,
+
+    CanMutate "primCanMutate" 1,
+    NewCells "primNewCells" 2,
+    CopyCells "primCopyCells" 1,
+    ReadCell "primReadCell" 2,
+    WriteCell "primWriteCell" 3,
 }
 
 impl Prim {

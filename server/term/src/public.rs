@@ -163,13 +163,13 @@ fn monad_field(
     }
     let mut field =
         fields.get(place).filter(|_| matches!(head.kind(), Kind::Ctor(Ctor::Data(_))))?;
-    while let Kind::Bind(Mark::Lambda, binder, body) = field.kind()
-        && binder.plicity == Plicity::Implicit
-    {
-        field = body;
+    let mut parameters = 0;
+    while let Kind::Bind(Mark::Lambda, binder, body) = field.kind() {
+        (field, parameters) = (body, parameters + u32::from(binder.plicity == Plicity::Explicit));
     }
     let (function, arguments) = explicit_arguments(field);
-    (arguments.is_empty() && function.loose() == 0).then(|| function.clone())
+    let passes_them_on = arguments.into_iter().eq((0..parameters).rev().map(Term::var));
+    (passes_them_on && function.loose() == 0).then(|| function.clone())
 }
 
 fn public_call(name: &str, head: &Term, arguments: Vec<Term>) -> Term {

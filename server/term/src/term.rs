@@ -237,7 +237,7 @@ impl Term {
         self.0.has_meta
     }
 
-    pub(crate) fn has_type_of(&self) -> bool {
+    pub fn has_type_of(&self) -> bool {
         self.0.has_type_of
     }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use lazuli_ide::{Budget, Diagnostic, Directive, Severity};
+use lazuli_ide::{Diagnostic, Directive, Severity};
 use lazuli_lsp::{Settings, labels};
 use serde::Serialize;
 
@@ -89,8 +89,7 @@ fn check(
     source: &Source,
     arguments: &Arguments,
 ) -> Result<Vec<Diagnostic>, Stop> {
-    let budget =
-        Budget { limits: arguments.limits.limits(), ..Settings::default().inline_budget() };
+    let budget = arguments.limits.apply(Settings::default().inline_budget());
     let mut diagnostics = project.analysis.diagnostics(&source.path)?;
     for site in project.analysis.directives(&source.path)? {
         if site.directive == Directive::Assert {

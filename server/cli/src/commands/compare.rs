@@ -59,11 +59,10 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     for (place, machine) in machines.into_iter().enumerate() {
         // With a cut, the engine alone would stop before it has all of the result.
         let is_cut = !arguments.json && machine != Strategy::ENGINE;
-        let limits = arguments.limits.limits();
         let budget = Budget {
             characters: is_cut.then_some(MOST_CHARACTERS),
             machine,
-            ..Budget::new(limits)
+            ..arguments.limits.budget()
         };
         let result = pausable(&project.analysis, |analysis| {
             analysis.evaluate_term(&file.path, term, directive, budget)

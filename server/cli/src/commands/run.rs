@@ -7,7 +7,7 @@ use lazuli_ide::{Diagnostic, Ending, Location, Severity};
 
 use crate::console::Console;
 use crate::exit::{Exit, Finished};
-use crate::limits::{CheckingOptions, MemoryOption};
+use crate::limits::{CheckingOptions, MemoryOption, OptimisationOption};
 use crate::project::Project;
 use crate::render;
 
@@ -15,6 +15,8 @@ use crate::render;
 pub(crate) struct Arguments {
     #[command(flatten)]
     memory: MemoryOption,
+    #[command(flatten)]
+    optimisation: OptimisationOption,
     /// A .lzl file that defines `main : IO Unit`, then the arguments that `getArgs` gives it
     #[arg(required = true, trailing_var_arg = true, value_names = ["FILE", "ARGUMENT"], num_args = 1..)]
     command: Vec<String>,
@@ -32,7 +34,12 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     let given = &arguments.command[1..];
     let mut console = Console::new(given.strip_prefix(&["--".to_owned()]).unwrap_or(given));
     let limits = arguments.memory.limits(u64::MAX);
-    let ending = project.analysis.run_main(&source.path, limits, &mut console)?;
+    let ending = project.analysis.run_main(
+        &source.path,
+        limits,
+        arguments.optimisation.get(),
+        &mut console,
+    )?;
     console.flush()?;
     let example = "such as `main : IO Unit = putStrLn \"Hello\"`";
     let (message, at) = match ending {

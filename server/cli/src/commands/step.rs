@@ -65,7 +65,7 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     let project = Project::lasting(checking.checking());
     let file = project.open(file)?;
     let has_errors = render::print_all_errors(project, &file)?;
-    let whole = Budget { implicits: arguments.implicits, ..Budget::new(arguments.limits.limits()) };
+    let whole = Budget { implicits: arguments.implicits, ..arguments.limits.budget() };
     let width = width().filter(|_| !arguments.markdown);
     let budget =
         if arguments.json { whole } else { Budget { width, ..whole.cut_at(MOST_CHARACTERS) } };

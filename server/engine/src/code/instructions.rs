@@ -100,6 +100,8 @@ pub(crate) enum OnFloats {
     Subtract,
     Multiply,
     Divide,
+    SquareRoot,
+    FromInteger,
     Compare(Comparison),
 }
 
@@ -110,6 +112,8 @@ impl OnFloats {
             Prim::Subtract => Self::Subtract,
             Prim::Multiply => Self::Multiply,
             Prim::Divide => Self::Divide,
+            Prim::Sqrt => Self::SquareRoot,
+            Prim::ToFloat => Self::FromInteger,
             _ => Self::Compare(Comparison::of(prim)?),
         })
     }

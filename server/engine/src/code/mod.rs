@@ -3,12 +3,12 @@
 mod instructions;
 mod selection;
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use lazuli_term::{
-    Binding, Constructor, Dtor, Global, Kind, ModuleId, Name, Plicity, Stack, Term, Use,
+    Binding, Constructor, Dtor, Global, Kind, ModuleId, Name, Plicity, Prim, Stack, Term, Use,
 };
 use smallvec::SmallVec;
 
@@ -76,8 +76,18 @@ pub(crate) struct Unit {
     pub(crate) cycle: Option<Arc<[Global]>>,
     /// The enclosing definition.
     pub(crate) home: Option<Rc<Global>>,
-    /// Bit `n` if the function is sure to need argument `n`.
-    pub(crate) strictness: Option<u32>,
+    pub(crate) strictness: Option<Order>,
+}
+
+/// The places of the arguments that a function is sure to need, in the order in which it does.
+pub(crate) type Order = SmallVec<[u32; 6]>;
+
+/// An argument or `let` that is evaluated before it is needed.
+#[derive(Clone, Copy)]
+pub(crate) struct Early {
+    /// Where its value goes, and where the code then goes on.
+    pub(crate) slot: Slot,
+    pub(crate) done: u32,
 }
 
 /// How much of a call is shown.
@@ -127,6 +137,8 @@ pub(crate) struct Layer {
     pub(crate) arguments: Vec<(Piece, Plicity)>,
     /// Its later strict arguments that need nothing which it is still computing, in order.
     pub(crate) forks: Vec<u32>,
+    /// The innermost [`Early`] that it or an outer layer awaits, as a place in [`Program::early`].
+    pub(crate) early: Option<u32>,
     /// The slots that it and the outer layers use, without and with those needed for folding.
     pub(crate) live: [OnceCell<Box<[Slot]>>; 2],
 }
@@ -181,9 +193,12 @@ pub(crate) struct Target {
 }
 
 pub(crate) struct PrimCall {
-    /// A `Kind::Prim`.
+    pub(crate) prim: Prim,
+    /// The same with its origin.
     pub(crate) term: Term,
     pub(crate) on_floats: Option<OnFloats>,
+    /// A hint for machine code.
+    pub(crate) has_met_floats: Cell<bool>,
     pub(crate) operands: Operands,
     pub(crate) to: Slot,
     /// Where to go on once an operand is evaluated: at the short cut, if there is one.
@@ -193,6 +208,25 @@ pub(crate) struct PrimCall {
     /// The layer that holds the operands, and the one around it.
     pub(crate) site: u32,
     pub(crate) outer: u32,
+}
+
+/// What a comparison needs of a constructor.
+#[derive(Clone, Copy)]
+#[repr(C, align(16))]
+pub(crate) struct Shape {
+    /// Its place among those of its type.
+    pub(crate) tag: u32,
+    /// The number of the first constructor of its type to be linked.
+    pub(crate) family: u32,
+    /// Whether its values are compared by all their fields, as they stand.
+    pub(crate) is_plain: bool,
+}
+
+/// What a thunk does if it only takes one field of its one capture.
+#[derive(Clone, Copy)]
+pub(crate) struct Selector {
+    pub(crate) constructor: u32,
+    pub(crate) field: u32,
 }
 
 /// All the code of one machine.
@@ -206,10 +240,17 @@ pub(crate) struct Program {
     pub(crate) layers: Vec<Layer>,
     pub(crate) cases: Vec<Cases>,
     pub(crate) prim_calls: Vec<PrimCall>,
+    /// For the place of a call, the unit that its variable is likely to be a function of.
+    pub(crate) local_callees: rustc_hash::FxHashMap<u32, u32>,
     pub(crate) forks: Vec<Fork>,
+    pub(crate) early: Vec<Early>,
     pub(crate) observations: Vec<Observation>,
     pub(crate) constants: Vec<Value>,
     pub(crate) constructors: Vec<Constructor>,
+    /// One for each constructor.
+    pub(crate) shapes: Vec<Shape>,
+    /// By unit. Those past its end have none.
+    pub(crate) selectors: Vec<Option<Selector>>,
     /// Leaves that evaluation cannot take apart, and the names of `Tag::NAMED` objects.
     pub(crate) atoms: Vec<Term>,
     pub(crate) names: Vec<Name>,

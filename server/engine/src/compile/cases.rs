@@ -10,7 +10,7 @@ use crate::code::{
     Cases, Observation, Op, Operand, Operands, Piece, Selection, Slot, Subject, Target, Variable,
     next_match,
 };
-use crate::value::Value;
+use crate::value::{LONGEST_SHORT_TEXT, Value};
 
 impl Compiler<'_, '_> {
     pub(super) fn cases(&mut self, dtor: &Arc<Dtor>, scope: Scope, destination: Destination) {
@@ -63,6 +63,9 @@ impl Compiler<'_, '_> {
                 Pattern::Data(it) => Some(Value::constructor(self.machine.constructor_id(it))),
                 Pattern::Literal(Literal::Int(it)) => {
                     i64::try_from(it).ok().and_then(Value::try_small)
+                }
+                Pattern::Literal(Literal::String(it)) => {
+                    (it.len() <= LONGEST_SHORT_TEXT).then(|| Value::short_text(it.as_bytes()))
                 }
                 Pattern::Literal(_) => None,
                 // A run of successors has no target, and must not be taken for the default.

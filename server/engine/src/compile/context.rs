@@ -59,7 +59,8 @@ impl Compiler<'_, '_> {
                 }
                 Rhs::Let(value) if strict.contains(&place) && delay::is_work(value) => {
                     let site = self.rest_of(stack, place, destination);
-                    let slot = self.evaluate_next(value, scope, site, &mut evaluated);
+                    let slot = self
+                        .early(site, |this| this.evaluate_next(value, scope, site, &mut evaluated));
                     self.bind(binding, slot, scope);
                 }
                 Rhs::Let(value) => self.define(binding, value, scope),

@@ -1,12 +1,14 @@
 //! Arguments and right-hand sides, which must not be evaluated until they are needed.
 
 use lazuli_term::{
-    Constructor, Ctor, Head, Kind, Literal, Mark, Pending, Prim, Stack, Sub, Term, Use, wind,
+    Constructor, Ctor, Head, Kind, Literal, Mark, Pattern, Pending, Prim, Stack, Sub, Term, Use,
+    wind,
 };
 use smallvec::SmallVec;
 
 use super::{Compiler, Scope};
-use crate::code::{Arithmetic, Captures, Entry, Op, Operand, Slot, Unit};
+use crate::code::{Arithmetic, Captures, Entry, Op, Operand, Selector, Slot, Unit};
+use crate::link::known;
 use crate::value::{Header, Tag};
 
 /// How deep constructors and cheap arithmetic are done on the spot rather than delayed.
@@ -44,9 +46,13 @@ pub(super) fn binary(sub: &Sub) -> Option<(Prim, &Sub, &Sub)> {
     }
 }
 
-/// A function. One copy of a closed one can serve all, as that keeps nothing large alive.
-fn is_function(stack: &Stack) -> bool {
-    stack.context.first().is_some_and(|first| first.is_open() && first.mark == Mark::Lambda)
+/// One copy of a closed one can serve all, as that keeps nothing large alive.
+fn is_function_or_type(stack: &Stack) -> bool {
+    match (stack.context.first(), &stack.head) {
+        (Some(first), _) => first.is_open(),
+        (None, Head::Ctor(leaf)) => matches!(leaf.kind(), Kind::Ctor(Ctor::Type(_))),
+        (None, _) => false,
+    }
 }
 
 /// Whether it is a variable, a numeral, or a little arithmetic on those.
@@ -94,7 +100,7 @@ impl Compiler<'_, '_> {
             return atom;
         }
         let stack = &sub.stack;
-        if self.machine.optimises && stack.uses.is_empty() && is_function(stack) {
+        if self.machine.optimises && stack.uses.is_empty() && is_function_or_type(stack) {
             let unit = self.inner_unit(stack, 0, Captures::new());
             let value = self.machine.instance(unit, &[]);
             return self.machine.program.add_constant(value);
@@ -116,6 +122,43 @@ impl Compiler<'_, '_> {
         let captures = self.captures(&sub.stack.uses, scope.visible(sub.end));
         let thunk = self.closure(self.inner_unit(&sub.stack, 0, captures), 0);
         self.allocate(thunk, to)
+    }
+
+    /// Tells the collector if the thunks of this unit only take a field, so that it can do that itself.
+    pub(super) fn note_selector(&mut self, id: u32) {
+        let stack = self.machine.program.units[id as usize].stack.clone();
+        let variable =
+            |sub: &Sub| match (&sub.stack.context[..], &sub.stack.head, &sub.stack.pending[..]) {
+                ([], Head::Var(index), []) => Some(index.0),
+                _ => None,
+            };
+        let selector = match (&stack.head, &stack.pending[..]) {
+            _ if !self.machine.optimises || !stack.context.is_empty() || stack.uses.len() != 1 => {
+                None
+            }
+            (Head::Dtor(dtor), [])
+                if let [arm] = &dtor.arms[..]
+                    && let Pattern::Data(record) = &arm.pattern
+                    && variable(&dtor.scrutinee).is_some() =>
+            {
+                let field =
+                    variable(&arm.body).and_then(|it| (arm.names.len() as u32).checked_sub(it + 1));
+                field.map(|field| Selector {
+                    constructor: self.machine.constructor_id(record),
+                    field,
+                })
+            }
+            (Head::Top(leaf), [_, _, pair]) if let Kind::Global(global) = leaf.kind() => {
+                let field = ["fst", "snd"].iter().position(|it| global.is_prelude(it));
+                let field = field.filter(|_| variable(&pair.argument).is_some());
+                field.map(|it| Selector { constructor: known::PAIR, field: it as u32 })
+            }
+            _ => None,
+        };
+        if selector.is_some() {
+            self.machine.program.selectors.resize(id as usize, None);
+            self.machine.program.selectors.push(selector);
+        }
     }
 
     pub(super) fn construct_now(

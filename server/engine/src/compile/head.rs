@@ -75,29 +75,54 @@ impl Compiler<'_, '_> {
         self.layer(outer, Piece::Awaited, arguments.collect())
     }
 
-    /// Evaluates in this frame the arguments whose bit is set in `strict`, and delays the others.
+    /// Evaluates in this frame the arguments at the places in `order`, and delays the others.
     fn arguments(
         &mut self,
         head: &Piece,
         pending: &[Pending],
-        strict: u32,
+        order: &[u32],
         scope: Scope,
         destination: Destination,
     ) -> Arguments {
-        let (mut operands, mut evaluated) = (Arguments::new(), Vec::new());
-        for (place, Pending { argument, .. }) in pending.iter().enumerate() {
-            if strict >> place & 1 == 0 || !is_work(argument) {
-                operands.push(self.delay(argument, scope));
+        let (mut operands, mut evaluated) = (vec![None; pending.len()], Vec::new());
+        let takes_work = |place: &u32| is_work(&pending[*place as usize].argument);
+        // A variable or constant is left to the callee, unless something else would overtake it.
+        let last = order.iter().rposition(takes_work).map_or(0, |it| it + 1);
+        for &place in &order[..last] {
+            let argument = &pending[place as usize].argument;
+            let atom = self.atom(argument, scope);
+            let may_be_delayed = atom.is_some_and(|it| {
+                it.as_slot().is_some() || !self.machine.heap.is_evaluated(self.machine.constant(it))
+            });
+            if !takes_work(&place) && (!may_be_delayed || self.machine.is_glued) {
                 continue;
             }
-            let done = operands.iter().map(|operand| Piece::Operand(*operand, None));
-            let later = pending[place + 1..].iter().map(|it| self.source(&it.argument, scope));
-            let pieces = done.chain([Piece::Awaited]).chain(later);
-            let pieces = pieces.zip(pending.iter().map(|it| it.plicity)).collect();
-            let site = self.layer(destination, head.clone(), pieces);
-            operands.push(Operand::slot(self.evaluate_next(argument, scope, site, &mut evaluated)));
+            let pieces = (0..).zip(pending).zip(&operands).map(|((other, it), operand)| {
+                let piece = match (operand, atom) {
+                    (Some(operand), _) => Piece::Operand(*operand, None),
+                    (None, Some(atom)) if other == place => {
+                        Piece::Operand(atom, self.name_of(argument, scope))
+                    }
+                    (None, None) if other == place => Piece::Awaited,
+                    (None, _) => self.source(&it.argument, scope),
+                };
+                (piece, it.plicity)
+            });
+            let site = self.layer(destination, head.clone(), pieces.collect());
+            let mut evaluate = |this: &mut Self| match atom {
+                Some(_) => this.evaluate(argument, scope, site),
+                None => this.evaluate_next(argument, scope, site, &mut evaluated),
+            };
+            let slot = match head {
+                Piece::Leaf(_) => evaluate(self),
+                _ => self.early(site, evaluate),
+            };
+            operands[place as usize] = Some(Operand::slot(slot));
         }
+        let operands = operands.into_iter().zip(pending);
         operands
+            .map(|(operand, it)| operand.unwrap_or_else(|| self.delay(&it.argument, scope)))
+            .collect()
     }
 
     fn call(
@@ -129,9 +154,10 @@ impl Compiler<'_, '_> {
             _ => None,
         };
         let implicit = implicit_mask(pending.iter().map(|it| it.plicity));
-        let strict = self.strict_arguments(function, variable, pending.len()) & !implicit;
+        let mut strict = self.strict_arguments(function, variable, pending.len());
+        strict.retain(|place| pending[*place as usize].plicity == Plicity::Explicit);
         let piece = Piece::Operand(function, variable.map(|it| it.name));
-        let operands = self.arguments(&piece, pending, strict, scope, destination);
+        let operands = self.arguments(&piece, pending, &strict, scope, destination);
         let (arguments, count) = (self.operands(operands).start, pending.len() as u8);
         // The arguments are gathered above the frame before they overwrite it.
         self.frame = self.frame.max(self.free + u32::from(count));
@@ -144,7 +170,8 @@ impl Compiler<'_, '_> {
                 Op::TailCall { function, arguments, count, implicit, folds, unit: self.unit }
             }
         };
-        self.emit(op);
+        let pc = self.emit(op) as u32;
+        self.machine.program.local_callees.extend(variable.and_then(|it| Some((pc, it.function?))));
     }
 
     /// Whether this is a recursive function handing over to a helper, whose match may get stuck.
@@ -174,7 +201,8 @@ impl Compiler<'_, '_> {
             Destination::Slot { slot, .. } => slot,
         };
         let head = Piece::Leaf(leaf.clone());
-        let mut operands = self.arguments(&head, pending, u32::MAX, scope, destination);
+        let order = &[0, 1, 2][..pending.len()];
+        let mut operands = self.arguments(&head, pending, order, scope, destination);
         if self.machine.is_glued {
             // A global is unfolded step by step, and only a slot can keep the place reached.
             operands.iter_mut().for_each(|it| *it = Operand::slot(self.slot_of(*it)));
@@ -203,8 +231,10 @@ impl Compiler<'_, '_> {
         let (operands, outer) = (self.operands(operands), self.site(destination));
         let calls = &mut self.machine.program.prim_calls;
         calls.push(PrimCall {
+            prim,
             term: leaf.clone(),
             on_floats: OnFloats::of(prim).filter(|_| !is_stepping),
+            has_met_floats: false.into(),
             operands,
             to,
             retry: general - 1,

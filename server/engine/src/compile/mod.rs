@@ -15,7 +15,7 @@ use lazuli_term::{Dtor, Mark, Plicity, Rhs, Stack, Sub, Use, with_stack};
 use rustc_hash::FxHashMap;
 
 use crate::code::{
-    Captures, Entry, Fork, Layer, MOST_ARGUMENTS, Observation, Op, Operand, Operands, Piece,
+    Captures, Early, Entry, Fork, Layer, MOST_ARGUMENTS, Observation, Op, Operand, Operands, Piece,
     Selection, Slot, Subject, Unit, Variable,
 };
 use crate::link::lambda_arity;
@@ -193,6 +193,7 @@ impl Compiler<'_, '_> {
     ) -> u32 {
         let layers = &mut self.machine.program.layers;
         layers.push(Layer {
+            early: outer.and_then(|it| layers[it as usize].early),
             unit: self.unit,
             outer,
             head,
@@ -253,6 +254,17 @@ impl Compiler<'_, '_> {
         slot
     }
 
+    /// Compiles the evaluation of what `site` awaits, which nothing needs yet.
+    fn early(&mut self, site: u32, evaluate: impl FnOnce(&mut Self) -> Slot) -> Slot {
+        let program = &mut self.machine.program;
+        let id = program.early.len();
+        program.early.push(Early { slot: self.free, done: 0 });
+        program.layers[site as usize].early = Some(id as u32);
+        let slot = evaluate(self);
+        self.machine.program.early[id].done = self.here();
+        slot
+    }
+
     fn sub_stack(&mut self, sub: &Sub, scope: Scope, destination: Destination) {
         let hidden = self.locals.split_off(scope.visible(sub.end));
         with_stack(|| self.stack(&sub.stack, 0, destination));
@@ -270,6 +282,9 @@ impl Compiler<'_, '_> {
             fields = self.operands([Machine::NO_VALUE]);
         }
         let id = self.machine.program.add_unit(unit, arity);
+        if arity == 0 {
+            self.note_selector(id);
+        }
         let tag = if arity == 0 { Tag::THUNK } else { Tag::FUNCTION };
         (Header::new(tag, id, fields.count as usize), fields)
     }

@@ -1,17 +1,30 @@
 //! Which arguments and `let`s are sure to be needed, so that they can do without a thunk.
 //!
 //! That holds only if no match gets stuck, so it is not used once a machine has met an unknown.
+//! They are evaluated in the order in which they would be needed; `postpone` sees to the rest.
 
 use lazuli_term::{Head, Kind, Rhs, Stack, Sub, with_stack};
 use smallvec::SmallVec;
 
 use super::Compiler;
-use crate::code::{MOST_ARGUMENTS, Operand, Recursion, Variable};
+use crate::code::{MOST_ARGUMENTS, Operand, Order, Recursion, Variable};
 use crate::machine::Machine;
 use crate::value::Tag;
 
-/// Bit `n` stands for the variable with index `n`. Those further out count as not needed.
-type Needed = u128;
+/// The indices of variables, in the order in which they are first needed.
+type Needed = SmallVec<[u32; 8]>;
+
+/// Those that are needed after so many others count as not needed.
+const MOST_NEEDED: usize = 64;
+
+fn then(mut first: Needed, later: impl IntoIterator<Item = u32>) -> Needed {
+    for index in later {
+        if first.len() < MOST_NEEDED && !first.contains(&index) {
+            first.push(index);
+        }
+    }
+    first
+}
 
 /// How many calls deep the analysis follows other functions.
 const REACH: u32 = 8;
@@ -35,15 +48,15 @@ impl Compiler<'_, '_> {
         function: Operand,
         variable: Option<Variable>,
         count: usize,
-    ) -> u32 {
+    ) -> Order {
         if !self.machine.uses_strictness() {
-            return 0;
+            return Order::new();
         }
         let unit = match variable {
             Some(variable) => variable.function,
             None => self.machine.constant_function(function),
         };
-        unit.map_or(0, |unit| self.machine.strictness(unit, count, REACH))
+        unit.map(|unit| self.machine.strictness(unit, count, REACH)).unwrap_or_default()
     }
 
     /// The places of the `let`s that can be evaluated at once.
@@ -73,14 +86,14 @@ impl Machine<'_> {
     }
 
     /// The strict arguments of a call of `unit` with `count` arguments.
-    fn strictness(&mut self, unit: u32, count: usize, reach: u32) -> u32 {
+    fn strictness(&mut self, unit: u32, count: usize, reach: u32) -> Order {
         let arity = self.program.entries[unit as usize].arity;
         if arity == 0 || arity as usize > count.min(MOST_ARGUMENTS) {
-            return 0;
+            return Order::new();
         }
         let info = &self.program.units[unit as usize];
         if info.strictness.is_some() || reach == 0 {
-            return info.strictness.unwrap_or(0);
+            return info.strictness.clone().unwrap_or_default();
         }
         let own = match info.recursion {
             Recursion::Local { index, .. } => Some((unit, index)),
@@ -96,14 +109,15 @@ impl Machine<'_> {
 
         // Assume that every argument is needed, and weaken that until it holds. What was learnt
         // of other functions under an assumption that fell is forgotten.
-        let mut assumed = (1 << arity) - 1;
+        let mut assumed: Order = (0..arity).collect();
         let learnt = self.analysed.len();
         loop {
-            self.program.units[unit as usize].strictness = Some(assumed);
+            self.program.units[unit as usize].strictness = Some(assumed.clone());
             let needed = self.needed(&stack, start + arity, analysis, &mut |_| {});
-            let found = (0..arity).map(|place| (needed >> (arity - 1 - place) & 1) << place);
-            let found = found.sum::<Needed>() as u32 & assumed;
-            if found == assumed {
+            let places = needed.iter().filter_map(|index| arity.checked_sub(index + 1));
+            let found: Order = places.filter(|place| assumed.contains(place)).collect();
+            if found.len() == assumed.len() {
+                self.program.units[unit as usize].strictness = Some(found.clone());
                 self.analysed.push(unit);
                 return found;
             }
@@ -113,7 +127,7 @@ impl Machine<'_> {
                 let other_unit = &mut self.program.units[other as usize];
                 if cycle.is_some() && other_unit.cycle == cycle {
                     // Left lazy rather than analysed again, which could take exponential time.
-                    other_unit.strictness = Some(0);
+                    other_unit.strictness = Some(Order::new());
                 }
                 self.analysed.push(other);
             }
@@ -130,60 +144,71 @@ impl Machine<'_> {
     ) -> Needed {
         let size = stack.context.len() as u32;
         if stack.context[start as usize..].iter().any(|binding| binding.is_open()) {
-            return 0;
+            return Needed::new();
         }
         // What `sub` needs, as seen from binder `place`.
         let within = |this: &mut Self, sub: &Sub, bound: u32, place: u32, counts_result| {
             let own = analysis.own.map(|(unit, index)| (unit, index + sub.end - start + bound));
             let inner = Analysis { own, counts_result, ..analysis };
             let needed = with_stack(|| this.needed(&sub.stack, 0, inner, &mut |_| {}));
-            needed.unbounded_shr(bound).unbounded_shl(place - sub.end)
+            needed
+                .iter()
+                .filter_map(|it| Some(it.checked_sub(bound)? + place - sub.end))
+                .collect::<Needed>()
         };
         let of = |this: &mut Self, sub: &Sub, place: u32| within(this, sub, 0, place, true);
         let count = stack.pending.len();
-        let (mut needed, strict) = match &stack.head {
+        let (mut needed, strict): (Needed, Option<Order>) = match &stack.head {
             Head::Var(index) => {
                 let own = analysis.own.filter(|own| own.1 + size - start == index.0);
-                let strict = own.map_or(0, |own| self.strictness(own.0, count, analysis.reach));
-                (Needed::from(analysis.counts_result || count > 0).unbounded_shl(index.0), strict)
+                let strict = own.map(|own| self.strictness(own.0, count, analysis.reach));
+                (
+                    Needed::from_iter((analysis.counts_result || count > 0).then_some(index.0)),
+                    strict,
+                )
             }
             Head::Top(leaf) if count > 0 && matches!(leaf.kind(), Kind::Global(_)) => {
                 let operand = self.link(leaf);
                 let unit = self.constant_function(operand);
-                (0, unit.map_or(0, |unit| self.strictness(unit, count, analysis.reach)))
+                (Needed::new(), unit.map(|unit| self.strictness(unit, count, analysis.reach)))
             }
-            Head::Prim(leaf) => match leaf.kind() {
-                Kind::Prim(prim, _) if prim.arity() <= count => (0, (1 << prim.arity()) - 1),
-                _ => (0, 0),
-            },
+            Head::Prim(leaf) if let Kind::Prim(prim, _) = leaf.kind() => {
+                (Needed::new(), (prim.arity() <= count).then(|| (0..prim.arity() as u32).collect()))
+            }
             Head::Dtor(dtor) => {
+                let counts_result = analysis.counts_result || count > 0;
                 let arms = dtor.arms.iter().map(|arm| {
-                    within(
-                        self,
-                        &arm.body,
-                        arm.names.len() as u32,
-                        size,
-                        analysis.counts_result || count > 0,
-                    )
+                    within(self, &arm.body, arm.names.len() as u32, size, counts_result)
                 });
-                let in_every_arm = arms.reduce(|a, b| a & b).unwrap_or(0);
-                (in_every_arm | of(self, &dtor.scrutinee, size), 0)
+                let in_every_arm = arms.reduce(|mut first, other| {
+                    first.retain(|it| other.contains(it));
+                    first
+                });
+                (then(of(self, &dtor.scrutinee, size), in_every_arm.unwrap_or_default()), None)
             }
-            _ => (0, 0),
+            _ => (Needed::new(), None),
         };
-        for (place, pending) in (0..).zip(&stack.pending) {
-            if u32::unbounded_shr(strict, place) & 1 == 1 {
-                needed |= of(self, &pending.argument, size);
-            }
+        for place in strict.into_iter().flatten() {
+            needed = then(needed, of(self, &stack.pending[place as usize].argument, size));
         }
+        // The places of the binders that would overtake a later one, if they were evaluated at once.
+        let mut overtaking = SmallVec::<[u32; 8]>::new();
         for place in (start..size).rev() {
-            let is_needed = needed & 1 == 1;
-            needed >>= 1;
+            let (before, after) =
+                needed.split_at(needed.iter().position(|it| *it == 0).unwrap_or(needed.len()));
             let rhs = &stack.context[place as usize].rhs;
-            if let Some(value) = rhs.value().filter(|value| is_needed && value.end <= place) {
-                on_needed_binder(place);
-                needed |= of(self, value, place);
+            let mut outer: Needed = before.iter().map(|it| it - 1).collect();
+            let later = after.iter().skip(1).map(|it| it - 1);
+            if let Some(value) = rhs.value().filter(|value| !after.is_empty() && value.end <= place)
+            {
+                if !overtaking.contains(&place) {
+                    on_needed_binder(place);
+                }
+                outer = then(outer, of(self, value, place));
+                let late = later.clone().filter(|it| !outer.contains(it));
+                overtaking.extend(late.filter_map(|it| place.checked_sub(it + 1)));
             }
+            needed = then(outer, later);
         }
         needed
     }

@@ -1,11 +1,13 @@
 //! Applying anything but a function that takes exactly these arguments.
 //!
 //! There is one copy of this for each small number of arguments. They are in the slots from 0 on,
-//! what is applied is in `rax`, and the implicit mask in `edx`.
+//! what is applied is in `A`, and the implicit mask in `C`.
 
-use dynasmrt::{DynasmApi, DynasmLabelApi};
-
-use super::emitter::{CONTINUATION, Emitter, Label, offset};
+use super::assembly::Condition::*;
+use super::assembly::Register::*;
+use super::assembly::{FloatRegister, Label};
+use super::emitter::{CONTINUATION, Emitter, NOT_OBJECT, field, header, info, slot, words};
+use super::run::UnitCode;
 use crate::machine::Continuation;
 use crate::stuck::{Blocker, PARTS};
 use crate::value::{Header, Tag, VARIABLE, Value};
@@ -16,183 +18,181 @@ impl Emitter<'_, '_> {
     /// Gives the label for a value that is returned to a frame of arguments.
     pub(super) fn applications(&mut self) -> Label {
         (1..=MOST_UNROLLED as u32).for_each(|count| self.application(count));
-        let label = self.label();
-        emit!(self
-            ; test fuel, fuel
-            ; jle ->exit_return
-            ; mov ecx, r14d
-            ; mov r14d, [waiting - 8]
-            ; sub ecx, r14d
-            ; mov edx, [waiting - 4]
-            ; sub waiting, BYTE CONTINUATION as i8
-        );
+        let label = self.out.here();
+        self.out.jump_if(Fuel, LessEqual, 0, self.exits.leave);
+        self.out.subtract(Waiting, CONTINUATION);
+        self.out.copy(B, Base);
+        self.out.load_half(Base, Waiting.at(4));
+        self.out.subtract(B, Base);
+        self.out.load_half(C, Waiting.at(8));
         for count in 1..=MOST_UNROLLED {
-            emit!(self; cmp ecx, count as i32; je =>self.applies[count]);
+            self.out.jump_if(B, Equal, count as i32, self.applies[count]);
         }
-        emit!(self; jmp ->exit_apply);
+        self.out.jump(self.exits.apply);
         label
     }
 
     fn application(&mut self, count: u32) {
-        let refuse = self.label();
-        emit!(self; mov ecx, count as i32; jmp ->exit_apply);
-        let again = self.applies[count as usize];
-        let [function, partial] = [(); 2].map(|()| self.out.new_dynamic_label());
-        emit!(self; =>again; test fuel, fuel; jle =>refuse; test al, 7; jnz >variable);
-        self.load_tag();
-        emit!(self
-            ; cmp ecx, Tag::FUNCTION.code(); je =>function
-            ; cmp ecx, Tag::PARTIAL.code(); je =>partial
-            ; cmp ecx, Tag::NAMED.code(); jae >neutral
-            ; cmp ecx, Tag::INDIRECTION.code(); ja =>refuse
-            ; jb >thunk
-            ; mov rax, [heap + rax + 8]
-            ; jmp =>again
-            ; thunk:
-            ; mov [waiting + 8], edx
-        );
+        let (refuse, again) = (self.out.here(), self.applies[count as usize]);
+        let [function, partial, known, too_few, unknown, thunk] = self.out.labels();
+        self.out.set(B, count.into());
+        self.out.jump(self.exits.apply);
+
+        self.out.place(again);
+        self.out.jump_if(Fuel, LessEqual, 0, refuse);
+        self.out.jump_if_any(A, NOT_OBJECT, unknown);
+        self.load_tag(B, A);
+        self.out.jump_if(B, Equal, Tag::FUNCTION.code(), function);
+        self.out.jump_if(B, Equal, Tag::PARTIAL.code(), partial);
+        self.out.jump_if(B, AboveEqual, Tag::NAMED.code(), unknown);
+        self.out.jump_if(B, Above, Tag::INDIRECTION.code(), refuse);
+        self.out.jump_when(Below, thunk);
+        self.out.load(A, field(A, 0));
+        self.out.jump(again);
+
+        self.out.place(thunk);
+        self.out.store_half(Waiting.at(8), C);
         self.wait_at_site(Continuation::APPLY, count);
         self.enter();
 
-        emit!(self
-            ; variable:
-            ; mov ecx, eax
-            ; and ecx, BYTE 7
-            ; cmp ecx, VARIABLE as i32
-            ; jne =>refuse
-            ; mov rsi, DWORD Blocker::Rigid.word().0 as i32
-            ; jmp >stuck
-            ; neutral:
-            ; mov rsi, [heap + rax + 8]
-            ; mov rcx, [heap + rax + 16]
-            ; cmp QWORD [state + at!(unfolds_calls)], BYTE 0
-            ; je >stuck
-            ; cmp rcx, Value::NONE.0 as i32
-            ; je >stuck
-            ; mov rax, rcx
-            // As in `apply_to_stack`, only an unfolding that is neutral again takes a step.
-            ; test al, 7
-            ; jnz =>again
-        );
-        self.load_tag();
-        emit!(self
-            ; cmp ecx, Tag::NAMED.code()
-            ; jb =>again
-            ; dec fuel
-            ; jmp =>again
-            ; stuck:
-        );
-        self.stuck_call(count, refuse);
+        self.out.place(unknown);
+        self.apply_unknown(count, again, refuse);
 
-        // From here on `rcx` counts the arguments that `rax` holds already, and `rsi` is the unit.
-        emit!(self; =>function; xor ecx, ecx; mov esi, [heap + rax + 4]; jmp >known; =>partial
-            ; mov ecx, [heap + rax]
-            ; shr ecx, Header::LENGTH_SHIFT as i8
-            ; dec ecx
-            ; mov rsi, [heap + rax + 8]
-            ; mov esi, [heap + rsi + 4]
-            ; known:
-            ; shl rsi, 4
-            ; add rsi, [state + at!(units)]
-            ; lea rdi, [rcx + count as i32]
-            ; cmp rdi, [rsi + 8]
-            ; jb >too_few
-        );
+        // From here on `B` counts the arguments that `A` holds already, and `D` is the unit.
+        self.out.place(function);
+        self.out.set(B, 0);
+        self.out.load_half(D, info(A));
+        self.out.jump(known);
+        self.out.place(partial);
+        self.out.load_half(B, header(A));
+        self.out.shift_right(B, Header::LENGTH_SHIFT);
+        self.out.subtract(B, 1);
+        self.out.load(D, field(A, 0));
+        self.out.load_half(D, info(D));
+        self.out.place(known);
+        self.out.shift_left(D, size_of::<UnitCode>().ilog2());
+        self.out.add(D, at!(units));
+        self.out.load_address(E, B.at(count as i32));
+        self.out.jump_if(E, Below, D.at(8), too_few);
         self.saturate(count, refuse);
-        emit!(self; too_few:);
+        self.out.place(too_few);
         self.partial(count, refuse);
     }
 
-    /// The blocker is in `rsi`.
-    fn stuck_call(&mut self, count: u32, refuse: Label) {
+    /// `A` is a neutral object, or no object.
+    fn apply_unknown(&mut self, count: u32, again: Label, refuse: Label) {
+        let [neutral, stuck] = self.out.labels();
+        self.out.jump_if_none(A, NOT_OBJECT, neutral);
+        self.out.copy(B, A);
+        self.out.and(B, i32::from(NOT_OBJECT));
+        self.out.jump_if(B, NotEqual, VARIABLE as i32, refuse);
+        self.out.set(D, Blocker::Rigid.word().0);
+        self.out.jump(stuck);
+
+        self.out.place(neutral);
+        self.out.load(D, field(A, 0));
+        self.out.load(B, at!(unfolds_calls));
+        self.out.jump_if(B, Equal, 0, stuck);
+        self.out.load(B, field(A, 1));
+        self.out.jump_if(B, Equal, Value::NONE.0 as i32, stuck);
+        self.out.copy(A, B);
+        // As in `apply_to_stack`, only an unfolding that is neutral again takes a step.
+        self.out.jump_if_any(A, NOT_OBJECT, again);
+        self.load_tag(B, A);
+        self.out.jump_if(B, Below, Tag::NAMED.code(), again);
+        self.out.subtract(Fuel, 1);
+        self.out.jump(again);
+
+        // The blocker is in `D`.
+        self.out.place(stuck);
         let length = PARTS as u32 + 1 + count;
         self.reserve(length as usize + 1, refuse);
-        emit!(self
-            ; shl rdx, 32
-            ; or rdx, Header::new(Tag::STUCK_CALL, 0, length as usize).0 as i32
-            ; mov [heap + top], rdx
-            ; mov [heap + top + 8], rsi
-            ; mov QWORD [heap + top + 16], Value::NONE.0 as i32
-            ; mov [heap + top + 24], rax
-        );
-        for slot in 0..count {
-            emit!(self; mov rax, [stack + base * 8 + offset(slot)]; mov [heap + top + offset(4 + slot)], rax);
+        self.out.shift_left(C, 32);
+        self.out.or(C, Header::new(Tag::STUCK_CALL, 0, length as usize).0 as i32);
+        self.out.store(header(Top), C);
+        self.out.store(field(Top, 0), D);
+        self.out.store_number(field(Top, 1), Value::NONE.0 as i32);
+        self.out.store(field(Top, 2), A);
+        for place in 0..count {
+            self.out.load(A, slot(place));
+            self.out.store(field(Top, 3 + place), A);
         }
-        emit!(self; mov rax, top; mov top, rdi);
+        self.take_reserved();
         self.leave();
     }
 
-    /// The function in `rax` is known to take more. Falls through if it cannot be done now.
+    /// The function in `A` is known to take more. Falls through if it cannot be done now.
     pub(super) fn new_partial(&mut self, count: u32) {
-        let refuse = self.out.new_dynamic_label();
-        emit!(self; test fuel, fuel; jle =>refuse; xor ecx, ecx);
+        let refuse = self.out.label();
+        self.out.jump_if(Fuel, LessEqual, 0, refuse);
+        self.out.set(B, 0);
         self.partial(count, refuse);
-        emit!(self; =>refuse);
+        self.out.place(refuse);
     }
 
     fn partial(&mut self, count: u32, refuse: Label) {
-        emit!(self
-            ; lea rdi, [top + rcx * 8 + offset(count + 2)]
-            ; cmp rdi, [state + at!(heap_end)]
-            ; ja =>refuse
-            ; lea edx, [rcx + count as i32 + 1]
-            ; shl edx, Header::LENGTH_SHIFT as i8
-            ; or edx, Tag::PARTIAL.code()
-            ; mov [heap + top], rdx
-            ; mov [heap + top + 8], rax
-            ; test ecx, ecx
-            ; jz >arguments
-            ; add rax, heap
-            ; lea rsi, [heap + top]
-            ; copy:
-            ; mov rdx, [rax + rcx * 8 + 8]
-            ; mov [rsi + rcx * 8 + 8], rdx
-            ; dec rcx
-            ; jns <copy
-            ; arguments:
-        );
-        for slot in 0..count {
-            emit!(self; mov rdx, [stack + base * 8 + offset(slot)]; mov [heap + rdi - offset(count - slot)], rdx);
+        let arguments = self.out.label();
+        self.out.load_address(E, Top.words_on(B).plus(words(count + 2)));
+        self.out.jump_if(E, Above, at!(heap_end), refuse);
+        self.out.load_address(C, B.at(count as i32 + 1));
+        self.out.shift_left(C, Header::LENGTH_SHIFT);
+        self.out.or(C, Tag::PARTIAL.code());
+        self.out.store(header(Top), C);
+        self.out.store(field(Top, 0), A);
+        self.out.jump_if(B, Equal, 0, arguments);
+        self.out.add(A, Heap);
+        self.out.load_address(D, header(Top));
+        let copy = self.out.here();
+        self.out.load(C, A.words_on(B).plus(8));
+        self.out.store(D.words_on(B).plus(8), C);
+        self.out.subtract(B, 1);
+        self.out.jump_if(B, GreaterEqual, 0, copy);
+        self.out.place(arguments);
+        for place in 0..count {
+            self.out.load(C, slot(place));
+            self.out.store(header(E).plus(-words(count - place)), C);
         }
-        emit!(self; add betas, count as i32; mov rax, top; mov top, rdi);
+        self.out.add(Betas, count as i32);
+        self.take_reserved();
         self.leave();
     }
 
-    /// `rdi` counts all the arguments. Those that the function does not take wait in a frame below.
+    /// `E` counts all the arguments. Those that the function does not take wait in a frame below.
     fn saturate(&mut self, count: u32, refuse: Label) {
-        emit!(self; add rdi, base; cmp rdi, [state + at!(stack_end)]; jae =>refuse);
-        for slot in 0..count {
-            emit!(self; movq Rx(slot as u8), QWORD [stack + base * 8 + offset(slot)]);
-        }
-        emit!(self; mov rdi, [rsi + 8]; sub rdi, rcx; sub betas, rcx);
+        let kept = |place: u32| FloatRegister(place as u8);
+        self.out.add(E, Base);
+        self.out.jump_if(E, AboveEqual, at!(stack_end), refuse);
+        (0..count).for_each(|place| self.out.load_float(kept(place), slot(place)));
+        self.out.load(E, D.at(8));
+        self.out.subtract(E, B);
+        self.out.subtract(Betas, B);
         for taken in (1..=count).rev() {
-            emit!(self; cmp edi, taken as i32; jne >other);
+            let [other, enter] = self.out.labels();
+            if taken > 1 {
+                self.out.jump_if(E, NotEqual, taken as i32, other);
+            }
             if taken < count {
-                for slot in taken..count {
-                    emit!(self; movq QWORD [stack + base * 8 + offset(slot - taken)], Rx(slot as u8));
-                }
-                emit!(self; shr edx, taken as i8; mov [waiting + 8], edx);
+                (taken..count)
+                    .for_each(|place| self.out.store_float(slot(place - taken), kept(place)));
+                self.out.shift_right(C, taken);
+                self.out.store_half(Waiting.at(8), C);
                 self.wait_at_site(Continuation::APPLY, count - taken);
             }
-            emit!(self; lea rdi, [stack + base * 8]);
-            for slot in 0..taken {
-                emit!(self; movq QWORD [rdi + rcx * 8 + offset(slot)], Rx(slot as u8));
-            }
-            emit!(self
-                ; test ecx, ecx
-                ; jz >enter
-                ; add rax, heap
-                ; copy:
-                ; mov rdx, [rax + rcx * 8 + 8]
-                ; mov [rdi + rcx * 8 - 8], rdx
-                ; dec ecx
-                ; jnz <copy
-                ; mov rax, [rax + 8]
-                ; enter:
-                ; jmp QWORD [rsi]
-                ; other:
-            );
+            self.out.load_address(E, slot(0));
+            (0..taken).for_each(|place| {
+                self.out.store_float(E.words_on(B).plus(words(place)), kept(place))
+            });
+            self.out.jump_if(B, Equal, 0, enter);
+            self.out.add(A, Heap);
+            let copy = self.out.here();
+            self.out.load(C, A.words_on(B).plus(8));
+            self.out.store(E.words_on(B).plus(-8), C);
+            self.out.subtract(B, 1);
+            self.out.jump_if(B, NotEqual, 0, copy);
+            self.out.load(A, A.at(8));
+            self.out.place(enter);
+            self.out.jump_through(D.at(0));
+            self.out.place(other);
         }
-        emit!(self; ud2);
     }
 }

@@ -1,29 +1,36 @@
 //! Laying out a program's code, and the short sequences that all of it uses.
 
-use dynasmrt::x64::Assembler;
-use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
-
 use super::apply::MOST_UNROLLED;
+use super::assembly::Condition::*;
+use super::assembly::Register::*;
+use super::assembly::{Address, Label, Register};
 use super::run::{Code, Reason, UnitCode};
+use super::x64::Assembler;
 use crate::code::{Entry, Op, Operand, Program, Slot};
 use crate::machine::{Continuation, Machine};
-use crate::value::{Header, Value};
-
-pub(super) type Label = DynamicLabel;
-
-/// The registers that any sequence may change, by their numbers.
-pub(super) const RAX: u8 = 0;
-pub(super) const RCX: u8 = 1;
-pub(super) const RDX: u8 = 2;
-pub(super) const RSI: u8 = 6;
-pub(super) const RDI: u8 = 7;
+use crate::value::{Header, Tag, Value};
 
 pub(super) const CONTINUATION: i32 = size_of::<Continuation>() as i32;
+
+/// The bits that are 0 in the address of an object.
+pub(super) const NOT_OBJECT: u8 = 0b111;
+
+/// The ways out of the code. Each but the first gives its own reason.
+#[derive(Clone, Copy)]
+pub(super) struct Exits {
+    pub(super) any: Label,
+    pub(super) enter: Label,
+    pub(super) apply: Label,
+    /// For a function that has all its arguments.
+    pub(super) function: Label,
+    pub(super) leave: Label,
+}
 
 pub(super) struct Emitter<'m, 'h> {
     pub(super) out: Assembler,
     pub(super) machine: &'m Machine<'h>,
     pub(super) program: &'m Program,
+    pub(super) exits: Exits,
     /// By instruction: its start, its rarer cases, and where a value is returned to it.
     pub(super) starts: Vec<Label>,
     pub(super) asides: Vec<Label>,
@@ -36,44 +43,68 @@ pub(super) struct Emitter<'m, 'h> {
     next: Option<u32>,
 }
 
-pub(super) fn offset(slot: Slot) -> i32 {
-    slot as i32 * 8
+pub(super) fn words(count: u32) -> i32 {
+    count as i32 * 8
+}
+
+pub(super) fn slot(slot: Slot) -> Address {
+    Stack.words_on(Base).plus(words(slot))
+}
+
+pub(super) fn header(object: Register) -> Address {
+    Heap.bytes_on(object)
+}
+
+/// The upper half of the header.
+pub(super) fn info(object: Register) -> Address {
+    header(object).plus(4)
+}
+
+pub(super) fn field(object: Register, field: u32) -> Address {
+    header(object).plus(words(field + 1))
 }
 
 pub(super) fn translate(machine: &Machine<'_>) -> Option<Code> {
-    let (program, mut out) = (&machine.program, Assembler::new().ok()?);
-    let mut labels = || program.ops.iter().map(|_| out.new_dynamic_label()).collect();
+    let (program, mut out) = (&machine.program, Assembler::new()?);
+    let mut labels = || program.ops.iter().map(|_| out.label()).collect();
     let (starts, asides) = (labels(), labels());
     let is_compiled = |entry: &Entry| entry.frame != Entry::UNCOMPILED;
-    let units =
-        program.entries.iter().map(|it| is_compiled(it).then(|| out.new_dynamic_label())).collect();
-    let applies = [(); MOST_UNROLLED + 1].map(|()| out.new_dynamic_label());
-    let returns = vec![None; program.ops.len()];
-    let mut emitter =
-        Emitter { out, machine, program, starts, asides, returns, units, applies, next: None };
+    let units = program.entries.iter().map(|it| is_compiled(it).then(|| out.label())).collect();
+    let (applies, [any, enter, apply, function, leave]) = (out.labels(), out.labels());
+    let (exits, returns) =
+        (Exits { any, enter, apply, function, leave }, vec![None; program.ops.len()]);
+    let mut emitter = Emitter {
+        out,
+        machine,
+        program,
+        exits,
+        starts,
+        asides,
+        returns,
+        units,
+        applies,
+        next: None,
+    };
 
-    let entrance = emitter.out.offset();
-    emitter.entrance_and_exits();
-    let [to_caller, update, apply, uncompiled_thunk, uncompiled_function] = emitter.transitions();
+    let entrance = emitter.entrance_and_exits();
+    emitter.returns[Continuation::UPDATE as usize] = Some(emitter.update());
+    emitter.returns[Continuation::APPLY as usize] = Some(emitter.applications());
     emitter.instructions();
 
-    let Emitter { out, starts, mut returns, units, .. } = emitter;
-    returns[Continuation::UPDATE as usize] = Some(update);
-    returns[Continuation::APPLY as usize] = Some(apply);
-    let place = |label| out.labels().resolve_dynamic(label).map_or(0, |it| it.0);
-    let instructions: Vec<usize> = starts.into_iter().map(place).collect();
+    let Emitter { out, starts, returns, units, .. } = emitter;
+    let instructions: Vec<usize> = starts.into_iter().map(|it| out.offset_of(it)).collect();
     let returns: Vec<usize> =
-        returns.into_iter().map(|it| place(it.unwrap_or(to_caller))).collect();
+        returns.into_iter().map(|it| out.offset_of(it.unwrap_or(leave))).collect();
     let units = units.into_iter().zip(&program.entries).map(|(label, entry)| {
-        let uncompiled = if entry.arity == 0 { uncompiled_thunk } else { uncompiled_function };
-        (place(label.unwrap_or(uncompiled)), entry.arity as usize)
+        let uncompiled = if entry.arity == 0 { enter } else { function };
+        (out.offset_of(label.unwrap_or(uncompiled)), entry.arity as usize)
     });
-    let units: Vec<_> = units.collect();
+    let (units, entrance): (Vec<_>, _) = (units.collect(), out.offset_of(entrance));
 
-    let buffer = out.finalize().ok()?;
+    let buffer = out.finish()?;
     let address = |place: usize| buffer.as_ptr() as usize + place;
     Some(Code {
-        entrance: address(entrance.0),
+        entrance: address(entrance),
         instructions: instructions.into_iter().map(address).collect(),
         returns: returns.into_iter().map(address).collect(),
         units: units
@@ -91,6 +122,7 @@ impl Emitter<'_, '_> {
         let (mut is_general, mut unit_at) = (vec![false; ops.len()], vec![None; ops.len()]);
         for (pc, op) in (0..).zip(ops) {
             let general = match *op {
+                Op::Compute { general, .. } if self.is_on_floats(general) => continue,
                 Op::Compute { general, done, .. } if general < done => general..done,
                 Op::Compare { .. } => pc + 1..pc + 2,
                 Op::Branch { then, .. } => pc + 1..then,
@@ -110,33 +142,29 @@ impl Emitter<'_, '_> {
             self.next =
                 order.get(place + 1).copied().filter(|next| unit_at[*next as usize].is_none());
             unit_at[pc as usize].into_iter().for_each(|unit| self.unit_entry(unit));
-            emit!(self; =>self.starts[pc as usize]);
+            self.out.place(self.starts[pc as usize]);
             self.instruction(pc);
         }
         self.next = None;
         for pc in order {
-            emit!(self; =>self.asides[pc as usize]);
+            self.out.place(self.asides[pc as usize]);
             self.aside(pc);
         }
     }
 
-    pub(super) fn label(&mut self) -> Label {
-        let label = self.out.new_dynamic_label();
-        emit!(self; =>label);
-        label
-    }
-
     pub(super) fn jump(&mut self, pc: u32) {
         if self.next != Some(pc) {
-            emit!(self; jmp =>self.starts[pc as usize]);
+            self.out.jump(self.starts[pc as usize]);
         }
     }
 
     /// Makes this the place where a value comes back to a frame that goes on at `pc`.
     pub(super) fn return_point(&mut self, pc: u32) {
         if self.returns[pc as usize].is_none() {
-            self.returns[pc as usize] = Some(self.label());
-            emit!(self; mov [stack + base * 8], rax; mov r14d, [waiting - 8]; sub waiting, BYTE CONTINUATION as i8);
+            self.returns[pc as usize] = Some(self.out.here());
+            self.out.store(slot(0), A);
+            self.out.load_half(Base, Waiting.at(4 - CONTINUATION));
+            self.out.subtract(Waiting, CONTINUATION);
             self.jump(pc);
         }
     }
@@ -150,79 +178,101 @@ impl Emitter<'_, '_> {
             .filter(|it| !it.is_object())
     }
 
-    pub(super) fn load(&mut self, register: u8, operand: Operand) {
-        match (operand.as_slot(), self.immediate(operand)) {
-            (Some(slot), _) => emit!(self; mov Rq(register), [stack + base * 8 + offset(slot)]),
-            (_, Some(value)) => self.load_word(register, value.0),
-            _ => emit!(self; mov Rq(register), [constants + operand.constant_index() as i32 * 8]),
+    pub(super) fn place_of(operand: Operand) -> Address {
+        operand.as_slot().map_or_else(|| Constants.at(words(operand.constant_index() as u32)), slot)
+    }
+
+    pub(super) fn load(&mut self, register: Register, operand: Operand) {
+        match self.immediate(operand) {
+            Some(value) => self.out.set(register, value.0),
+            None => self.out.load(register, Self::place_of(operand)),
         }
     }
 
-    pub(super) fn load_word(&mut self, register: u8, word: u64) {
-        match i32::try_from(word as i64) {
-            Ok(short) => emit!(self; mov Rq(register), DWORD short),
-            Err(_) => emit!(self; mov Rq(register), QWORD word as i64),
+    pub(super) fn transfer(&mut self, to: Address, from: Operand, through: Register) {
+        match self.immediate(from).and_then(|it| i32::try_from(it.0 as i64).ok()) {
+            Some(word) => self.out.store_number(to, word),
+            None => {
+                self.load(through, from);
+                self.out.store(to, through);
+            }
         }
     }
 
-    pub(super) fn store(&mut self, slot: Slot, register: u8) {
-        emit!(self; mov [stack + base * 8 + offset(slot)], Rq(register));
+    pub(super) fn load_tag(&mut self, to: Register, object: Register) {
+        self.out.load_half(to, header(object));
+        self.out.and(to, Header::TAG as i32);
     }
 
-    /// Into `ecx`, of the object in `rax`.
-    pub(super) fn load_tag(&mut self) {
-        emit!(self; mov ecx, [heap + rax]; and ecx, BYTE Header::TAG as i8);
+    /// Goes to `otherwise` unless the value is an object with this tag. It changes `E`.
+    pub(super) fn expect_tag(&mut self, value: Register, tag: Tag, otherwise: Label) {
+        self.out.jump_if_any(value, NOT_OBJECT, otherwise);
+        self.load_tag(E, value);
+        self.out.jump_if(E, NotEqual, tag.code(), otherwise);
     }
 
-    /// Copies the fields of the object in `rax` to the slots from `to` on.
+    /// Copies the fields of the object in `A` to the slots from `to` on.
     pub(super) fn unpack(&mut self, length: usize, to: Slot) {
-        for field in 0..length as u32 {
-            emit!(self; mov rdx, [heap + rax + offset(field + 1)]);
-            self.store(to + field, RDX);
+        for place in 0..length as u32 {
+            self.out.load(C, field(A, place));
+            self.out.store(slot(to + place), C);
         }
     }
 
     pub(super) fn wait(&mut self, pc: u32, site: u32, size: u32) {
-        emit!(self; mov DWORD [waiting + 8], site as i32);
+        self.out.store_half_number(Waiting.at(8), site);
         self.wait_at_site(pc, size);
     }
 
     /// The continuation's site is written already.
     pub(super) fn wait_at_site(&mut self, pc: u32, size: u32) {
-        emit!(self; mov DWORD [waiting], pc as i32; mov [waiting + 4], r14d; add waiting, BYTE CONTINUATION as i8);
+        self.out.store_half_number(Waiting.at(0), pc);
+        self.out.store_half(Waiting.at(4), Base);
+        self.out.add(Waiting, CONTINUATION);
         if size > 0 {
-            emit!(self; add base, size as i32);
+            self.out.add(Base, size as i32);
         }
     }
 
-    /// Returns `rax` to the innermost continuation.
+    /// Returns `A` to the innermost continuation.
     pub(super) fn leave(&mut self) {
-        emit!(self; mov ecx, [waiting - CONTINUATION]; jmp QWORD [returns + rcx * 8]);
+        self.out.load_half(B, Waiting.at(-CONTINUATION));
+        self.out.jump_through(Returns.words_on(B));
     }
 
-    /// Into `rsi`: the table entry for the unit of the closure in `rax`.
+    /// Into `D`: the [`UnitCode`] of the closure in `A`.
     pub(super) fn load_unit(&mut self) {
-        emit!(self; mov esi, [heap + rax + 4]; shl rsi, 4; add rsi, [state + at!(units)]);
+        self.out.load_half(D, info(A));
+        self.out.shift_left(D, size_of::<UnitCode>().ilog2());
+        self.out.add(D, at!(units));
     }
 
-    /// Enters the unevaluated object in `rax`, whose tag is in `ecx`.
+    /// Enters the unevaluated object in `A`, whose tag is in `B`.
     pub(super) fn enter(&mut self) {
-        emit!(self; test ecx, ecx; jnz ->exit_enter);
+        self.out.jump_if(B, NotEqual, Tag::THUNK.code(), self.exits.enter);
         self.load_unit();
-        emit!(self; jmp QWORD [rsi]);
+        self.out.jump_through(D.at(0));
     }
 
     pub(super) fn exit(&mut self, reason: Reason) {
-        emit!(self; mov esi, reason as i32; jmp ->exit);
+        self.out.set(D, reason as u64);
+        self.out.jump(self.exits.any);
     }
 
     pub(super) fn exit_at(&mut self, pc: u32, reason: Reason) {
-        emit!(self; mov edx, pc as i32);
+        self.out.set(C, pc.into());
         self.exit(reason);
     }
 
-    /// Goes to `full` unless the heap has room for `words`. The new top is then in `rdi`.
-    pub(super) fn reserve(&mut self, words: usize, full: Label) {
-        emit!(self; lea rdi, [top + words as i32 * 8]; cmp rdi, [state + at!(heap_end)]; ja =>full);
+    /// Goes to `full` unless the heap has room for so many words. The new top is then in `E`.
+    pub(super) fn reserve(&mut self, count: usize, full: Label) {
+        self.out.load_address(E, Top.at(words(count as u32)));
+        self.out.jump_if(E, Above, at!(heap_end), full);
+    }
+
+    /// Ends the allocation that [`Self::reserve`] began, and gives the object in `A`.
+    pub(super) fn take_reserved(&mut self) {
+        self.out.copy(A, Top);
+        self.out.copy(Top, E);
     }
 }

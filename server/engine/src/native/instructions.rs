@@ -1,36 +1,36 @@
 //! The code of each instruction: its common case, and aside from that the rest.
 
-use dynasmrt::{DynasmApi, DynasmLabelApi};
 use lazuli_term::Pattern;
 
-use super::emitter::{Emitter, Label, RAX, RCX, RDI, RDX, RSI, offset};
+use super::assembly::Condition::*;
+use super::assembly::Register::*;
+use super::assembly::{Label, Register};
+use super::emitter::{Emitter, NOT_OBJECT, field, header, info, slot};
 use super::run::Reason;
-use crate::code::{Op, Operand, Operands, Slot};
-use crate::value::Tag;
+use crate::code::{Op, Operand, Operands, Slot, Target};
+use crate::value::{Tag, Value};
 
 impl Emitter<'_, '_> {
     pub(super) fn instruction(&mut self, pc: u32) {
         let aside = self.asides[pc as usize];
         match self.program.ops[pc as usize] {
-            Op::Move { to, from } => {
-                self.load(RAX, from);
-                self.store(to, RAX);
-            }
-            Op::Allocate { to, header, fields } => {
-                self.reserve(header.length() + 1, aside);
-                self.load_word(RAX, header.0);
-                emit!(self; mov [heap + top], rax; mov rcx, top; mov top, rdi);
-                self.fill(Operands { start: fields, count: header.length() as u32 });
-                self.store(to, RCX);
+            Op::Move { to, from } => self.transfer(slot(to), from, A),
+            Op::Allocate { to, header: word, fields } => {
+                self.reserve(word.length() + 1, aside);
+                self.out.set(A, word.0);
+                self.out.store(header(Top), A);
+                self.fill(Top, Operands { start: fields, count: word.length() as u32 });
+                self.out.store(slot(to), Top);
+                self.out.copy(Top, E);
             }
             Op::Fill { object, fields } => {
-                self.load(RCX, Operand::slot(object));
-                self.fill(fields);
+                self.out.load(B, slot(object));
+                self.fill(B, fields);
             }
-            Op::CountBetas(count) => emit!(self; add betas, count as i32),
+            Op::CountBetas(count) => self.out.add(Betas, count as i32),
             Op::Jump(to) => return self.jump(to),
             Op::Return(value) => {
-                self.load(RAX, value);
+                self.load(A, value);
                 return self.leave();
             }
             Op::Enter(value) => {
@@ -39,46 +39,46 @@ impl Emitter<'_, '_> {
             }
             Op::Force { value, at, .. } => {
                 self.evaluated(value, aside);
-                self.store(at, RAX);
+                self.out.store(slot(at), A);
             }
             Op::Call { function, arguments, count, implicit, at, site } => {
-                self.load(RAX, function);
+                self.load(A, function);
                 self.pass(Operands { start: arguments, count: count.into() }, at);
                 self.wait(pc + 1, site, at);
-                self.call(function, count, implicit);
+                self.call(pc, function, count.into(), implicit);
                 return self.return_point(pc + 1);
             }
             Op::TailCall { folds: true, .. } if self.machine.is_open => {
                 return self.exit_at(pc, Reason::Unusual);
             }
             Op::TailCall { function, arguments, count, implicit, .. } => {
-                self.load(RAX, function);
+                self.load(A, function);
                 self.pass(Operands { start: arguments, count: count.into() }, 0);
-                return self.call(function, count, implicit);
+                return self.call(pc, function, count.into(), implicit);
             }
             Op::Match { scrutinee, targets, free, .. } => {
                 return self.choose(pc, scrutinee, targets, free);
             }
-            Op::Prim { call } => return self.primitive(pc, call),
+            Op::Prim { call } => self.primitive(pc, call),
+            Op::Compute { general, .. } if self.is_on_floats(general) => {}
             Op::Compute { operation, to, left, right, done, general } => {
                 self.small_pair(left, right, aside);
-                self.compute(operation, self.starts[general as usize]);
-                self.store(to, RAX);
+                self.compute(operation, right, self.starts[general as usize]);
+                self.out.store(slot(to), A);
                 return self.jump(done);
             }
             Op::Compare { comparison, to, left, right } => {
                 self.small_pair(left, right, aside);
-                emit!(self; cmp rax, rcx);
-                self.truth(comparison, to);
+                self.out.compare(A, B);
+                self.truth(comparison.failure(), to);
                 return self.jump(pc + 2);
             }
             Op::Branch { comparison, left, right, then, otherwise } => {
                 self.small_pair(left, right, aside);
-                emit!(self; cmp rax, rcx);
-                self.unless(comparison, self.starts[otherwise as usize]);
+                self.out.jump_if(A, comparison.failure(), B, self.starts[otherwise as usize]);
                 return self.jump(then);
             }
-            Op::Fork(_) => emit!(self; cmp base, [state + at!(fork_base)]; je =>aside),
+            Op::Fork(_) => self.out.jump_if(Base, Equal, at!(fork_base), aside),
             Op::RememberCall(_) if !self.machine.is_open => {}
             Op::RememberCall(_) | Op::OnNaturals(_) | Op::Observe(_) | Op::NoAnnotation { .. } => {
                 return self.exit_at(pc, Reason::Unusual);
@@ -90,22 +90,20 @@ impl Emitter<'_, '_> {
     pub(super) fn aside(&mut self, pc: u32) {
         match self.program.ops[pc as usize] {
             Op::Allocate { header, .. } => {
-                emit!(self; mov ecx, header.length() as i32 + 1);
+                self.out.set(B, header.length() as u64 + 1);
                 self.exit_at(pc, Reason::HeapFull);
             }
             Op::Enter(_) => {
-                self.follow();
-                emit!(self; jnz >enter);
+                let thunk = self.follow();
                 self.leave();
-                emit!(self; enter:);
+                self.out.place(thunk);
                 self.enter();
             }
             Op::Force { at, site, .. } => {
-                self.follow();
-                emit!(self; jnz >enter);
-                self.store(at, RAX);
+                let thunk = self.follow();
+                self.out.store(slot(at), A);
                 self.jump(pc + 1);
-                emit!(self; enter:);
+                self.out.place(thunk);
                 self.wait(pc + 1, site, at);
                 self.enter();
                 self.return_point(pc + 1);
@@ -115,169 +113,120 @@ impl Emitter<'_, '_> {
                 self.exit_at(pc, Reason::Unusual);
                 self.return_point(self.program.forks[fork as usize].done);
             }
-            Op::Prim { call } => {
-                emit!(self; mov ecx, 2);
-                self.exit_at(pc, Reason::HeapFull);
-                self.return_point(pc + 1);
-                self.return_point(self.program.prim_calls[call as usize].retry);
-            }
-            Op::Compute { left, right, general, .. } => {
-                self.shorten_pair(pc, [left, right], general)
-            }
+            Op::Prim { call } => self.general_primitive(pc, call),
+            Op::Compute { left, right, general, .. } => self.shorten(pc, &[left, right], general),
             Op::Compare { left, right, .. } | Op::Branch { left, right, .. } => {
-                self.shorten_pair(pc, [left, right], pc + 1);
+                self.shorten(pc, &[left, right], pc + 1);
             }
             _ => {}
         }
     }
 
-    /// Writes the fields of the object in `rcx`.
-    fn fill(&mut self, fields: Operands) {
-        for (place, operand) in (1..).zip(&self.program.operands[fields.range()]) {
-            self.load(RAX, *operand);
-            emit!(self; mov [heap + rcx + offset(place)], rax);
+    fn fill(&mut self, object: Register, fields: Operands) {
+        for (place, operand) in (0..).zip(&self.program.operands[fields.range()]) {
+            self.transfer(field(object, place), *operand, A);
         }
     }
 
-    /// Loads `rax`, and goes to `otherwise` with its tag in `ecx` unless it is evaluated.
+    /// Loads `A`, and goes to `otherwise` with its tag in `B` unless it is evaluated.
     fn evaluated(&mut self, value: Operand, otherwise: Label) {
-        self.load(RAX, value);
+        self.load(A, value);
         if self.immediate(value).is_none() {
-            emit!(self; test al, 7; jnz >done);
-            self.load_tag();
-            emit!(self; cmp ecx, Tag::DATA.code(); jb =>otherwise; done:);
+            self.expect_evaluated(A, B, otherwise);
         }
     }
 
-    /// Follows the unevaluated object in `rax`. Sets the zero flag if that leads to a value.
-    fn follow(&mut self) {
-        emit!(self; again:; cmp ecx, Tag::INDIRECTION.code(); jne >end; mov rax, [heap + rax + 8]; test al, 7; jnz >value);
-        self.load_tag();
-        emit!(self; cmp ecx, Tag::DATA.code(); jb <again; value:; xor ecx, ecx; end:);
+    pub(super) fn expect_evaluated(&mut self, value: Register, tag: Register, otherwise: Label) {
+        let done = self.out.label();
+        self.out.jump_if_any(value, NOT_OBJECT, done);
+        self.load_tag(tag, value);
+        self.out.jump_if(tag, Below, Tag::DATA.code(), otherwise);
+        self.out.place(done);
     }
 
-    /// Puts arguments in the slots from `at` on. Those that an earlier one would overwrite go last.
-    fn pass(&mut self, arguments: Operands, at: Slot) {
-        let arguments = &self.program.operands[arguments.range()];
-        let moves = (at..).zip(arguments).filter(|(to, from)| from.as_slot() != Some(*to));
-        let (endangered, safe): (Vec<_>, Vec<_>) = moves
-            .partition(|(to, from)| from.as_slot().is_some_and(|from| (at..*to).contains(&from)));
-        let spare = [RCX, RSI, RDI];
-        for (place, (_, from)) in endangered.iter().enumerate() {
-            self.load(spare.get(place).copied().unwrap_or(RDX), **from);
-            if place >= spare.len() {
-                emit!(self; push rdx);
-            }
-        }
-        for (to, from) in safe {
-            self.load(RDX, *from);
-            self.store(to, RDX);
-        }
-        for (place, (to, _)) in endangered.iter().enumerate().rev() {
-            if place >= spare.len() {
-                emit!(self; pop rdx);
-            }
-            self.store(*to, spare.get(place).copied().unwrap_or(RDX));
-        }
-    }
-
-    /// The function is in `rax`.
-    fn call(&mut self, function: Operand, count: u8, implicit: u32) {
-        let known = self.machine.constant_function(function).map(|unit| unit as usize);
-        let saturated = known.filter(|unit| self.program.entries[*unit].arity == u32::from(count));
-        if let Some(entry) = saturated.and_then(|unit| self.units[unit]) {
-            return emit!(self; jmp =>entry);
-        }
-        if known.is_none() {
-            // A jump of its own for each call is predicted far better than a shared one.
-            emit!(self; again:; test al, 7; jnz >other);
-            self.load_tag();
-            emit!(self; cmp ecx, Tag::FUNCTION.code(); jne >indirect);
-            self.load_unit();
-            emit!(self
-                ; cmp DWORD [rsi + 8], count.into()
-                ; jne >other
-                ; jmp QWORD [rsi]
-                ; indirect:
-                ; cmp ecx, Tag::INDIRECTION.code()
-                ; jne >other
-                ; mov rax, [heap + rax + 8]
-                ; jmp <again
-                ; other:
-            );
-        }
-        let arity = known.map(|unit| self.program.entries[unit].arity);
-        if arity.is_some_and(|arity| arity > u32::from(count)) {
-            self.new_partial(count.into());
-        }
-        emit!(self; mov edx, implicit as i32);
-        match self.applies.get(usize::from(count)).copied() {
-            Some(apply) => emit!(self; jmp =>apply),
-            None => emit!(self; mov ecx, count.into(); jmp ->exit_apply),
-        }
+    /// Follows the unevaluated object in `A`, whose tag is in `B`. Falls through if that leads to a
+    /// value, and gives the label for if it does not.
+    pub(super) fn follow(&mut self) -> Label {
+        let (again, [value, thunk]) = (self.out.here(), self.out.labels());
+        self.out.jump_if(B, NotEqual, Tag::INDIRECTION.code(), thunk);
+        self.out.load(A, field(A, 0));
+        self.out.jump_if_any(A, NOT_OBJECT, value);
+        self.load_tag(B, A);
+        self.out.jump_if(B, Below, Tag::DATA.code(), again);
+        self.out.place(value);
+        thunk
     }
 
     fn choose(&mut self, pc: u32, scrutinee: Slot, targets: Operands, free: Slot) {
         let targets = &self.program.targets[targets.range()];
-        let default = targets
-            .iter()
-            .find(|it| it.key == crate::Value::NONE)
-            .map(|it| self.starts[it.pc as usize]);
-        let fields = |key: crate::Value| {
-            if key.is_constructor() {
-                self.machine.constructor(key.index() as u32).fields.len()
-            } else {
-                0
-            }
+        let default =
+            targets.iter().find(|it| it.key == Value::NONE).map(|it| self.starts[it.pc as usize]);
+        let fields = |it: &Target| match it.key.is_constructor() {
+            true => self.machine.constructor(it.key.as_constructor()).fields.len(),
+            false => 0,
         };
-        let keyed = targets
-            .iter()
-            .filter(|it| it.key != crate::Value::NONE)
-            .map(|it| (*it, fields(it.key)));
+        let keyed = targets.iter().filter(|it| it.key != Value::NONE).map(|it| (*it, fields(it)));
         let (objects, words): (Vec<_>, Vec<_>) = keyed.partition(|it| it.1 > 0);
 
-        self.load(RAX, Operand::slot(scrutinee));
-        emit!(self; test al, 7; jz >object);
+        let [object, unusual] = self.out.labels();
+        self.out.load(A, slot(scrutinee));
+        self.out.jump_if_none(A, NOT_OBJECT, object);
         for (target, _) in words {
-            self.load_word(RCX, target.key.0);
-            emit!(self; cmp rax, rcx; je =>self.starts[target.pc as usize]);
+            self.out.set(B, target.key.0);
+            self.out.jump_if(A, Equal, B, self.starts[target.pc as usize]);
         }
-        if let Some(default) = default {
-            // A small integer or a constructor.
-            emit!(self; test al, 1; jnz =>default; test al, 4; jz =>default);
-        }
-        emit!(self; unusual:);
+        default.into_iter().for_each(|default| self.jump_if_plain_word(default));
+        self.out.place(unusual);
         self.exit_at(pc, Reason::Unusual);
 
-        emit!(self; object:);
-        self.load_tag();
-        emit!(self; cmp ecx, Tag::DATA.code(); jne =>self.asides[pc as usize]; mov ecx, [heap + rax + 4]);
-        for (target, length) in objects {
-            emit!(self; cmp ecx, target.key.index() as i32; jne >other);
+        self.out.place(object);
+        self.load_tag(B, A);
+        self.out.jump_if(B, NotEqual, Tag::DATA.code(), self.asides[pc as usize]);
+        self.out.load_half(B, info(A));
+        let (mut other, last) = (default.unwrap_or(unusual), objects.len().checked_sub(1));
+        for (place, (target, length)) in objects.into_iter().enumerate() {
+            other = if Some(place) == last { default.unwrap_or(unusual) } else { self.out.label() };
+            self.out.jump_if(B, NotEqual, target.key.as_constructor() as i32, other);
             self.unpack(length, free);
-            emit!(self; jmp =>self.starts[target.pc as usize]; other:);
+            if Some(place) == last {
+                return self.jump(target.pc);
+            }
+            self.out.jump(self.starts[target.pc as usize]);
+            self.out.place(other);
         }
-        match default {
-            Some(default) => emit!(self; jmp =>default),
-            None => emit!(self; jmp <unusual),
-        }
+        self.out.jump(other);
     }
 
-    /// A match on an object in `rax` that is no constructor.
+    /// For a word in `A` that is no object. See [`Value::is_plain_word`].
+    pub(super) fn jump_if_plain_word(&mut self, to: Label) {
+        self.out.jump_if_any(A, 0b001, to);
+        self.out.jump_if_none(A, 0b100, to);
+    }
+
+    /// A match on an object in `A` that is no constructor.
     fn scrutinee(&mut self, pc: u32, scrutinee: Slot, free: Slot, cases: u32) {
-        let cases = &self.program.cases[cases as usize];
-        emit!(self; cmp ecx, Tag::INDIRECTION.code(); ja >unusual; jb >thunk; mov rax, [heap + rax + 8]);
-        self.store(scrutinee, RAX);
+        let (cases, [thunk, unusual]) = (&self.program.cases[cases as usize], self.out.labels());
+        self.out.jump_if(B, Above, Tag::INDIRECTION.code(), unusual);
+        self.out.jump_when(Below, thunk);
+        self.out.load(A, field(A, 0));
+        self.out.store(slot(scrutinee), A);
         self.jump(pc);
-        emit!(self; thunk:);
+
+        self.out.place(thunk);
         self.wait(pc, cases.site, free);
         self.enter();
-        emit!(self; unusual:);
+
+        self.out.place(unusual);
         if let ([only], [arm]) = (&cases.dtor.arms[..], &cases.arms[..])
             && only.pattern == Pattern::Default
         {
-            let known = Tag::NAMED.code() - Tag::DATA.code();
-            emit!(self; sub ecx, Tag::DATA.code(); cmp ecx, known; jb =>self.starts[*arm as usize]);
+            self.out.subtract(B, Tag::DATA.code());
+            self.out.jump_if(
+                B,
+                Below,
+                Tag::NAMED.code() - Tag::DATA.code(),
+                self.starts[*arm as usize],
+            );
         }
         self.exit_at(pc, Reason::Unusual);
         self.return_point(pc);

@@ -1,43 +1,27 @@
-//! The instruction loop again, as x86-64 code, for a machine that has run long enough to repay it.
+//! The instruction loop again, as machine code, for a machine that has run long enough to repay it.
 //!
 //! It works on the same heap, frames and continuations as `execute`, counts the same steps and
 //! leaves by the same exits. So nothing else in the engine can tell which of the two has run.
-
-#![allow(clippy::useless_conversion, reason = "`dynasm!` converts every register that it is given")]
-
-/// The registers that keep their meaning throughout. A value travels in `rax`.
-macro_rules! emit {
-    ($this:expr; $($code:tt)*) => {
-        dynasmrt::dynasm!($this.out
-            ; .arch x64
-            ; .alias state, rbx
-            ; .alias fuel, rbp
-            ; .alias stack, r8
-            ; .alias returns, r9
-            ; .alias betas, r10
-            ; .alias constants, r11
-            ; .alias heap, r12
-            ; .alias top, r13
-            ; .alias base, r14
-            ; .alias waiting, r15
-            ; $($code)*
-        )
-    };
-}
+//! Only `x64` knows the processor; the rest is written in the terms of `assembly`.
 
 /// The place of a field of [`run::State`].
 macro_rules! at {
     ($field:ident) => {
-        std::mem::offset_of!(crate::native::run::State, $field) as i32
+        crate::native::assembly::Register::State
+            .at(std::mem::offset_of!(crate::native::run::State, $field) as i32)
     };
 }
 
 mod apply;
 mod arithmetic;
+mod assembly;
+mod calls;
 mod emitter;
 mod instructions;
+mod primitives;
 mod run;
 mod transitions;
+mod x64;
 
 use self::run::Code;
 use crate::execute::{Exit, Start};
@@ -83,6 +67,7 @@ impl Machine<'_> {
             crate::Translation::Always => true,
         };
         if is_due && !self.is_translated() {
+            self.link_known_constructors();
             // Where the system refuses executable memory, the loop goes on.
             let code = emitter::translate(self).map(|code| (self.version(), code));
             self.native = Native { code, interpreted: 0 };

@@ -1,138 +1,131 @@
 //! Entering and leaving the code as a whole, entering a unit, and updating a thunk.
 
-use dynasmrt::{DynasmApi, DynasmLabelApi};
-
-use super::emitter::{CONTINUATION, Emitter, Label, RAX, RCX, RDX};
+use super::assembly::Condition::*;
+use super::assembly::Label;
+use super::assembly::Register::*;
+use super::emitter::{CONTINUATION, Emitter, field, header, slot};
 use super::run::Reason;
 use crate::code::Entry;
 use crate::machine::Continuation;
 use crate::value::{Header, Tag};
 
 impl Emitter<'_, '_> {
-    /// A function of the state, the address to go to, and the value for `rax`.
-    pub(super) fn entrance_and_exits(&mut self) {
-        emit!(self
-            ; push rbx; push rbp; push r12; push r13; push r14; push r15
-            ; mov state, rdi
-            ; mov rax, rdx
-            ; mov fuel, [state + at!(fuel)]
-            ; mov stack, [state + at!(stack)]
-            ; mov returns, [state + at!(returns)]
-            ; mov betas, [state + at!(betas)]
-            ; mov constants, [state + at!(constants)]
-            ; mov heap, [state + at!(heap)]
-            ; mov top, [state + at!(top)]
-            ; mov base, [state + at!(base)]
-            ; mov waiting, [state + at!(waiting)]
-            ; jmp rsi
+    /// The entrance is a function of the state, the address to go to, and the value for `A`.
+    pub(super) fn entrance_and_exits(&mut self) -> Label {
+        let entrance = self.out.here();
+        self.out.enter_code();
+        self.load_registers();
+        self.out.load(Base, at!(base));
+        self.out.load(Waiting, at!(waiting));
+        self.out.jump_to_register(D);
 
-            ; ->exit:
-            ; mov [state + at!(value)], rax
-            ; mov [state + at!(count)], ecx
-            ; mov [state + at!(detail)], edx
-            ; mov [state + at!(fuel)], fuel
-            ; mov [state + at!(betas)], betas
-            ; mov [state + at!(top)], top
-            ; mov [state + at!(base)], base
-            ; mov [state + at!(waiting)], waiting
-            ; mov eax, esi
-            ; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx
-            ; ret
-        );
-    }
+        self.out.place(self.exits.any);
+        self.out.store(at!(value), A);
+        self.out.store_half(at!(count), B);
+        self.out.store_half(at!(detail), C);
+        self.store_registers();
+        self.out.store(at!(base), Base);
+        self.out.store(at!(waiting), Waiting);
+        self.out.leave_code();
 
-    /// Gives the labels for: a return that the machine deals with, an update frame, an argument
-    /// frame, a thunk that cannot be entered here, and such a function.
-    pub(super) fn transitions(&mut self) -> [Label; 5] {
-        let to_caller = self.label();
-        emit!(self; ->exit_return:);
+        self.out.place(self.exits.leave);
         self.exit(Reason::Return);
-
-        let thunk = self.label();
-        emit!(self; ->exit_enter:);
+        self.out.place(self.exits.enter);
         self.exit(Reason::Enter);
-
-        let function = self.label();
-        emit!(self; ->exit_function:);
+        self.out.place(self.exits.function);
         self.load_unit();
-        emit!(self; mov ecx, [rsi + 8]; xor edx, edx; ->exit_apply:);
+        self.out.load(B, D.at(8));
+        self.out.set(C, 0);
+        self.out.place(self.exits.apply);
         self.exit(Reason::Apply);
+        entrance
+    }
 
-        let full = self.label();
+    /// Those that a primitive may change, or that a call may lose.
+    pub(super) fn load_registers(&mut self) {
+        self.out.load(Fuel, at!(fuel));
+        self.out.load(Stack, at!(stack));
+        self.out.load(Returns, at!(returns));
+        self.out.load(Betas, at!(betas));
+        self.out.load(Constants, at!(constants));
+        self.out.load(Heap, at!(heap));
+        self.out.load(Top, at!(top));
+    }
+
+    pub(super) fn store_registers(&mut self) {
+        self.out.store(at!(fuel), Fuel);
+        self.out.store(at!(betas), Betas);
+        self.out.store(at!(top), Top);
+    }
+
+    /// Where a value is returned to an update frame.
+    pub(super) fn update(&mut self) -> Label {
+        let full = self.out.here();
         self.exit(Reason::RememberedFull);
-        let update = self.label();
-        emit!(self; mov rsi, [stack + base * 8 - 8]);
+        let update = self.out.here();
+        self.out.load(D, slot(0).plus(-8));
         self.remember(full);
-        self.load_word(RDX, Header::new(Tag::INDIRECTION, 0, 1).0);
-        emit!(self; mov [heap + rsi], rdx; mov [heap + rsi + 8], rax; dec base; sub waiting, BYTE CONTINUATION as i8);
+        self.out.store_number(header(D), Header::new(Tag::INDIRECTION, 0, 1).0 as i32);
+        self.out.store(field(D, 0), A);
+        self.out.subtract(Base, 1);
+        self.out.subtract(Waiting, CONTINUATION);
         self.leave();
-
-        [to_caller, update, self.applications(), thunk, function]
+        update
     }
 
-    /// Before the object in `rsi` is overwritten.
-    fn remember(&mut self, full: Label) {
-        emit!(self
-            ; cmp rsi, [state + at!(floor)]
-            ; jae >young
-            ; mov rdi, [state + at!(remembered)]
-            ; cmp rdi, [state + at!(remembered_end)]
-            ; jae =>full
-            ; mov [rdi], rsi
-            ; add QWORD [state + at!(remembered)], BYTE 8
-            ; young:
-        );
+    /// Before the word after the address in `D` is overwritten. It changes `E`.
+    pub(super) fn remember(&mut self, full: Label) {
+        let young = self.out.label();
+        self.out.jump_if(D, AboveEqual, at!(floor), young);
+        self.out.load(E, at!(remembered));
+        self.out.jump_if(E, AboveEqual, at!(remembered_end), full);
+        self.out.store(E.at(0), D);
+        self.out.add(E, 8);
+        self.out.store(at!(remembered), E);
+        self.out.place(young);
     }
 
-    /// The closure is in `rax`, and a function's arguments are in place. The unit's code follows.
+    /// The closure is in `A`, and a function's arguments are in place. The unit's code follows.
     pub(super) fn unit_entry(&mut self, unit: u32) {
         let Entry { pc, arity, frame, is_named } = self.program.entries[unit as usize];
         let captures = self.program.units[unit as usize].captures.len();
         let blackhole = Header::new(Tag::BLACKHOLE, unit, 1).0;
-        let refuse = self.label();
-        if arity > 0 {
-            emit!(self; jmp ->exit_function);
-        } else {
-            emit!(self; jmp ->exit_enter);
-        }
+        let refuse = if arity > 0 { self.exits.function } else { self.exits.enter };
         // A thunk that ends by entering another shares its update.
-        let shares = self.label();
+        let shares = self.out.here();
         if arity == 0 {
-            emit!(self; mov rsi, rax);
+            self.out.copy(D, A);
             self.remember(refuse);
             self.unpack(captures, 0);
-            emit!(self; sub fuel, 1; mov rcx, [stack + base * 8 - 8]);
+            self.out.subtract(Fuel, 1);
+            self.out.load(B, slot(0).plus(-8));
             if is_named {
-                self.load_word(RDX, blackhole);
-                emit!(self; mov [heap + rcx], rdx);
+                self.out.set(C, blackhole);
+                self.out.store(header(B), C);
             }
-            self.load_word(RDX, Header::new(Tag::INDIRECTION, 0, 1).0);
-            emit!(self; mov [heap + rax], rdx; mov [heap + rax + 8], rcx; jmp =>self.starts[pc as usize]);
+            self.out.store_number(header(A), Header::new(Tag::INDIRECTION, 0, 1).0 as i32);
+            self.out.store(field(A, 0), B);
+            self.out.jump(self.starts[pc as usize]);
         }
 
-        let entry = self.units[unit as usize].expect("the unit is compiled");
-        emit!(self
-            ; .align 16
-            ; =>entry
-            ; test fuel, fuel
-            ; jle =>refuse
-            ; lea rcx, [base + frame as i32]
-            ; cmp rcx, [state + at!(stack_end)]
-            ; jae =>refuse
-            ; cmp waiting, [state + at!(waiting_end)]
-            ; jae =>refuse
-        );
+        self.out.align();
+        self.out.place(self.units[unit as usize].expect("the unit is compiled"));
+        self.out.jump_if(Fuel, LessEqual, 0, refuse);
+        self.out.load_address(B, Base.at(frame as i32));
+        self.out.jump_if(B, AboveEqual, at!(stack_end), refuse);
+        self.out.jump_if(Waiting, AboveEqual, at!(waiting_end), refuse);
         if arity > 0 {
-            emit!(self; add betas, arity as i32);
+            self.out.add(Betas, arity as i32);
             self.unpack(captures, arity);
         } else {
-            emit!(self; cmp DWORD [waiting - CONTINUATION], Continuation::UPDATE as i32; je =>shares);
-            self.store(0, RAX);
+            self.out.load_half(B, Waiting.at(-CONTINUATION));
+            self.out.jump_if(B, Equal, Continuation::UPDATE as i32, shares);
+            self.out.store(slot(0), A);
             self.wait(Continuation::UPDATE, 0, 1);
             self.unpack(captures, 0);
-            self.load_word(RCX, blackhole);
-            emit!(self; mov [heap + rax], rcx);
+            self.out.set(B, blackhole);
+            self.out.store(header(A), B);
         }
-        emit!(self; sub fuel, 1);
+        self.out.subtract(Fuel, 1);
     }
 }

@@ -1,17 +1,21 @@
 //! The paper's δ rule: a primitive evaluates its operands, and gets stuck if one is neutral.
 
+mod cells;
+mod compare;
+mod forced;
 mod numbers;
 mod packed;
 mod show;
 mod structural;
 mod text;
 
-use lazuli_term::{Kind, Literal, Prim};
+use lazuli_term::{Kind, Prim};
 use smallvec::SmallVec;
 
 pub(crate) use self::numbers::MOST_BITS;
+use crate::code::PrimCall;
 use crate::halt::{Failure, Halt};
-use crate::link::known::{self, boolean};
+use crate::link::known;
 use crate::machine::{Control, Machine};
 use crate::stuck::{Blocker, FailureId};
 use crate::value::{Tag, Value};
@@ -24,6 +28,8 @@ enum Refusal {
     Failure(Failure),
     /// A part of an operand is not known yet.
     Stuck(Blocker),
+    /// A part of the last operand is not evaluated, as happens in a state that was restored.
+    Unevaluated,
 }
 
 impl From<Failure> for Refusal {
@@ -32,117 +38,217 @@ impl From<Failure> for Refusal {
     }
 }
 
+/// What a primitive comes to.
+#[derive(Clone, Copy)]
+enum Reduct {
+    /// It may not be evaluated yet.
+    Value(Value),
+    /// A function, of which the first so many of these are the arguments.
+    Call(Value, [Value; 2], usize),
+}
+
+/// What a frame does once a primitive has given it a value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Next {
+    GoOn,
+    Wait,
+}
+
 type Outcome<T = Value> = Result<T, Refusal>;
 
-/// How many bytes of a string or number take about as long to process as one step.
+/// How many bytes of a string or array take about as long to process as one step.
 const BYTES_A_STEP: usize = 16;
 
 /// The checker keeps each failure with its message.
 const STEPS_A_FAILURE: u64 = 100;
 
-/// `a = a` unfolds to itself.
-const MOST_KNOWN_UNFOLDINGS: usize = 1 << 20;
-
 impl Machine<'_> {
-    /// The general case of the primitive at `pc`. Its frame waits for the result like a caller,
-    /// so that the limits are polled after expensive work.
-    pub(crate) fn perform(&mut self, pc: u32, id: u32) -> Result<Control, Halt> {
+    /// The general case of the primitive at `pc`. Gives where its frame goes on, or the transition to make.
+    pub(crate) fn perform(&mut self, pc: u32, id: u32) -> Result<Result<u32, Control>, Halt> {
         let call = &self.program.prim_calls[id as usize];
-        let (to, retry, free, site, outer) =
-            (call.to, call.retry, call.free, call.site, call.outer);
-        let Kind::Prim(prim, _) = *call.term.kind() else { unreachable!("a call of a primitive") };
-        let mut operands = SmallVec::<[Value; 3]>::new();
-        for place in call.operands.range() {
+        let PrimCall { prim, to, retry, free, site, outer, .. } = *call;
+        let (places, mut operands) = (call.operands.range(), [Value::NONE; 3]);
+        let operands = &mut operands[..places.len()];
+        for (operand, place) in operands.iter_mut().zip(places) {
             match self.demand(self.program.operands[place], retry, site, free) {
-                Ok(value) => operands.push(value),
-                Err(control) => return Ok(control),
+                Ok(value) => *operand = value,
+                Err(control) => return Ok(Err(control)),
             }
         }
-        let blockers = operands.iter().filter_map(|operand| self.blocker(*operand));
-        let blocker = blockers.min_by_key(|blocker| blocker.rank());
-        if let Some(blocker) = blocker {
-            let places = self.program.prim_calls[id as usize].operands.range();
-            let as_written = |(place, operand): (usize, &Value)| match self.blocker(*operand) {
-                Some(_) => self.heap.follow(self.read(self.program.operands[place])),
-                None => *operand,
-            };
-            let written: SmallVec<[Value; 3]> = places.zip(&operands).map(as_written).collect();
-            let written = if written == operands { &[] } else { &written[..] };
+        if operands.iter().any(|it| self.blocker(*it).is_some()) {
+            let stuck = self.stuck_on_operand(id, operands);
             self.wait(pc + 1, outer, to);
-            return Ok(Control::Return(self.neutral(
-                Tag::STUCK_PRIM,
-                id,
-                blocker,
-                &operands,
-                written,
-            )));
+            return Ok(Err(Control::Return(stuck)));
         }
-        // A stepper takes the work on all the fields as one step, made when it is done.
-        let is_whole = self.is_stepping() && self.is_structural(prim, &operands);
+        if self.is_stepping() {
+            return self.perform_as_step(pc, id, operands).map(Err);
+        }
+        let before = self.steps;
+        match self.compute(prim, operands) {
+            Ok(Reduct::Value(value)) if self.next_after(value, before) == Next::GoOn => {
+                self.stack[self.base + to as usize] = value;
+                Ok(Ok(pc + 1))
+            }
+            outcome => self.conclude(pc, id, operands, outcome).map(Err),
+        }
+    }
+
+    /// For machine code, whose frames must stay as they are. `None` if that is not enough, and then
+    /// nothing is changed that counts.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(crate) fn perform_directly(
+        &mut self,
+        prim: Prim,
+        operands: &[Value],
+    ) -> Option<(Value, Next)> {
+        let is_known = |it: &Value| match self.heap.tag(*it) {
+            Some(tag) => tag.is_evaluated() && !tag.is_neutral(),
+            None => it.is_plain_word(),
+        };
+        let before = self.steps;
+        let value = match prim {
+            // These may link new code.
+            _ if !operands.iter().all(is_known) || matches!(prim, Prim::Force | Prim::IntToNat) => {
+                None
+            }
+            _ if let Some(comparison) = crate::code::Comparison::of(prim) => self
+                .compare_evaluated(operands[0], operands[1])
+                .ok()
+                .map(|it| known::boolean(comparison.holds(it))),
+            _ => self.on_values(prim, operands).ok(),
+        };
+        let Some(value) = value else {
+            self.steps = before;
+            return None;
+        };
+        let next = self.next_after(value, before);
+        self.poll_soon_if_due();
+        Some((value, next))
+    }
+
+    /// After expensive work the frame waits like a caller, so that the limits are polled.
+    #[inline(always)]
+    fn next_after(&self, result: Value, steps_before: u64) -> Next {
+        let is_in_time = self.steps == steps_before || self.steps < self.next_poll;
+        if is_in_time && self.heap.is_evaluated(result) { Next::GoOn } else { Next::Wait }
+    }
+
+    #[inline(never)]
+    fn perform_as_step(&mut self, pc: u32, id: u32, operands: &[Value]) -> Result<Control, Halt> {
+        let PrimCall { prim, to, retry, free, site, outer, .. } =
+            self.program.prim_calls[id as usize];
+        // The work on all the fields is one step, made when it is done.
+        if self.is_structural(prim, operands) && !self.is_covered() {
+            let function = self.leaf_value(&self.program.prim_calls[id as usize].term.clone());
+            self.wait(pc + 1, outer, to);
+            self.cover_call(self.heap.header(function).info(), operands);
+            let outcome = self.compute(prim, operands);
+            return self.go_on_with(id, operands, outcome);
+        }
         // A failure that stays in the term is no step.
-        let stays =
-            self.is_stepping() && self.defers_failures && self.compute(prim, &operands).is_err();
-        let redex = |_: &Self| Some(Redex::Primitive(prim));
-        if !is_whole && !stays && self.stops_in_frame(redex, retry, site, free) {
+        let stays = self.defers_failures && self.compute(prim, operands).is_err();
+        if !stays && self.stops_in_frame(|_| Some(Redex::Primitive(prim)), retry, site, free) {
             return Ok(Control::Return(operands[0]));
         }
-        let base = self.base;
-        self.wait(pc + 1, outer, to);
-        if is_whole && !self.is_covered() {
-            let function = self.leaf_value(&self.program.prim_calls[id as usize].term.clone());
-            self.cover_call(self.heap.header(function).info(), &operands);
+        let outcome = self.compute(prim, operands);
+        let fails = matches!(outcome, Err(Refusal::Operands | Refusal::Failure(_)))
+            && !self.defers_failures;
+        // The call that hides the failure has not been shown yet.
+        if fails && self.is_covered() && self.stops_before_cover() {
+            self.wait(retry, site, free);
+            return Ok(Control::Return(operands[0]));
         }
-        let blobs = self.heap.blob_bytes;
-        let outcome = match self.structural(prim, &operands) {
-            Some(control) => Ok(control),
-            None => self.compute(prim, &operands).map(Control::Enter),
+        self.conclude(pc, id, operands, outcome)
+    }
+
+    /// Makes the frame wait for the primitive's result.
+    #[inline(never)]
+    fn conclude(
+        &mut self,
+        pc: u32,
+        id: u32,
+        operands: &[Value],
+        outcome: Outcome<Reduct>,
+    ) -> Result<Control, Halt> {
+        let PrimCall { prim, to, retry, free, site, outer, .. } =
+            self.program.prim_calls[id as usize];
+        match outcome {
+            Err(Refusal::Unevaluated) => {
+                self.wait(retry, site, free);
+                Ok(self.force_again(prim, operands[operands.len() - 1]))
+            }
+            outcome => {
+                self.wait(pc + 1, outer, to);
+                self.go_on_with(id, operands, outcome)
+            }
+        }
+    }
+
+    fn go_on_with(
+        &mut self,
+        id: u32,
+        operands: &[Value],
+        outcome: Outcome<Reduct>,
+    ) -> Result<Control, Halt> {
+        let refusal = match outcome {
+            Ok(Reduct::Value(value)) => return Ok(Control::Enter(value)),
+            Ok(Reduct::Call(function, arguments, count)) => {
+                return Ok(self.call(function, &arguments[..count], 0));
+            }
+            Err(refusal) => refusal,
         };
-        self.charge(self.heap.blob_bytes - blobs);
-        let failure = match outcome {
-            Ok(control) => return Ok(control),
-            Err(Refusal::Stuck(blocker)) => return Ok(self.stuck_primitive(id, blocker, &operands)),
-            Err(Refusal::Failure(failure)) => failure,
-            Err(Refusal::Operands) => Failure::WrongOperands {
+        let PrimCall { prim, ref term, .. } = self.program.prim_calls[id as usize];
+        let origin = if let Kind::Prim(_, origin) = term.kind() { origin.clone() } else { None };
+        let failure = match refusal {
+            Refusal::Stuck(blocker) => return Ok(self.stuck_primitive(id, blocker, operands)),
+            Refusal::Failure(failure) => failure,
+            Refusal::Operands | Refusal::Unevaluated => Failure::WrongOperands {
                 operation: prim.name(),
                 operands: operands.iter().map(|operand| self.describe(*operand)).collect(),
             },
         };
-        let halt = match self.program.prim_calls[id as usize].term.kind() {
-            Kind::Prim(_, origin) => failure.at(origin.clone()),
-            _ => failure.at(None),
-        };
         if !self.defers_failures {
-            if is_whole || !self.is_covered() {
-                return Err(halt);
-            }
-            // The call that hides it has not been shown yet.
-            (_, self.base) = (self.continuations.pop(), base);
-            if self.stops_before_cover() {
-                self.wait(retry, site, free);
-                return Ok(Control::Return(operands[0]));
-            }
-            return Err(halt);
+            return Err(failure.at(origin));
         }
         let blocker = Blocker::Failed(FailureId(self.failures.len() as u32));
-        self.failures.push(halt);
+        self.failures.push(failure.at(origin));
         self.steps += STEPS_A_FAILURE;
-        Ok(self.stuck_primitive(id, blocker, &operands))
+        Ok(self.stuck_primitive(id, blocker, operands))
+    }
+
+    #[inline(never)]
+    fn stuck_on_operand(&mut self, id: u32, operands: &[Value]) -> Value {
+        let blockers = operands.iter().filter_map(|operand| self.blocker(*operand));
+        let blocker = blockers.min_by_key(|blocker| blocker.rank()).unwrap_or(Blocker::Rigid);
+        let places = self.program.prim_calls[id as usize].operands.range();
+        let as_written = |(place, operand): (usize, &Value)| match self.blocker(*operand) {
+            Some(_) => self.heap.follow(self.read(self.program.operands[place])),
+            None => *operand,
+        };
+        let written: SmallVec<[Value; 3]> = places.zip(operands).map(as_written).collect();
+        let written = if written[..] == *operands { &[] } else { &written[..] };
+        self.neutral(Tag::STUCK_PRIM, id, blocker, operands, written)
     }
 
     fn stuck_primitive(&mut self, id: u32, blocker: Blocker, operands: &[Value]) -> Control {
         Control::Return(self.neutral(Tag::STUCK_PRIM, id, blocker, operands, &[]))
     }
 
-    fn compute(&mut self, prim: Prim, operands: &[Value]) -> Outcome {
-        use Prim::*;
-        let blobs = operands.iter().filter_map(|operand| self.heap.blob(*operand));
-        if !matches!(prim, BytesLength | ByteAt | BytesSlice) {
-            self.charge(blobs.map(crate::heap::blob_size).sum());
-        }
+    #[inline]
+    fn compute(&mut self, prim: Prim, operands: &[Value]) -> Outcome<Reduct> {
         match prim {
-            Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual => {
-                self.compare(prim, operands[0], operands[1])
-            }
+            _ if prim.is_comparison() => self.compare(prim, operands[0], operands[1]),
+            Prim::Force => Ok(self.force_fields(operands[0])),
+            _ => self.on_values(prim, operands).map(Reduct::Value),
+        }
+    }
+
+    /// The primitives that never come to a call.
+    #[inline(always)]
+    fn on_values(&mut self, prim: Prim, operands: &[Value]) -> Outcome {
+        use Prim::*;
+        let value = match prim {
             Add | Subtract | Multiply | Divide | Remainder | Negate | Power | IntToNat | BitAnd
             | BitOr | BitXor | ShiftLeft | ShiftRight | PopCount | ToFloat | Floor | Sqrt | Exp
             | Log | Sin | Cos | Tan | Atan2 | FloatPower | ShowFixed => {
@@ -150,10 +256,13 @@ impl Machine<'_> {
             }
             Encode | Decode | Pack | BytesLength | ByteAt | BytesSlice | ArrayFromList
             | ArrayLength | ArrayAt | ArraySet => self.packed(prim, operands),
+            CanMutate | NewCells | CopyCells | ReadCell | WriteCell => {
+                self.on_cells(prim, operands)
+            }
             Render => self.show(operands[0]),
-            Force => Ok(Value::constructor(known::UNIT)),
             _ => self.textual(prim, operands),
-        }
+        };
+        Ok(self.heap.follow(value?))
     }
 
     fn charge(&mut self, bytes: usize) {
@@ -165,76 +274,9 @@ impl Machine<'_> {
         self.limits.bytes / bytes_each
     }
 
-    fn compare(&mut self, prim: Prim, left: Value, right: Value) -> Outcome {
-        let ordering = match (self.heap.as_literal(left), self.heap.as_literal(right)) {
-            (Some(Literal::Int(a)), Some(Literal::Int(b))) => Some(a.cmp(&b)),
-            (Some(Literal::String(a)), Some(Literal::String(b))) => Some(a.cmp(&b)),
-            (Some(Literal::Bytes(a)), Some(Literal::Bytes(b))) => Some(a.cmp(&b)),
-            (Some(Literal::Float(a)), Some(Literal::Float(b))) => {
-                f64::from_bits(a).partial_cmp(&f64::from_bits(b))
-            }
-            _ => {
-                let constructor = |value| self.heap.as_data(value).map(|it| self.constructor(it.0));
-                let both = constructor(left).zip(constructor(right));
-                let (a, b) = both.filter(|(a, b)| a.family == b.family).ok_or(Refusal::Operands)?;
-                Some(a.tag.cmp(&b.tag))
-            }
-        };
-        let comparison = crate::code::Comparison::of(prim).ok_or(Refusal::Operands)?;
-        Ok(boolean(ordering.map_or(prim == Prim::NotEqual, |it| comparison.holds(it))))
-    }
-
     pub(crate) fn list(&mut self, elements: &[Value]) -> Value {
         self.charge(size_of_val(elements));
-        let cons = |tail, head: &Value| self.heap.data(known::CONS, &[*head, tail]);
-        elements.iter().rfold(Value::constructor(known::NIL), cons)
-    }
-
-    /// The elements of a list whose cells are all evaluated.
-    fn elements(&mut self, list: Value) -> Outcome<Vec<Value>> {
-        let (mut elements, mut rest) = (Vec::new(), list);
-        while elements.len() < crate::value::Header::MOST_FIELDS {
-            if self.blocker(self.unfolded(rest)).is_some() {
-                self.forced_part(rest)?;
-            }
-            match self.heap.as_data(self.unfolded(rest)) {
-                Some((known::CONS, &[head, tail])) => {
-                    elements.push(head);
-                    rest = tail;
-                }
-                Some((known::NIL, _)) => {
-                    self.charge(size_of_val(&elements[..]));
-                    return Ok(elements);
-                }
-                _ => break,
-            }
-        }
-        Err(Refusal::Operands)
-    }
-
-    /// A part that was forced before, unless that got stuck. Such a call is reached in an arm of
-    /// the stuck match, and must wait too.
-    fn forced_part(&self, value: Value) -> Outcome {
-        let value = self.unfolded(value);
-        match self.blocker(value) {
-            Some(Blocker::Folded) => Err(Refusal::Stuck(Blocker::Rigid)),
-            Some(Blocker::Meta(_)) if self.can_unfold(value) => Err(Refusal::Stuck(Blocker::Rigid)),
-            Some(blocker) => Err(Refusal::Stuck(blocker)),
-            None if self.heap.is_evaluated(value) => Ok(value),
-            None => Err(Refusal::Stuck(Blocker::Rigid)),
-        }
-    }
-
-    /// What a value that was demanded before turned out to be.
-    pub(crate) fn unfolded(&self, value: Value) -> Value {
-        let mut value = self.heap.follow(value);
-        for _ in 0..MOST_KNOWN_UNFOLDINGS {
-            match self.can_unfold(value).then(|| self.known_unfolding(value)).flatten() {
-                Some(next) if next != value => value = next,
-                _ => break,
-            }
-        }
-        value
+        self.heap.list(elements.iter().copied())
     }
 
     pub(crate) fn maybe(&mut self, value: Option<Value>) -> Value {

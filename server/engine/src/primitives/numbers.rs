@@ -1,5 +1,7 @@
 //! Primitives on unbounded integers and on floats.
 
+use std::borrow::Cow;
+
 use lazuli_term::{Literal, Prim, Term, builtin};
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -15,6 +17,11 @@ use crate::value::{Tag, Value};
 /// still takes a fraction of a second.
 pub(crate) const MOST_BITS: u64 = 1 << 22;
 
+/// Adding so many words, or multiplying them by one, takes about as long as a step.
+const WORDS_A_STEP: u64 = 8;
+/// For making and freeing one.
+const STEPS_A_LARGE_NUMBER: u64 = 8;
+
 fn fits(bits: u64) -> Outcome<()> {
     if bits > MOST_BITS {
         Err(Failure::NumberTooLarge { most_bits: MOST_BITS }.into())
@@ -24,80 +31,70 @@ fn fits(bits: u64) -> Outcome<()> {
 }
 
 impl Machine<'_> {
+    #[inline]
     pub(super) fn numeric(&mut self, prim: Prim, operands: &[Value]) -> Outcome {
-        use Literal::{Float, Int};
-        let float = f64::from_bits;
-        let second = operands.get(1).map(|it| self.heap.as_literal(*it).ok_or(Refusal::Operands));
-        let result = match (prim, self.heap.as_literal(operands[0]), second.transpose()?) {
-            (Prim::IntToNat, Some(Int(value)), _) => return Ok(self.natural(value)),
-            (Prim::Negate, Some(Int(value)), _) => Int(-value),
-            (Prim::PopCount, Some(Int(value)), _) => {
-                Int(value.signum() * value.magnitude().count_ones())
+        let (first, second) = (operands[0], operands.get(1).copied());
+        if let Some(left) = self.heap.as_float(first) {
+            let result = match second {
+                None if prim == Prim::Floor => return self.floor(left),
+                None => unary(prim, left),
+                Some(right) => {
+                    binary(prim, left, self.heap.as_float(right).ok_or(Refusal::Operands)?)
+                }
+            };
+            return Ok(self.heap.float(result?));
+        }
+        if first.is_small() && second.is_none_or(Value::is_small) {
+            if prim == Prim::ToFloat {
+                return Ok(self.heap.float(first.as_small() as f64));
             }
-            (Prim::ToFloat, Some(Int(value)), _) => {
-                Float(value.to_f64().unwrap_or(f64::NAN).to_bits())
+            let result = on_small(prim, first.as_small(), second.map_or(0, Value::as_small));
+            if let Some(result) = result.and_then(Value::try_small) {
+                return Ok(result);
             }
-            (Prim::Floor, Some(Float(bits)), _) => {
-                Int(BigInt::from_f64(float(bits).floor()).ok_or(Refusal::Operands)?)
-            }
-            (Prim::ShowFixed, Some(Int(digits)), Some(Float(bits))) => {
-                let digits = digits.to_u8().ok_or(Refusal::Operands)?;
-                Literal::String(format!("{:.*}", digits.into(), float(bits)).into())
-            }
-            (_, Some(Int(left)), Some(Int(right))) => Int(self.integer(prim, left, right)?),
-            (_, Some(Float(bits)), None) => Float(unary(prim, float(bits))?.to_bits()),
-            (_, Some(Float(left)), Some(Float(right))) => {
-                Float(binary(prim, float(left), float(right))?.to_bits())
-            }
-            _ => return Err(Refusal::Operands),
-        };
-        Ok(self.heap.literal(result))
+        }
+        self.on_any_integers(prim, first, second)
     }
 
-    fn integer(&mut self, prim: Prim, left: BigInt, right: BigInt) -> Outcome<BigInt> {
-        let (left_bits, right_bits) = (left.bits(), right.bits());
-        let result = match prim {
-            Prim::Add => left + right,
-            Prim::Subtract => left - right,
-            Prim::Multiply => {
-                fits((left_bits + right_bits).saturating_sub(1))?;
-                left * right
+    pub(super) fn integer(&self, value: Value) -> Option<Cow<'_, BigInt>> {
+        match self.heap.blob(value) {
+            Some(Literal::Int(large)) => Some(Cow::Borrowed(large)),
+            _ => value.is_small().then(|| Cow::Owned(value.as_small().into())),
+        }
+    }
+
+    fn floor(&mut self, value: f64) -> Outcome {
+        match value.floor().to_i64().and_then(Value::try_small) {
+            Some(small) => Ok(small),
+            None => Ok(self
+                .heap
+                .literal(Literal::Int(BigInt::from_f64(value.floor()).ok_or(Refusal::Operands)?))),
+        }
+    }
+
+    fn on_any_integers(&mut self, prim: Prim, first: Value, second: Option<Value>) -> Outcome {
+        let left = self.integer(first).ok_or(Refusal::Operands)?;
+        let (mut steps, left_bits) = (0, left.bits());
+        let result = match (prim, second) {
+            (Prim::IntToNat, _) => return Ok(self.natural(left.into_owned())),
+            (Prim::Negate, _) => Literal::Int(-&*left),
+            (Prim::PopCount, _) => Literal::Int(left.signum() * left.magnitude().count_ones()),
+            (Prim::ToFloat, _) => Literal::Float(left.to_f64().unwrap_or(f64::NAN).to_bits()),
+            (Prim::ShowFixed, Some(value)) => {
+                let (digits, value) =
+                    left.to_u8().zip(self.heap.as_float(value)).ok_or(Refusal::Operands)?;
+                Literal::String(format!("{value:.*}", digits.into()).into())
             }
-            Prim::Divide | Prim::Remainder if right.is_zero() => {
-                return Err(Failure::DivisionByZero.into());
-            }
-            Prim::Divide => left.div_floor(&right),
-            Prim::Remainder => left.mod_floor(&right),
-            Prim::BitAnd => left & right,
-            Prim::BitOr => left | right,
-            Prim::BitXor => left ^ right,
-            Prim::ShiftLeft if !right.is_negative() => {
-                let places = if left.is_zero() { 0 } else { right.to_u32().unwrap_or(u32::MAX) };
-                fits(left_bits + u64::from(places))?;
-                left << places
-            }
-            Prim::ShiftRight if !right.is_negative() => {
-                left >> right.to_u64().map_or(left_bits, |places| places.min(left_bits))
-            }
-            Prim::Power if !right.is_negative() => {
-                // For 0, 1 and -1 only the parity of a large exponent matters.
-                let exponent = if left_bits <= 1 && !right.is_zero() {
-                    2 + u32::from(right.is_odd())
-                } else {
-                    right.to_u32().unwrap_or(u32::MAX)
-                };
-                fits(left_bits.saturating_sub(1) * u64::from(exponent))?;
-                left.pow(exponent)
+            (_, Some(right)) => {
+                let right = self.integer(right).ok_or(Refusal::Operands)?;
+                let result = on_integers(prim, &left, &right)?;
+                steps = cost(prim, [left_bits, right.bits(), result.bits()].map(|it| it / 64));
+                Literal::Int(result)
             }
             _ => return Err(Refusal::Operands),
         };
-        fits(result.bits())?;
-        if matches!(prim, Prim::Multiply | Prim::Divide | Prim::Remainder | Prim::Power) {
-            let larger = left_bits.max(result.bits()) / 64;
-            let smaller = if prim == Prim::Power { larger } else { left_bits.min(right_bits) / 64 };
-            self.steps += larger * smaller.isqrt();
-        }
-        Ok(result)
+        self.steps += STEPS_A_LARGE_NUMBER + steps.max(left_bits / 64 / WORDS_A_STEP);
+        Ok(self.heap.literal(result))
     }
 
     /// A small `Nat` comes one constructor at a time.
@@ -111,6 +108,91 @@ impl Machine<'_> {
         let rest = self.heap.allocate(Tag::APPLIED, 0, &[&call]);
         self.heap.data(known::SUC, &[rest])
     }
+}
+
+/// In steps, from the sizes in words of the operands and the result.
+fn cost(prim: Prim, [left, right, result]: [u64; 3]) -> u64 {
+    let rounds = match prim {
+        Prim::Multiply => left.min(right),
+        Prim::Divide | Prim::Remainder => right.min(left.saturating_sub(right)),
+        Prim::Power => result,
+        _ => 0,
+    };
+    let longest = left.max(right).max(result);
+    longest / WORDS_A_STEP + if rounds > 1 { longest * rounds.isqrt() } else { 0 }
+}
+
+/// `None` if it takes large integers. `right` is 0 for a primitive that has one operand.
+fn on_small(prim: Prim, left: i64, right: i64) -> Option<i64> {
+    let places = u32::try_from(right).ok();
+    match prim {
+        Prim::Negate => Some(-left),
+        Prim::PopCount => Some(left.signum() * i64::from(left.unsigned_abs().count_ones())),
+        Prim::BitAnd => Some(left & right),
+        Prim::BitOr => Some(left | right),
+        Prim::BitXor => Some(left ^ right),
+        Prim::ShiftLeft => left.checked_mul(2_i64.checked_pow(places?)?),
+        Prim::ShiftRight => Some(left >> places?.min(63)),
+        Prim::Power => left.checked_pow(places?),
+        // A stepper has no short cuts of its own.
+        Prim::Add => Some(left + right),
+        Prim::Subtract => Some(left - right),
+        Prim::Multiply => left.checked_mul(right),
+        Prim::Divide => (right != 0).then(|| Integer::div_floor(&left, &right)),
+        Prim::Remainder => (right != 0).then(|| left.mod_floor(&right)),
+        _ => None,
+    }
+}
+
+/// A quotient of a few words, if the leading words of two large positive numbers decide it.
+fn short_quotient(dividend: &BigInt, divisor: &BigInt) -> Option<BigInt> {
+    let dropped = divisor.bits().checked_sub(256)?;
+    if dividend.is_negative() || divisor.is_negative() || dividend.bits() > divisor.bits() + 128 {
+        return None;
+    }
+    let (top, bottom) = (dividend >> dropped, divisor >> dropped);
+    Some(&top / (&bottom + 1)).filter(|least| *least == (top + 1) / bottom)
+}
+
+fn on_integers(prim: Prim, left: &BigInt, right: &BigInt) -> Outcome<BigInt> {
+    let (left_bits, right_bits) = (left.bits(), right.bits());
+    let result = match prim {
+        Prim::Add => left + right,
+        Prim::Subtract => left - right,
+        Prim::Multiply => {
+            fits((left_bits + right_bits).saturating_sub(1))?;
+            left * right
+        }
+        Prim::Divide | Prim::Remainder if right.is_zero() => {
+            return Err(Failure::DivisionByZero.into());
+        }
+        Prim::Divide => short_quotient(left, right).unwrap_or_else(|| left.div_floor(right)),
+        Prim::Remainder => left.mod_floor(right),
+        Prim::BitAnd => left & right,
+        Prim::BitOr => left | right,
+        Prim::BitXor => left ^ right,
+        Prim::ShiftLeft if !right.is_negative() => {
+            let places = if left.is_zero() { 0 } else { right.to_u32().unwrap_or(u32::MAX) };
+            fits(left_bits + u64::from(places))?;
+            left << places
+        }
+        Prim::ShiftRight if !right.is_negative() => {
+            left >> right.to_u64().map_or(left_bits, |places| places.min(left_bits))
+        }
+        Prim::Power if !right.is_negative() => {
+            // For 0, 1 and -1 only the parity of a large exponent matters.
+            let exponent = if left_bits <= 1 && !right.is_zero() {
+                2 + u32::from(right.is_odd())
+            } else {
+                right.to_u32().unwrap_or(u32::MAX)
+            };
+            fits(left_bits.saturating_sub(1) * u64::from(exponent))?;
+            left.pow(exponent)
+        }
+        _ => return Err(Refusal::Operands),
+    };
+    fits(result.bits())?;
+    Ok(result)
 }
 
 fn unary(prim: Prim, value: f64) -> Outcome<f64> {

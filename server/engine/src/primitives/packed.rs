@@ -7,29 +7,31 @@ use lazuli_term::{Literal, Prim};
 use super::{Outcome, Refusal};
 use crate::halt::Failure;
 use crate::machine::Machine;
+use crate::strings::TextBuffer;
 use crate::value::{Tag, Value};
 
 impl Machine<'_> {
     pub(super) fn packed(&mut self, prim: Prim, operands: &[Value]) -> Outcome {
         Ok(match (prim, operands) {
             (Prim::Encode, &[text]) => {
-                let bytes = self.text(text)?.as_bytes().into();
-                self.heap.literal(Literal::Bytes(bytes))
+                let bytes = self.text(text, &mut TextBuffer::new())?.as_bytes().into();
+                self.new_bytes(bytes)
             }
             (Prim::Decode, &[bytes]) => {
-                let text = str::from_utf8(&self.bytes_of(bytes)?).ok().map(|it| self.string(it));
+                let bytes = self.bytes_of(bytes)?;
+                self.charge(bytes.len());
+                let text = str::from_utf8(&bytes).ok().map(|it| self.heap.string(it));
                 self.maybe(text)
             }
             (Prim::Pack, &[list]) => {
-                let bytes = self.elements(list)?.into_iter().map(|element| {
-                    let element = self.unfolded(element);
+                let bytes = self.elements(list, true)?.into_iter().map(|element| {
                     let byte = u8::try_from(element.as_small()).ok().filter(|_| element.is_small());
                     let message =
                         || format!("{} is not a byte, from 0 to 255", self.describe(element));
                     byte.ok_or_else(|| Failure::Raised(message()))
                 });
                 let bytes = bytes.collect::<Result<_, _>>()?;
-                self.heap.literal(Literal::Bytes(bytes))
+                self.new_bytes(bytes)
             }
             (Prim::BytesLength, &[bytes]) => Value::small(self.bytes_of(bytes)?.len() as i64),
             (Prim::ByteAt, &[bytes, index]) => {
@@ -40,11 +42,11 @@ impl Machine<'_> {
                 let bytes = self.bytes_of(bytes)?;
                 let (start, end) =
                     (self.index(start, bytes.len(), 1)?, self.index(end, bytes.len(), 1)?);
-                self.heap.literal(Literal::Bytes(bytes[start..end.max(start)].into()))
+                self.new_bytes(bytes[start..end.max(start)].into())
             }
             // The length comes first because counting evaluates the cells.
             (Prim::ArrayFromList, &[_, list]) => {
-                let elements = self.elements(list)?;
+                let elements = self.elements(list, false)?;
                 self.heap.allocate(Tag::ARRAY, 0, &[&elements])
             }
             (Prim::ArrayLength, &[array]) => Value::small(self.array(array)?.len() as i64),
@@ -63,6 +65,11 @@ impl Machine<'_> {
         })
     }
 
+    pub(super) fn new_bytes(&mut self, bytes: Arc<[u8]>) -> Value {
+        self.charge(size_of::<Literal>() + bytes.len());
+        self.heap.literal(Literal::Bytes(bytes))
+    }
+
     fn bytes_of(&self, value: Value) -> Outcome<Arc<[u8]>> {
         match self.heap.blob(value) {
             Some(Literal::Bytes(bytes)) => Ok(bytes.clone()),
@@ -76,11 +83,14 @@ impl Machine<'_> {
     }
 
     /// An index below `length + beyond`.
-    fn index(&self, index: Value, length: usize, beyond: usize) -> Outcome<usize> {
-        let Some(Literal::Int(value)) = self.heap.as_literal(index) else {
+    #[inline]
+    pub(super) fn index(&self, index: Value, length: usize, beyond: usize) -> Outcome<usize> {
+        if !index.is_small() && self.integer(index).is_none() {
             return Err(Refusal::Operands);
-        };
-        let place = usize::try_from(&value).ok().filter(|place| *place < length + beyond);
+        }
+        let place = usize::try_from(index.as_small())
+            .ok()
+            .filter(|place| index.is_small() && *place < length + beyond);
         place.ok_or_else(|| Failure::OutOfRange { index: self.describe(index), length }.into())
     }
 }

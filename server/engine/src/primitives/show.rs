@@ -3,9 +3,9 @@
 //! Values that the checker takes to be equal must have one text, or a proof could tell them apart.
 //! So all functions look alike, and `show` waits for any part that is not known.
 
+use lazuli_term::Literal;
 use lazuli_term::graph::Sharing;
 use lazuli_term::print::{Options, print};
-use lazuli_term::{Literal, Plicity};
 
 use super::Outcome;
 use super::text::{MOST_BYTES, fits};
@@ -16,7 +16,8 @@ use crate::value::Value;
 
 /// What it takes to read back and print one constructor or literal.
 const BYTES_A_PART: usize = 256;
-const STEPS_A_PART: u64 = 20;
+const STEPS_A_PART: u64 = 100;
+const STEPS_A_NUMERAL: u64 = 8;
 
 /// Room enough that no part is shown with `let`, which would tell how the value is shared.
 const NODES_A_PART: u64 = 1 << 16;
@@ -26,6 +27,10 @@ const MOST_STEPS_ON_DIGITS: u64 = 2 << 24;
 
 impl Machine<'_> {
     pub(super) fn show(&mut self, value: Value) -> Outcome {
+        if value.is_small() {
+            self.steps += STEPS_A_NUMERAL;
+            return Ok(self.heap.string(itoa::Buffer::new().format(value.as_small())));
+        }
         let parts = self.measure(value)?;
         let sharing = Sharing::ExpandUpTo(NODES_A_PART * (parts as u64 + 1));
         let reading = Reading { hides_functions: true, ..Reading::new(sharing, usize::MAX) };
@@ -39,22 +44,15 @@ impl Machine<'_> {
         let (mut todo, mut parts, mut least_bytes, mut steps) = (vec![value], 0, 0, 0);
         while let Some(value) = todo.pop() {
             let value = self.forced_part(value)?;
-            if let Some((id, fields)) = self.heap.as_data(value) {
-                let constructor = self.constructor(id);
-                let fields = constructor.fields.iter().zip(fields);
-                todo.extend(fields.filter(|it| it.0.plicity == Plicity::Explicit).map(|it| it.1));
-            } else if let Ok(elements) = self.array(value) {
-                todo.extend(elements);
-            }
+            self.push_parts(value, &mut todo);
             least_bytes += match self.heap.blob(value) {
                 Some(Literal::Int(number)) => {
                     let words = number.bits() / 64;
                     steps += words * words.isqrt();
                     number.bits() as usize * 3 / 10
                 }
-                Some(Literal::String(text)) => text.len(),
                 Some(Literal::Bytes(bytes)) => bytes.len(),
-                _ => 1,
+                _ => self.heap.text_length(value).unwrap_or(1),
             };
             fits(least_bytes)?;
             if steps > MOST_STEPS_ON_DIGITS {

@@ -5,9 +5,10 @@ use lazuli_term::{
     Arm, Binder, Constructor, MatchStyle, Pattern, Plicity, Prim, Term, builtin, wind,
 };
 
+use super::{Outcome, Reduct, Refusal};
 use crate::code::{Captures, Unit};
 use crate::link::{Key, known};
-use crate::machine::{Control, Machine};
+use crate::machine::Machine;
 use crate::value::{Tag, Value};
 
 impl Machine<'_> {
@@ -16,42 +17,66 @@ impl Machine<'_> {
         (prim.is_comparison() || prim == Prim::Force) && operands.iter().all(has_parts)
     }
 
-    /// The call that does `prim` on the fields of its operands, if it has to look at any.
-    pub(super) fn structural(&mut self, prim: Prim, operands: &[Value]) -> Option<Control> {
-        if !prim.is_comparison() && prim != Prim::Force {
-            return None;
+    #[inline]
+    pub(super) fn force_fields(&mut self, value: Value) -> Reduct {
+        let value = self.as_list_if_array(value);
+        let id = self.heap.as_data(value).filter(|it| !it.1.is_empty()).map(|it| it.0);
+        match id.and_then(|id| self.function_on_fields(Prim::Force, id)) {
+            Some(function) => Reduct::Call(function, [value; 2], 1),
+            None => Reduct::Value(Value::constructor(known::UNIT)),
         }
-        let mut operands = operands.to_vec();
-        for operand in &mut operands {
-            if let Ok(elements) = self.array(*operand).map(<[Value]>::to_vec) {
-                *operand = self.list(&elements);
-            }
+    }
+
+    /// For two values that their outsides do not tell apart.
+    pub(super) fn compare_fields(
+        &mut self,
+        prim: Prim,
+        left: Value,
+        right: Value,
+    ) -> Outcome<Reduct> {
+        if self.array(left).is_ok() && self.array(right).is_ok() {
+            let [left, right] = [left, right].map(|it| self.as_list_if_array(it));
+            return self.compare(prim, left, right);
         }
-        if let [left, right] = operands[..]
-            && (self.is_run(left) || self.is_run(right))
+        if let Some(rests) =
+            self.cancel_successors(left, right).filter(|_| self.is_run(left) || self.is_run(right))
         {
-            let Some(rests) = self.cancel_successors(left, right) else {
-                let operands = [left, right].map(|it| self.peeled(it));
-                return self.compute(prim, &operands).ok().map(Control::Return);
-            };
-            let key = Key::Structural(prim, known::SUCCESSORS);
+            let key = Key::Structural(prim, u32::MAX);
             let function = self.intern(key, |this, _| this.leaf_value(&Term::prim(prim)));
-            return Some(self.call(self.constant(function), &rests, 0));
+            return Ok(Reduct::Call(self.constant(function), rests, 2));
         }
-        let ids: Option<Vec<u32>> =
-            operands.iter().map(|it| Some(self.heap.as_data(*it)?.0)).collect();
-        let ids = ids?;
-        let constructor = self.constructor(ids[0]);
-        let has_fields = constructor.fields.iter().any(|it| it.plicity == Plicity::Explicit);
-        if !has_fields || ids.iter().any(|id| *id != ids[0]) {
-            return self.compute(prim, &operands).ok().map(Control::Return);
+        let peeled = [left, right].map(|it| self.peeled(it));
+        if peeled != [left, right] {
+            return self.compare(prim, peeled[0], peeled[1]);
         }
-        let function = self.intern(Key::Structural(prim, ids[0]), |this, _| {
+        let ids = [left, right].map(|it| self.heap.as_data(it).map(|it| it.0));
+        let id = ids[0].filter(|_| ids[0] == ids[1]).ok_or(Refusal::Operands)?;
+        Ok(match self.function_on_fields(prim, id) {
+            Some(function) => Reduct::Call(function, [left, right], 2),
+            None => Reduct::Value(known::boolean(matches!(
+                prim,
+                Prim::Equal | Prim::LessEqual | Prim::GreaterEqual
+            ))),
+        })
+    }
+
+    fn as_list_if_array(&mut self, value: Value) -> Value {
+        self.array(value).map(<[Value]>::to_vec).map_or(value, |elements| self.list(&elements))
+    }
+
+    /// `None` if the constructor has no explicit field.
+    fn function_on_fields(&mut self, prim: Prim, id: u32) -> Option<Value> {
+        let function = self.intern(Key::Structural(prim, id), |this, own| {
+            let constructor = this.constructor(id);
+            if constructor.fields.iter().all(|it| it.plicity == Plicity::Implicit) {
+                return Value::NONE;
+            }
+            this.links.forcing.extend((prim == Prim::Force).then_some((id, own)));
             let mut unit = Unit::new(wind(&on_fields(prim, &constructor)), 0, Captures::new());
             unit.label = Some(Term::prim(prim));
             this.instance(unit, &[])
         });
-        Some(self.call(self.constant(function), &operands, 0))
+        Some(self.constant(function)).filter(|it| *it != Value::NONE)
     }
 }
 

@@ -1,15 +1,16 @@
 //! Primitives on strings. A character is what a reader sees as one: a grapheme cluster.
 
-use std::sync::Arc;
-
 use lazuli_term::{Literal, Prim};
 use num_bigint::BigInt;
+use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::{Outcome, Refusal, boolean};
+use super::{Outcome, Refusal};
 use crate::halt::Failure;
+use crate::link::known::boolean;
 use crate::machine::Machine;
+use crate::strings::TextBuffer;
 use crate::value::Value;
 
 pub(super) const MOST_BYTES: usize = 1 << 26;
@@ -17,6 +18,9 @@ pub(super) const MOST_BYTES: usize = 1 << 26;
 /// A short string in a list, with its cell.
 const BYTES_A_PIECE: usize = 96;
 const BYTES_A_CELL: usize = 32;
+
+/// What a primitive on strings costs, however short they are.
+const STEPS_TO_BEGIN: u64 = 3;
 
 /// Parsing digits takes quadratic time.
 const MOST_DIGITS: usize = 100_000;
@@ -29,16 +33,35 @@ pub(super) fn fits(bytes: usize) -> Outcome<()> {
     }
 }
 
+/// In ASCII each byte is a character, but for the line ending `\r\n`.
+fn characters(text: &str) -> impl Iterator<Item = &str> {
+    let is_simple = text.bytes().all(|it| it.is_ascii() && it != b'\r');
+    let (mut places, mut clusters) = (0..text.len(), (!is_simple).then(|| text.graphemes(true)));
+    std::iter::from_fn(move || match &mut clusters {
+        Some(clusters) => clusters.next(),
+        None => places.next().map(|place| &text[place..=place]),
+    })
+}
+
 impl Machine<'_> {
-    pub(super) fn text(&self, value: Value) -> Outcome<Arc<str>> {
-        match self.heap.blob(self.unfolded(value)) {
-            Some(Literal::String(text)) => Ok(text.clone()),
-            _ => Err(Refusal::Operands),
-        }
+    pub(super) fn text<'b>(
+        &mut self,
+        value: Value,
+        buffer: &'b mut TextBuffer,
+    ) -> Outcome<&'b str> {
+        let value = self.heap.flattened(value);
+        let text = self.heap.text(value, buffer).ok_or(Refusal::Operands)?;
+        self.charge(text.len());
+        Ok(text)
     }
 
-    pub(crate) fn string(&mut self, text: &str) -> Value {
-        self.heap.literal(Literal::String(text.into()))
+    #[inline]
+    fn string(&mut self, text: &str) -> Value {
+        let value = self.heap.string(text);
+        if value.is_object() {
+            self.charge(BYTES_A_PIECE + text.len());
+        }
+        value
     }
 
     pub(super) fn checked_string(&mut self, text: &str) -> Outcome {
@@ -46,16 +69,21 @@ impl Machine<'_> {
         Ok(self.string(text))
     }
 
-    fn strings<'t>(&mut self, mut texts: impl Iterator<Item = &'t str>) -> Outcome {
-        let pieces: Vec<&str> = texts.by_ref().take(self.room_for(BYTES_A_PIECE)).collect();
-        if texts.next().is_some() {
-            return Err(Failure::NoRoom.into());
+    fn strings<'t>(&mut self, texts: impl Iterator<Item = &'t str>) -> Outcome {
+        let (mut elements, most) = (SmallVec::<[Value; 16]>::new(), self.room_for(BYTES_A_PIECE));
+        for text in texts {
+            if elements.len() == most {
+                return Err(Failure::NoRoom.into());
+            }
+            elements.push(self.string(text));
         }
-        let elements: Vec<Value> = pieces.into_iter().map(|text| self.string(text)).collect();
         Ok(self.list(&elements))
     }
 
+    #[inline]
     pub(super) fn textual(&mut self, prim: Prim, operands: &[Value]) -> Outcome {
+        self.steps += STEPS_TO_BEGIN;
+        let buffer = &mut TextBuffer::new();
         match (prim, operands) {
             (Prim::FromCodePoint, &[code]) if code.is_small() => {
                 let character = u32::try_from(code.as_small()).ok().and_then(char::from_u32);
@@ -63,41 +91,77 @@ impl Machine<'_> {
                 Ok(self.maybe(text))
             }
             (Prim::Join, &[separator, list]) => {
-                let separator = self.text(separator)?;
-                let pieces = self.elements(list)?.into_iter();
-                let pieces = pieces.map(|it| self.text(self.forced_part(it)?));
-                let pieces = pieces.collect::<Outcome<Vec<_>>>()?;
-                fits(pieces.iter().map(|piece| piece.len() + separator.len()).sum())?;
-                Ok(self.string(&pieces.join(&separator)))
+                let (separator, pieces) =
+                    (self.text(separator, buffer)?, self.elements(list, true)?);
+                fits(self.length_of(&pieces)? + separator.len().saturating_mul(pieces.len()))?;
+                Ok(self.string(&self.heap.joined(&pieces, separator).ok_or(Refusal::Operands)?))
             }
             (Prim::Concat, &[left, right]) => match (self.heap.blob(left), self.heap.blob(right)) {
                 (Some(Literal::Bytes(left)), Some(Literal::Bytes(right))) => {
                     fits(left.len() + right.len())?;
-                    Ok(self.heap.literal(Literal::Bytes([&**left, &**right].concat().into())))
+                    Ok(self.new_bytes([&**left, &**right].concat().into()))
                 }
-                _ => self.on_two(prim, &self.text(left)?, &self.text(right)?),
+                _ => {
+                    let length = self.length_of(operands)?;
+                    fits(length)?;
+                    Ok(self.heap.append(left, right, length))
+                }
             },
-            (_, &[first, second]) => self.on_two(prim, &self.text(first)?, &self.text(second)?),
-            (_, &[only]) => self.on_one(prim, &self.text(only)?),
+            (_, &[first, second]) => {
+                let other = &mut TextBuffer::new();
+                let (first, second) = (self.text(first, buffer)?, self.text(second, other)?);
+                self.on_two(prim, first, second)
+            }
+            (_, &[only]) => {
+                if let Some(value) = self.on_simple_text(prim, only) {
+                    return Ok(value);
+                }
+                let text = self.text(only, buffer)?;
+                self.on_one(prim, text)
+            }
             _ => Err(Refusal::Operands),
         }
     }
 
+    fn length_of(&self, strings: &[Value]) -> Outcome<usize> {
+        strings.iter().map(|it| self.heap.text_length(*it).ok_or(Refusal::Operands)).sum()
+    }
+
+    /// [`Self::on_one`] for the commonest questions about a word or a character.
+    #[inline]
+    fn on_simple_text(&mut self, prim: Prim, text: Value) -> Option<Value> {
+        let buffer = &mut TextBuffer::new();
+        let bytes = self.heap.simple_text(text, buffer)?;
+        let all = |test: fn(&u8) -> bool| boolean(!bytes.is_empty() && bytes.iter().all(test));
+        let value = match prim {
+            Prim::StringLength => Value::small(bytes.len() as i64),
+            Prim::IsLetter => all(u8::is_ascii_alphabetic),
+            Prim::IsDigit => all(u8::is_ascii_digit),
+            Prim::IsSpace => all(|it| char::from(*it).is_whitespace()),
+            Prim::Characters => self.heap.list(bytes.iter().map(|it| Value::short_text(&[*it]))),
+            Prim::CodePoints => self.heap.list(bytes.iter().map(|it| Value::small((*it).into()))),
+            _ => return None,
+        };
+        self.charge(4 * bytes.len());
+        Some(value)
+    }
+
+    #[inline(never)]
     fn on_one(&mut self, prim: Prim, text: &str) -> Outcome {
         // A letter keeps its accents, which are not letters themselves.
         let all = |test: fn(char) -> bool| {
-            boolean(!text.is_empty() && text.graphemes(true).all(|it| it.starts_with(test)))
+            boolean(!text.is_empty() && characters(text).all(|it| it.starts_with(test)))
         };
         Ok(match prim {
             Prim::Fail => return Err(Failure::Raised(text.to_owned()).into()),
-            Prim::StringLength => Value::small(text.graphemes(true).count() as i64),
-            Prim::Characters => self.strings(text.graphemes(true))?,
+            Prim::StringLength => Value::small(characters(text).count() as i64),
+            Prim::Characters => self.strings(characters(text))?,
             Prim::CodePoints if text.chars().count() > self.room_for(BYTES_A_CELL) => {
                 return Err(Failure::NoRoom.into());
             }
             Prim::CodePoints => {
                 let codes = text.chars().map(|it| Value::small(u32::from(it).into()));
-                self.list(&codes.collect::<Vec<_>>())
+                self.list(&codes.collect::<SmallVec<[_; 16]>>())
             }
             Prim::ToUpper => self.checked_string(&text.to_uppercase())?,
             Prim::ToLower => self.checked_string(&text.to_lowercase())?,
@@ -109,6 +173,9 @@ impl Machine<'_> {
             Prim::IsLetter => all(char::is_alphabetic),
             Prim::IsDigit => all(|it| it.is_ascii_digit()),
             Prim::IsSpace => all(char::is_whitespace),
+            Prim::ReadInt if let Some(small) = text.parse().ok().and_then(Value::try_small) => {
+                self.maybe(Some(small))
+            }
             Prim::ReadInt => {
                 let digits = Some(text.trim()).filter(|it| it.len() <= MOST_DIGITS);
                 // An `_` may stand between two digits.
@@ -128,11 +195,7 @@ impl Machine<'_> {
 
     fn on_two(&mut self, prim: Prim, first: &str, second: &str) -> Outcome {
         Ok(match prim {
-            Prim::Concat => {
-                fits(first.len() + second.len())?;
-                self.string(&[first, second].concat())
-            }
-            Prim::SplitOn if first.is_empty() => self.strings(second.graphemes(true))?,
+            Prim::SplitOn if first.is_empty() => self.strings(characters(second))?,
             Prim::SplitOn => self.strings(second.split(first))?,
             Prim::Contains => boolean(second.contains(first)),
             Prim::StartsWith => boolean(second.starts_with(first)),

@@ -1,12 +1,14 @@
 //! The objects of the heap as nodes.
 
 use lazuli_term::graph::{Edge, Node, NodeId, Sharing};
-use lazuli_term::{Binder, Ctor, Free, Global, Kind, Mark, Match, Plicity, Term, builtin};
+use lazuli_term::{Binder, Ctor, Free, Global, Kind, Mark, Match, Plicity, Prim, Term, builtin};
 use smallvec::SmallVec;
 
 use super::{Reader, Thunks, edge, leaf};
 use crate::code::{Unit, Visibility, next_match};
 use crate::compile::plicity_in;
+use crate::halt::Halt;
+use crate::machine::Continuation;
 use crate::value::{Tag, Value};
 
 impl Reader<'_, '_> {
@@ -64,6 +66,14 @@ impl Reader<'_, '_> {
                 None => leaf(Term::ctor(Ctor::Elided)),
             },
             Tag::APPLIED => self.call(fields, masked),
+            Tag::SUSPENDED
+                if header.info() == Continuation::HALT
+                    && let Halt::Error(error) =
+                        &machine.failures[fields[0].as_small() as usize] =>
+            {
+                let fail = Term::new(Kind::Prim(Prim::Fail, error.origin.clone()));
+                leaf(fail.apply([Term::string(&error.failure.to_string())]))
+            }
             Tag::PI => self.function_type(fields[0], fields[1]),
             Tag::OPENED if heap.tag(fields[0]) == Some(Tag::STUCK_MATCH) => {
                 self.opened_match(fields)

@@ -69,7 +69,7 @@ fn ask_about_file(analysis: &Analysis, path: &Path, text: &str) -> Cancellable<(
     analysis.format(path, None)?;
     analysis.imported_files(&[path])?;
     analysis.visible_names(path)?;
-    analysis.run_main(path, BUDGET.limits, &mut Void)?;
+    analysis.run_main(path, BUDGET.limits, BUDGET.optimisation, &mut Void)?;
     // What is left of the last line, as if it were typed at the prompt.
     let typed = text.rsplit(['\n', '=']).next().unwrap().trim_start_matches("#eval");
     analysis.evaluate_term(path, typed, Directive::Eval, BUDGET)?;

@@ -13,6 +13,7 @@ pub(super) fn expand(prim: Prim, operands: &[Shape<'_>]) -> Option<Term> {
     let is_array = matches!(operands[0], Shape::Data(it) if it.same(&ARRAY));
     match (prim, operands) {
         (Prim::Force, [Shape::Data(constructor)]) => Some(force(constructor)),
+        (Prim::CanMutate, _) => Some(Term::data(&builtin::FALSE)),
         (Prim::Force, _) => Some(Term::data(&builtin::UNIT)),
         (_, [Shape::Data(a), Shape::Data(b)]) if prim.is_comparison() && a.same(b) => {
             Some(compare(prim, a))

@@ -123,7 +123,7 @@ fn on_engine(op: &Op, operands: &[Shape<'_>], meter: &mut Meter) -> Result<Expr,
     const BYTES_A_PART: usize = 1024;
     const LEAST_BYTES: usize = 1 << 20;
 
-    let call = engine_call(op, operands);
+    let call = op.term(operands.iter().map(|it| it.term()));
     let mut limits = Limits { steps: u64::MAX, bytes: meter.most_bytes.max(LEAST_BYTES) };
     let most_parts = limits.bytes / BYTES_A_PART;
     let settings = Settings { implicits: true, most_parts, ..Settings::new(Form::Normal) };
@@ -139,20 +139,6 @@ fn on_engine(op: &Op, operands: &[Shape<'_>], meter: &mut Meter) -> Result<Expr,
     }
     meter.charge(evaluation.stats().steps.saturating_sub(1));
     Ok(erase_alone(&evaluation.term()))
-}
-
-fn engine_call(op: &Op, operands: &[Shape<'_>]) -> Term {
-    let mut operands: Vec<_> = operands.iter().map(|it| it.term()).collect();
-    match (&op.0, operands.last_mut()) {
-        // The engine delays most of the data that is written out, and these take it only evaluated.
-        (Operation::Prim(Prim::Join | Prim::Pack | Prim::Render), Some(last)) => {
-            let list = std::mem::replace(last, Term::var(0));
-            let forced = Term::prim(Prim::Force).apply([Term::var(0)]);
-            let body = builtin::seq(forced, op.term(operands));
-            Term::new(core::Kind::Let(core::Binder::plain("list"), list, body))
-        }
-        _ => op.term(operands),
-    }
 }
 
 /// The place of the arm that a match takes. If the arm has `names`, they are the value's fields.

@@ -6,7 +6,9 @@ mod tests;
 
 use std::sync::Arc;
 
-use lazuli_engine::{DeepRecursion, Halt, Limits, Progress, Settings, Stats, Translation};
+use lazuli_engine::{
+    DeepRecursion, Halt, Limits, Optimisation, Progress, Settings, Stats, Translation,
+};
 use lazuli_term::Term;
 
 use crate::cache::Cache;
@@ -27,6 +29,11 @@ pub type Notice = Arc<dyn Fn(&str) + Send + Sync>;
 pub trait Observer: Send + Sync {
     /// After each slice. The last has the way in which the evaluation ended.
     fn observe(&self, running: &mut Running<'_>, ending: Option<&Result<Progress, Halt>>);
+
+    /// Whether it saves the evaluation as it goes, which must then not go to a worker whole.
+    fn keeps_checkpoints(&self) -> bool {
+        false
+    }
 }
 
 /// With nothing set, it just evaluates.
@@ -70,55 +77,72 @@ impl Driver {
         most_nodes: &dyn Fn(&Result<Progress, Halt>) -> usize,
     ) -> Driven {
         let settings = Settings { translation: self.translation, ..settings };
-        Running::with(start, settings, limits, self.pool.as_ref(), |running| {
-            let mut halt = running.slice();
-            let shown = most_nodes(&Ok(Progress::Done));
-            let is_long = running.goes_on(&halt) || running.stats().steps >= WORTH_STORING;
-            let cache = self.cache.as_ref().filter(|_| is_long);
-            let entry = cache.and_then(|cache| Entry::of(cache, running, shown));
-            let mut found = entry.as_ref().and_then(|entry| self.look_up(entry, limits));
-            let entry_to_fill = entry.filter(|_| found.is_none());
-            if found.is_none() && running.goes_on(&halt) && limits.steps >= WORTH_SENDING {
-                // A worker reads as much of a result that is cut as of one that is done.
-                let is_read_alike = most_nodes(&Ok(Progress::Cut)) == shown;
-                found = running.send_whole(shown).filter(|it| !it.is_cut || is_read_alike);
-            }
-            while found.is_none() && running.goes_on(&halt) {
-                self.observer.iter().for_each(|it| it.observe(running, None));
-                halt = running.slice();
-            }
-            running.cancel_tasks();
-            let driven = match found {
-                Some(Finished { term, is_cut, stats }) => Driven {
-                    halt: Ok(if is_cut { Progress::Cut } else { Progress::Done }),
-                    term: Some(term),
-                    stats,
-                    recursion: None,
-                    opened_late: false,
-                },
-                None => {
-                    let has_failed = matches!(halt, Err(Halt::Error(_)));
-                    let term = (!has_failed).then(|| running.read(most_nodes(&halt)));
-                    let recursion = term.as_ref().and_then(|_| running.evaluation.deep_recursion());
-                    Driven {
-                        halt,
-                        term,
-                        stats: running.stats(),
-                        recursion,
-                        opened_late: running.evaluation.opened_late(),
-                    }
+        // Whoever turns optimisation off wants to see the evaluation as it is.
+        let is_optimised = settings.optimisation == Optimisation::On;
+        Running::with(
+            start,
+            settings,
+            limits,
+            self.pool.as_ref().filter(|_| is_optimised),
+            |running| {
+                let mut halt = running.slice();
+                let shown = most_nodes(&Ok(Progress::Done));
+                let is_long = running.goes_on(&halt) || running.stats().steps >= WORTH_STORING;
+                let cache = self.cache.as_ref().filter(|_| is_long && is_optimised);
+                let entry = cache.and_then(|cache| Entry::of(cache, running, shown));
+                let mut found = entry.as_ref().and_then(|entry| self.look_up(entry, limits));
+                let entry_to_fill = entry.filter(|_| found.is_none());
+                let may_leave = limits.steps >= WORTH_SENDING
+                    && !self.observer.as_ref().is_some_and(|it| it.keeps_checkpoints());
+                if found.is_none() && running.goes_on(&halt) && may_leave {
+                    // A worker reads as much of a result that is cut as of one that is done.
+                    let is_read_alike = most_nodes(&Ok(Progress::Cut)) == shown;
+                    found = running.send_whole(shown).filter(|it| !it.is_cut || is_read_alike);
                 }
-            };
-            self.observer.iter().for_each(|it| it.observe(running, Some(&driven.halt)));
-            if let (Some(entry), Ok(progress), Some(term)) =
-                (entry_to_fill, &driven.halt, &driven.term)
-                && driven.stats.steps >= WORTH_STORING
-            {
-                let is_cut = *progress == Progress::Cut;
-                entry.put(&Finished { term: term.clone(), is_cut, stats: driven.stats });
-            }
-            driven
-        })
+                while found.is_none() && running.goes_on(&halt) {
+                    self.observer.iter().for_each(|it| it.observe(running, None));
+                    halt = running.slice();
+                }
+                running.cancel_tasks();
+                let driven = match found {
+                    Some(Finished { term, is_cut, stats }) => Driven {
+                        halt: Ok(if is_cut { Progress::Cut } else { Progress::Done }),
+                        term: Some(term),
+                        stats,
+                        recursion: None,
+                        opened_late: false,
+                    },
+                    None => {
+                        let has_failed = matches!(halt, Err(Halt::Error(_)));
+                        let term = (!has_failed).then(|| running.read(most_nodes(&halt)));
+                        let recursion =
+                            term.as_ref().and_then(|_| running.evaluation.deep_recursion());
+                        Driven {
+                            halt,
+                            term,
+                            stats: running.stats(),
+                            recursion,
+                            opened_late: running.evaluation.opened_late(),
+                        }
+                    }
+                };
+                self.observer.iter().for_each(|it| it.observe(running, Some(&driven.halt)));
+                if let (Some(entry), Ok(progress), Some(term)) =
+                    (entry_to_fill, &driven.halt, &driven.term)
+                    && driven.stats.steps >= WORTH_STORING
+                {
+                    let is_cut = *progress == Progress::Cut;
+                    entry.put(&Finished { term: term.clone(), is_cut, stats: driven.stats });
+                }
+                let is_paused = matches!(driven.halt, Err(Halt::OutOfSteps | Halt::OutOfMemory));
+                match is_paused.then(|| running.evaluation.failure_behind_pause()).flatten() {
+                    Some(failure) => {
+                        Driven { halt: Err(failure), term: None, recursion: None, ..driven }
+                    }
+                    None => driven,
+                }
+            },
+        )
     }
 
     fn look_up(&self, entry: &Entry<'_>, limits: Limits) -> Option<Finished> {

@@ -23,9 +23,6 @@ const MAGIC: &[u8] = b"LAZULI";
 const VERSION: u16 = 1;
 pub(crate) const HEADER: usize = MAGIC.len() + 2 + 1 + 8 + blake3::OUT_LEN;
 
-/// A byte of a message can take at most about this many in memory, once it is a term.
-const MOST_GROWTH: usize = 64;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Content {
     State = 1,
@@ -72,9 +69,21 @@ impl fmt::Display for Refusal {
     }
 }
 
-/// The most that is read of something that has `memory` bytes to be decoded in.
-pub(crate) fn most_bytes(memory: usize) -> usize {
-    memory / MOST_GROWTH
+impl Content {
+    /// How many bytes of memory each byte of such a message is allowed, to become a term.
+    pub(crate) fn growth(self) -> usize {
+        match self {
+            // So that one which could be read back within a limit on memory is taken within it too.
+            Self::State => 16,
+            // No message needs more.
+            Self::Answer | Self::Program | Self::Task => 64,
+        }
+    }
+
+    /// The most that is read of one that has `memory` bytes to be decoded in.
+    pub(crate) fn most_bytes(self, memory: usize) -> usize {
+        memory / self.growth()
+    }
 }
 
 pub(crate) fn frame(content: Content, message: &impl prost::Message) -> Vec<u8> {
@@ -109,7 +118,7 @@ pub(crate) fn unframe<M: prost::Message + Default>(
     let (&[found], rest) = rest.split_first_chunk().ok_or(Refusal::Cut)?;
     let (length, rest) = rest.split_first_chunk().ok_or(Refusal::Cut)?;
     let (hash, body) = rest.split_first_chunk::<{ blake3::OUT_LEN }>().ok_or(Refusal::Cut)?;
-    let most_bytes = most_bytes(memory);
+    let most_bytes = content.most_bytes(memory);
     match u64::from_le_bytes(*length) {
         _ if found != content as u8 => Err(Refusal::OtherContent),
         _ if bytes.len() > most_bytes => Err(Refusal::TooLarge { most_bytes }),

@@ -212,6 +212,9 @@ pub(crate) struct Answer {
     pub(crate) steps: u64,
     #[prost(uint64, tag = "5")]
     pub(crate) betas: u64,
+    /// The fingerprint of the engine that gave it.
+    #[prost(string, tag = "6")]
+    pub(crate) engine: String,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -228,6 +231,9 @@ pub(crate) struct Task {
     /// If the result is for showing, how much of it is.
     #[prost(uint64, optional, tag = "5")]
     pub(crate) most_nodes: Option<u64>,
+    /// The fingerprint of the engine that may do it.
+    #[prost(string, tag = "6")]
+    pub(crate) engine: String,
 }
 
 /// What is in the queue.

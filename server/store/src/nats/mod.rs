@@ -8,7 +8,7 @@ mod owner;
 mod worker;
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 use std::{env, fmt};
 
 use async_nats::jetstream::object_store::{self, ObjectStore};
@@ -18,6 +18,7 @@ use tokio::io::AsyncReadExt;
 
 pub(crate) use self::owner::Remote;
 pub use self::worker::Worker;
+use crate::format::Content;
 
 const QUEUE: &str = "LAZULI_TASKS";
 const SUBJECT: &str = "lazuli.tasks";
@@ -32,6 +33,12 @@ const ACKNOWLEDGEMENT_DEADLINE: Duration = Duration::from_secs(4);
 const RUNNING: &str = "running";
 const DONE: &str = "done";
 const FAILED: &str = "failed";
+/// Before the reason.
+const REFUSED: &str = "refused: ";
+
+/// If no chunk of an object comes for this long, it has been replaced, and is asked for again.
+const LONGEST_STALL: Duration = Duration::from_secs(3);
+const MOST_READINGS: usize = 3;
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 
@@ -148,16 +155,35 @@ impl Connection {
         Ok(())
     }
 
-    async fn get(&self, name: &str, memory: usize) -> Result<Vec<u8>, Failure> {
-        let (most_bytes, mut bytes) = (crate::format::most_bytes(memory), Vec::new());
-        let mut object = self.objects.get(name).await?;
-        if object.info().size > most_bytes {
-            return Err(crate::Refusal::TooLarge { most_bytes }.into());
+    /// For an object that its name is the hash of. Putting it again would purge the chunks that
+    /// someone may be reading, so that is done only when it is near its end.
+    async fn put_once(&self, name: &str, bytes: &[u8]) -> Result<(), Failure> {
+        let is_fresh = |written: SystemTime| written.elapsed().unwrap_or_default() < KEPT_FOR / 2;
+        let is_there = self.objects.info(name).await.is_ok_and(|it| {
+            !it.deleted
+                && it.size == bytes.len()
+                && it.modified.is_some_and(|it| is_fresh(it.into()))
+        });
+        if is_there { Ok(()) } else { self.put(name, bytes).await }
+    }
+
+    async fn get(&self, name: &str, content: Content, memory: usize) -> Result<Vec<u8>, Failure> {
+        let most_bytes = content.most_bytes(memory);
+        for _ in 0..MOST_READINGS {
+            let (object, mut bytes) = (self.objects.get(name).await?, Vec::new());
+            if object.info().size > most_bytes {
+                return Err(crate::Refusal::TooLarge { most_bytes }.into());
+            }
+            let mut limited = object.take(most_bytes as u64);
+            while let Ok(read) =
+                tokio::time::timeout(LONGEST_STALL, limited.read_buf(&mut bytes)).await
+            {
+                if read? == 0 {
+                    return Ok(bytes);
+                }
+            }
         }
-        // The chunks of an object that is replaced meanwhile never come.
-        let mut limited = (&mut object).take(most_bytes as u64);
-        tokio::time::timeout(Duration::from_secs(30), limited.read_to_end(&mut bytes)).await??;
-        Ok(bytes)
+        Err("an object does not arrive".into())
     }
 }
 

@@ -4,16 +4,18 @@ use std::sync::atomic::{AtomicIsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use async_nats::Subscriber;
+use async_nats::connection::State;
 use futures_util::StreamExt;
 use prost::Message;
-use rustc_hash::FxHashMap;
 use tokio::runtime::{Handle, Runtime};
-use tokio::sync::{Notify, OnceCell};
+use tokio::sync::Notify;
 
 use super::{
-    ACKNOWLEDGEMENT_DEADLINE, Address, Connection, DONE, Failure, KEPT_FOR, RUNNING, SUBJECT,
+    ACKNOWLEDGEMENT_DEADLINE, Address, Connection, DONE, Failure, REFUSED, RUNNING, SUBJECT,
     result_name,
 };
+use crate::ENGINE;
 use crate::driver::Notice;
 use crate::format::{self, Content, schema};
 use crate::tasks::{Finished, Pool, Task, Ticket};
@@ -30,8 +32,7 @@ pub(crate) struct Remote {
     /// A worker has a runtime already, and only shares out arguments.
     worker: Option<Handle>,
     runtime: OnceLock<Option<Runtime>>,
-    connection: OnceCell<Connection>,
-    uploaded: Mutex<FxHashMap<blake3::Hash, Instant>>,
+    connection: tokio::sync::Mutex<Option<Arc<Connection>>>,
     failed_at: Mutex<Option<Instant>>,
     /// In a worker, how many more tasks it can run.
     pub(super) free: AtomicIsize,
@@ -40,8 +41,8 @@ pub(crate) struct Remote {
 
 impl Remote {
     pub(crate) fn lazy(address: Address, notice: Option<Notice>) -> Self {
-        let (worker, runtime, connection, uploaded, failed_at, free, freed) = Default::default();
-        Self { address, notice, worker, runtime, connection, uploaded, failed_at, free, freed }
+        let (worker, runtime, connection, failed_at, free, freed) = Default::default();
+        Self { address, notice, worker, runtime, connection, failed_at, free, freed }
     }
 
     pub(super) fn for_worker(
@@ -55,8 +56,22 @@ impl Remote {
         remote
     }
 
-    pub(super) async fn connection(&self) -> Result<&Connection, Failure> {
-        self.connection.get_or_try_init(|| Connection::open(&self.address)).await
+    pub(super) async fn connection(&self) -> Result<Arc<Connection>, Failure> {
+        let mut connection = self.connection.lock().await;
+        if let Some(open) = &*connection {
+            return Ok(open.clone());
+        }
+        Ok(connection.insert(Connection::open(&self.address).await?.into()).clone())
+    }
+
+    pub(super) async fn is_connected(&self) -> bool {
+        let connection = self.connection.lock().await;
+        connection.as_ref().is_some_and(|it| it.client.connection_state() == State::Connected)
+    }
+
+    /// The server may have come back without its data, and opening makes the queue and the store again.
+    pub(super) async fn disconnect(&self) {
+        *self.connection.lock().await = None;
     }
 
     pub(super) fn tell(&self, message: &str) {
@@ -70,26 +85,19 @@ impl Remote {
         *self.failed_at.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
     }
 
-    async fn upload_program(
+    /// Puts the task in the queue. Gives its hash, and what the workers will say of it.
+    async fn enqueue(
         &self,
         connection: &Connection,
         task: &Task,
-    ) -> Result<blake3::Hash, Failure> {
-        let (hash, bytes) = task.saved.bundle.encoded();
-        let uploaded = || self.uploaded.lock().unwrap_or_else(PoisonError::into_inner);
-        uploaded().retain(|_, when| when.elapsed() < KEPT_FOR / 2);
+    ) -> Result<(blake3::Hash, Subscriber), Failure> {
+        let (program, bytes) = task.saved.bundle.encoded();
         // A worker has the program from there.
-        if self.worker.is_none() && !uploaded().contains_key(hash) {
-            connection.put(&hash.to_hex(), bytes).await?;
-            uploaded().insert(*hash, Instant::now());
+        if self.worker.is_none() {
+            connection.put_once(&program.to_hex(), bytes).await?;
         }
-        Ok(*hash)
-    }
-
-    async fn own(&self, task: &Task, ticket: &Ticket) -> Result<Option<Finished>, Failure> {
-        let connection = self.connection().await?;
         let message = schema::Task {
-            program: self.upload_program(connection, task).await?.as_bytes().to_vec(),
+            program: program.as_bytes().to_vec(),
             state: schema::State {
                 code: format::encode(&[], &[&task.saved.state.parts]),
                 ..task.saved.message()
@@ -97,22 +105,35 @@ impl Remote {
             fuel: task.limits.steps,
             most_parts: task.most_parts as u64,
             most_nodes: task.most_nodes.map(|it| it as u64),
+            engine: ENGINE.to_owned(),
         };
         let bytes = format::frame(Content::Task, &message);
         let hash = blake3::hash(&bytes);
         let is_large = bytes.len() > connection.most_payload();
         if is_large {
-            connection.put(&hash.to_hex(), &bytes).await?;
+            connection.put_once(&hash.to_hex(), &bytes).await?;
         }
         let owner = connection.client.new_inbox();
-        let mut news = connection.client.subscribe(owner.clone()).await?;
+        let news = connection.client.subscribe(owner.clone()).await?;
         let envelope = schema::Envelope {
             owner,
             hash: hash.as_bytes().to_vec(),
             task: (!is_large).then_some(bytes),
         };
         connection.jetstream.publish(SUBJECT, envelope.encode_to_vec().into()).await?.await?;
+        Ok((hash, news))
+    }
 
+    async fn own(&self, task: &Task, ticket: &Ticket) -> Result<Option<Finished>, Failure> {
+        let mut connection = self.connection().await?;
+        let (hash, mut news) = match self.enqueue(&connection, task).await {
+            Ok(queued) => queued,
+            Err(_) => {
+                self.disconnect().await;
+                connection = self.connection().await?;
+                self.enqueue(&connection, task).await?
+            }
+        };
         let mut heard_at: Option<Instant> = None;
         while !ticket.is_cancelled() {
             match tokio::time::timeout(GLANCE, news.next()).await {
@@ -123,14 +144,24 @@ impl Remote {
                     }
                     match str::from_utf8(&message.payload) {
                         Ok(RUNNING) => heard_at = Some(Instant::now()),
-                        Ok(DONE) => return fetch(connection, task, &hash).await.map(Some),
+                        Ok(DONE) => return fetch(&connection, task, &hash).await.map(Some),
+                        Ok(news) if let Some(why) = news.strip_prefix(REFUSED) => {
+                            return Err(format!(
+                                "a worker refused the task, since {}",
+                                why.escape_debug()
+                            )
+                            .into());
+                        }
                         _ => return Ok(None),
                     }
                     ticket.start();
                 }
                 // The word that it is done may have been lost.
                 Err(_) if heard_at.is_some_and(|it| it.elapsed() > LONGEST_SILENCE) => {
-                    return fetch(connection, task, &hash)
+                    if connection.client.connection_state() != State::Connected {
+                        return Err("the server is gone".into());
+                    }
+                    return fetch(&connection, task, &hash)
                         .await
                         .map(Some)
                         .map_err(|_| "a worker fell silent".into());
@@ -147,8 +178,11 @@ async fn fetch(
     task: &Task,
     hash: &blake3::Hash,
 ) -> Result<Finished, Failure> {
-    let bytes = connection.get(&result_name(hash), task.limits.bytes).await?;
+    let bytes = connection.get(&result_name(hash), Content::Answer, task.limits.bytes).await?;
     let answer = format::answer_to(hash, &bytes, task.limits.bytes)?;
+    if answer.engine != ENGINE {
+        return Err("a worker runs another build of Lazuli".into());
+    }
     let term = format::decode(&answer.code, &task.saved.bundle.constructors)?.only_term()?;
     Ok(Finished::from_answer(&answer, term))
 }

@@ -13,9 +13,10 @@ use lazuli_engine::Limits;
 use prost::Message as _;
 
 use super::{
-    ACKNOWLEDGEMENT_DEADLINE, Address, Connection, DONE, FAILED, Failure, HEARTBEAT, RUNNING,
-    Remote, result_name,
+    ACKNOWLEDGEMENT_DEADLINE, Address, Connection, DONE, FAILED, Failure, HEARTBEAT, REFUSED,
+    RUNNING, Remote, result_name,
 };
+use crate::ENGINE;
 use crate::bundle::Bundle;
 use crate::driver::Notice;
 use crate::format::{self, Content, Refusal, schema};
@@ -78,32 +79,52 @@ async fn consumer(connection: &Connection) -> Result<PullConsumer, Failure> {
 /// One at a time, since a task that waited here could have run elsewhere.
 async fn next_message(consumer: &PullConsumer) -> Result<Option<Message>, Failure> {
     const POLL: Duration = Duration::from_secs(2);
-    let mut batch = consumer.batch().max_messages(1).expires(POLL).messages().await?;
-    tokio::time::timeout(2 * POLL, batch.next()).await?.transpose()
+    let poll = async {
+        let mut batch = consumer.batch().max_messages(1).expires(POLL).messages().await?;
+        batch.next().await.transpose()
+    };
+    tokio::time::timeout(2 * POLL, poll).await?
 }
 
 impl Service {
     async fn run(self: Arc<Self>) -> Result<std::convert::Infallible, Failure> {
-        let mut tasks = consumer(self.remote.connection().await?).await?;
-        self.remote.tell(&format!("serving {}", self.remote.address));
+        let address = &self.remote.address;
+        let mut tasks = consumer(&*self.remote.connection().await?).await?;
+        self.remote.tell(&format!("serving {address}"));
         loop {
             while self.remote.free.load(Ordering::Relaxed) <= 0 {
                 self.remote.freed.notified().await;
             }
             match next_message(&tasks).await {
-                Ok(None) => {}
+                Ok(None) if self.remote.is_connected().await => {}
                 Ok(Some(message)) => {
                     self.remote.set_resting(false);
                     tokio::spawn(self.clone().take(message));
                 }
-                Err(_) => {
-                    tokio::time::sleep(HEARTBEAT).await;
-                    // The server may have come back without its data, and opening makes the queue again.
-                    if let Ok(fresh) = Connection::open(&self.remote.address).await {
-                        tasks = consumer(&fresh).await.unwrap_or(tasks);
-                    }
-                }
+                Ok(None) | Err(_) => tasks = self.reconnect().await,
             }
+        }
+    }
+
+    /// Tries until it is let in, and logs each new reason why it is not.
+    async fn reconnect(&self) -> PullConsumer {
+        let (address, mut last_reason) = (&self.remote.address, None);
+        loop {
+            tokio::time::sleep(HEARTBEAT).await;
+            self.remote.disconnect().await;
+            let reason = match async { consumer(&*self.remote.connection().await?).await }.await {
+                Ok(tasks) => {
+                    last_reason
+                        .iter()
+                        .for_each(|_| self.remote.tell(&format!("serving {address} again")));
+                    return tasks;
+                }
+                Err(why) => why.to_string(),
+            };
+            if last_reason.as_ref() != Some(&reason) {
+                self.remote.tell(&format!("cannot serve {address}, and will try again: {reason}"));
+            }
+            last_reason = Some(reason);
         }
     }
 
@@ -118,21 +139,20 @@ impl Service {
     }
 
     async fn handle(self: &Arc<Self>, message: &Message) -> Result<String, Failure> {
-        let connection = self.remote.connection().await?;
+        let connection = &*self.remote.connection().await?;
         let envelope = schema::Envelope::decode(message.payload.clone())?;
         let hash = blake3::Hash::from_slice(&envelope.hash)?;
         let name = &hash.to_hex()[..12];
-        let is_wanted = async |news: &'static str| {
+        let is_wanted = async |news: String| {
             let request = async_nats::Request::new().payload(news.into()).timeout(Some(HEARTBEAT));
             let reply = connection.client.send_request(envelope.owner.clone(), request).await;
             !reply.is_err_and(|why| why.kind() == RequestErrorKind::NoResponders)
         };
-        if !is_wanted(RUNNING).await {
+        if !is_wanted(RUNNING.to_owned()).await {
             return Ok(format!("task {name} is no longer wanted"));
         }
-        let earlier = connection.get(&result_name(&hash), self.limits.bytes).await;
-        if earlier.is_ok_and(|bytes| format::answer_to(&hash, &bytes, self.limits.bytes).is_ok()) {
-            is_wanted(DONE).await;
+        if self.is_answered(connection, hash).await {
+            is_wanted(DONE.to_owned()).await;
             return Ok(format!("task {name} was done already"));
         }
 
@@ -143,7 +163,7 @@ impl Service {
             loop {
                 tokio::time::sleep(HEARTBEAT).await;
                 let _ = message.ack_with(AckKind::Progress).await;
-                absences = if is_wanted(RUNNING).await { 0 } else { absences + 1 };
+                absences = if is_wanted(RUNNING.to_owned()).await { 0 } else { absences + 1 };
                 is_cancelled.fetch_or(absences >= MOST_ABSENCES, Ordering::Relaxed);
             }
         };
@@ -151,7 +171,11 @@ impl Service {
             outcome = self.evaluate(connection, &envelope, hash, is_cancelled.clone()) => outcome,
             never = keep_alive => never,
         };
-        is_wanted(if matches!(outcome, Ok(Some(_))) { DONE } else { FAILED }).await;
+        let news = match &outcome {
+            Ok(steps) => if steps.is_some() { DONE } else { FAILED }.to_owned(),
+            Err(why) => format!("{REFUSED}{why}"),
+        };
+        is_wanted(news).await;
         Ok(match outcome? {
             Some(steps) => format!("task {name} is done, in {steps} steps"),
             None if is_cancelled.load(Ordering::Relaxed) => {
@@ -161,6 +185,13 @@ impl Service {
                 format!("task {name} failed or ran out of its budget, and goes back to its owner")
             }
         })
+    }
+
+    async fn is_answered(&self, connection: &Connection, task: blake3::Hash) -> bool {
+        let bytes = connection.get(&result_name(&task), Content::Answer, self.limits.bytes).await;
+        let answer =
+            bytes.ok().and_then(|bytes| format::answer_to(&task, &bytes, self.limits.bytes).ok());
+        answer.is_some_and(|it| it.engine == ENGINE)
     }
 
     /// Gives the steps that it took, once the result is stored.
@@ -174,10 +205,13 @@ impl Service {
         let memory = self.limits.bytes;
         let bytes = match &envelope.task {
             Some(bytes) => bytes.clone(),
-            None => connection.get(&hash.to_hex(), memory).await?,
+            None => connection.get(&hash.to_hex(), Content::Task, memory).await?,
         };
         let message: schema::Task =
             format::unframe(Content::Task, &verified(bytes, hash)?, memory)?;
+        if message.engine != ENGINE {
+            return Err("it comes from another build of Lazuli".into());
+        }
         let bundle = self.program(connection, blake3::Hash::from_slice(&message.program)?).await?;
         let (pool, limits) = (
             self.remote.clone(),
@@ -201,7 +235,10 @@ impl Service {
             return Ok(None);
         };
         for _ in 1..MOST_ATTEMPTS {
-            if connection.put(&result_name(&hash), &answer).await.is_ok() {
+            // Another worker's answer may be being read.
+            if self.is_answered(connection, hash).await
+                || connection.put(&result_name(&hash), &answer).await.is_ok()
+            {
                 return Ok(Some(steps));
             }
             tokio::time::sleep(HEARTBEAT).await;
@@ -218,7 +255,10 @@ impl Service {
         if let Some((_, bundle)) = programs().iter().find(|it| it.0 == hash) {
             return Ok(bundle.clone());
         }
-        let bytes = verified(connection.get(&hash.to_hex(), self.limits.bytes).await?, hash)?;
+        let bytes = verified(
+            connection.get(&hash.to_hex(), Content::Program, self.limits.bytes).await?,
+            hash,
+        )?;
         let decoded =
             format::decode(&format::unframe(Content::Program, &bytes, self.limits.bytes)?, &[])?;
         let bundle = Arc::new(
