@@ -1,20 +1,24 @@
 """Each programs/NAME.lzl against NAME.hs, interpreted and compiled."""
 
 from pathlib import Path
+from statistics import geometric_mean
 
 from measure import Bench, Failure, agree, run, value_and_peak
-from report import at_least, at_most, duration, size, table, verdict
+from report import at_least, at_most, duration, ratio, size, table, verdict
 
 PROGRAMS = Path(__file__).parent / "programs"
-TIMES_FASTER_THAN_GHCI = 10
-TIMES_SLOWER_THAN_COMPILED = 3
+MEAN_TIMES_FASTER_THAN_GHCI = 12
+MEAN_TIMES_SLOWER_THAN_COMPILED = 2.5
+LEAST_TIMES_FASTER_THAN_GHCI = 3
+# GHC spends all of their time in GMP, interpreted or not.
+LEAST_TIMES_FASTER = {"pidigits": 1}
 HEAP_LIMITS = {"tak": 77_000, "queens": 738_000}
 
 
 def measure(bench: Bench) -> None:
     idle = bench.write("idle.hs", "main :: IO ()\nmain = return ()\n")
     names = sorted({path.stem for path in PROGRAMS.iterdir() if path.suffix in (".lzl", ".hs")})
-    speeds, heaps = [], []
+    speeds, heaps, times = [], [], []
     for name in names:
         program, haskell = PROGRAMS / f"{name}.lzl", PROGRAMS / f"{name}.hs"
         if not (program.is_file() and haskell.is_file()):
@@ -28,19 +32,27 @@ def measure(bench: Bench) -> None:
         value, peak = value_and_peak(run(bench.eval(program, "--json", "--stats")).output)
         agree(name, ours.output, value, interpreted.output, compiled.output)
         ghci = interpreted.seconds - start_up.seconds
+        times.append((ours.seconds, ghci, compiled.seconds))
+        least = LEAST_TIMES_FASTER.get(name, LEAST_TIMES_FASTER_THAN_GHCI)
         speeds.append(
             [name, duration(ours.seconds), duration(ghci)]
-            + at_least(TIMES_FASTER_THAN_GHCI, ghci, ours.seconds)
-            + [duration(compiled.seconds)]
-            + at_most(TIMES_SLOWER_THAN_COMPILED, ours.seconds, compiled.seconds)
+            + at_least(least, ghci, ours.seconds)
+            + [duration(compiled.seconds), ratio(ours.seconds, compiled.seconds), ""]
         )
         limit = HEAP_LIMITS.get(name)
         target = verdict(f"≤ {size(limit)}", peak <= limit) if limit else ""
         heaps.append([name, value, size(peak), target])
+    our_mean, ghci_mean, compiled_mean = map(geometric_mean, zip(*times, strict=True))
+    speeds.append(
+        ["Geometric mean", duration(our_mean), duration(ghci_mean)]
+        + at_least(MEAN_TIMES_FASTER_THAN_GHCI, ghci_mean, our_mean)
+        + [duration(compiled_mean)]
+        + at_most(MEAN_TIMES_SLOWER_THAN_COMPILED, our_mean, compiled_mean)
+    )
     table(
         "Evaluation",
         "GHCi is `runghc` less its time for an empty program. Lazuli's time includes its start-up.",
-        ["Program", "Lazuli", "GHCi", "Faster by", "Target", "ghc -O2", "Slower by", "Later aim"],
+        ["Program", "Lazuli", "GHCi", "Faster by", "Target", "ghc -O2", "Slower by", "Target"],
         speeds,
     )
     table(
