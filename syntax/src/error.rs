@@ -128,7 +128,7 @@ impl SyntaxError {
     }
 
     pub(crate) fn opened_at(self, opener: TextRange) -> Self {
-        Self { opener: Some(opener).filter(|&opener| opener != self.range), ..self }
+        Self { opener: (opener != self.range).then_some(opener), ..self }
     }
 
     pub(crate) fn shifted(self, by: TextSize) -> Self {

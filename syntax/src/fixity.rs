@@ -96,7 +96,7 @@ impl Operators {
             if let Some(entry) = table.get_mut(name) {
                 entry.is_defined = true;
             } else if is_operator(name) {
-                let waiting = self.fixity(name).filter(|_| !self.defines(name));
+                let waiting = if !self.defines(name) { self.fixity(name) } else { None };
                 let fixity = waiting.unwrap_or_else(|| Fixity::usual(name));
                 table.insert(name.clone(), Entry { fixity, is_defined: true });
             }

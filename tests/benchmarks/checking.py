@@ -10,7 +10,7 @@ from notation import NAME, rename
 from report import at_least, duration, table
 
 LINES = 5_000
-TIMES_FASTER_THAN_COQ = 8
+TIMES_FASTER_THAN_COQ = 15
 
 
 def measure(bench: Bench) -> None:

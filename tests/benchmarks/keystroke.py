@@ -12,7 +12,7 @@ from notation import NAME
 from report import at_least, duration, table
 
 LINES = 13_000
-TIMES_FASTER_THAN_COQ = 100
+TIMES_FASTER_THAN_COQ = 300
 NEW_DEFINITION = (
     "invertTwice : {G} → Expr G (fn flag flag)\n  = abs (call invert (call invert near))\n"
 )

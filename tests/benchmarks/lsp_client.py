@@ -1,4 +1,4 @@
-"""As much of an editor as it takes to type into one document and await its diagnostics."""
+"""As much of an editor as it takes to type into a document and await its diagnostics."""
 
 import json
 import subprocess
@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from measure import PATIENCE_SECONDS, Failure
 
@@ -30,8 +30,10 @@ class Reply(NamedTuple):
 
 
 class Client:
-    def __init__(self, to_server: IO[bytes], from_server: IO[bytes], path: Path) -> None:
-        self.to_server, self.from_server, self.path = to_server, from_server, path
+    def __init__(self, server: subprocess.Popen[bytes], path: Path) -> None:
+        assert server.stdin and server.stdout
+        self.to_server, self.from_server, self.pid = server.stdin, server.stdout, server.pid
+        self.path = path
         self.version = 0
 
     def open(self) -> Reply:
@@ -43,10 +45,22 @@ class Client:
         self.send({"id": 0, "method": "initialize", "params": parameters})
         self.wait_for(lambda message: "method" not in message)
         self.send({"method": "initialized", "params": {}})
+        return self.switch_to(self.path)
+
+    def switch_to(self, path: Path) -> Reply:
+        """Opens a document, and types into that from now on. Any other stays open."""
+        self.path = path
         document = {"languageId": "lazuli", "text": self.path.read_text("utf-8")}
         start = time.perf_counter()
         self.change("textDocument/didOpen", document, {})
         return self.diagnostics(start)
+
+    def close(self, path: Path) -> None:
+        document = {"uri": path.as_uri()}
+        self.send({"method": "textDocument/didClose", "params": {"textDocument": document}})
+
+    def resident_bytes(self) -> int:
+        return 1024 * int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(self.pid)]))
 
     def press(self, key: Key) -> Reply:
         start = time.perf_counter()
@@ -102,11 +116,10 @@ class Client:
 @contextmanager
 def connect(lazuli: str, path: Path) -> Iterator[Client]:
     server = subprocess.Popen([lazuli, "lsp"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-    assert server.stdin and server.stdout
     watchdog = threading.Timer(PATIENCE_SECONDS, server.kill)
     watchdog.start()
     try:
-        yield Client(server.stdin, server.stdout, path)
+        yield Client(server, path)
     finally:
         watchdog.cancel()
         server.kill()

@@ -14,6 +14,7 @@ import evaluation
 import growth
 import kernel
 import keystroke
+import open_file
 import parallel
 from measure import GNU_TIME, Bench, Failure
 
@@ -30,6 +31,7 @@ GROUPS = {
     "kernel": Group(kernel.measure, GNU_TIME, "time"),
     "conversion": Group(conversion.measure, "coqtop", "coq"),
     "keystroke": Group(keystroke.measure, "coqtop", "coq"),
+    "open": Group(open_file.measure, "ps", "procps"),
     "growth": Group(growth.measure, GNU_TIME, "time"),
     "parallel": Group(parallel.measure, parallel.NATS_SERVER, "nats-server"),
 }
@@ -48,7 +50,7 @@ def parse_arguments() -> argparse.Namespace:
         action="append",
         default=[],
         metavar=("FILE.stt", "FILE.v"),
-        help="add a workload, in Lazuli and in Coq, to 'checking' and 'kernel'; may be repeated",
+        help="add a workload, in Lazuli and in Coq, to 'checking', 'kernel' and 'open'; repeatable",
     )
     add("--needs", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_intermixed_args()
@@ -58,8 +60,8 @@ def parse_arguments() -> argparse.Namespace:
             parser.error(f"there is no group '{name}'. Choose from {', '.join(GROUPS)}.")
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
-    if arguments.pair and not {"checking", "kernel"} & set(arguments.groups):
-        parser.error("--pair needs the group 'checking' or 'kernel'")
+    if arguments.pair and not {"checking", "kernel", "open"} & set(arguments.groups):
+        parser.error("--pair needs the group 'checking', 'kernel' or 'open'")
     for ours, theirs in arguments.pair:
         if not (ours.is_file() and theirs.is_file() and theirs.suffix == ".v"):
             parser.error(f"--pair takes a Lazuli file and a .v file, not {ours} and {theirs}")

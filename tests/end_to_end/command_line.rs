@@ -306,3 +306,17 @@ fn the_checker_counts_steps_as_eval_does_and_its_budget_can_be_raised() {
     assert!(check(steps / 2).stdout.contains("raise `--check-fuel`"));
     assert_eq!(check(steps * 4).status, 0);
 }
+
+#[test]
+fn the_log_says_what_was_checked_and_for_how_long() {
+    let folder = program("");
+    let log = |level| {
+        let mut command = folder.lazuli(&["check", "Main.lzl"]);
+        String::from_utf8(command.env("LAZULI_LOG", level).output().unwrap().stderr).unwrap()
+    };
+    let (info, debug) = (log("info"), log("debug"));
+    assert!(info.contains("diagnostics{path=") && info.contains("time.busy="), "{info}");
+    assert!(!info.contains("item=double") && debug.contains("item=double"), "{debug}");
+    assert!(log("loud").contains("LAZULI_LOG is ignored"));
+    assert!(!log("").contains("time.busy="));
+}

@@ -160,6 +160,24 @@ fn inferred_hints_are_off_until_asked_for() {
 }
 
 #[test]
+fn cancelling_the_progress_of_a_check_stops_it() {
+    let text = format!("{BASE}endless : Eq (spin 0) 0 = refl\n");
+    let client = json!({ "window": { "workDoneProgress": true } });
+    let settings = json!({ "budget": { "check": 1_000_000_000_000_u64 } });
+    let mut editor = announcing(client, settings, &text);
+    let message = "checking Main.lzl";
+    let shown = editor.server.find("progress", |it| it["params"]["value"]["message"] == message);
+    let token = json!({ "token": shown["params"]["token"] });
+    editor.server.notify("window/workDoneProgress/cancel", token);
+    editor.server.find("its end", |it| it["params"]["value"]["kind"] == "end");
+    let found = editor.diagnostics_when(|found| !found.is_empty());
+    assert!(found[0]["message"].as_str().unwrap().contains("cancelled"), "{found:?}");
+
+    editor.replace("Eq (spin 0) 0", "Eq 0 0");
+    editor.diagnostics_when(<[_]>::is_empty);
+}
+
+#[test]
 fn a_long_evaluation_shows_progress_that_can_be_cancelled() {
     let text = format!("{BASE}#eval spin 0\n");
     let mut silent = Editor::configured(endless_budget(), &text);

@@ -157,7 +157,7 @@ fn a_second_ctrl_c_warns_and_lets_a_slow_save_finish() {
 fn a_signal_loses_nothing_that_a_program_has_printed() {
     for signal in ["INT", "TERM"] {
         let main = "main : IO Unit = do putStr \"so far\"; writeFile \"it\" \"\"; print (spin 0)";
-        let folder = Folder::with("Main.lzl", &format!("{PROGRAM}{main}\n"));
+        let folder = Folder::with("Main.lzl", format!("{PROGRAM}{main}\n"));
         let child = folder.lazuli(&["run", "Main.lzl"]).stdout(Stdio::piped()).spawn().unwrap();
         wait_for_file(&folder);
         crate::support::signal(&child, signal);

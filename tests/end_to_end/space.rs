@@ -85,3 +85,42 @@ fn an_endless_argument_hides_no_failure_that_comes_before_it() {
         assert_eq!(evaluate(term, &["--fuel", "100000"])["value"], "`head` of an empty list");
     }
 }
+
+#[test]
+fn comparing_two_streams_takes_constant_space() {
+    expect_within(500_000, "[1 .. 1000000] == [1 .. 1000000]", "true");
+    expect_within(500_000, "[1 .. 1000000] < [1 .. 1000001]", "true");
+}
+
+#[test]
+fn a_small_operand_costs_few_steps_beside_a_large_one() {
+    let text = |test: &str| {
+        format!(
+            "stringLength (foldl (λ s i. if {test} then \"y\" else s ++ \"x\") \"z\" [1 .. 20000])"
+        )
+    };
+    let sets = |operation: &str, start: &str| {
+        format!("setSize (foldl (λ s i. {operation} s (setFromList [i])) ({start}) [1 .. 20000])")
+    };
+    let large = "setFromList [1 .. 20001]";
+    for (term, value) in [
+        (text("s == \"\""), "20001"),
+        (text("endsWith \"y\" s"), "20001"),
+        (sets("setUnion", "emptySet"), "20000"),
+        (sets("setDifference", large), "1"),
+        (format!("let s = {large} in sum [setSize (setIntersection s (setFromList [i])) | i ← [0 .. 9999]]"), "9999"),
+        ("mapLookup 7 (foldl (λ m i. mapUnionWith (-) m (mapFromList [(i, i), (7, 1)])) emptyMap [8 .. 20000])".to_owned(), "just (-19991)"),
+    ] {
+        let result = evaluate(&term, &["--fuel", "20000000"]);
+        assert_eq!(result["value"], value, "{term}");
+    }
+}
+
+#[test]
+fn a_state_with_a_large_array_is_not_saved_beyond_the_limit_on_memory() {
+    let term = "runST do a ← newArray 1000000 0; forEach [0 .. 999999] λ i. writeArray a i i";
+    let arguments = ["--fuel", "1000000", "--memory", "100MB", "--save", "out.state"];
+    let output = Folder::with("Main.lzl", "")
+        .run(&[&["eval", "Main.lzl", "-e", term], &arguments[..]].concat());
+    assert!(output.stderr.contains("it is too large"), "{}", output.stderr);
+}

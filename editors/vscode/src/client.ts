@@ -12,7 +12,7 @@ import {
 } from "vscode-languageclient/node";
 import { documentSelector } from "./documents";
 import { asPlainText, inform, warn } from "./messages";
-import { currentSettings } from "./settings";
+import { currentSettings, setting } from "./settings";
 
 /** The notifications after which the server may answer differently. */
 const changeNotifications = /^(textDocument|workspace)\/did(Open|Change|Close)/;
@@ -30,6 +30,13 @@ const keepingTextPlain: Middleware = {
   handleWorkDoneProgress: (token, progress, show) =>
     show(token, { ...progress, message: progress.message && asPlainText(progress.message) }),
 };
+
+function serverEnvironment(): NodeJS.ProcessEnv {
+  const level = setting("server.log");
+  return level === "info" || level === "debug"
+    ? { ...process.env, LAZULI_LOG: level }
+    : process.env;
+}
 
 export function createClient(
   command: string,
@@ -57,7 +64,7 @@ export function createClient(
   const client = new LanguageClient(
     "lazuli",
     "Lazuli",
-    { command, args: ["lsp"], options: { cwd: homedir() } },
+    { command, args: ["lsp"], options: { cwd: homedir(), env: serverEnvironment() } },
     {
       documentSelector,
       initializationOptions: currentSettings,

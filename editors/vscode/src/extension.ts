@@ -67,7 +67,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
       vscode.commands.registerCommand(`lazuli.${name}`, () => reportingFailure(run)),
     ),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
-      if (change.affectsConfiguration("lazuli.server.path")) await server.restart();
+      if (change.affectsConfiguration("lazuli.server")) await server.restart();
       else if (change.affectsConfiguration("lazuli")) await server.sendSettings();
     }),
   );

@@ -15,8 +15,8 @@ use crate::excuse::{Excuse, Excuses};
 use crate::instrument::Instrumentation;
 use crate::metas::Metas;
 use crate::pending::Pending;
-use crate::probe::Records;
 use crate::problem::{Problem, Reason};
+use crate::recording::Records;
 use crate::rounds::Clauses;
 
 /// The steps for a value of the program that no type may need, such as an argument of a meta or a

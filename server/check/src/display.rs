@@ -21,6 +21,21 @@ const MESSAGE_NODES: usize = 2_000;
 /// Showing a type never takes more than this, whatever is left of the budget.
 const DISPLAY_STEPS: u64 = 1_000_000;
 
+/// How a call of a definition by cases is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Calls {
+    AsWritten,
+    /// Unfolded, where one of its cases applies.
+    Reduced,
+}
+
+/// Whether implicit arguments are printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Implicits {
+    Hidden,
+    Shown,
+}
+
 impl Checker<'_> {
     /// The value as a term to print among `outer` variables, in about `nodes` nodes at most.
     pub(crate) fn shown(
@@ -28,11 +43,12 @@ impl Checker<'_> {
         value: Value,
         outer: u32,
         nodes: usize,
-        simplify: bool,
+        calls: Calls,
     ) -> Option<Term> {
         let left = self.machine.steps_left();
         self.machine.refuel(DISPLAY_STEPS + 100 * nodes as u64);
-        let mut quotation = Quotation::new(Purpose::Display { nodes, simplify }, outer);
+        let mut quotation =
+            Quotation::new(Purpose::Display { nodes, simplify: calls == Calls::Reduced }, outer);
         let quoted = self.quote_with(value, &mut quotation, 0);
         self.machine.refuel(left);
         quoted.ok()
@@ -40,8 +56,8 @@ impl Checker<'_> {
 
     /// With definitions by cases unfolded where a case applies, if that ends soon enough.
     pub(crate) fn shown_simplified(&mut self, value: Value, outer: u32, nodes: usize) -> Term {
-        let plain = self.shown(value, outer, nodes, false);
-        let simplified = self.shown(value, outer, nodes, true);
+        let plain = self.shown(value, outer, nodes, Calls::AsWritten);
+        let simplified = self.shown(value, outer, nodes, Calls::Reduced);
         // A long computed value says less than the call that gives it.
         let is_readable =
             |it: &Term| plain.as_ref().is_none_or(|plain| it.size() <= 4 * plain.size() + 60);
@@ -60,7 +76,7 @@ impl Checker<'_> {
     }
 
     pub(crate) fn show(&mut self, value: Value) -> String {
-        self.show_among(value, &self.context.names(), false)
+        self.show_among(value, &self.context.names(), Implicits::Hidden)
     }
 
     pub(crate) fn show_simplified(&mut self, value: Value) -> String {
@@ -88,9 +104,15 @@ impl Checker<'_> {
         }
     }
 
-    pub(crate) fn show_among(&mut self, value: Value, names: &[Name], implicits: bool) -> String {
-        let options = Options { implicits, ..Options::cut_at(MESSAGE_WIDTH) };
-        let term = self.shown(value, names.len() as u32, MESSAGE_NODES, false);
+    pub(crate) fn show_among(
+        &mut self,
+        value: Value,
+        names: &[Name],
+        arguments: Implicits,
+    ) -> String {
+        let options =
+            Options { implicits: arguments == Implicits::Shown, ..Options::cut_at(MESSAGE_WIDTH) };
+        let term = self.shown(value, names.len() as u32, MESSAGE_NODES, Calls::AsWritten);
         term.map_or_else(|| "…".to_owned(), |term| self.among(&term, &names.into()).print(options))
     }
 

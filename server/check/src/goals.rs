@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 
 use crate::checker::Checker;
 use crate::context::{Context, LocalKind};
-use crate::probe::{Sighting, Sightings};
+use crate::display::Calls;
+use crate::recording::{Judgement, Judgements};
 
 /// How much of a type is kept for showing.
 const SHOWN_NODES: usize = 2_000;
@@ -109,8 +110,12 @@ impl HoleInfo {
         }
         let known = |variable: &Variable| {
             let own = own(variable)?;
-            let value = variable.value.clone().filter(|_| !look_alike(&own.value, &variable.value));
-            let ty = variable.ty.clone().filter(|_| has_own_type(variable));
+            let value = if !look_alike(&own.value, &variable.value) {
+                variable.value.clone()
+            } else {
+                None
+            };
+            let ty = if has_own_type(variable) { variable.ty.clone() } else { None };
             (value.is_some() || ty.is_some()).then(|| Variable { value, ty, ..variable.clone() })
         };
         let case =
@@ -130,12 +135,14 @@ impl HoleInfo {
 impl Checker<'_> {
     pub(crate) fn holes(&mut self) -> Vec<HoleInfo> {
         let holes = std::mem::take(&mut self.records.holes);
-        let describe = |(node, (name, sightings)): (NodeId, (Name, Sightings))| {
-            let goals = self.goals(&sightings);
-            let Goal { ty, scope } = common(&goals, &sightings);
-            let context = &sightings.cases[0].context;
-            let forced = self.records.forced.get(&node).copied().filter(|_| goals.len() == 1);
-            let forced = forced.and_then(|it| self.shown(it, context.size(), SHOWN_NODES, false));
+        let describe = |(node, (name, judgements)): (NodeId, (Name, Judgements))| {
+            let goals = self.goals(&judgements);
+            let Goal { ty, scope } = common(&goals, &judgements);
+            let context = &judgements.cases[0].context;
+            let forced =
+                if goals.len() == 1 { self.records.forced.get(&node).copied() } else { None };
+            let forced =
+                forced.and_then(|it| self.shown(it, context.size(), SHOWN_NODES, Calls::AsWritten));
             let forced = forced.map(|term| self.among(&term, &context.names().into()));
             let mut hole = HoleInfo { node, name, ty, scope, forced, cases: Vec::new() };
             if goals.len() > 1 {
@@ -148,19 +155,19 @@ impl Checker<'_> {
 
     pub(crate) fn cases_of_holes(&mut self) -> FxHashMap<NodeId, Vec<Goal>> {
         let holes = std::mem::take(&mut self.records.holes);
-        holes.into_iter().map(|(node, (_, sightings))| (node, self.goals(&sightings))).collect()
+        holes.into_iter().map(|(node, (_, judgements))| (node, self.goals(&judgements))).collect()
     }
 
     /// One for each case.
-    pub(crate) fn goals(&mut self, sightings: &Sightings) -> Vec<Goal> {
-        let goal = |Sighting { ty, context, .. }: &Sighting| {
+    pub(crate) fn goals(&mut self, judgements: &Judgements) -> Vec<Goal> {
+        let goal = |Judgement { ty, context, .. }: &Judgement| {
             let names: Arc<[Name]> = context.names().into();
             self.resuming(context.for_kernel(), |this| Goal {
                 ty: this.type_among(*ty, &names),
                 scope: this.scope(context, &names),
             })
         };
-        sightings.cases.iter().map(goal).collect()
+        judgements.cases.iter().map(goal).collect()
     }
 
     pub(crate) fn type_among(&mut self, ty: Value, names: &Arc<[Name]>) -> Option<Shown> {
@@ -182,7 +189,7 @@ impl Checker<'_> {
                 LocalKind::Defined(term) => {
                     Some(self.zonk(term).erased().shift(context.size() - level as u32))
                 }
-                _ => self.shown(local.value, context.size(), SHOWN_NODES, false),
+                _ => self.shown(local.value, context.size(), SHOWN_NODES, Calls::AsWritten),
             };
             variables.push(Variable {
                 name: names[level].clone(),
@@ -196,9 +203,9 @@ impl Checker<'_> {
 }
 
 /// What holds in all the cases.
-pub(crate) fn common(goals: &[Goal], sightings: &Sightings) -> Goal {
+pub(crate) fn common(goals: &[Goal], judgements: &Judgements) -> Goal {
     let mut goal = goals[1..].iter().fold(goals[0].clone(), Goal::meet);
-    if sightings.is_cut {
+    if judgements.is_cut {
         goal.ty = None;
         goal.scope.iter_mut().for_each(|it| (it.ty, it.value) = (None, None));
     }

@@ -22,6 +22,13 @@ pub enum Interest {
     Values(NodeId),
 }
 
+/// What an expression is there for. Only code is run, and so only code gets notes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Usage {
+    Code,
+    Type,
+}
+
 pub struct Instrumented {
     pub definition: Option<Arc<Definition>>,
     /// The nodes that have a note. Others, such as types, leave no term to evaluate.
@@ -81,16 +88,16 @@ impl Checker<'_> {
     pub(crate) fn instrumented<T>(
         &mut self,
         node: NodeId,
-        is_type: bool,
+        usage: Usage,
         elaborate: impl FnOnce(&mut Self) -> (Term, T),
     ) -> (Term, T) {
         let Some(it) = &mut self.instrumentation else { return elaborate(self) };
-        it.types += u32::from(is_type);
+        it.types += u32::from(usage == Usage::Type);
         let is_code = it.types == 0;
         let (bound, before) = (it.bound.take_if(|_| is_code), it.count);
         let (term, rest) = elaborate(self);
         let it = self.instrumentation.as_mut().expect("it was set");
-        it.types -= u32::from(is_type);
+        it.types -= u32::from(usage == Usage::Type);
         let variables = match (it.interest, bound) {
             _ if !is_code => return (term, rest),
             (_, Some(level)) if level.0 < self.context.size() => {

@@ -5,6 +5,7 @@ use lazuli_syntax::surface::{Expr, Node, NodeId};
 use lazuli_term::{Name, Plicity};
 
 use crate::checker::{Checker, Expected};
+use crate::display::Implicits;
 use crate::excuse::Excuse;
 use crate::problem::{Mismatch, ProblemKind};
 use crate::unify::Conflict;
@@ -23,11 +24,17 @@ impl Checker<'_> {
     /// Without a conflict, the equation was never decided.
     pub(crate) fn mismatch(&mut self, blame: &Blame, conflict: Option<Conflict>) -> Excuse {
         let both = |this: &mut Self, left, right, names: &[Name]| {
-            let plain = (this.show_among(left, names, false), this.show_among(right, names, false));
+            let plain = (
+                this.show_among(left, names, Implicits::Hidden),
+                this.show_among(right, names, Implicits::Hidden),
+            );
             if plain.0 != plain.1 {
                 return plain;
             }
-            (this.show_among(left, names, true), this.show_among(right, names, true))
+            (
+                this.show_among(left, names, Implicits::Shown),
+                this.show_among(right, names, Implicits::Shown),
+            )
         };
         let (expected, found) = both(self, blame.expected.ty, blame.found, &blame.names);
         let difference = match &conflict {

@@ -108,7 +108,10 @@ impl<'a> Rounds<'a> {
         let mut best = Self::once(environment, subject, Clauses::default(), prepare);
         let mut next = best.checker.clauses.after(&best.checker.problems, 0);
         for round in 1.. {
-            let Some(clauses) = next.filter(|_| !subject.declaration.has_syntax_errors) else {
+            if subject.declaration.has_syntax_errors {
+                break;
+            }
+            let Some(clauses) = next else {
                 break;
             };
             let mut later = Self::once(environment, subject, clauses, prepare);
@@ -162,7 +165,8 @@ impl<'a> Rounds<'a> {
                 .iter_mut()
                 .for_each(|hole| hole.take_cases(finer.remove(&hole.node).unwrap_or_default()));
         }
-        if let Some(first) = self.first.as_mut().filter(|_| holes.iter().any(|it| it.ty.is_none()))
+        if let Some(first) = self.first.as_mut()
+            && holes.iter().any(|it| it.ty.is_none())
         {
             let general = first.holes();
             for hole in holes.iter_mut().filter(|hole| hole.ty.is_none()) {

@@ -117,7 +117,10 @@ impl Checker<'_> {
         self.suspect_parts_of_guesses();
         for meta in self.metas.open() {
             let guess = &self.metas[meta];
-            let Some(home) = guess.home.clone().filter(|_| guess.is_guessed) else { continue };
+            if !guess.is_guessed {
+                continue;
+            }
+            let Some(home) = guess.home.clone() else { continue };
             if self.excuses.error().is_some() {
                 return;
             }

@@ -66,7 +66,8 @@ impl World for Console<'_> {
             _ => {}
         }
         let line = str::from_utf8(&bytes).map_err(|_| refusal("its encoding is not UTF-8"))?;
-        let line = line.strip_prefix('\u{feff}').filter(|_| self.lines_read == 1).unwrap_or(line);
+        let line =
+            if self.lines_read == 1 { line.strip_prefix('\u{feff}').unwrap_or(line) } else { line };
         let line = line.strip_suffix('\n').unwrap_or(line);
         Ok(Some(line.strip_suffix('\r').unwrap_or(line).to_owned()))
     }

@@ -117,5 +117,8 @@ pub(crate) fn steps(text: &str) -> Result<u64, &'static str> {
 fn size(text: &str) -> Result<ByteSize, &'static str> {
     // A bare number would be bytes, which nobody means.
     let has_unit = text.ends_with(char::is_alphabetic);
-    text.parse().ok().filter(|_| has_unit).ok_or("expected a size with its unit, such as 500MB")
+    match text.parse() {
+        Ok(size) if has_unit => Ok(size),
+        _ => Err("expected a size with its unit, such as 500MB"),
+    }
 }

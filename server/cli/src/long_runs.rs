@@ -8,7 +8,7 @@ use std::time::Duration;
 use lazuli_store::{Address, Cache, Driver, Label};
 
 use crate::exit::Stop;
-use crate::overseer::{Overseer, Saving};
+use crate::monitor::{Monitor, Saving};
 use crate::project::{numbered, resolve};
 use crate::render::print_note;
 
@@ -72,7 +72,8 @@ impl LongRunOptions {
             crate::interrupt::protect_saves();
         }
         let mut driver = Driver::default();
-        driver.cache = cache()?.filter(|_| uses_store);
+        let cache = cache()?;
+        driver.cache = if uses_store { cache } else { None };
         driver.notice = Some(Arc::new(|message| drop(print_note(message))));
         let driver = match self.server.as_ref().filter(|url| !url.is_empty()) {
             Some(url) => driver.with_server(Address::new(url.clone())),
@@ -94,11 +95,11 @@ impl LongRuns<'_> {
             .save
             .as_ref()
             .map(|first| Ok::<_, Stop>((numbered(first, self.saved), label()?)));
-        let overseer = Arc::new(Overseer::new(out.transpose()?, self.options.checkpoint));
+        let monitor = Arc::new(Monitor::new(out.transpose()?, self.options.checkpoint));
         let mut driver = self.driver.clone();
-        driver.observer = Some(overseer.clone());
+        driver.observer = Some(monitor.clone());
         let result = evaluate(driver);
-        let saving = overseer.take_saving();
+        let saving = monitor.take_saving();
         self.saved += usize::from(matches!(saving, Saving::Saved(..)));
         Ok((result, saving))
     }

@@ -3,14 +3,16 @@
 //! This crate is internal to Lazuli: its interface is the command line. Each subcommand is a file
 //! in `commands`, with its arguments and a `run` function.
 
+mod allocator;
 mod commands;
 mod console;
 mod exit;
 mod heap_chart;
 mod interrupt;
 mod limits;
+mod log;
 mod long_runs;
-mod overseer;
+mod monitor;
 mod profile;
 mod project;
 mod render;
@@ -26,9 +28,6 @@ use crate::commands::{
     check, compare, completions, eval, fmt, lsp, repl, resume, run, step, store, worker,
 };
 use crate::exit::{Exit, Finished};
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// A small lazy, dependently typed language, and its language server.
 #[derive(Parser)]
@@ -90,6 +89,7 @@ impl Command {
 
 fn main() {
     let CommandLine { command, no_jit } = CommandLine::parse();
+    log::start();
     lazuli_ide::allow_machine_code(!no_jit);
     let worker = thread::Builder::new().stack_size(lazuli_ide::STACK_BYTES).spawn(|| command.run());
     let finished = match worker {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use lazuli_ide::Profile;
+use lazuli_ide::{Measures, Profile};
 use lazuli_lsp::labels::grouped;
 
 use crate::exit::Stop;
@@ -26,13 +26,14 @@ impl ProfileOptions {
         &self,
         project: &Project,
         number: usize,
-        measure: impl FnOnce(bool) -> Result<Option<Profile>, Stop>,
+        measure: impl FnOnce(Measures) -> Result<Option<Profile>, Stop>,
     ) -> Result<(), Stop> {
-        let Some(profile) =
-            self.profile.then(|| measure(self.heap_svg.is_some())).transpose()?.flatten()
-        else {
+        if !self.profile {
             return Ok(());
-        };
+        }
+        let measures =
+            if self.heap_svg.is_some() { Measures::StepsAndHeap } else { Measures::Steps };
+        let Some(profile) = measure(measures)? else { return Ok(()) };
         let total: u64 = profile.spent.iter().map(|it| it.steps).sum();
         let mut out = io::stderr();
         writeln!(out, "{:>15} {:>6} {:>15}  definition", "steps", "share", "calls")?;

@@ -13,7 +13,7 @@ use crate::exit::Stop;
 const PRELUDE: &str = "/<built in>/Prelude.lzl";
 
 pub(crate) struct Project {
-    pub(crate) analysis: Analysis,
+    host: AnalysisHost,
 }
 
 pub(crate) struct Source {
@@ -28,11 +28,20 @@ impl Project {
     pub(crate) fn new(checking: Checking) -> Self {
         let mut host = AnalysisHost::new(Arc::new(Disk), PathBuf::from(PRELUDE));
         host.set_checking(checking);
-        Self { analysis: host.analysis() }
+        Self { host }
+    }
+
+    pub(crate) fn analysis(&self) -> Analysis {
+        self.host.analysis()
+    }
+
+    /// Frees what has not been used for long, so that memory does not grow with each file.
+    pub(crate) fn evict(&mut self) {
+        self.host.evict();
     }
 
     /// One that outlives the command. Freeing it piece by piece would only delay the exit.
-    pub(crate) fn lasting(checking: Checking) -> &'static Self {
+    pub(crate) fn lasting(checking: Checking) -> &'static mut Self {
         Box::leak(Box::new(Self::new(checking)))
     }
 
@@ -51,12 +60,13 @@ impl Project {
     /// The other files that `sources` import, directly or not.
     pub(crate) fn imported_by(&self, sources: &[Source]) -> Result<Vec<Source>, Stop> {
         let roots: Vec<&Path> = sources.iter().map(|source| &*source.path).collect();
-        let paths = self.analysis.imported_files(&roots)?;
+        let paths = self.analysis().imported_files(&roots)?;
         paths.iter().map(|path| self.referred_to(path)).collect()
     }
 
     fn read(&self, name: &Path, path: PathBuf) -> Result<Source, Stop> {
-        let text = self.analysis.text(&path)?.map_err(|why| Stop::Unreadable(name.into(), why))?;
+        let text =
+            self.analysis().text(&path)?.map_err(|why| Stop::Unreadable(name.into(), why))?;
         Ok(Source::new(name.display().to_string(), path, text))
     }
 }

@@ -79,7 +79,8 @@ pub(crate) fn print_errors(
 pub(crate) fn print_all_errors(project: &Project, source: &Source) -> Result<bool, Stop> {
     let mut has_errors = false;
     for source in project.imported_by(std::slice::from_ref(source))?.iter().chain([source]) {
-        has_errors |= print_errors(project, source, &project.analysis.diagnostics(&source.path)?)?;
+        has_errors |=
+            print_errors(project, source, &project.analysis().diagnostics(&source.path)?)?;
     }
     Ok(has_errors)
 }

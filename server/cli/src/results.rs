@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::exit::{Exit, Finished, Stop};
 use crate::limits::LimitOptions;
-use crate::overseer::Saving;
+use crate::monitor::Saving;
 use crate::render::{self, print_note};
 use crate::terminal;
 

@@ -1,10 +1,8 @@
 //! Replacing the text of a file all at once, in the encoding that it has.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
-
-use tempfile::NamedTempFile;
 
 const ENCODINGS: [fn(&str) -> Vec<u8>; 3] = [
     |text| text.into(),
@@ -14,30 +12,13 @@ const ENCODINGS: [fn(&str) -> Vec<u8>; 3] = [
 
 /// After a failure the file is as it was. A link stays a link to it.
 pub(crate) fn rewrite(path: &Path, old: &str, new: &str) -> io::Result<()> {
-    let path = dunce::canonicalize(path)?;
-    let metadata = fs::metadata(&path)?;
-    if !metadata.is_file() {
+    // Reading a pipe again would wait for ever.
+    if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("it is not an ordinary file"));
     }
-    // Renaming over it would succeed.
-    if metadata.permissions().readonly() {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let bytes = encoded_like(&fs::read(&path)?, old, new)
+    let bytes = encoded_like(&fs::read(path)?, old, new)
         .ok_or_else(|| io::Error::other("it has changed since it was read"))?;
-
-    let mut file = NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    file.write_all(&bytes)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only some users may give a file away, and the others can still format it.
-        let _ = fchown(file.as_file(), Some(metadata.uid()), Some(metadata.gid()));
-    }
-    file.as_file().set_permissions(metadata.permissions())?;
-    file.as_file().sync_all()?;
-    file.persist(&path)?;
-    Ok(())
+    lazuli_store::replace_file(path, &bytes)
 }
 
 /// `new` in the encoding, with or without a byte-order mark, that makes `bytes` of `old`.

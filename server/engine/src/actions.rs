@@ -9,6 +9,7 @@ use crate::halt::{Failure, Halt};
 use crate::host::{Host, Limits};
 use crate::link::known;
 use crate::machine::{Control, Machine, Optimisation};
+use crate::mode::Mode;
 use crate::simplify::{Audience, Simplifier};
 use crate::value::Value;
 
@@ -38,8 +39,8 @@ pub fn perform(
     world: &mut dyn World,
 ) -> Result<u8, Halt> {
     let mut machine = Machine::new(host, limits);
-    machine.optimises = optimisation == Optimisation::On;
-    machine.simplifier = machine.optimises.then(|| Simplifier::new(host, Audience::Nobody));
+    machine.mode = if optimisation == Optimisation::On { Mode::Optimised } else { Mode::Lazy };
+    machine.simplifier = machine.optimises().then(|| Simplifier::new(host, Audience::Nobody));
     let mut action = machine.simplified(action);
     // The roots are the functions that wait for a result, then the operands of this action.
     loop {
@@ -106,7 +107,7 @@ impl Machine<'_> {
     /// A value that an action needs is stuck, which in a checked program means on a hole.
     fn unusable(&self, value: Value) -> Halt {
         let mut hole = None;
-        self.glimpse(value, 10_000).any(|kind| {
+        self.preview(value, 10_000).any(|kind| {
             if let Kind::Ctor(Ctor::Hole(found)) = kind {
                 hole = Some(found.clone());
             }

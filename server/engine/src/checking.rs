@@ -13,6 +13,7 @@ use crate::halt::Halt;
 use crate::heap::Watermark;
 use crate::host::{Definition, Host, Limits};
 use crate::machine::{Control, Machine};
+use crate::mode::{Mode, Need, Openness};
 use crate::stuck::Blocker;
 use crate::value::{Tag, Value};
 
@@ -36,7 +37,16 @@ const SINGLE_UNFOLDINGS: u32 = 1 << 10;
 
 impl<'h> Machine<'h> {
     pub fn for_checking(host: &'h dyn Host, limits: Limits) -> Self {
-        Self { is_glued: true, is_open: true, defers_failures: true, ..Self::new(host, limits) }
+        Self {
+            mode: Mode::Glued,
+            openness: Openness::Open,
+            need: Need::Conditional,
+            ..Self::new(host, limits)
+        }
+    }
+
+    pub fn steps_taken(&self) -> u64 {
+        self.steps
     }
 
     /// Allows `steps` more steps from now on.

@@ -170,9 +170,9 @@ impl<'h> Collector<'h> {
             _ => {}
         }
         // Copying a fixed number of words takes no branch that depends on the object.
-        match self.words[at..].first_chunk::<6>().filter(|_| header.length() < 6) {
-            Some(chunk) => self.survivors.extend_from_slice(chunk),
-            None => self.survivors.extend_from_slice(&self.words[at..=at + header.length()]),
+        match self.words[at..].first_chunk::<6>() {
+            Some(chunk) if header.length() < 6 => self.survivors.extend_from_slice(chunk),
+            _ => self.survivors.extend_from_slice(&self.words[at..=at + header.length()]),
         }
         self.survivors.truncate(end);
         self.words[at] = Value(Header::moved(moved).0);

@@ -6,11 +6,12 @@ use lazuli_term::{Name, Plicity, Term};
 use crate::forks::ForkId;
 use crate::halt::{Failure, Halt};
 use crate::host::{Host, Limits};
-use crate::machine::{Collection, Control, Machine, Optimisation, Translation};
+use crate::machine::{Collection, Control, Jit, Machine, Optimisation};
+use crate::mode::{Mode, Need, Openness};
 use crate::normalise::{Job, Normaliser};
 use crate::read_back::{Reading, Thunks};
 use crate::simplify::{Audience, Simplifier};
-use crate::state::State;
+use crate::state::Suspension;
 use crate::stuck::Blocker;
 use crate::value::{Tag, Value};
 use crate::watch::{Cost, DeepRecursion, Recording, Redex, Until, Watching};
@@ -34,7 +35,7 @@ pub struct Settings {
     /// Normalising stops after this many constructors, functions and stuck terms.
     pub most_parts: usize,
     pub optimisation: Optimisation,
-    pub translation: Translation,
+    pub jit: Jit,
     pub collection: Collection,
     pub watching: Watching,
 }
@@ -48,7 +49,7 @@ impl Settings {
             implicits: false,
             most_parts: usize::MAX,
             optimisation: Optimisation::On,
-            translation: Translation::default(),
+            jit: Jit::default(),
             collection: Collection::default(),
             watching: Watching::Nothing,
         }
@@ -97,7 +98,7 @@ impl<'h> Evaluation<'h> {
         Self::start(host, settings, |machine| Ok(machine.simplified(term)))
     }
 
-    pub fn resume(host: &'h dyn Host, state: &State, settings: Settings) -> Self {
+    pub fn resume(host: &'h dyn Host, state: &Suspension, settings: Settings) -> Self {
         Self::start(host, settings, |machine| machine.restore(state))
     }
 
@@ -108,14 +109,16 @@ impl<'h> Evaluation<'h> {
     ) -> Self {
         let mut machine = Machine::new(host, Limits { steps: 0, bytes: 0 });
         let is_exact = matches!(settings.watching, Watching::Steps(_) | Watching::Notes);
-        machine.optimises = (settings.form == Form::Normal || settings.is_argument)
+        let may_optimise = (settings.form == Form::Normal || settings.is_argument)
             && !is_exact
             && settings.optimisation == Optimisation::On;
-        if machine.optimises && !settings.implicits {
+        machine.mode = if may_optimise { Mode::Optimised } else { Mode::Lazy };
+        if machine.optimises() && !settings.implicits {
             machine.simplifier = Some(Simplifier::new(host, Audience::Reader));
         }
-        (machine.watch.kind, machine.is_open) = (settings.watching, settings.is_open);
-        machine.set_translation(settings.translation);
+        machine.watch.kind = settings.watching;
+        machine.openness = if settings.is_open { Openness::Open } else { Openness::Closed };
+        machine.set_jit(settings.jit);
         machine.set_collection(settings.collection);
         let (value, outcome) = match root(&mut machine) {
             Ok(value) => (value, None),
@@ -123,7 +126,7 @@ impl<'h> Evaluation<'h> {
         };
         let holder = machine.heap.allocate(Tag::ARRAY, 0, &[&[value]]);
         machine.roots.push(holder);
-        machine.schedule(holder, &[0], false);
+        machine.schedule(holder, &[0], Need::Certain);
         Self { machine, settings, normaliser: Normaliser::new(settings.implicits), outcome }
     }
 
@@ -139,8 +142,8 @@ impl<'h> Evaluation<'h> {
 
     fn normalise(&mut self) -> Result<Progress, Halt> {
         let machine = &mut self.machine;
-        while let Some(Job { object, field, is_conditional }) = machine.next_job() {
-            machine.defers_failures = is_conditional;
+        while let Some(Job { object, field, need }) = machine.next_job() {
+            machine.need = need;
             let control = match machine.paused.take() {
                 Some(control) => control,
                 None if self.normaliser.size >= self.settings.most_parts => {
@@ -153,7 +156,9 @@ impl<'h> Evaluation<'h> {
             };
             let value = machine.run(control)?;
             // It is shared with a part that was only conditional.
-            if !is_conditional && let Some(Blocker::Failed(failure)) = machine.blocker(value) {
+            if need == Need::Certain
+                && let Some(Blocker::Failed(failure)) = machine.blocker(value)
+            {
                 return Err(machine.failure(failure).clone());
             }
             // A collection may have moved the object.
@@ -177,7 +182,7 @@ impl<'h> Evaluation<'h> {
     }
 
     /// `None` if it has failed, or would have more than `most_nodes` nodes.
-    pub fn state(&mut self, most_nodes: usize) -> Option<State> {
+    pub fn state(&mut self, most_nodes: usize) -> Option<Suspension> {
         let has_failed = matches!(self.outcome, Some(Err(Halt::Error(_))));
         (!has_failed).then(|| self.machine.state(self.root(), most_nodes))?
     }
@@ -225,7 +230,7 @@ impl<'h> Evaluation<'h> {
 
     /// Whether [`Settings::is_open`] might have made the result read better.
     pub fn opened_late(&self) -> bool {
-        self.machine.opened_late
+        self.machine.openness == Openness::OpenedLate
     }
 
     pub fn stats(&self) -> Stats {
@@ -326,7 +331,7 @@ impl Evaluation<'_> {
         let Some((_, value)) = self.fields().into_iter().nth(place) else { return false };
         let holder = self.machine.roots[0];
         self.machine.heap.set_field(holder, 0, value);
-        self.machine.schedule(holder, &[0], false);
+        self.machine.schedule(holder, &[0], Need::Certain);
         true
     }
 

@@ -61,6 +61,7 @@ impl Machine<'_> {
         };
         let mut registers = Registers {
             keeps_calls: self.keeps_calls(),
+            is_open: self.is_open(),
             program: &self.program,
             stack: &mut self.stack,
             words: &mut self.heap.words[..self.heap.end],
@@ -71,7 +72,6 @@ impl Machine<'_> {
             base: self.base,
             fuel,
             betas: self.betas,
-            is_open: self.is_open,
             fork_base: self.forks.next_base,
         };
         let mut next = match start {
@@ -269,8 +269,9 @@ impl Registers<'_> {
                 .then(|| f64::from_bits(self.words[value.index() + 1].0))
                 .ok_or(Exit::Unusual(pc))
         };
-        let operation =
-            call.on_floats.filter(|_| call.operands.count == 2).ok_or(Exit::Unusual(pc))?;
+        let (Some(operation), 2) = (call.on_floats, call.operands.count) else {
+            return Err(Exit::Unusual(pc));
+        };
         let (left, right) = (float(0)?, float(1)?);
         call.has_met_floats.set(true);
         let result = match (operation, left, right) {

@@ -10,7 +10,7 @@ use crate::value::{Tag, Value};
 impl Machine<'_> {
     pub(crate) fn visibility(&self, global: &Global) -> Visibility {
         match () {
-            () if self.is_glued => Visibility::Shown,
+            () if self.is_glued() => Visibility::Shown,
             () if machinery::is_builder(global) => Visibility::Builder,
             () if machinery::is_machinery(global)
                 || self.watch.stepping.skipped.contains(&global.name) =>
@@ -34,7 +34,7 @@ impl Machine<'_> {
                 && unit.own.is_some()
         };
         unit.visibility == Visibility::Machinery
-            || (!self.is_glued && !self.is_stepping() && is_wrapper())
+            || (!self.is_glued() && !self.is_stepping() && is_wrapper())
     }
 
     /// Puts a frame for the call under the current one, which has just begun.
@@ -82,7 +82,7 @@ impl Machine<'_> {
             && self.program.units[cases.unit as usize].own.is_some();
         // The arguments of a helper may hold the recursion, which normalising them would unfold.
         (self.recursive_call(cases.unit).or_else(|| self.remembered_call()))
-            .or_else(|| self.own_call(cases.unit).filter(|_| is_choosing))
+            .or_else(|| if is_choosing { self.own_call(cases.unit) } else { None })
     }
 
     /// The function and arguments of the current frame, if it is recursive and still has them.

@@ -72,8 +72,11 @@ impl Machine<'_> {
     /// While it is paused. With a hole about, a frame may return early, so nothing is sure.
     pub(crate) fn look_for_forks(&mut self) {
         let old = std::mem::take(&mut self.forks.candidates);
-        let frames =
-            self.continuations.iter().enumerate().take(if self.is_open { 0 } else { MOST_FRAMES });
+        let frames = self.continuations.iter().enumerate().take(if self.is_open() {
+            0
+        } else {
+            MOST_FRAMES
+        });
         for (depth, frame) in frames.filter(|(_, frame)| frame.pc >= Continuation::FIRST_PC) {
             let mut forks: SmallVec<[u32; 4]> =
                 self.program.layers_from(frame.site).flat_map(|it| it.forks.clone()).collect();
@@ -133,7 +136,7 @@ impl Machine<'_> {
 
     /// The frame of the last candidate, or another with its base, is at an [`crate::code::Op::Fork`].
     pub(crate) fn reach_fork(&mut self, pc: u32, fork: u32) -> Result<u32, Control> {
-        if self.is_open {
+        if self.is_open() {
             self.forks.candidates.clear();
         }
         let depth = self.continuations.len();

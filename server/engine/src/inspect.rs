@@ -154,9 +154,10 @@ impl Machine<'_> {
 
     /// For showing: a stuck primitive with `length xs` as its operand, and not what that unfolds to.
     pub fn with_operands_as_written(&mut self, value: Value) -> Value {
-        let Some(blocker) =
-            self.blocker(value).filter(|_| self.heap.tag(value) == Some(Tag::STUCK_PRIM))
-        else {
+        if self.heap.tag(value) != Some(Tag::STUCK_PRIM) {
+            return value;
+        }
+        let Some(blocker) = self.blocker(value) else {
             return value;
         };
         let written = self.parts(value)[self.stuck_operands(value).len()..].to_vec();
@@ -213,7 +214,7 @@ impl Machine<'_> {
         };
         let size = group.len() as u32;
         let members = group.iter().filter_map(|binding| {
-            let ty = binding.ty.as_ref().filter(|_| annotations == Annotations::Kept);
+            let ty = if annotations == Annotations::Kept { binding.ty.as_ref() } else { None };
             let ty = ty.map(|ty| ty.stack.unwind_needed(0));
             let binder = Binder::new(binding.name.clone(), Plicity::Explicit, ty);
             Some((binder, binding.rhs.value()?.stack.unwind_needed(0)))

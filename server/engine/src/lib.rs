@@ -12,6 +12,7 @@ mod code;
 mod collect;
 mod compare;
 mod compile;
+mod driver;
 mod evaluation;
 mod execute;
 mod folding;
@@ -22,6 +23,7 @@ mod host;
 mod inspect;
 mod link;
 mod machine;
+mod mode;
 #[cfg_attr(not(target_arch = "x86_64"), path = "portable.rs")]
 mod native;
 mod naturals;
@@ -41,6 +43,7 @@ mod watch;
 pub use actions::{Stream, World, perform};
 pub use checking::Env;
 pub use compare::Decomposed;
+pub use driver::{Direct, Driven, Driver, MostNodes};
 pub use evaluation::{Evaluation, Form, Part, Progress, Settings, Stats};
 pub use forks::ForkId;
 pub use halt::{Failure, Halt, RuntimeError};
@@ -48,9 +51,9 @@ pub use heap::Watermark;
 pub use host::{Definition, Host, Limits};
 pub use inspect::{Annotations, Arguments, Neutral, NeutralHead, View};
 pub use machine::{
-    Collection, Machine, Optimisation, Translation, allow_machine_code, allows_machine_code,
+    Collection, Jit, Machine, Optimisation, allow_machine_code, allows_machine_code,
 };
-pub use state::State;
+pub use state::Suspension;
 pub use stuck::{AtomId, Blocker, FailureId};
 pub use value::{Level, Value};
 pub use watch::{Cost, DeepRecursion, Equation, Grain, Noted, Recording, Redex, Until, Watching};

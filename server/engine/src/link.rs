@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::code::{Captures, Op, Operand, Recursion, Shape, Unit};
 use crate::host::Definition;
 use crate::machine::Machine;
+use crate::mode::Openness;
 use crate::stuck::Blocker;
 use crate::value::{Tag, Value};
 
@@ -126,10 +127,14 @@ impl Machine<'_> {
     pub(crate) fn link(&mut self, leaf: &Term) -> Operand {
         match leaf.kind() {
             Kind::Global(global) => self.intern(Key::Global(global.clone()), |this, own| {
-                if this.is_glued { this.named(leaf, Blocker::Folded) } else { this.load(leaf, own) }
+                if this.is_glued() {
+                    this.named(leaf, Blocker::Folded)
+                } else {
+                    this.load(leaf, own)
+                }
             }),
             Kind::Shared(inner) => self.intern_term(leaf, |this| {
-                if this.is_glued {
+                if this.is_glued() {
                     this.named(leaf, Blocker::Folded)
                 } else {
                     this.closed(wind(inner))
@@ -181,8 +186,10 @@ impl Machine<'_> {
     /// An atom that a match can get stuck on.
     fn unknown(&mut self, leaf: &Term) -> Value {
         let remembers = |op: &Op| matches!(op, Op::RememberCall(_));
-        self.opened_late |= !self.is_open && self.program.ops.iter().any(remembers);
-        self.is_open = true;
+        if !self.is_open() {
+            let is_late = self.program.ops.iter().any(remembers);
+            self.openness = if is_late { Openness::OpenedLate } else { Openness::Open };
+        }
         Value::atom(self.add_atom(leaf))
     }
 
@@ -200,9 +207,10 @@ impl Machine<'_> {
             self.host.definition(global)
         };
         let Some(definition) = definition else { return self.unknown(leaf) };
+        let is_glued = self.is_glued();
         let stack = match &mut self.simplifier {
             Some(simplifier) => simplifier.stack(definition.term(), Some(global)),
-            None if self.is_glued => definition.annotated_stack().clone(),
+            None if is_glued => definition.annotated_stack().clone(),
             None => definition.stack().clone(),
         };
         let mut unit = Unit::new(stack, 0, Captures::new());

@@ -11,6 +11,7 @@ use crate::halt::Halt;
 use crate::heap::{Heap, SMALLEST_ALLOWANCE, Watermark, make_room};
 use crate::host::{Host, Limits};
 use crate::link::Links;
+use crate::mode::{Mode, Need, Openness};
 use crate::native::Native;
 use crate::simplify::Simplifier;
 use crate::value::Value;
@@ -57,9 +58,9 @@ impl Continuation {
     pub(crate) const FIRST_PC: u32 = 7;
 }
 
-/// When instructions become machine code. It changes nothing but the speed.
+/// When the JIT compiler turns instructions into machine code. It changes nothing but the speed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Translation {
+pub enum Jit {
     Never,
     #[default]
     WhenHot,
@@ -104,7 +105,7 @@ pub struct Machine<'h> {
     pub(crate) limits: Limits,
     pub(crate) program: Program,
     pub(crate) native: Native,
-    pub(crate) translation: Translation,
+    pub(crate) jit: Jit,
     pub(crate) watch: Watch,
     pub(crate) forks: Forks,
     pub(crate) links: Links,
@@ -126,20 +127,13 @@ pub struct Machine<'h> {
     /// The units whose strictness is known, in the order in which it became so.
     pub(crate) analysed: Vec<u32>,
 
-    /// Whether globals stay folded until something has to look inside.
-    pub(crate) is_glued: bool,
+    pub(crate) mode: Mode,
+    pub(crate) openness: Openness,
+    pub(crate) need: Need,
     /// Whether a call of something folded goes straight to its unfolding, if that is known.
     pub(crate) unfolds_calls: bool,
     /// The step from which it does, if the checker's run lasts so long.
     pub(crate) unfolds_from: u64,
-    /// Whether it may evaluate things early where no result could tell.
-    pub(crate) optimises: bool,
-    /// Whether it has met a hole or a free variable.
-    pub(crate) is_open: bool,
-    /// Whether it met the first after some call that it would then have kept.
-    pub(crate) opened_late: bool,
-    /// Whether what it evaluates may never be needed, so that a primitive which fails is stuck.
-    pub(crate) defers_failures: bool,
 
     pub(crate) steps: u64,
     pub(crate) next_poll: u64,
@@ -162,7 +156,7 @@ impl<'h> Machine<'h> {
             limits,
             program,
             native: Default::default(),
-            translation: Translation::default(),
+            jit: Jit::default(),
             watch: Watch::default(),
             forks: Forks::default(),
             links: Links::default(),
@@ -177,25 +171,23 @@ impl<'h> Machine<'h> {
             failures: Vec::new(),
             kept: Watermark::default(),
             analysed: Vec::new(),
-            is_glued: false,
+            mode: Mode::Lazy,
+            openness: Openness::Closed,
+            need: Need::Certain,
             unfolds_calls: false,
             unfolds_from: u64::MAX,
-            optimises: false,
-            is_open: false,
-            opened_late: false,
-            defers_failures: false,
             steps: 0,
             next_poll: 0,
             betas: 0,
             peak_bytes: 0,
         };
-        machine.set_translation(Translation::default());
+        machine.set_jit(Jit::default());
         machine
     }
 
-    pub fn set_translation(&mut self, translation: Translation) {
+    pub fn set_jit(&mut self, jit: Jit) {
         let is_allowed = allows_machine_code() && !self.is_stepping();
-        self.translation = if is_allowed { translation } else { Translation::Never };
+        self.jit = if is_allowed { jit } else { Jit::Never };
     }
 
     pub fn set_collection(&mut self, collection: Collection) {
@@ -213,7 +205,7 @@ impl<'h> Machine<'h> {
 
     /// Whether a frame has to keep what it takes to show its own call.
     pub(crate) fn keeps_calls(&self) -> bool {
-        self.is_open || self.is_stepping()
+        self.is_open() || self.is_stepping()
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use crate::code::Recursion;
 use crate::compile::plicity_in;
 use crate::machine::Machine;
+use crate::mode::{Need, Openness};
 use crate::stuck::PARTS;
 use crate::value::{Level, Tag, Value};
 
@@ -31,22 +32,24 @@ pub(crate) struct Normaliser {
 pub(crate) struct Job {
     pub(crate) object: Value,
     pub(crate) field: usize,
-    /// Whether it is inside a function or a stuck term, which may never come to need it.
-    pub(crate) is_conditional: bool,
+    pub(crate) need: Need,
 }
 
 impl Machine<'_> {
-    pub(crate) fn schedule(&mut self, object: Value, fields: &[usize], is_conditional: bool) {
+    pub(crate) fn schedule(&mut self, object: Value, fields: &[usize], need: Need) {
         for field in fields.iter().rev() {
-            self.roots
-                .extend([object, Value::small(2 * *field as i64 + i64::from(is_conditional))]);
+            self.roots.extend([object, Value::small(2 * *field as i64 + need as i64)]);
         }
     }
 
     pub(crate) fn next_job(&self) -> Option<Job> {
         let [_, .., object, code] = self.roots[..] else { return None };
         let code = code.as_small() as usize;
-        Some(Job { object, field: code / 2, is_conditional: code % 2 == 1 })
+        Some(Job {
+            object,
+            field: code / 2,
+            need: if code % 2 == 1 { Need::Conditional } else { Need::Certain },
+        })
     }
 }
 
@@ -57,7 +60,7 @@ impl Normaliser {
 
     /// Schedules the parts of `value`, which is what the job evaluated to.
     pub(crate) fn visit(&mut self, machine: &mut Machine<'_>, job: Job, value: Value) {
-        let Job { object: parent, field, is_conditional } = job;
+        let Job { object: parent, field, need } = job;
         let Some(tag) = machine.heap.tag(value) else { return };
         let header = machine.heap.header(value);
         if matches!(tag, Tag::FUNCTION | Tag::PARTIAL) {
@@ -96,12 +99,12 @@ impl Normaliser {
             Tag::STUCK_MATCH => {
                 let opened = self.open_match(machine, value);
                 machine.heap.set_field(parent, field, opened);
-                return machine.schedule(value, &[PARTS], true);
+                return machine.schedule(value, &[PARTS], Need::Conditional);
             }
             _ => return,
         };
         machine.heap.set_header(value, header.visited());
-        machine.schedule(value, &fields, is_conditional || tag.is_neutral());
+        machine.schedule(value, &fields, if tag.is_neutral() { Need::Conditional } else { need });
     }
 
     fn shows(&self, plicity: Plicity) -> bool {
@@ -109,7 +112,7 @@ impl Normaliser {
     }
 
     fn function(&mut self, machine: &mut Machine<'_>, job: Job, value: Value) {
-        let Job { object: parent, field, is_conditional } = job;
+        let Job { object: parent, field, need } = job;
         let Some((code, held)) = machine.heap.as_function(value) else { return };
         let (unit, held) = (machine.unit_of(code), held.len());
         // A recursive function is named by its `letrec` where that is being shown anyway.
@@ -124,11 +127,7 @@ impl Normaliser {
             if !header.is_visited() {
                 machine.heap.set_header(value, header.visited());
                 let first = usize::from(header.tag() == Tag::PARTIAL);
-                machine.schedule(
-                    value,
-                    &(first..header.length()).collect::<Fields>(),
-                    is_conditional,
-                );
+                machine.schedule(value, &(first..header.length()).collect::<Fields>(), need);
             }
             return;
         }
@@ -140,7 +139,7 @@ impl Normaliser {
         let body = machine.heap.allocate(Tag::APPLIED, mask, &[&[value, variable]]);
         let opened = machine.heap.allocate(Tag::OPENED, 0, &[&[value, variable, body]]);
         machine.heap.set_field(parent, field, opened);
-        machine.schedule(opened, &[2], true);
+        machine.schedule(opened, &[2], Need::Conditional);
     }
 
     /// Gives an object that holds the match, then the variables and the body of each arm.
@@ -155,12 +154,14 @@ impl Normaliser {
             parts.push(body);
         }
         let opened = machine.heap.allocate(Tag::OPENED, 0, &[&parts]);
-        machine.schedule(opened, &bodies, true);
+        machine.schedule(opened, &bodies, Need::Conditional);
         opened
     }
 
     fn fresh(&mut self, machine: &mut Machine<'_>) -> Value {
-        machine.is_open = true;
+        if !machine.is_open() {
+            machine.openness = Openness::Open;
+        }
         self.variables += 1;
         Value::variable(Level(self.variables))
     }

@@ -8,7 +8,7 @@ pub(crate) struct Native;
 
 impl Machine<'_> {
     pub(crate) fn consider_translating(&mut self) {
-        let _ = (&self.native, self.translation);
+        let _ = (&self.native, self.jit);
     }
 
     pub(crate) fn execute(&mut self, start: Start) -> Exit {

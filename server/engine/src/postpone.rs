@@ -36,7 +36,10 @@ impl Machine<'_> {
     /// The failure that comes first, if the machine is paused in early work that may never end. It
     /// cannot go on afterwards.
     pub(crate) fn failure_behind_pause(&mut self) -> Option<Halt> {
-        self.paused.take().filter(|_| !self.program.early.is_empty())?;
+        self.paused.take()?;
+        if self.program.early.is_empty() {
+            return None;
+        }
         let unfinished = Failure::Unfinished.at(None);
         let thunk = self.halting_thunk(unfinished.clone());
         self.limits.steps = self.steps.saturating_add(self.steps.min(MOST_STEPS_AHEAD));

@@ -107,7 +107,10 @@ impl<'h> Simplifier<'h> {
         let missing = parameters(&function).0.into_iter().skip(arguments.len());
         let missing: Vec<_> =
             missing.map(|it| Binder::new(it.name.clone(), it.plicity, None)).collect();
-        let count = Some(missing.len() as u32).filter(|it| *it > 0)?;
+        if missing.is_empty() {
+            return None;
+        }
+        let count = missing.len() as u32;
         let variables = (0..count).rev().map(Term::var).zip(&missing);
         let call = variables
             .fold(body.shift(count), |call, (variable, it)| call.app(variable, it.plicity));
@@ -134,7 +137,11 @@ impl<'h> Simplifier<'h> {
             let body = self.definition(member).map(|it| it.term().clone());
             let binders = body.iter().flat_map(|it| parameters(it).0);
             let absent: Arc<[bool]> = binders.map(|it| it.plicity == Plicity::Implicit).collect();
-            members.extend(body.filter(|_| absent.contains(&true)).map(|body| (member, body)));
+            if let Some(body) = body
+                && absent.contains(&true)
+            {
+                members.push((member, body));
+            }
             self.absent.insert(member.clone(), absent);
         }
         let mut has_changed = true;
@@ -194,8 +201,10 @@ fn parameters(mut term: &Term) -> (Vec<&Binder>, &Term) {
 /// The call of a closed function, if it has all its arguments. One whose work could be repeated gets a `let`.
 fn reduced(function: &Term, arguments: &[(Term, Plicity)]) -> Option<Term> {
     let (binders, body) = parameters(function);
-    let (taken, rest) =
-        arguments.split_at_checked(binders.len()).filter(|_| !binders.is_empty())?;
+    if binders.is_empty() {
+        return None;
+    }
+    let (taken, rest) = arguments.split_at_checked(binders.len())?;
     let mut body = without_annotations(body);
     for (place, (binder, (argument, _))) in binders.iter().zip(taken).enumerate().rev() {
         let argument = argument.shift(place as u32);

@@ -13,14 +13,14 @@ use crate::read_back::Reading;
 use crate::value::{Tag, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct State {
+pub struct Suspension {
     /// A tuple of the term and of the values of `globals`, which may share parts.
     pub parts: Term,
     /// The definitions on which work has been done, and would otherwise be done again.
     pub globals: Vec<Global>,
 }
 
-impl State {
+impl Suspension {
     /// One on which nothing has been done yet.
     pub fn of(term: Term) -> Self {
         Self { parts: Term::data(&tuple(1)).apply([term]), globals: Vec::new() }
@@ -55,7 +55,7 @@ impl Machine<'_> {
             .filter(|it| !it.any(|kind| matches!(kind, Kind::Ctor(Ctor::Elided))))
     }
 
-    pub(crate) fn state(&mut self, root: Value, most_nodes: usize) -> Option<State> {
+    pub(crate) fn state(&mut self, root: Value, most_nodes: usize) -> Option<Suspension> {
         let is_as_defined = |value: Value| {
             let is_closure = matches!(self.heap.tag(value), Some(Tag::THUNK | Tag::FUNCTION));
             value.is_atom() || (is_closure && self.unit_of(value).label.is_some())
@@ -69,11 +69,11 @@ impl Machine<'_> {
         let (globals, mut values): (Vec<Global>, Vec<Value>) = worked.into_iter().unzip();
         values.insert(0, root);
         let parts = self.construct(&tuple(values.len()), &values);
-        Some(State { parts: self.read_exactly(parts, most_nodes)?, globals })
+        Some(Suspension { parts: self.read_exactly(parts, most_nodes)?, globals })
     }
 
     /// Builds the state in an idle machine, and gives its term.
-    pub(crate) fn restore(&mut self, state: &State) -> Result<Value, Halt> {
+    pub(crate) fn restore(&mut self, state: &Suspension) -> Result<Value, Halt> {
         let parts = self.closed(wind(&state.parts));
         // The tuple is one step away, and only allocates.
         self.limits = crate::Limits { steps: 2, bytes: usize::MAX };

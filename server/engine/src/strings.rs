@@ -160,17 +160,24 @@ impl Heap {
         }
     }
 
+    /// Those of a rope that is not yet in one piece.
+    #[inline]
+    pub(crate) fn halves(&self, value: Value) -> Option<[Value; 2]> {
+        let is_split =
+            self.tag(value) == Some(Tag::ROPE) && self.field(value, 1) != Value::short_text(&[]);
+        is_split.then(|| [self.field(value, 0), self.field(value, 1)])
+    }
+
     /// A rope as one piece, which it keeps. Any other value is left alone.
     #[inline]
     pub(crate) fn flattened(&mut self, value: Value) -> Value {
         if self.tag(value) != Some(Tag::ROPE) {
             return value;
         }
-        let empty = Value::short_text(&[]);
-        if self.field(value, 1) != empty {
+        if self.halves(value).is_some() {
             let whole = self.string(&self.joined(&[value], "").unwrap_or_default());
             self.set_field(value, 0, whole);
-            self.set_field(value, 1, empty);
+            self.set_field(value, 1, Value::short_text(&[]));
         }
         self.field(value, 0)
     }

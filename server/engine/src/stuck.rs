@@ -118,7 +118,8 @@ impl Machine<'_> {
     }
 
     pub(crate) fn known_unfolding(&self, neutral: Value) -> Option<Value> {
-        Some(self.heap.field(neutral, 1)).filter(|it| *it != Value::NONE)
+        let value = self.heap.field(neutral, 1);
+        (value != Value::NONE).then_some(value)
     }
 
     /// Starts one step of unfolding a value for which [`Self::can_unfold`] holds.
@@ -216,7 +217,10 @@ impl Machine<'_> {
         }
         // With the slot overwritten, a long chain of unfoldings is walked only once.
         let is_long = self.steps - first_step > LONGEST_CHAIN_KEPT || self.steps >= self.next_poll;
-        if let Some(slot) = operand.as_slot().filter(|_| self.is_glued && is_long) {
+        if let Some(slot) = operand.as_slot()
+            && self.is_glued()
+            && is_long
+        {
             self.stack[self.base + slot as usize] = value;
         }
         if self.heap.is_evaluated(value) && !self.can_unfold(value) {

@@ -51,10 +51,11 @@ impl Machine<'_> {
 
     /// The frame ends at `base`.
     fn suspended_frame(&mut self, frame: Continuation, awaited: Value) -> Value {
+        let is_open = self.is_open();
         let slots = &mut self.stack[frame.base as usize..self.base];
         if frame.pc >= Continuation::FIRST_PC {
             // A slot that is not in use may hold anything, which the collector must not follow.
-            let live = self.program.live_slots(frame.site, self.is_open);
+            let live = self.program.live_slots(frame.site, is_open);
             for (_, value) in (0..).zip(&mut *slots).filter(|it| live.binary_search(&it.0).is_err())
             {
                 *value = Value::NONE;

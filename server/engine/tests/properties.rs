@@ -3,7 +3,7 @@ mod naive;
 use std::sync::Arc;
 
 use lazuli_engine::*;
-use lazuli_term::generate::{any_term, typed_term, without_annotations};
+use lazuli_term::generate::{Case, any_term, typed_term, without_annotations};
 use lazuli_term::*;
 use proptest::prelude::*;
 
@@ -18,14 +18,14 @@ impl Host for NoGlobals {
 const ENOUGH: u64 = 3000;
 
 fn start(term: &Term, form: Form) -> Evaluation<'static> {
-    start_with(term, form, Translation::default())
+    start_with(term, form, Jit::default())
 }
 
-fn start_with(term: &Term, form: Form, translation: Translation) -> Evaluation<'static> {
+fn start_with(term: &Term, form: Form, jit: Jit) -> Evaluation<'static> {
     Evaluation::new(
         &NoGlobals,
         term,
-        Settings { form, implicits: true, most_parts: 2000, translation, ..Settings::new(form) },
+        Settings { form, implicits: true, most_parts: 2000, jit, ..Settings::new(form) },
     )
 }
 
@@ -44,13 +44,35 @@ fn is_finite(term: &Term) -> bool {
     !term.any(|kind| matches!(kind, Kind::LetRec(..)))
 }
 
+/// `wind` makes the end pointers, so what the engine owes is a closed term. The damaged copy shows
+/// that the check looks at this state's pointers.
+fn is_well_formed(state: &Term) -> Result<(), TestCaseError> {
+    prop_assert_eq!(state.loose(), 0, "{:?}", state);
+    let stack = wind(state);
+    prop_assert_eq!(stack.check_invariants(0), Ok(()), "{:?}", state);
+    prop_assert!(stack.unwind().alpha_eq(state), "{:?} unwinds to {:?}", state, stack.unwind());
+    let mut damaged: Spine = (*stack).clone();
+    let past_the_context = damaged.context.len() as u32 + 1;
+    let values = damaged.context.iter_mut().filter_map(|binding| match &mut binding.rhs {
+        Rhs::Open(_) => None,
+        Rhs::Paired(Pending { argument: value, .. })
+        | Rhs::Let(value)
+        | Rhs::Recursive { value, .. } => Some(value),
+    });
+    if let Some(sub) = values.chain(damaged.pending.iter_mut().map(|it| &mut it.argument)).last() {
+        sub.end = past_the_context;
+        prop_assert_eq!(damaged.check_invariants(0), Err(Violation::EndOutsideContext));
+    }
+    Ok(())
+}
+
 fn stops_anywhere(term: &Term, form: Form, steps: u64) -> Result<(), TestCaseError> {
     let mut evaluation = start(term, form);
     if let Err(Halt::Error(_)) = run(&mut evaluation, steps) {
         return Ok(());
     }
     let state = evaluation.term();
-    prop_assert_eq!(wind(&state).check_invariants(0), Ok(()), "{:?}", state);
+    is_well_formed(&state)?;
     if let Some(expected) = normal_form(term, ENOUGH).filter(is_finite) {
         let found = normal_form(&state, 10 * ENOUGH);
         prop_assert!(
@@ -123,7 +145,7 @@ proptest! {
         form in form(),
         steps in 0..12u64,
     ) {
-        let [mut plain, mut translated] = [Translation::Never, Translation::Always].map(|it| start_with(&term, form, it));
+        let [mut plain, mut translated] = [Jit::Never, Jit::Always].map(|it| start_with(&term, form, it));
         for steps in [steps, 300] {
             let outcome = run(&mut plain, steps);
             prop_assert_eq!(&run(&mut translated, steps), &outcome);
@@ -141,8 +163,8 @@ proptest! {
     fn neither_optimising_nor_collecting_changes_a_closed_result(
         term in prop_oneof![any_term(), typed_term(false).prop_map(|it| it.0)],
     ) {
-        let outcome = |optimisation, collection, translation| {
-            let settings = Settings { most_parts: 2000, optimisation, collection, translation, ..Settings::new(Form::Normal) };
+        let outcome = |optimisation, collection, jit| {
+            let settings = Settings { most_parts: 2000, optimisation, collection, jit, ..Settings::new(Form::Normal) };
             let mut evaluation = Evaluation::new(&NoGlobals, &term, settings);
             match run(&mut evaluation, 300) {
                 Ok(Progress::Done) => Some(Ok(evaluation.term())).filter(|it| it.as_ref().is_ok_and(Term::is_closed_data)),
@@ -150,8 +172,8 @@ proptest! {
                 _ => None,
             }
         };
-        let plain = outcome(Optimisation::Off, Collection::WhenDue, Translation::Never);
-        if let (Some(plain), Some(found)) = (plain, outcome(Optimisation::On, Collection::Always, Translation::Always)) {
+        let plain = outcome(Optimisation::Off, Collection::WhenDue, Jit::Never);
+        if let (Some(plain), Some(found)) = (plain, outcome(Optimisation::On, Collection::Always, Jit::Always)) {
             prop_assert_eq!(found, plain);
         }
     }
@@ -180,13 +202,18 @@ proptest! {
             }
         }
     }
+}
 
-    #[test]
-    fn the_type_fold_gives_the_type((term, ty) in typed_term(false)) {
+#[test]
+fn the_type_fold_gives_the_type() {
+    let share = generate::share_compared(4000, &typed_term(false), |(term, ty)| {
         let folded = wind(&term).type_of(&leaf_type).and_then(|it| normal_form(&it, ENOUGH));
         // Under a λ the type may still make a choice between equal types.
-        if let Some(found) = folded.filter(|it| !it.any(|kind| matches!(kind, Kind::Match(_)))) {
-            prop_assert!(found.alpha_eq(&ty.term()), "{:?}, not {:?}", found, ty);
-        }
-    }
+        let Some(found) = folded.filter(|it| !it.any(|kind| matches!(kind, Kind::Match(_)))) else {
+            return Ok(Case::PassedOver);
+        };
+        prop_assert!(found.alpha_eq(&ty.term()), "{:?}, not {:?}", found, ty);
+        Ok(Case::Compared)
+    });
+    assert!(share > 0.93, "{share}");
 }

@@ -4,13 +4,10 @@ use std::path::PathBuf;
 
 use lazuli_syntax::{TextRange, TextSize};
 
+pub use lazuli_db::Cancelled;
 pub use lazuli_engine::{Form, Grain, Limits, Stats};
 pub use lazuli_machines::Strategy;
 pub use lazuli_syntax::surface::Directive;
-
-/// A newer edit, or [`crate::Interrupt`], stopped the work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Cancelled;
 
 pub type Cancellable<T> = Result<T, Cancelled>;
 
@@ -230,14 +227,6 @@ pub enum Ending {
         ty: Option<String>,
         at: Option<Location>,
     },
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Counters {
-    /// Declarations elaborated since start-up.
-    pub checked: u64,
-    /// Directives and selections evaluated since start-up.
-    pub evaluated: u64,
 }
 
 /// A number with commas between its thousands.

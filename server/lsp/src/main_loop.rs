@@ -2,6 +2,7 @@
 
 use std::sync::mpsc;
 use std::thread;
+use std::time::Duration;
 
 use lazuli_ide::Interrupt;
 use tokio::runtime;
@@ -14,13 +15,16 @@ use crate::document::Document;
 use crate::failure::{Answer, Failure, bug_report, contain};
 use crate::outbox::Outbox;
 use crate::snapshot::{File, Snapshot};
-use crate::state::State;
+use crate::state::GlobalState;
 
 /// How often a request starts again while other files keep changing.
 const MOST_ATTEMPTS: usize = 50;
 
+/// After so long without a task, the server is at rest.
+const IDLE: Duration = Duration::from_millis(500);
+
 /// Returns whether it is done. Until then it is run again whenever the state may have changed.
-type Task = Box<dyn FnMut(&mut State) -> bool + Send>;
+type Task = Box<dyn FnMut(&mut GlobalState) -> bool + Send>;
 
 /// The way in to the main loop. Tasks run in the order in which they were handed in.
 #[derive(Clone)]
@@ -30,19 +34,19 @@ pub(crate) struct Server {
 }
 
 impl Server {
-    pub(crate) fn start(outbox: Outbox) -> Self {
+    pub(crate) fn start(outbox: Outbox, when_idle: fn()) -> Self {
         let (tasks, inbox) = mpsc::channel();
         let server = Self { tasks, runtime: runtime::Handle::current() };
         let own = server.clone();
         thread::Builder::new()
             .name("main loop".to_owned())
             .stack_size(STACK_BYTES)
-            .spawn(move || run(State::new(own, outbox), &inbox))
+            .spawn(move || run(GlobalState::new(own, outbox), &inbox, when_idle))
             .expect("the system lets the server start a thread");
         server
     }
 
-    pub(crate) fn tell(&self, change: impl FnOnce(&mut State) + Send + 'static) {
+    pub(crate) fn tell(&self, change: impl FnOnce(&mut GlobalState) + Send + 'static) {
         let mut change = Some(change);
         self.send(move |state| {
             if let Some(change) = change.take() {
@@ -54,23 +58,23 @@ impl Server {
 
     pub(crate) async fn ask<T: Send + 'static>(
         &self,
-        question: impl FnOnce(&mut State) -> Answer<T> + Send + 'static,
+        question: impl FnOnce(&mut GlobalState) -> Answer<T> + Send + 'static,
     ) -> Result<T> {
         let (reply, answer) = oneshot::channel();
         self.tell(move |state| drop(reply.send(contain(|| question(state)))));
         Ok(answer.await.map_err(|_| Error::internal_error())??)
     }
 
-    /// Waits until `probe` finds something in an open document. Closing that ends the wait.
+    /// Waits until `look` finds something in an open document. Closing that ends the wait.
     pub(crate) async fn until<T: Send + 'static>(
         &self,
         uri: &Url,
-        probe: impl Fn(&Document) -> Option<T> + Send + 'static,
+        look: impl Fn(&Document) -> Option<T> + Send + 'static,
     ) -> Result<T> {
         let (reply, answer) = oneshot::channel();
         let (uri, mut reply) = (uri.clone(), Some(reply));
         self.send(move |state| {
-            let found = state.document(&uri).map(|document| probe(document)).transpose();
+            let found = state.document(&uri).map(|document| look(document)).transpose();
             if let Some(found) = found {
                 drop(reply.take().map(|reply| reply.send(found)));
             }
@@ -139,7 +143,7 @@ impl Server {
         self.runtime.spawn_blocking(work);
     }
 
-    fn send(&self, task: impl FnMut(&mut State) -> bool + Send + 'static) {
+    fn send(&self, task: impl FnMut(&mut GlobalState) -> bool + Send + 'static) {
         // The loop outlives every sender.
         let _ = self.tasks.send(Box::new(task));
     }
@@ -155,9 +159,13 @@ impl Drop for PauseOnDrop {
     }
 }
 
-fn run(mut state: State, inbox: &mpsc::Receiver<Task>) {
+fn run(mut state: GlobalState, inbox: &mpsc::Receiver<Task>, when_idle: fn()) {
     let mut waiting: Vec<Task> = Vec::new();
-    while let Ok(first) = inbox.recv() {
+    let rest = |_| {
+        when_idle();
+        inbox.recv()
+    };
+    while let Ok(first) = inbox.recv_timeout(IDLE).or_else(rest) {
         // Taking all that has arrived makes one change of a burst of edits.
         for mut task in std::iter::once(first).chain(inbox.try_iter()) {
             if !attempt(&mut state, &mut task) {
@@ -172,7 +180,7 @@ fn run(mut state: State, inbox: &mpsc::Receiver<Task>) {
     }
 }
 
-fn attempt(state: &mut State, task: impl FnOnce(&mut State) -> bool) -> bool {
+fn attempt(state: &mut GlobalState, task: impl FnOnce(&mut GlobalState) -> bool) -> bool {
     let done = contain(|| Ok(task(state)));
     if let Err(Failure::Panicked(cause)) = &done {
         state.warn(bug_report(cause));
@@ -190,7 +198,7 @@ mod tests {
     #[test]
     fn a_panic_fails_one_request() {
         runtime::Builder::new_current_thread().build().unwrap().block_on(async {
-            let server = Server::start(Outbox::unconnected());
+            let server = Server::start(Outbox::unconnected(), || ());
             let uri = Url::parse("untitled:one").unwrap();
             let item = TextDocumentItem::new(uri.clone(), String::new(), 1, "x = 1".to_owned());
             server.tell(|state| state.open(item));

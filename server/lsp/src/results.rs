@@ -5,7 +5,9 @@
 use std::mem;
 use std::sync::Arc;
 
-use lazuli_ide::{Directive, Exhausted, Fingerprint, Form, Limits, Outcome, Selection, Status};
+use lazuli_ide::{
+    Directive, Exhausted, Fingerprint, Form, Limits, Outcome, Selection, Status, Version,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use tower_lsp::lsp_types::{Diagnostic, Position, Range};
 
@@ -59,8 +61,23 @@ impl Allowance {
 pub(crate) struct Plan {
     pub(crate) selections: Vec<(Selection, Form)>,
     pub(crate) allowances: FxHashMap<Subject, Allowance>,
-    /// Outcomes that still hold. They keep a cancelled evaluation from starting again unasked.
-    pub(crate) known: FxHashMap<Subject, Arc<Outcome>>,
+    pub(crate) earlier: Option<Earlier>,
+}
+
+/// What was last found out, which still holds if the document has the same version.
+pub(crate) struct Earlier {
+    pub(crate) version: Version,
+    pub(crate) diagnostics: Arc<[Diagnostic]>,
+    /// They also keep a cancelled evaluation from starting again unasked.
+    pub(crate) outcomes: FxHashMap<Subject, Arc<Outcome>>,
+}
+
+/// What a pass finds when it checks a document.
+pub(crate) struct Report {
+    /// `None` if it could not be checked.
+    pub(crate) version: Option<Version>,
+    pub(crate) diagnostics: Arc<[Diagnostic]>,
+    pub(crate) rows: Vec<Row>,
 }
 
 #[derive(Default)]
@@ -74,8 +91,10 @@ pub(crate) struct Results {
     selections: Vec<(Selection, Form)>,
     allowances: FxHashMap<Subject, Allowance>,
     /// Those that need no evaluation.
-    diagnostics: Vec<Diagnostic>,
+    diagnostics: Arc<[Diagnostic]>,
     rows: Vec<Row>,
+    /// The one that the diagnostics and the rows are of.
+    version: Option<Version>,
     is_current: bool,
     changes: Changes,
 }
@@ -97,7 +116,11 @@ impl Results {
 
     pub(crate) fn invalidate(&mut self) {
         self.is_current = false;
-        self.rows.iter_mut().for_each(|row| row.outcome = None);
+    }
+
+    /// The settings have changed, which the version does not show.
+    pub(crate) fn forget(&mut self) {
+        self.version = None;
     }
 
     /// The document's own text has changed.
@@ -132,15 +155,16 @@ impl Results {
     }
 
     pub(crate) fn plan(&self) -> Plan {
-        let known = self.rows.iter().filter_map(|row| Some((row.subject, row.outcome.clone()?)));
-        Plan {
-            selections: self.selections.clone(),
-            allowances: self.allowances.clone(),
-            known: known.collect(),
-        }
+        let outcomes = self.rows.iter().filter_map(|row| Some((row.subject, row.outcome.clone()?)));
+        let earlier = self.version.map(|version| Earlier {
+            version,
+            diagnostics: self.diagnostics.clone(),
+            outcomes: outcomes.collect(),
+        });
+        Plan { selections: self.selections.clone(), allowances: self.allowances.clone(), earlier }
     }
 
-    pub(crate) fn checked(&mut self, diagnostics: Vec<Diagnostic>, mut rows: Vec<Row>) {
+    pub(crate) fn checked(&mut self, Report { version, diagnostics, mut rows }: Report) {
         // A slow failure would otherwise blink at every keystroke in another file.
         let failures: FxHashMap<_, _> =
             self.rows.drain(..).filter_map(|row| Some((row.subject, row.failure?))).collect();
@@ -151,6 +175,7 @@ impl Results {
         self.selections.retain(|&(term, form)| alive.contains(&Subject::Selection(term, form)));
         self.allowances.retain(|subject, _| alive.contains(subject));
         (self.diagnostics, self.rows, self.is_current) = (diagnostics, rows, true);
+        self.version = version;
         self.changes = Changes { diagnostics: true, hints: true };
     }
 

@@ -18,7 +18,7 @@ use crate::features::{
     semantic_tokens, signature_help, structure, symbols,
 };
 use crate::main_loop::Server;
-use crate::state::State;
+use crate::state::GlobalState;
 use crate::transport::editor_process;
 
 pub(crate) struct Routes {
@@ -69,7 +69,7 @@ impl LanguageServer for Routes {
     }
 
     async fn did_save(&self, _: DidSaveTextDocumentParams) {
-        self.server.tell(State::look_at_disk);
+        self.server.tell(GlobalState::look_at_disk);
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
@@ -134,7 +134,7 @@ impl LanguageServer for Routes {
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         // Edits to a text that is out of date would spoil the file.
-        self.server.tell(State::look_at_disk);
+        self.server.tell(GlobalState::look_at_disk);
         rename::rename(&self.server, params).await.map(Some)
     }
 

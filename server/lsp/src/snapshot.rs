@@ -50,6 +50,10 @@ impl Snapshot {
         Self { analysis: self.analysis.with_interrupt(interrupt), ..self }
     }
 
+    pub(crate) fn with_cancellation(self, cancellation: Interrupt) -> Self {
+        Self { analysis: self.analysis.with_cancellation(cancellation), ..self }
+    }
+
     /// A file that is not open is read from the disk.
     pub(crate) fn file(&self, uri: &Url) -> Answer<File> {
         self.file_at(&paths::path_of(uri))?.map_err(|error| {

@@ -31,7 +31,7 @@ use crate::snapshot::Snapshot;
 const FEW_FILES: usize = 200;
 const DISK_INTERVAL: Duration = Duration::from_secs(1);
 
-pub(crate) struct State {
+pub(crate) struct GlobalState {
     server: Server,
     outbox: Outbox,
     host: AnalysisHost,
@@ -55,7 +55,7 @@ pub(crate) struct State {
     may_use_jit: bool,
 }
 
-impl State {
+impl GlobalState {
     pub(crate) fn new(server: Server, outbox: Outbox) -> Self {
         let prelude = paths::prelude_path();
         let disk = Arc::new(StampedDisk::default());
@@ -183,6 +183,7 @@ impl State {
         self.report_bad_settings();
         if self.configuration.settings != before {
             self.apply_settings();
+            self.documents.iter_mut().for_each(|document| document.results.forget());
             self.invalidate();
         }
     }
@@ -223,7 +224,7 @@ impl State {
 
     /// The document that a pass reports on, unless a change has made the pass obsolete.
     pub(crate) fn subject_of(&mut self, pass: PassId, index: usize) -> Option<&mut Document> {
-        self.documents.get_mut(index).filter(|_| self.passes.is_current(pass))
+        if self.passes.is_current(pass) { self.documents.get_mut(index) } else { None }
     }
 
     fn index(&self, uri: &Url) -> Option<usize> {
@@ -236,7 +237,7 @@ impl State {
         Some(self.documents.remove(self.index(uri)?))
     }
 
-    /// Any result may have changed. The analysis remembers those that have not.
+    /// Any result may have changed. The next pass finds out which have not.
     fn invalidate(&mut self) {
         self.revision += 1;
         for document in &mut self.documents {
@@ -254,12 +255,8 @@ impl State {
         if self.disk.files_read() <= FEW_FILES || self.looked_at_disk.elapsed() >= DISK_INTERVAL {
             self.look_at_disk();
         }
-        if self.host.is_worn() {
-            self.host.renew();
-            self.disk.forget_all();
-        }
         Snapshot {
-            analysis: self.host.analysis().with_driver(self.driver()),
+            analysis: self.host.analysis().with_driver(Arc::new(self.driver())),
             revision: self.revision,
             client: self.client,
             settings: self.configuration.settings,

@@ -137,11 +137,11 @@ impl<'h> Eraser<'h> {
             core::Kind::Bind(mark, binder, body) => {
                 let function =
                     Kind::Lambda(binder.name.clone(), binder.plicity, self.under(binder, body));
-                match binder.ty.as_ref().filter(|_| *mark == Mark::Pi) {
-                    Some(domain) => {
+                match &binder.ty {
+                    Some(domain) if *mark == Mark::Pi => {
                         Kind::Data(PI.clone(), [self.erase(domain), Expr::new(function)].into())
                     }
-                    None => function,
+                    _ => function,
                 }
             }
             core::Kind::Let(binder, value, body) => {

@@ -6,7 +6,7 @@ mod support;
 use lazuli_ide::{Budget, Directive, Status};
 use lazuli_machines::{Form, Halt, NoDefinitions, Strategy};
 use lazuli_term::Term;
-use lazuli_term::generate::{any_term, seeded, typed_term};
+use lazuli_term::generate::{Case, any_term, share_compared, typed_term};
 use oracle::{form, fuel, pure_term, start};
 use proptest::prelude::*;
 use proptest::strategy::Strategy as _;
@@ -18,8 +18,10 @@ fn normal_form(term: &Term) -> Option<Term> {
     oracle::normal_form(term, FEW_STEPS).map(|it| it.term)
 }
 
-fn agree(term: &Term, must_not_fail: bool) -> Result<(), TestCaseError> {
-    let Some(expected) = normal_form(term) else { return Ok(()) };
+/// A case counts as compared only if every machine finishes it.
+fn agree(term: &Term, failure: Failure) -> Result<Case, TestCaseError> {
+    let Some(expected) = normal_form(term) else { return Ok(Case::PassedOver) };
+    let mut case = Case::Compared;
     for machine in others() {
         let mut run = start(machine.name(), term, Form::Normal);
         match run.run(&NoDefinitions, fuel(FEW_STEPS)) {
@@ -27,53 +29,67 @@ fn agree(term: &Term, must_not_fail: bool) -> Result<(), TestCaseError> {
                 let found = run.term();
                 prop_assert!(found.alpha_eq(&expected), "{machine}: {found:?}, not {expected:?}");
             }
-            Err(Halt::Error(error)) => prop_assert!(!must_not_fail, "{machine}: {}", error.failure),
-            Err(_) => {}
+            Err(Halt::Error(error)) if failure == Failure::IsWrong => {
+                prop_assert!(false, "{machine}: {}", error.failure);
+            }
+            Err(_) => case = Case::PassedOver,
         }
     }
-    Ok(())
+    Ok(case)
 }
 
-proptest! {
-    #![proptest_config(seeded(1000))]
+#[derive(Clone, Copy, PartialEq)]
+enum Failure {
+    IsWrong,
+    IsPassedOver,
+}
 
-    #[test]
-    fn on_closed_terms((term, _) in typed_term(false)) {
-        agree(&term, true)?;
-    }
+#[test]
+fn on_closed_terms() {
+    let share = share_compared(1000, &typed_term(false), |it| agree(&it.0, Failure::IsWrong));
+    assert!(share > 0.87, "{share}");
+}
 
-    #[test]
-    fn on_open_terms((term, _) in typed_term(true)) {
-        agree(&term, true)?;
-    }
+#[test]
+fn on_open_terms() {
+    let share = share_compared(1000, &typed_term(true), |it| agree(&it.0, Failure::IsWrong));
+    assert!(share > 0.89, "{share}");
+}
 
-    #[test]
-    fn on_pure_terms(term in pure_term()) {
-        agree(&term, true)?;
-    }
+#[test]
+fn on_pure_terms() {
+    let share = share_compared(1000, &pure_term(), |it| agree(&it, Failure::IsWrong));
+    assert!(share > 0.92, "{share}");
+}
 
-    #[test]
-    fn on_untyped_terms(term in any_term()) {
-        agree(&term, false)?;
-    }
+#[test]
+fn on_untyped_terms() {
+    let share = share_compared(1000, &any_term(), |it| agree(&it, Failure::IsPassedOver));
+    assert!(share > 0.45, "{share}");
+}
 
-    #[test]
-    fn a_paused_state_means_the_same(
-        term in prop_oneof![typed_term(true).prop_map(|it| it.0), pure_term()],
-        steps in 0..120u64,
-        form in form(),
-    ) {
-        let Some(expected) = normal_form(&term) else { return Ok(()) };
+#[test]
+fn a_paused_state_means_the_same() {
+    let term = prop_oneof![typed_term(true).prop_map(|it| it.0), pure_term()];
+    let share = share_compared(1000, &(term, 0..120u64, form()), |(term, steps, form)| {
+        let Some(expected) = normal_form(&term) else { return Ok(Case::PassedOver) };
+        let mut case = Case::Compared;
         for machine in others() {
             let mut run = start(machine.name(), &term, form);
             let halt = run.run(&NoDefinitions, fuel(steps));
             prop_assert!(matches!(halt, Ok(()) | Err(Halt::OutOfSteps)), "{machine}: {halt:?}");
             let state = run.term();
-            if let Some(found) = normal_form(&state) {
-                prop_assert!(found.alpha_eq(&expected), "{machine}: {state:?} gives {found:?}, not {expected:?}");
+            match normal_form(&state) {
+                Some(found) => prop_assert!(
+                    found.alpha_eq(&expected),
+                    "{machine}: {state:?} gives {found:?}, not {expected:?}"
+                ),
+                None => case = Case::PassedOver,
             }
         }
-    }
+        Ok(case)
+    });
+    assert!(share > 0.9, "{share}");
 }
 
 /// Each term gives the same text on every machine, and that is a value or else an error.

@@ -2,14 +2,11 @@
 
 mod oracle;
 
-use std::cell::Cell;
-
 use lazuli_machines::{Form, Halt, NoDefinitions};
-use lazuli_term::generate::{any_term, seeded, typed_term};
+use lazuli_term::generate::{Case, any_term, share_compared, typed_term};
 use lazuli_term::{Kind, Term};
 use oracle::{Normal, form, fuel, meaning_of_state, nested_calls, normal_form, pure_term, start};
 use proptest::prelude::*;
-use proptest::test_runner::TestRunner;
 
 const MACHINES: [&str; 3] = ["full", "complete", "optimal"];
 const ENGINE_STEPS: u64 = 1000;
@@ -36,10 +33,11 @@ fn has_unshared_substitution(state: &Term) -> bool {
     state.any(|kind| matches!(kind, Kind::Let(binder, ..) if binder.name == "f"))
 }
 
-fn stops_anywhere(term: &Term, form: Form, steps: u64) -> Result<(), TestCaseError> {
+fn stops_anywhere(term: &Term, form: Form, steps: u64) -> Result<Case, TestCaseError> {
     let Some(Normal { term: expected, .. }) = normal_form(term, ENGINE_STEPS) else {
-        return Ok(());
+        return Ok(Case::PassedOver);
     };
+    let mut case = Case::Compared;
     for machine in MACHINES {
         let mut run = start(machine, term, form);
         let outcome = run.run(&NoDefinitions, fuel(steps));
@@ -48,6 +46,7 @@ fn stops_anywhere(term: &Term, form: Form, steps: u64) -> Result<(), TestCaseErr
         let state = run.term();
         let found = meaning_of_state(&state, ENGINE_STEPS);
         if found.is_none() && has_unshared_substitution(&state) {
+            case = Case::PassedOver;
             continue;
         }
         prop_assert!(
@@ -55,56 +54,62 @@ fn stops_anywhere(term: &Term, form: Form, steps: u64) -> Result<(), TestCaseErr
             "{machine}: {state:?} gives {found:?}, not {expected:?}"
         );
     }
-    Ok(())
+    Ok(case)
 }
 
 fn term_with_data() -> impl Strategy<Value = Term> {
     prop_oneof![any_term(), any::<bool>().prop_flat_map(typed_term).prop_map(|it| it.0)]
 }
 
-/// `optimal` loses a little sharing on a rare term.
-#[test]
-fn pure_terms_have_the_same_normal_form_and_optimal_seldom_has_more_betas() {
-    let (mut runner, exceptions) = (TestRunner::new(seeded(3000)), Cell::new(0));
-    let outcome = runner.run(&pure_term(), |term| {
-        if let Some([lazy, full, complete, optimal]) = agree(&term)? {
-            prop_assert!(full.max(complete) <= lazy, "{full} or {complete} > {lazy}");
-            exceptions.set(exceptions.get() + u32::from(optimal > full.min(complete)));
-        }
-        Ok(())
-    });
-    assert_eq!(outcome, Ok(()));
-    println!("`optimal` has more β on {} terms", exceptions.get());
-    assert!(exceptions.get() <= runner.config().cases / 1000);
+fn same_normal_form(term: Term) -> Result<Case, TestCaseError> {
+    Ok(if agree(&term)?.is_some() { Case::Compared } else { Case::PassedOver })
 }
 
-proptest! {
-    #![proptest_config(seeded(3000))]
+#[test]
+fn pure_terms_have_the_same_normal_form_and_optimal_has_the_fewest_betas() {
+    let share = share_compared(3000, &pure_term(), |term| {
+        let Some([lazy, full, complete, optimal]) = agree(&term)? else {
+            return Ok(Case::PassedOver);
+        };
+        prop_assert!(full.max(complete) <= lazy, "{full} or {complete} > {lazy}");
+        prop_assert!(optimal <= full.min(complete), "{optimal} > {full} or {complete} in {term}");
+        Ok(Case::Compared)
+    });
+    assert!(share > 0.93, "{share}");
+}
 
-    #[test]
-    fn nested_calls_have_the_same_normal_form(term in nested_calls()) {
-        agree(&term)?;
-    }
+#[test]
+fn nested_calls_have_the_same_normal_form() {
+    let share = share_compared(3000, &nested_calls(), same_normal_form);
+    assert!(share > 0.94, "{share}");
+}
 
-    #[test]
-    fn nested_calls_can_stop_at_any_step(term in nested_calls(), form in form(), steps in 0..2000u64) {
-        stops_anywhere(&term, form, steps)?;
-    }
+#[test]
+fn terms_with_data_have_the_same_normal_form() {
+    let share = share_compared(3000, &term_with_data(), same_normal_form);
+    assert!(share > 0.67, "{share}");
+}
 
-    #[test]
-    fn terms_with_data_have_the_same_normal_form(term in term_with_data()) {
-        agree(&term)?;
-    }
+fn share_that_stops(terms: impl Strategy<Value = Term>, most_steps: u64) -> f64 {
+    share_compared(3000, &(terms, form(), 0..most_steps), |(term, form, steps)| {
+        stops_anywhere(&term, form, steps)
+    })
+}
 
-    #[test]
-    fn a_pure_term_can_stop_at_any_step(term in pure_term(), form in form(), steps in 0..400u64) {
-        stops_anywhere(&term, form, steps)?;
-    }
+#[test]
+fn nested_calls_can_stop_at_any_step() {
+    let share = share_that_stops(nested_calls(), 2000);
+    assert!(share > 0.94, "{share}");
+}
 
-    #[test]
-    fn a_term_with_data_can_stop_at_any_step(
-        term in term_with_data(), form in form(), steps in 0..60u64,
-    ) {
-        stops_anywhere(&term, form, steps)?;
-    }
+#[test]
+fn a_pure_term_can_stop_at_any_step() {
+    let share = share_that_stops(pure_term(), 400);
+    assert!(share > 0.92, "{share}");
+}
+
+#[test]
+fn a_term_with_data_can_stop_at_any_step() {
+    let share = share_that_stops(term_with_data(), 60);
+    assert!(share > 0.69, "{share}");
 }

@@ -78,7 +78,7 @@ impl Cache {
         let bytes = format::frame(Content::Answer, answer);
         if bytes.len() as u64 <= self.most_bytes / 4
             && fs::create_dir_all(self.folder.join(RESULTS)).is_ok()
-            && file::replace(&self.path(key), &bytes).is_ok()
+            && file::write_and_rename(&self.path(key), &bytes, None).is_ok()
         {
             let mut files = self.files();
             files.sort_by_key(|file| std::cmp::Reverse(file.2));

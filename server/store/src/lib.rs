@@ -21,7 +21,8 @@ mod threads;
 const ENGINE: &str = env!("LAZULI_ENGINE");
 
 pub use cache::{Cache, Usage};
-pub use driver::{Driven, Driver, Notice, Observer};
+pub use driver::{Driver, Notice, Observer};
+pub use file::replace_file;
 pub use format::Refusal;
 pub use lazuli_engine::{Halt, Progress};
 pub use nats::{Address, Worker};

@@ -1,4 +1,4 @@
-//! An evaluation that runs a slice at a time, and between slices can be saved or shared out.
+//! An evaluation that runs a slice at a time, and between slices can be saved or distributed.
 
 use std::cell::OnceCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use lazuli_engine::{
-    Evaluation, ForkId, Form, Halt, Host, Limits, Progress, Settings, State, Stats, Watching,
+    Evaluation, ForkId, Form, Halt, Host, Limits, Progress, Settings, Stats, Suspension, Watching,
 };
 use lazuli_term::Term;
 use rustc_hash::FxHashMap;
@@ -137,7 +137,7 @@ impl Running<'_> {
         self.tasks.clear();
     }
 
-    fn package(&self, state: State, form: Form) -> Saved {
+    fn package(&self, state: Suspension, form: Form) -> Saved {
         let (label, stats) = Default::default();
         Saved {
             bundle: self.bundle().clone(),
@@ -177,7 +177,9 @@ impl Running<'_> {
             let result =
                 self.tasks.remove(&fork).and_then(|task| task.wait(self.host, Duration::ZERO));
             self.evaluation.join(result.as_ref().map(|it| (&it.term, it.stats)));
-        } else if let Some(pool) = self.pool.filter(|_| self.evaluation.stats().steps > 0) {
+        } else if let Some(pool) = self.pool
+            && self.evaluation.stats().steps > 0
+        {
             self.fork(pool);
         }
         let steps = self.limits.steps.min(self.evaluation.stats().steps.saturating_add(SLICE));
@@ -196,7 +198,7 @@ impl Running<'_> {
             return;
         };
         self.looked_at = steps;
-        let saved = self.package(State::of(term), Form::Weak);
+        let saved = self.package(Suspension::of(term), Form::Weak);
         let task = Task { saved, limits: self.left(), most_parts: usize::MAX, most_nodes: None };
         self.tasks.insert(id, Handle::submit(pool, task));
     }

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use lazuli_engine::{Form, State, Stats};
+use lazuli_engine::{Form, Stats, Suspension};
 
 use crate::bundle::Bundle;
 use crate::file;
@@ -20,7 +20,7 @@ pub struct Label {
 #[derive(Debug)]
 pub struct Saved {
     pub(crate) bundle: Arc<Bundle>,
-    pub(crate) state: State,
+    pub(crate) state: Suspension,
     pub form: Form,
     pub implicits: bool,
     pub label: Label,
@@ -31,12 +31,12 @@ pub struct Saved {
 impl Saved {
     /// Gives the least limit on memory under which it can be read.
     pub fn write(&self, path: &Path) -> io::Result<usize> {
-        let message = schema::State {
+        let message = schema::SavedState {
             code: format::encode(&self.bundle.definitions, &[&self.state.parts]),
             ..self.message()
         };
         let bytes = format::frame(Content::State, &message);
-        file::replace_target(path, &bytes).map(|()| bytes.len() * Content::State.growth())
+        file::replace_file(path, &bytes).map(|()| bytes.len() * Content::State.growth())
     }
 
     /// It is refused if it would take more than about `memory` bytes.
@@ -46,8 +46,8 @@ impl Saved {
     }
 
     /// Without its code.
-    pub(crate) fn message(&self) -> schema::State {
-        schema::State {
+    pub(crate) fn message(&self) -> schema::SavedState {
+        schema::SavedState {
             code: schema::Code::default(),
             evaluated: self.state.globals.iter().map(format::global_message).collect(),
             is_weak: self.form == Form::Weak,
@@ -61,12 +61,12 @@ impl Saved {
 
     /// The definitions are those of `bundle`, or else the message's own.
     pub(crate) fn from_message(
-        message: schema::State,
+        message: schema::SavedState,
         bundle: Option<Arc<Bundle>>,
     ) -> Result<Self, Refusal> {
         let decoded =
             format::decode(&message.code, bundle.as_ref().map_or(&[], |it| &it.constructors))?;
-        let state = State {
+        let state = Suspension {
             parts: decoded.only_term()?,
             globals: message.evaluated.iter().map(format::global_of).collect(),
         };

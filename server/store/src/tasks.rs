@@ -11,7 +11,7 @@ use crate::format::schema::{Answer, Code};
 use crate::saved::Saved;
 
 /// How often a wait looks at cancellation.
-const GLANCE: Duration = Duration::from_millis(20);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 pub(crate) struct Task {
     pub(crate) saved: Saved,
@@ -130,7 +130,7 @@ impl Handle {
                 Stage::Queued | Stage::Running => {}
             }
             rest.get_or_insert_with(|| Rest::begin(&*self.pool));
-            drop(self.ticket.changed.wait_timeout(stage, GLANCE));
+            drop(self.ticket.changed.wait_timeout(stage, POLL_INTERVAL));
         }
         None
     }

@@ -115,15 +115,11 @@ pub fn infix_equality() -> Global {
     Global { fixity: Some(Fixity::new(Associativity::Neither, 4)), ..Global::prelude("≡") }
 }
 
-/// The prelude's function that a range stands for.
-pub fn range(has_second: bool, has_last: bool) -> Global {
-    Global::prelude(match (has_second, has_last) {
-        (false, false) => "enumFrom",
-        (false, true) => "enumFromTo",
-        (true, false) => "enumFromThen",
-        (true, true) => "enumFromThenTo",
-    })
-}
+// The prelude's functions that the four forms of a range stand for.
+pub const FROM: Global = Global::prelude("enumFrom");
+pub const FROM_TO: Global = Global::prelude("enumFromTo");
+pub const FROM_THEN: Global = Global::prelude("enumFromThen");
+pub const FROM_THEN_TO: Global = Global::prelude("enumFromThenTo");
 
 /// The prelude's function that a generator of a comprehension stands for.
 pub const GENERATOR: Global = Global::prelude("comprehend");

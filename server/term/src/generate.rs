@@ -2,8 +2,10 @@
 //!
 //! A term is decoded from a string of choices, so shrinking the string shrinks the term.
 
+use std::cell::Cell;
+
 use proptest::prelude::*;
-use proptest::test_runner::{RngSeed, contextualize_config};
+use proptest::test_runner::{RngSeed, TestRunner, contextualize_config};
 
 use crate::{
     Arm, Binder, Constructor, Ctor, Hole, Index, Kind, Mark, MatchStyle, Name, Pattern, Plicity,
@@ -19,6 +21,33 @@ pub fn seeded(cases: u32) -> ProptestConfig {
         ..Default::default()
     };
     contextualize_config(fixed)
+}
+
+/// Whether a property had anything to say of a generated case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Case {
+    Compared,
+    PassedOver,
+}
+
+/// Tests a property that passes over some cases, and gives the share that it did not.
+///
+/// # Panics
+/// If the property fails.
+pub fn share_compared<S: Strategy>(
+    cases: u32,
+    strategy: &S,
+    property: impl Fn(S::Value) -> Result<Case, TestCaseError>,
+) -> f64 {
+    let (mut runner, compared) = (TestRunner::new(seeded(cases)), Cell::new(0u32));
+    let outcome = runner.run(strategy, |value| {
+        compared.set(compared.get() + u32::from(property(value)? == Case::Compared));
+        Ok(())
+    });
+    if let Err(failure) = outcome {
+        panic!("{failure}");
+    }
+    f64::from(compared.get()) / f64::from(runner.config().cases)
 }
 
 /// For comparing results, since a normal form does not keep the annotations on λ.

@@ -109,7 +109,10 @@ fn rewritten(term: &Term, implicits: bool) -> Option<Term> {
         }
         // `(+ 1) x` is `x + 1`.
         Kind::Bind(Mark::Lambda, binder, body) if binder.name.ends_with(OPERAND_MARK) => {
-            let (operand, rest) = arguments.split_first().filter(|_| is_used_once(body))?;
+            if !is_used_once(body) {
+                return None;
+            }
+            let (operand, rest) = arguments.split_first()?;
             Some(body.instantiate(std::slice::from_ref(operand)).apply(rest.iter().cloned()))
         }
         Kind::Match(cases) => Some(public_match(cases)?.apply(arguments)),
@@ -151,8 +154,10 @@ fn monad_field(
     place: usize,
 ) -> Option<Term> {
     if let Kind::Global(global) = head.kind() {
-        let monad =
-            global.name.strip_prefix("monad").filter(|_| global.module == ModuleId::PRELUDE)?;
+        if global.module != ModuleId::PRELUDE {
+            return None;
+        }
+        let monad = global.name.strip_prefix("monad")?;
         return Some(
             match (record.fields[place].name.as_str(), monad.trim_start_matches("Zero")) {
                 ("failure", "Maybe") => Term::data(&builtin::NOTHING),
@@ -161,8 +166,10 @@ fn monad_field(
             },
         );
     }
-    let mut field =
-        fields.get(place).filter(|_| matches!(head.kind(), Kind::Ctor(Ctor::Data(_))))?;
+    if !matches!(head.kind(), Kind::Ctor(Ctor::Data(_))) {
+        return None;
+    }
+    let mut field = fields.get(place)?;
     let mut parameters = 0;
     while let Kind::Bind(Mark::Lambda, binder, body) = field.kind() {
         (field, parameters) = (body, parameters + u32::from(binder.plicity == Plicity::Explicit));

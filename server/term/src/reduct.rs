@@ -5,7 +5,7 @@ use crate::{Binder, Ctor, Index, Kind, Mark, Name, Term, with_stack};
 
 /// A state, with the `let`s around all of it taken off. They come and go as sharing changes, so a
 /// way leads through them.
-struct State<'a> {
+struct Unwrapped<'a> {
     /// Outermost first, each with how many of them are in its scope.
     shared: Vec<(&'a Binder, &'a Term, usize)>,
     body: &'a Term,
@@ -19,7 +19,7 @@ struct Place<'a> {
     bound: u32,
 }
 
-impl<'a> State<'a> {
+impl<'a> Unwrapped<'a> {
     fn of(mut body: &'a Term) -> Self {
         let mut shared = Vec::new();
         loop {
@@ -91,7 +91,7 @@ impl<'a> Place<'a> {
 impl Term {
     /// This state, with a mark on what replaced the redex of the `earlier` one.
     pub fn with_reduct(&self, earlier: &Self) -> Self {
-        let (old, new, mut way) = (State::of(earlier), State::of(self), Vec::new());
+        let (old, new, mut way) = (Unwrapped::of(earlier), Unwrapped::of(self), Vec::new());
         // The redex may be a `let` that the program wrote.
         if earlier.highlighted().is_some() {
             return self.as_reduct();
@@ -103,7 +103,10 @@ impl Term {
         for part in way.into_iter().rev() {
             let (from, to) = (old.settled(before), new.settled(after));
             let is_alike = are_alike(from.term, to.term);
-            let Some(next) = to.parts().get(part).copied().filter(|_| is_alike) else { break };
+            if !is_alike {
+                break;
+            }
+            let Some(next) = to.parts().get(part).copied() else { break };
             (before, after) = (from.parts()[part], next);
         }
         marked_at(self, new.named_at(after).map_or(after, |it| it.1).term)
@@ -133,7 +136,7 @@ fn marked_at(term: &Term, place: &Term) -> Term {
 impl Term {
     /// The names of the functions that the `let`s around all of a state define.
     pub fn local_functions(&self) -> Vec<Name> {
-        let functions = State::of(self).shared.into_iter().filter(|it| is_function(it.1));
+        let functions = Unwrapped::of(self).shared.into_iter().filter(|it| is_function(it.1));
         functions.map(|it| it.0.name.clone()).collect()
     }
 

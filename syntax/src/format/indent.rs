@@ -192,7 +192,7 @@ impl Indenter<'_> {
             _ => {}
         }
         let is_block = owner.first_entry.is_some();
-        self.landmarks.get(&self.landmark(piece)).copied().filter(|_| !is_block)
+        if !is_block { self.landmarks.get(&self.landmark(piece)).copied() } else { None }
     }
 
     fn as_usual(&self, index: usize) -> u32 {

@@ -160,7 +160,7 @@ impl Sheet {
         let (text, is_first) = (&file[range], self.pieces.is_empty());
         let old_column = file[gap].chars().fold(column, column_after);
         let breaks = if is_first { 0 } else { breaks_in(&file[gap]) };
-        let same_line = self.pieces.last().filter(|_| breaks == 0);
+        let same_line = if breaks == 0 { self.pieces.last() } else { None };
         self.pieces.push(Piece {
             kind,
             width: text.chars().fold(0, column_after),

@@ -47,7 +47,9 @@ pub(super) fn align_cells<'a>(sheets: impl Iterator<Item = &'a mut Sheet>) {
                 (old_start, offset, is_past_tab) = (piece.old_column, 0, false);
             } else {
                 offset += piece.spaces;
-                if let Some(role) = role(sheet, piece).filter(|_| !is_past_tab) {
+                if let Some(role) = role(sheet, piece)
+                    && !is_past_tab
+                {
                     let old_offset = piece.old_column.saturating_sub(old_start);
                     let owner = sheet.nodes[piece.owner].kind;
                     let cell = Cell { sheet: number, piece: index, row: padding.len() - 1, offset };

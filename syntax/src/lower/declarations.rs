@@ -15,6 +15,21 @@ use crate::{
 /// A signature or clause, with the index of the item that holds it.
 type Part = (usize, ast::Definition);
 
+/// Whether each of some local bindings sees only those before it, or all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Scope {
+    Sequential,
+    Recursive,
+}
+
+/// A clause's place in a definition. A first one that has no signature declares the name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Position {
+    Only,
+    First,
+    Later,
+}
+
 impl Lowering {
     pub(super) fn declaration(&mut self, items: &[&Parse]) -> Option<DeclarationKind> {
         Some(match items.first()?.declaration()? {
@@ -97,18 +112,23 @@ impl Lowering {
                 definition.clauses.push(Clause { node, name: None, patterns: vec![], body });
             }
         } else {
-            definition.clauses.push(self.clause(first, false, later.is_empty()));
+            definition.clauses.push(
+                self.clause(first, if later.is_empty() { Position::Only } else { Position::First }),
+            );
         }
         for (item, part) in later {
             self.item = *item;
-            definition.clauses.push(self.clause(part, true, false));
+            definition.clauses.push(self.clause(part, Position::Later));
         }
         Some(definition)
     }
 
-    fn clause(&mut self, clause: &ast::Definition, repeats_name: bool, is_alone: bool) -> Clause {
-        let first_child = self.next_id();
-        let name = clause.name().filter(|_| repeats_name).map(|name| self.ident(&name).node);
+    fn clause(&mut self, clause: &ast::Definition, position: Position) -> Clause {
+        let (first_child, is_alone) = (self.next_id(), position == Position::Only);
+        let name = match position {
+            Position::Later => clause.name().map(|name| self.ident(&name).node),
+            Position::Only | Position::First => None,
+        };
         let mut patterns = Vec::new();
         if !clause.has_types() {
             clause.params().for_each(|param| self.clause_patterns(&param, is_alone, &mut patterns));
@@ -210,7 +230,7 @@ impl Lowering {
     pub(super) fn bindings(
         &mut self,
         bindings: AstChildren<ast::Binding>,
-        is_recursive: bool,
+        visibility: Scope,
     ) -> Vec<Binding> {
         let mut lowered = Vec::new();
         let mut bindings = bindings.peekable();
@@ -220,7 +240,7 @@ impl Lowering {
                 ast::Binding::Definition(mut last) => {
                     let mut parts = vec![(self.item, last.clone())];
                     while let Some(ast::Binding::Definition(next)) =
-                        bindings.next_if(|next| continues(&last, next, is_recursive))
+                        bindings.next_if(|next| continues(&last, next, visibility))
                     {
                         parts.push((self.item, next.clone()));
                         last = next;
@@ -243,14 +263,16 @@ impl Lowering {
     }
 }
 
-fn continues(last: &ast::Definition, next: &ast::Binding, is_recursive: bool) -> bool {
+fn continues(last: &ast::Definition, next: &ast::Binding, visibility: Scope) -> bool {
     let ast::Binding::Definition(next) = next else { return false };
     let name = |it: &ast::Definition| it.name().map(|name| normalize_name(name.text()));
     name(last) == name(next)
         && match (last.form(), next.form()) {
             (_, DefinitionForm::Signature) => false,
             (DefinitionForm::Signature, _) => true,
-            (DefinitionForm::Clause, DefinitionForm::Clause) => is_recursive || !hides(next, last),
+            (DefinitionForm::Clause, DefinitionForm::Clause) => {
+                visibility == Scope::Recursive || !hides(next, last)
+            }
             _ => false,
         }
 }

@@ -3,7 +3,8 @@
 use rowan::TextRange;
 use rowan::ast::AstChildren;
 
-use super::{Lowering, literal_value, patterns::Names, range_of};
+use super::declarations::Scope;
+use super::{Lowering, Sign, literal_value, patterns::Names, range_of};
 use crate::surface::{
     Argument, CalcStep, Clause, Expr, Guard, Ident, Node, NodeId, Param, Passing, Pattern,
     Statement,
@@ -49,7 +50,7 @@ impl Lowering {
             ast::Expr::Universe(_) => Expr::Universe,
             ast::Expr::Infer(_) => Expr::Infer,
             ast::Expr::Hole(it) => Expr::Hole(normalize_name(&it.hole()?.text()[1..])),
-            ast::Expr::Literal(it) => Expr::Literal(literal_value(&it.token()?, false)?),
+            ast::Expr::Literal(it) => Expr::Literal(literal_value(&it.token()?, Sign::Positive)?),
             ast::Expr::TypeOf(it) => Expr::TypeOf(self.ident(&it.name()?)),
             ast::Expr::Lambda(it) => Expr::Lambda {
                 params: self.params(it.params()),
@@ -148,7 +149,8 @@ impl Lowering {
 
     fn let_expression(&mut self, expr: &ast::LetExpr) -> Expr {
         let is_recursive = expr.letrec().is_some();
-        let bindings = self.bindings(expr.bindings(), is_recursive);
+        let scope = if is_recursive { Scope::Recursive } else { Scope::Sequential };
+        let bindings = self.bindings(expr.bindings(), scope);
         let body = self.required(expr.body(), range_of(expr));
         if is_recursive { Expr::LetRec { bindings, body } } else { Expr::Let { bindings, body } }
     }
@@ -178,7 +180,7 @@ impl Lowering {
         if let ast::Expr::Literal(literal) = &operand
             && let Some(token) = literal.token().filter(|it| it.kind() != SyntaxKind::String)
         {
-            return literal_value(&token, true).map(Expr::Literal);
+            return literal_value(&token, Sign::Negative).map(Expr::Literal);
         }
         Some(Expr::Negate(self.expr(operand)))
     }
@@ -232,7 +234,7 @@ impl Lowering {
             match statement {
                 ast::Statement::Run(action) => statements.push(Statement::Run(self.expr(action))),
                 ast::Statement::Let(it) => {
-                    let bindings = self.bindings(it.bindings(), false);
+                    let bindings = self.bindings(it.bindings(), Scope::Sequential);
                     statements.extend(bindings.into_iter().map(Statement::Let));
                 }
                 ast::Statement::Bind(it) => statements.push(Statement::Bind {

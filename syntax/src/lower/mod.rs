@@ -16,13 +16,23 @@ use crate::surface::{Declaration, DeclarationKind, Ident, Literal, Node, NodeId,
 use crate::{FileKind, Location, Parse, SourceMap, SyntaxKind, SyntaxToken};
 use crate::{literal, normalize_name};
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Sign {
+    Positive,
+    Negative,
+}
+
 /// Lowers the items of one declaration, as [`group`](crate::group) gives them.
 pub fn lower(items: &[&Parse], kind: FileKind) -> (Declaration, SourceMap) {
     let (nodes, orphans, map, rebound) = Default::default();
     let mut lowering = Lowering { file: kind, item: 0, nodes, orphans, map, rebound };
     items.iter().for_each(|item| lowering.note_tokens(item));
+    let kind = lowering.declaration(items).unwrap_or(DeclarationKind::Unreadable);
+    // They are kept for as long as the declaration is.
+    lowering.nodes.shrink_to_fit();
+    lowering.map.entries.shrink_to_fit();
     let declaration = Declaration {
-        kind: lowering.declaration(items).unwrap_or(DeclarationKind::Unreadable),
+        kind,
         nodes: lowering.nodes,
         has_syntax_errors: items.iter().any(|item| !item.errors().is_empty()),
     };
@@ -133,13 +143,14 @@ fn range_of(node: &impl AstNode) -> TextRange {
 }
 
 /// `None` if the lexer reported the token.
-fn literal_value(token: &SyntaxToken, negated: bool) -> Option<Literal> {
+fn literal_value(token: &SyntaxToken, sign: Sign) -> Option<Literal> {
     let text = token.text();
     match token.kind() {
-        SyntaxKind::Int => literal::int(text).map(|n| Literal::Int(if negated { -n } else { n })),
-        SyntaxKind::Float => {
-            literal::float(text).map(|x| Literal::Float(if negated { -x } else { x }.to_bits()))
+        SyntaxKind::Int => {
+            literal::int(text).map(|n| Literal::Int(if sign == Sign::Negative { -n } else { n }))
         }
+        SyntaxKind::Float => literal::float(text)
+            .map(|x| Literal::Float(if sign == Sign::Negative { -x } else { x }.to_bits())),
         _ if text.starts_with('"') => literal::string(text).ok().map(Literal::String),
         _ => None,
     }

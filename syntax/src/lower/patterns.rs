@@ -3,7 +3,7 @@
 use rowan::TextRange;
 use rowan::ast::AstChildren;
 
-use super::{Lowering, literal_value, range_of};
+use super::{Lowering, Sign, literal_value, range_of};
 use crate::surface::{Argument, Ident, Node, NodeId, Param, Passing, Pattern};
 use crate::{SyntaxToken, ast, normalize_name, with_stack};
 
@@ -96,7 +96,12 @@ impl Lowering {
                     self.required_pattern(it.pattern(), Names::Match, range),
                 ),
                 ast::Pattern::Literal(it) => (it.token())
-                    .and_then(|token| literal_value(&token, it.minus().is_some()))
+                    .and_then(|token| {
+                        literal_value(
+                            &token,
+                            if it.minus().is_some() { Sign::Negative } else { Sign::Positive },
+                        )
+                    })
                     .map_or(Pattern::Missing, Pattern::Literal),
                 ast::Pattern::Paren(it) => {
                     let pair = |first, second| Node::Pattern(Pattern::Pair(first, second));

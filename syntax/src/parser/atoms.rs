@@ -3,6 +3,13 @@
 use super::Parser;
 use crate::{Expected, SyntaxKind, SyntaxKind::*, surface};
 
+/// Whether a dot after a name goes on with that name. After `λ x` it does not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Names {
+    Bare,
+    Qualified,
+}
+
 impl Parser<'_> {
     /// An atom and the fields selected from it.
     pub(super) fn projections(&mut self) {
@@ -80,7 +87,7 @@ impl Parser<'_> {
         self.bump();
         let is_named = self.at(Name);
         if is_named {
-            self.path(true);
+            self.path(Names::Qualified);
         }
         if !self.at(LeftBrace) {
             return self.expected(Expected::Fields);
@@ -111,10 +118,10 @@ impl Parser<'_> {
     }
 
     /// A name and, if it may be qualified, the names joined to it by dots.
-    pub(super) fn path(&mut self, qualified: bool) {
+    pub(super) fn path(&mut self, names: Names) {
         let marker = self.start();
         self.bump();
-        while qualified && self.at_tight_dot() && self.peek(1) == Name {
+        while names == Names::Qualified && self.at_tight_dot() && self.peek(1) == Name {
             self.bump();
             self.bump();
         }

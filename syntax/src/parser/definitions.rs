@@ -1,5 +1,6 @@
 //! Definitions, at the top level or local: their left sides, guards and `where` blocks.
 
+use super::atoms::Names;
 use super::{Layout, Marker, Parser};
 use crate::{ErrorKind, Expected, FileKind, Habit, SyntaxKind::*};
 
@@ -64,7 +65,7 @@ impl Parser<'_> {
             }
         }
         while self.at_param() {
-            self.param(true);
+            self.param(Names::Qualified);
         }
     }
 
@@ -82,7 +83,7 @@ impl Parser<'_> {
     /// The pattern on one side of the operator that is defined. It stops at `end`.
     fn infix_param(&mut self, end: usize) {
         if self.at(LeftParen) && self.at_typed_param() {
-            self.param(true);
+            self.param(Names::Qualified);
         } else if self.at_pattern() {
             let marker = self.start();
             self.pattern_before(end);

@@ -1,5 +1,6 @@
 //! Function types, operands and application, from the loosest to the tightest.
 
+use super::atoms::Names;
 use super::{Parser, operators::AFTER_MINUS};
 use crate::{ErrorKind, Expected, Habit, SyntaxKind, SyntaxKind::*};
 
@@ -60,7 +61,7 @@ impl Parser<'_> {
 
     fn telescope(&mut self, end: usize, kind: SyntaxKind) -> SyntaxKind {
         while self.position < end && !self.at(End) {
-            self.param(false);
+            self.param(Names::Bare);
         }
         kind
     }
@@ -145,7 +146,7 @@ impl Parser<'_> {
             self.expected(Expected::Parameter);
         }
         while self.at_param() {
-            self.param(false);
+            self.param(Names::Bare);
         }
         let at_separator = |p: &Self| matches!(p.peek(0), Dot | Arrow | FatArrow);
         if !at_separator(self) {

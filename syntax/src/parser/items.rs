@@ -1,5 +1,6 @@
 //! Which kind of item it is; imports, directives, and the heads of data and record declarations.
 
+use super::atoms::Names;
 use super::{Layout, Parser};
 use crate::{ErrorKind, Expected, FileKind, Habit, SyntaxKind, SyntaxKind::*, ast};
 
@@ -92,7 +93,7 @@ impl Parser<'_> {
         let marker = self.start();
         self.bump();
         if self.at(Name) {
-            self.path(true);
+            self.path(Names::Qualified);
             if self.at(Dot) && self.peek(1) != Name {
                 self.bump();
                 self.expected(Expected::ModuleName);

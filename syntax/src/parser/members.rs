@@ -10,6 +10,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::atoms::Names;
 use super::{Parser, Spelling};
 use crate::{ErrorKind, Expected, FileKind, Habit, SyntaxKind, SyntaxKind::*};
 
@@ -33,7 +34,7 @@ impl Parser<'_> {
     /// The parameters of a type or a field, which cannot be patterns.
     pub(super) fn binders(&mut self) {
         while self.at_param() && self.at_binder() {
-            self.param(false);
+            self.param(Names::Bare);
         }
         self.forgive_double_colon();
     }
@@ -134,7 +135,7 @@ impl Parser<'_> {
 
     fn infix_field(&mut self) {
         if self.is_binder_group(self.position) {
-            self.param(false);
+            self.param(Names::Bare);
         } else if self.at_atom() {
             self.application();
         } else {
@@ -203,7 +204,7 @@ impl Parser<'_> {
             bare.by_ref().filter(|it| is_used(*it) && !is_like_type(*it)).collect();
         while !self.at_fence() {
             if self.is_binder_group(self.position) || parameters.contains(&self.position) {
-                self.param(false);
+                self.param(Names::Bare);
             } else if self.at_atom() {
                 self.projections();
             } else {

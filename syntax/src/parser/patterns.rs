@@ -1,22 +1,23 @@
 //! Patterns, and the parameters made of them.
 
 use super::Parser;
+use super::atoms::Names;
 use crate::{Expected, SyntaxKind::*};
 
 impl Parser<'_> {
     /// One parameter of a definition, a λ or a function type. After `λ` a bare name cannot be
     /// `qualified`, because the dot ends the parameters.
-    pub(super) fn param(&mut self, qualified: bool) {
+    pub(super) fn param(&mut self, names: Names) {
         let marker = self.start();
         let is_group = self.at(LeftBrace) || (self.at(LeftParen) && self.at_typed_param());
         if !is_group {
-            self.pattern_atom(qualified);
+            self.pattern_atom(names);
         } else {
             let is_list = self.at_typed_param() || self.is_binder_group(self.position);
             self.bracketed(|p| {
                 if is_list {
                     while p.at_pattern() {
-                        p.pattern_atom(false);
+                        p.pattern_atom(Names::Bare);
                     }
                 } else {
                     p.argument_name();
@@ -48,7 +49,7 @@ impl Parser<'_> {
             if p.at(Name) && p.peek(1) != At {
                 p.constructor_pattern();
             } else {
-                p.pattern_atom(true);
+                p.pattern_atom(Names::Qualified);
             }
             while let Some(fixity) = p.current().fixity
                 && (p.at(ColonColon) || !p.current().is_built_in)
@@ -66,33 +67,33 @@ impl Parser<'_> {
 
     fn constructor_pattern(&mut self) {
         let marker = self.start();
-        self.path(true);
+        self.path(Names::Qualified);
         while self.at_param() {
             if self.at(LeftBrace) {
                 self.implicit_argument(Self::pattern);
             } else {
-                self.pattern_atom(true);
+                self.pattern_atom(Names::Qualified);
             }
         }
         self.finish(marker, NamePattern);
     }
 
-    fn pattern_atom(&mut self, qualified: bool) {
+    fn pattern_atom(&mut self, names: Names) {
         let marker = self.start();
         let kind = match self.peek(0) {
             Name if self.peek(1) == At => {
-                self.path(false);
+                self.path(Names::Bare);
                 self.finish(marker, NamePattern);
                 self.bump();
                 if self.at_pattern() {
-                    self.nested(MissingPattern, |p| p.pattern_atom(qualified));
+                    self.nested(MissingPattern, |p| p.pattern_atom(names));
                 } else {
                     self.pattern();
                 }
                 AsPattern
             }
             Name => {
-                self.path(qualified);
+                self.path(names);
                 NamePattern
             }
             Underscore => return self.leaf(WildcardPattern),

@@ -18,6 +18,13 @@ enum Passed {
     Waiting(NodeId, Expected, Plicity),
 }
 
+/// Whether a function type that is made up may mention its parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Codomain {
+    Constant,
+    Dependent,
+}
+
 impl Passed {
     fn onto(function: Term, passed: Self) -> Term {
         match passed {
@@ -147,7 +154,7 @@ impl<'a> Checker<'a> {
     pub(super) fn right_section(&mut self, operator: NodeId, operand: NodeId) -> (Term, Value) {
         let (head, mut call) = self.start_call(operator);
         let (head, ty) = self.insert(operator, (head, call.ty));
-        let pi = match self.as_function(operator, ty, &Passing::Explicit, false) {
+        let pi = match self.as_function(operator, ty, &Passing::Explicit, Codomain::Constant) {
             Head::Pi(pi) => Ok(pi),
             Head::Unknown(excuse) => Err(excuse),
             _ => {
@@ -196,7 +203,8 @@ impl<'a> Checker<'a> {
         if let (Some(expected), true) = (expected, is_explicit) {
             self.take_parameters(&head, &mut call, expected.ty);
         }
-        if let Some(place) = pair_field(&head).filter(|_| is_explicit)
+        if let Some(place) = pair_field(&head)
+            && is_explicit
             && let Some((prefix, pair)) = arguments.pop()
         {
             (head, call.ty) = self.part_of_pair(&mut call, head, pair.node, place);
@@ -328,7 +336,12 @@ impl<'a> Checker<'a> {
         }
         let is_variable =
             matches!(self.source.expr(*node), Expr::Name(it) if self.context.lookup(it).is_some());
-        let pi = match self.as_function(call.function, call.ty, passing, is_variable) {
+        let pi = match self.as_function(
+            call.function,
+            call.ty,
+            passing,
+            if is_variable { Codomain::Dependent } else { Codomain::Constant },
+        ) {
             Head::Pi(pi) if pi.plicity == plicity => Ok(pi),
             Head::Unknown(excuse) => Err(excuse),
             _ => {
@@ -374,7 +387,7 @@ impl<'a> Checker<'a> {
         node: NodeId,
         ty: Value,
         passing: &Passing,
-        is_dependent: bool,
+        codomain_kind: Codomain,
     ) -> Head {
         let head = self.known_head(ty);
         if let Head::Unknown(excuse) = head {
@@ -382,7 +395,7 @@ impl<'a> Checker<'a> {
         }
         let Head::Flexible(_) = head else { return head };
         let (domain, value) = self.fresh_type(node, Unknown::Type);
-        let codomain = if is_dependent {
+        let codomain = if codomain_kind == Codomain::Dependent {
             self.scoped(|this| {
                 this.bind(&"x".into(), value);
                 this.fresh_type(node, Unknown::Type).0

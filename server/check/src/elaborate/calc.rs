@@ -44,7 +44,10 @@ impl Checker<'_> {
         let start = self.value(&terms[0]);
         let begins_well =
             matches!(goal.as_deref(), Some(&[_, left, _]) if self.convertible(left, start));
-        let blamed = steps.last().filter(|_| begins_well).map_or(first, |step| step.term);
+        let blamed = match steps.last() {
+            Some(step) if begins_well => step.term,
+            _ => first,
+        };
         let whole = equation(self, &terms[0], last);
         let fits = broken.map_or_else(|| self.require(blamed, whole, expected), Err);
 

@@ -7,6 +7,7 @@ use lazuli_term::{Binder, Plicity, Term, with_stack};
 use super::instances::MONADS;
 use super::liveness::Liveness;
 use crate::checker::{Checker, Expected, Head, Pi};
+use crate::elaborate::Codomain;
 use crate::excuse::Excuse;
 use crate::problem::{ProblemKind, Reason};
 
@@ -126,7 +127,7 @@ impl Checker<'_> {
 
     /// The next explicit parameter of `bind`, or of its continuation.
     fn bind_parameter(&mut self, node: NodeId, ty: Value, block: Expected) -> Result<Pi, Excuse> {
-        match self.as_function(node, ty, &Passing::Explicit, false) {
+        match self.as_function(node, ty, &Passing::Explicit, Codomain::Constant) {
             Head::Pi(pi) if pi.plicity == Plicity::Explicit => Ok(pi),
             Head::Unknown(excuse) => Err(excuse),
             _ => Err(self.not_a_monad(node, block)),

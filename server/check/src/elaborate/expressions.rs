@@ -6,15 +6,15 @@ use lazuli_term::{Binder, Ctor, Hole, MatchStyle, Plicity, Term, builtin, with_s
 
 use super::Overload;
 use crate::checker::{Checker, Expected, Head};
+use crate::instrument::Usage;
 use crate::problem::{Reason, Unknown};
 
 impl Checker<'_> {
     pub(crate) fn check(&mut self, node: NodeId, expected: Expected) -> Term {
         self.node = node;
-        let is_type = expected.reason == Reason::IsType;
-        let (term, ()) = self.instrumented(node, is_type, |this| {
-            (with_stack(|| this.check_form(node, expected)), ())
-        });
+        let usage = if expected.reason == Reason::IsType { Usage::Type } else { Usage::Code };
+        let (term, ()) = self
+            .instrumented(node, usage, |this| (with_stack(|| this.check_form(node, expected)), ()));
         self.record(node, &term, expected.ty);
         term
     }
@@ -23,7 +23,7 @@ impl Checker<'_> {
     pub(crate) fn infer(&mut self, node: NodeId) -> (Term, Value) {
         self.node = node;
         let (term, ty) =
-            self.instrumented(node, false, |this| with_stack(|| this.infer_form(node)));
+            self.instrumented(node, Usage::Code, |this| with_stack(|| this.infer_form(node)));
         self.record(node, &term, ty);
         (term, ty)
     }

@@ -16,12 +16,18 @@ use crate::checker::{Checker, Head};
 use crate::environment::Reference;
 use crate::excuse::{Excuse, no_type};
 use crate::metas::lambdas;
-use crate::probe::Target;
 use crate::problem::{ProblemKind, Unknown};
+use crate::recording::Target;
 use crate::unsolved::OpenTypes;
 
 /// A constructor's type may compute, but not without end.
 const MOST_FIELDS: usize = 10_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum FamilyForm {
+    Data,
+    Record,
+}
 
 impl Checker<'_> {
     /// Leaves the parameters in the context.
@@ -45,7 +51,7 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn family(&mut self, data: &Data, is_record: bool) -> Checked {
+    pub(super) fn family(&mut self, data: &Data, form: FamilyForm) -> Checked {
         self.node = data.name.node;
         let header = self.family_header(data);
         let sort = header.function_type().expect("a family has a sort");
@@ -55,7 +61,7 @@ impl Checker<'_> {
         }
         self.close_header();
         if let (Some(node), Some(written), true) = (data.sort, &header.result, self.is_typed()) {
-            self.check_sort(node, written, is_record);
+            self.check_sort(node, written, form);
         }
         let mut seen = FxHashSet::default();
         for member in data.members.iter().filter(|member| !seen.insert(&member.name.name)) {
@@ -65,7 +71,7 @@ impl Checker<'_> {
             );
         }
 
-        let members: Vec<(Constructor, Term)> = if is_record {
+        let members: Vec<(Constructor, Term)> = if form == FamilyForm::Record {
             vec![self.scoped(|this| this.record_constructor(data, &header))]
         } else {
             (0..)
@@ -85,7 +91,9 @@ impl Checker<'_> {
             Member { constructor, ty: Definition::new(ty) }
         });
         let members: Vec<Member> = members.collect();
-        for (member, written) in members.iter().zip(&data.members).filter(|_| !is_record) {
+        for (member, written) in
+            members.iter().zip(&data.members).filter(|_| form != FamilyForm::Record)
+        {
             let ty = self.value(&member.ty.annotated);
             self.record(written.name.node, &Term::data(&member.constructor), ty);
         }
@@ -99,7 +107,7 @@ impl Checker<'_> {
     }
 
     /// What follows the colon must end in `Type`, and for a record be just that.
-    fn check_sort(&mut self, node: NodeId, written: &Term, is_record: bool) {
+    fn check_sort(&mut self, node: NodeId, written: &Term, form: FamilyForm) {
         let sort = self.value(written);
         let is_sort = self.scoped(|this| {
             let (indices, end) = this.telescope(sort);
@@ -107,7 +115,8 @@ impl Checker<'_> {
             if let Head::Unknown(excuse) = head {
                 this.lean_on(node, excuse);
             }
-            matches!(head, Head::Universe | Head::Unknown(_)) && (indices.is_empty() || !is_record)
+            matches!(head, Head::Universe | Head::Unknown(_))
+                && (indices.is_empty() || form != FamilyForm::Record)
         });
         if !is_sort {
             let found = self.show(sort);
@@ -140,11 +149,18 @@ impl Checker<'_> {
         tag: u32,
         name: &Name,
         fields: Vec<Field>,
-        is_record: bool,
+        form: FamilyForm,
     ) -> Constructor {
         let family = self.subject.global.clone();
         let (name, fixity) = (name.clone(), self.environment.fixity(name));
-        let declared = ConstructorInfo { family, tag, name, fixity, fields, is_record };
+        let declared = ConstructorInfo {
+            family,
+            tag,
+            name,
+            fixity,
+            fields,
+            is_record: form == FamilyForm::Record,
+        };
         let is_known =
             |it: &&Constructor| it.same(&declared) && it.fields.len() == declared.fields.len();
         builtin::constructors()
@@ -179,7 +195,7 @@ impl Checker<'_> {
             });
             if let Err(excuse) = result {
                 return (
-                    self.new_constructor(tag, &member.name.name, fields, false),
+                    self.new_constructor(tag, &member.name.name, fields, FamilyForm::Data),
                     with_result(&ty, self.excused(excuse).0),
                 );
             }
@@ -187,7 +203,7 @@ impl Checker<'_> {
         } else {
             written_fields(&ty)
         };
-        (self.new_constructor(tag, &member.name.name, fields, false), ty)
+        (self.new_constructor(tag, &member.name.name, fields, FamilyForm::Data), ty)
     }
 
     /// In `| node A (rest : Tree A)` the first `A` is a parameter, since the later type uses it.
@@ -276,7 +292,7 @@ impl Checker<'_> {
             binders.iter().map(|it| Field { name: it.name.clone(), plicity: it.plicity }).collect();
         let ty = Header { binders, patterns: Vec::new(), result: None }
             .around(self.own_instance(family));
-        (self.new_constructor(0, &record.name.name, fields, true), ty)
+        (self.new_constructor(0, &record.name.name, fields, FamilyForm::Record), ty)
     }
 }
 

@@ -5,6 +5,7 @@ use lazuli_syntax::surface::{Definition, Expr, NodeId, Param, Passing, Pattern};
 use lazuli_term::{Binder, Name, Plicity, Term, builtin, with_stack};
 
 use crate::checker::{Checker, Expected, Head};
+use crate::elaborate::Codomain;
 use crate::excuse::{Excuse, no_type};
 use crate::problem::{ProblemKind, Reason, Unknown};
 
@@ -101,7 +102,7 @@ impl<'a> Checker<'a> {
         let (mut binders, mut patterns) = (Vec::new(), Vec::new());
         for param in params {
             let written =
-                param.ty.filter(|_| !self.infers_each(param)).map(|ty| self.check_type(ty));
+                if self.infers_each(param) { None } else { param.ty.map(|ty| self.check_type(ty)) };
             let value = written.as_ref().map(|ty| self.value(ty));
             for (distance, node) in (0..).zip(&param.patterns) {
                 let name = self.pattern_name(*node);
@@ -207,7 +208,8 @@ impl<'a> Checker<'a> {
     ) -> Term {
         let [(pattern, param), rest @ ..] = parameters else { return body(self, expected) };
         let plicity = plicity_of(&param.passing);
-        let pi = match self.as_function(*pattern, expected.ty, &param.passing, true) {
+        let pi = match self.as_function(*pattern, expected.ty, &param.passing, Codomain::Dependent)
+        {
             Head::Pi(pi) => {
                 let is_meant = match &param.passing {
                     Passing::Named(name) => pi.plicity == plicity && pi.name == name.name,
@@ -235,7 +237,10 @@ impl<'a> Checker<'a> {
         });
 
         let written = group.or_else(|| {
-            let ty = self.check_type(param.ty.filter(|_| !self.infers_each(param))?);
+            if self.infers_each(param) {
+                return None;
+            }
+            let ty = self.check_type(param.ty?);
             Some((ty.clone(), self.value(&ty)))
         });
         let mut domain = written.as_ref().map(|it| it.1);
@@ -252,8 +257,11 @@ impl<'a> Checker<'a> {
             .map_or_else(Excuse::ty, |pi| self.apply(pi.value, Value::variable(level), plicity));
         let binder = Binder::new(name, plicity, written.as_ref().map(|it| it.0.clone()));
         let needs_match = self.name_parameter(*pattern, level, binder.ty.as_ref());
-        let group =
-            written.filter(|_| rest.first().is_some_and(|next| std::ptr::eq(next.1, *param)));
+        let group = if rest.first().is_some_and(|next| std::ptr::eq(next.1, *param)) {
+            written
+        } else {
+            None
+        };
         let mut inner = |this: &mut Self, expected| {
             let group =
                 group.clone().map(|(ty, value)| (ty.shift(this.context.size() - level.0), value));

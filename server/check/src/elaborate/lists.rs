@@ -47,7 +47,12 @@ impl Checker<'_> {
         last: Option<NodeId>,
     ) -> (Term, Value) {
         let int = self.named_type("Int");
-        let function = Term::global(builtin::range(second.is_some(), last.is_some()));
+        let function = Term::global(match (second, last) {
+            (None, None) => builtin::FROM,
+            (None, Some(_)) => builtin::FROM_TO,
+            (Some(_), None) => builtin::FROM_THEN,
+            (Some(_), Some(_)) => builtin::FROM_THEN_TO,
+        });
         let bounds = [first].into_iter().chain(second).chain(last);
         let term =
             function.apply(bounds.map(|it| self.check(it, Expected::new(int, Reason::Bound))));

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::checker::Checker;
 use crate::context::{Context, LocalKind};
+use crate::display::Calls;
 
 /// A block is looked over each time that it has bound this many more variables.
 const INTERVAL: u32 = 24;
@@ -67,7 +68,7 @@ impl Checker<'_> {
             }
         }
         for ty in types {
-            self.shown(ty, size, TYPE_NODES, false).inspect(|it| block.need(it, size));
+            self.shown(ty, size, TYPE_NODES, Calls::AsWritten).inspect(|it| block.need(it, size));
         }
 
         let last_uses = block.last_uses.get_or_insert_with(|| last_uses(self.source));

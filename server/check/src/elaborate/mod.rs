@@ -18,8 +18,10 @@ mod recursion;
 mod rewriting;
 mod signatures;
 
+pub(crate) use self::applications::Codomain;
 use std::sync::Arc;
 
+use self::families::FamilyForm;
 use lazuli_engine::{Definition, Env};
 use lazuli_kernel::{Family, Signature};
 use lazuli_syntax::surface::{self, DeclarationKind, Directive, NodeId};
@@ -30,11 +32,12 @@ pub(crate) use operators::Overload;
 pub(crate) use rewriting::Occurrences;
 
 use crate::checker::{Checker, Expected};
+use crate::display::Calls;
 use crate::environment::{Environment, Reference, Subject};
 use crate::excuse::no_type;
 use crate::goals::{HoleInfo, Shown};
-use crate::probe::Target;
 use crate::problem::{Problem, Reason};
+use crate::recording::Target;
 use crate::rounds::Rounds;
 use crate::unsolved::OpenTypes;
 
@@ -90,8 +93,8 @@ impl Checker<'_> {
     pub(crate) fn declaration(&mut self) -> Checked {
         match &self.source.kind {
             DeclarationKind::Definition(definition) => self.top_definition(definition),
-            DeclarationKind::Data(data) => self.family(data, false),
-            DeclarationKind::Record(record) => self.family(record, true),
+            DeclarationKind::Data(data) => self.family(data, FamilyForm::Data),
+            DeclarationKind::Record(record) => self.family(record, FamilyForm::Record),
             DeclarationKind::Directive { directive, term } => self.directive(*directive, *term),
             DeclarationKind::Import { .. } | DeclarationKind::Fixity(_) => Checked::default(),
             DeclarationKind::Unreadable => Checked::default(),
@@ -138,12 +141,12 @@ impl Checker<'_> {
         self.finish(OpenTypes::Refused);
 
         let own = Term::global(self.subject.global.clone());
-        let (head, erased) = match Prim::named(&name.name).filter(|_| is_primitive) {
-            Some(prim) => (Term::prim(prim), leading_implicits(&ty)),
-            None if is_primitive && name.name.starts_with(char::is_uppercase) => {
+        let (head, erased) = match Prim::named(&name.name) {
+            Some(prim) if is_primitive => (Term::prim(prim), leading_implicits(&ty)),
+            _ if is_primitive && name.name.starts_with(char::is_uppercase) => {
                 (self.own_former(), 0)
             }
-            None => (own, 0),
+            _ => (own, 0),
         };
         for node in definition.clauses.iter().filter_map(|clause| clause.name).chain([name.node]) {
             self.record_own_name(node, &head, &ty);
@@ -171,8 +174,10 @@ impl Checker<'_> {
         };
         let term = self.with_own_type(term, ty);
         self.finish(OpenTypes::Allowed);
-        let shown =
-            self.is_typed().then(|| self.shown(ty, 0, DIRECTIVE_TYPE_NODES, false)).flatten();
+        let shown = self
+            .is_typed()
+            .then(|| self.shown(ty, 0, DIRECTIVE_TYPE_NODES, Calls::AsWritten))
+            .flatten();
         Checked {
             definition: Some(Definition::new(self.zonk(&term))),
             shown_type: shown.map(|term| self.among(&term, &Arc::default())),

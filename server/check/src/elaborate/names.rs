@@ -8,8 +8,8 @@ use lazuli_term::{
 
 use crate::checker::Checker;
 use crate::environment::{Reference, Resolution};
-use crate::probe::Target;
 use crate::problem::ProblemKind;
+use crate::recording::Target;
 
 /// A module path has at most this many parts.
 const LONGEST_PATH: usize = 64;
@@ -91,7 +91,9 @@ impl Checker<'_> {
     }
 
     fn undeclared(&mut self, node: NodeId, name: &Name) -> (Term, Value) {
-        if let Some(level) = self.implicit_parameter(name).filter(|_| self.is_typed()) {
+        if let Some(level) = self.implicit_parameter(name)
+            && self.is_typed()
+        {
             return self.variable(level);
         }
         if let Some(operator) = Operator::named(name) {

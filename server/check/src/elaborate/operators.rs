@@ -11,6 +11,7 @@ use num_traits::{Signed, ToPrimitive};
 use super::instances::{MONAD_ZERO, MONADS};
 use crate::annotate::has_own_type;
 use crate::checker::{Checker, Expected, Head};
+use crate::display::Implicits;
 use crate::excuse::Excuse;
 use crate::problem::{Problem, ProblemKind, Reason, Unknown};
 
@@ -94,7 +95,7 @@ impl Checker<'_> {
             Some(names) => {
                 let mut names = names.to_vec();
                 names.resize(this.assumptions().size as usize, "_".into());
-                this.show_among(ty, &names, false)
+                this.show_among(ty, &names, Implicits::Hidden)
             }
             None => this.show(ty),
         };
@@ -137,8 +138,11 @@ impl Checker<'_> {
             Overload::Operator(operator) => *operator,
         };
         let own = prim_of(operator);
-        let on_nat =
-            builtin::NAT_OPERATORS.iter().find(|it| it.0 == own).filter(|_| head.is("Nat"));
+        let on_nat = if head.is("Nat") {
+            builtin::NAT_OPERATORS.iter().find(|it| it.0 == own)
+        } else {
+            None
+        };
         match operator {
             Operator::Append if head.is("List") || matches!(head, Head::Unknown(_)) => {
                 return Term::global(builtin::APPEND);
@@ -331,7 +335,8 @@ impl Checker<'_> {
             *left = self.with_own_type(left.clone(), types[0]);
         }
         let has_failed = self.problems[before..].iter().any(|it| it.kind.is_error());
-        match self.excuses.error().filter(|_| has_failed) {
+        let excuse = if has_failed { self.excuses.error() } else { None };
+        match excuse {
             Some(excuse) if operator.is_comparison() => types[0] = excuse.ty(),
             Some(excuse) if !matches!(operator, Operator::Cons | Operator::Append) => {
                 return (terms, types, excuse.ty());

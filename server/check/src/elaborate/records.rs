@@ -7,8 +7,8 @@ use lazuli_term::{Binder, Constructor, Global, Kind, Name, Plicity, Term, builti
 use crate::checker::{Checker, Expected, Head, Pi};
 use crate::environment::{Reference, Resolution};
 use crate::excuse::Excuse;
-use crate::probe::Target;
 use crate::problem::{ProblemKind, Reason, Unknown};
+use crate::recording::Target;
 
 /// A record's constructor, and its type after the parameters: a function of the fields.
 pub(crate) struct Shape {

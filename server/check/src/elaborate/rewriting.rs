@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::calc::with_implicits;
 use crate::checker::{Checker, Expected, Head};
+use crate::display::Calls;
 use crate::excuse::Excuse;
 use crate::problem::{ProblemKind, Reason, Unknown};
 use crate::quote::{Obstacle, Purpose, Quotation, Quoted};
@@ -132,7 +133,7 @@ impl Checker<'_> {
             return Ok(self.value(&Term::lambda(Binder::plain("x"), body)));
         }
         for value in [sides.left, goal] {
-            let shown = self.shown(value, self.context.size(), 10_000, false);
+            let shown = self.shown(value, self.context.size(), 10_000, Calls::AsWritten);
             if let Some(excuse) = shown.and_then(|term| self.unfinished_part(&term)) {
                 return Err(self.lean_on(proof, excuse));
             }
@@ -200,7 +201,9 @@ impl Checker<'_> {
             let before = how.occurrences().found;
             for form in [Form::Simplified, Form::Written, Form::Unfolded, Form::Stuck] {
                 let term = self.quote_form(value, form, how, inner)?;
-                if let Some(term) = term.filter(|_| how.occurrences().found > before) {
+                if let Some(term) = term
+                    && how.occurrences().found > before
+                {
                     return Ok(term);
                 }
             }
@@ -241,7 +244,8 @@ impl Checker<'_> {
         how: &mut Quotation<'_>,
         inner: u32,
     ) -> Result<Option<Term>, Obstacle> {
-        let body = self.machine.stuck_body(call).filter(|_| !how.occurrences().is_in_stuck_call);
+        let body =
+            if !how.occurrences().is_in_stuck_call { self.machine.stuck_body(call) } else { None };
         let Some(body) = body else { return Ok(None) };
         let body = self.machine.force(body)?;
         let View::Neutral(Neutral { head: NeutralHead::Match { scrutinee, .. }, .. }) =

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::tree::Case;
 use crate::checker::{Checker, Expected, Head};
 use crate::context::{Local, LocalKind, ScopeWork};
+use crate::display::Calls;
 use crate::problem::ProblemKind;
 
 /// Deeper than this, a variable inside a constructor is not looked for.
@@ -67,7 +68,9 @@ impl Checker<'_> {
         let (outer, index) = (self.context.size(), Index(self.context.size() - 1 - level.0));
         let may_mention =
             |ty: Term| ty.mentions(index) || ty.any(|it| matches!(it, Kind::Ctor(Ctor::Elided)));
-        types.into_iter().any(|ty| self.shown(ty, outer, 10_000, false).is_none_or(may_mention))
+        types
+            .into_iter()
+            .any(|ty| self.shown(ty, outer, 10_000, Calls::AsWritten).is_none_or(may_mention))
     }
 
     /// Makes the parameter at `level` stand for `value` in the context and in `others`.

@@ -10,8 +10,8 @@ use crate::checker::{Checker, Head};
 use crate::elaborate::names::untyped_constructor;
 use crate::environment::{Reference, Resolution};
 use crate::excuse::Excuse;
-use crate::probe::Target;
 use crate::problem::ProblemKind;
+use crate::recording::Target;
 
 /// A numeral up to this is matched by constructors, so that it computes on `suc n` too.
 const LARGEST_UNARY_PATTERN: u32 = 256;
@@ -248,7 +248,7 @@ impl Checker<'_> {
         is_alone: bool,
     ) -> Shape {
         let variable = Shape::Variable(head.name.clone(), head.node);
-        let builtin = untyped_constructor(&head.name).filter(|_| !self.is_typed());
+        let builtin = if !self.is_typed() { untyped_constructor(&head.name) } else { None };
         let (constructor, siblings) =
             match (self.environment.resolve_constructor(&head.name), builtin) {
                 (Resolution::Found(Reference::Constructor(item, tag)), _) => {

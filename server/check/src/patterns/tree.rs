@@ -11,7 +11,7 @@ use super::bodies::Body;
 use super::shapes::{Part, Shape, take_argument};
 use crate::checker::{Checker, Expected, Head, Pi};
 use crate::context::Context;
-use crate::elaborate::plicity_of;
+use crate::elaborate::{Codomain, plicity_of};
 use crate::excuse::Excuse;
 use crate::problem::{Problem, ProblemKind};
 use crate::rounds::Span;
@@ -232,18 +232,27 @@ impl<'a> Checker<'a> {
     ) -> Option<Term> {
         let wanted = rows.first()?.arguments.first()?;
         let plicity = plicity_of(&wanted.passing);
-        let pi = match self.as_function(wanted.node, expected.ty, &wanted.passing, false) {
-            Head::Pi(pi) if pi.plicity == Plicity::Implicit || plicity == Plicity::Explicit => pi,
-            Head::Unknown(excuse) => {
-                let name = if let Passing::Named(it) = &wanted.passing {
-                    it.name.clone()
-                } else {
-                    "_".into()
-                };
-                Pi { value: excuse.ty(), name, plicity, domain: excuse.ty(), is_dependent: false }
-            }
-            _ => return None,
-        };
+        let pi =
+            match self.as_function(wanted.node, expected.ty, &wanted.passing, Codomain::Constant) {
+                Head::Pi(pi) if pi.plicity == Plicity::Implicit || plicity == Plicity::Explicit => {
+                    pi
+                }
+                Head::Unknown(excuse) => {
+                    let name = if let Passing::Named(it) = &wanted.passing {
+                        it.name.clone()
+                    } else {
+                        "_".into()
+                    };
+                    Pi {
+                        value: excuse.ty(),
+                        name,
+                        plicity,
+                        domain: excuse.ty(),
+                        is_dependent: false,
+                    }
+                }
+                _ => return None,
+            };
         let level = Level(self.context.size());
         let mut rows = std::mem::take(rows);
         let mut hint = None;
@@ -255,8 +264,10 @@ impl<'a> Checker<'a> {
             }
             None => pi.plicity == Plicity::Implicit,
         });
-        let name =
-            hint.filter(|_| pi.plicity == Plicity::Explicit).unwrap_or_else(|| pi.name.clone());
+        let name = match (hint, pi.plicity) {
+            (Some(hint), Plicity::Explicit) => hint,
+            _ => pi.name.clone(),
+        };
         let name = if name == "_" { self.name_for_type(pi.domain) } else { name };
         let codomain = self.enter(&name, &pi).1;
         let afforded = self.machine.spend(100).map(|()| codomain);

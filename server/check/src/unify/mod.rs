@@ -14,6 +14,14 @@ use lazuli_term::{Ctor, Kind, MetaId, Name, Plicity};
 use crate::checker::Checker;
 use crate::excuse::Excuse;
 
+/// Which sides of an equation to unfold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Sides {
+    Left,
+    Right,
+    Both,
+}
+
 /// Two values under `depth` variables.
 #[derive(Clone, Copy)]
 pub(crate) struct Equation {
@@ -335,21 +343,26 @@ impl<'c, 'a> Unifier<'c, 'a> {
             || waits(right)
             || self.pairs < SINGLE_UNFOLDINGS
         {
-            return self.unfold(equation, true, true);
+            return self.unfold(equation, Sides::Both);
         }
         self.values.extend([machine.force(left)?, machine.force(right)?]);
         self.depths.push(depth);
         Ok(())
     }
 
-    fn unfold(&mut self, equation: Equation, left: bool, right: bool) -> Step {
+    fn unfold(&mut self, equation: Equation, sides: Sides) -> Step {
         if self.mode == Mode::Speculative {
             return Err(self.different(equation));
         }
-        let mut side = |value, wanted: bool| -> Result<Value, Halt> {
-            Ok(if wanted { self.checker.machine.unfold(value)?.unwrap_or(value) } else { value })
+        let mut side = |value, own: Sides| -> Result<Value, Halt> {
+            Ok(if sides == own || sides == Sides::Both {
+                self.checker.machine.unfold(value)?.unwrap_or(value)
+            } else {
+                value
+            })
         };
-        let (left, right) = (side(equation.left, left)?, side(equation.right, right)?);
+        let (left, right) =
+            (side(equation.left, Sides::Left)?, side(equation.right, Sides::Right)?);
         // Not `push`: an endless unfolding of both sides alike must still use up the budget.
         self.values.extend([left, right]);
         self.depths.push(equation.depth);
@@ -380,7 +393,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
             return if self.speculate(equation, seed)? {
                 Ok(())
             } else {
-                self.unfold(equation, true, true)
+                self.unfold(equation, Sides::Both)
             };
         }
         if self.mode == Mode::Speculative {
@@ -389,14 +402,18 @@ impl<'c, 'a> Unifier<'c, 'a> {
         // One side may be a name for the other, so the likelier abbreviation goes first.
         self.count_failure();
         let weight = |it: &Neutral| (self.is_recursive(it), it.arguments.len());
-        let order = weight(&left).cmp(&weight(&right));
-        self.unfold(equation, order.is_le(), order.is_ge())
+        let sides = match weight(&left).cmp(&weight(&right)) {
+            std::cmp::Ordering::Less => Sides::Left,
+            std::cmp::Ordering::Equal => Sides::Both,
+            std::cmp::Ordering::Greater => Sides::Right,
+        };
+        self.unfold(equation, sides)
     }
 
     /// Leaves the next pairs to the engine, which keeps nothing folded and so is far quicker.
     fn without_speculating(&mut self, equation: Equation) -> Step {
         let floor = self.values.len();
-        self.unfold(equation, true, true)?;
+        self.unfold(equation, Sides::Both)?;
         let (machine, most) = (&mut self.checker.machine, self.retry_at - self.pairs);
         let done = machine.compare_unfolded(&mut self.values, floor, most, &mut self.mark)?;
         self.pairs = self.pairs.saturating_add(done);

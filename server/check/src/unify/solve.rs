@@ -7,7 +7,7 @@ use lazuli_engine::{Blocker, Halt, Neutral, NeutralHead, Value, View};
 use lazuli_term::{Binder, Ctor, Kind, MetaId, Plicity, Term};
 use smallvec::SmallVec;
 
-use super::{Conflict, Equation, Mode, Unifier};
+use super::{Conflict, Equation, Mode, Sides, Unifier};
 use crate::checker::Head;
 use crate::quote::{FieldOf, Obstacle, Purpose, Quotation};
 
@@ -69,7 +69,7 @@ impl Unifier<'_, '_> {
         let is_folded = |it| self.checker.machine.blocker(it) == Some(Blocker::Folded);
         match obstacle {
             Obstacle::Occurs if is_folded(equation.left) || is_folded(equation.right) => {
-                self.unfold(equation, true, true)?;
+                self.unfold(equation, Sides::Both)?;
             }
             Obstacle::Occurs => return Err(Conflict::Infinite),
             Obstacle::Scope if sides.len() == 1 => return Err(self.different(equation)),

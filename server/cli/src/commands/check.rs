@@ -66,13 +66,20 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     }
 
     let mut summary = Summary::default();
-    for imported in project.imported_by(&sources)? {
-        let mut diagnostics = project.analysis.diagnostics(&imported.path)?;
+    // The furthest first, so that no file has to bring in all the others at once.
+    let mut imported = Vec::new();
+    for source in project.imported_by(&sources)?.into_iter().rev() {
+        let mut diagnostics = project.analysis().diagnostics(&source.path)?;
         diagnostics.retain(|it| it.severity != Severity::Warning);
-        print(project, &imported, &diagnostics, arguments, &mut summary)?;
+        imported.push((source, diagnostics));
+        project.evict();
+    }
+    for (source, diagnostics) in imported.iter().rev() {
+        print(project, source, diagnostics, arguments, &mut summary)?;
     }
     for source in &sources {
         print(project, source, &check(project, source, arguments)?, arguments, &mut summary)?;
+        project.evict();
     }
     if summary.files > 0 {
         writeln!(io::stderr(), "{summary}")?;
@@ -90,10 +97,10 @@ fn check(
     arguments: &Arguments,
 ) -> Result<Vec<Diagnostic>, Stop> {
     let budget = arguments.limits.apply(Settings::default().inline_budget());
-    let mut diagnostics = project.analysis.diagnostics(&source.path)?;
-    for site in project.analysis.directives(&source.path)? {
+    let mut diagnostics = project.analysis().diagnostics(&source.path)?;
+    for site in project.analysis().directives(&source.path)? {
         if site.directive == Directive::Assert {
-            let outcome = project.analysis.run(&source.path, site.id, budget)?;
+            let outcome = project.analysis().run(&source.path, site.id, budget)?;
             diagnostics.extend(outcome.and_then(|outcome| site.diagnostic(&outcome)));
         }
     }
@@ -109,8 +116,8 @@ fn print(
     summary: &mut Summary,
 ) -> Result<(), Stop> {
     summary.add(diagnostics);
-    if summary.is_unfinished {
-        summary.holes += project.analysis.holes(&source.path)?.len();
+    if diagnostics.iter().any(|it| it.severity == Severity::Hole) {
+        summary.holes += project.analysis().holes(&source.path)?.len();
     }
     for diagnostic in diagnostics {
         if arguments.json {

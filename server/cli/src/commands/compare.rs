@@ -64,7 +64,7 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
             machine,
             ..arguments.limits.budget()
         };
-        let result = pausable(&project.analysis, |analysis| {
+        let result = pausable(&project.analysis(), |analysis| {
             analysis.evaluate_term(&file.path, term, directive, budget)
         })?;
         if place == 0 {

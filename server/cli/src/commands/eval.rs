@@ -72,7 +72,7 @@ fn directives(
     arguments: &Arguments,
     runs: &mut LongRuns<'_>,
 ) -> Finished {
-    let sites = project.analysis.directives(&source.path)?;
+    let sites = project.analysis().directives(&source.path)?;
     if sites.is_empty() {
         let advice = "add a line such as `#eval 1 + 2`, or give a term with `-e`";
         print_note(&format!("{} has nothing to evaluate; {advice}", source.name))?;
@@ -84,7 +84,7 @@ fn directives(
         let label = || {
             Ok(Label {
                 line,
-                ty: evaluate(&project.analysis, arguments.idle())?.and_then(|it| it.ty),
+                ty: evaluate(&project.analysis(), arguments.idle())?.and_then(|it| it.ty),
             })
         };
         let (run, saving) = runs
@@ -102,8 +102,8 @@ fn directives(
         }
         if site.directive != Directive::Check && !outcome.is_ill_formed {
             let directive = (&*source.path, site.id);
-            arguments.profile.report(project, number, |heap| {
-                Ok(project.analysis.profile_directive(directive, arguments.budget(), heap)?)
+            arguments.profile.report(project, number, |measures| {
+                Ok(project.analysis().profile_directive(directive, arguments.budget(), measures)?)
             })?;
         }
     }
@@ -123,8 +123,9 @@ fn terms(
         let evaluate = |analysis: &Analysis, budget| {
             analysis.evaluate_term(&file.path, text, directive, budget)
         };
-        let label =
-            || Ok(Label { line: 1, ty: evaluate(&project.analysis, arguments.idle())?.outcome.ty });
+        let label = || {
+            Ok(Label { line: 1, ty: evaluate(&project.analysis(), arguments.idle())?.outcome.ty })
+        };
         let (result, saving) = runs
             .run(label, |driver| driven(project, driver, |it| evaluate(it, arguments.budget())))?;
         let result = result?;
@@ -144,13 +145,13 @@ fn terms(
         }
         if !has_errors {
             let form = if arguments.whnf { Form::Weak } else { Form::Normal };
-            arguments.profile.report(project, number, |heap| {
-                Ok(project.analysis.profile_term(
+            arguments.profile.report(project, number, |measures| {
+                Ok(project.analysis().profile_term(
                     &file.path,
                     text,
                     form,
                     arguments.budget(),
-                    heap,
+                    measures,
                 )?)
             })?;
         }
@@ -159,7 +160,7 @@ fn terms(
 }
 
 fn driven<T>(project: &Project, driver: Driver, evaluate: impl FnOnce(&Analysis) -> T) -> T {
-    pausable(&project.analysis.clone().with_driver(driver), evaluate)
+    pausable(&project.analysis().with_driver(std::sync::Arc::new(driver)), evaluate)
 }
 
 impl Arguments {

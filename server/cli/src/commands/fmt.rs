@@ -49,7 +49,7 @@ fn format_file(project: &Project, path: &Path, only_checks: bool) -> Finished {
     };
     let text = Disk.read(path).map_err(unreadable)?;
     // Where an operator ends may depend on the imports.
-    let operators = project.analysis.operators(&project::resolve(path))?;
+    let operators = project.analysis().operators(&project::resolve(path))?;
     let items = format::items(&text, kind, &operators);
     let formatted = format::apply(&text, &items);
     let source = Source::new(path.display().to_string(), path.to_owned(), text.into());

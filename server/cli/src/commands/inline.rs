@@ -15,14 +15,14 @@ const HINT: Style = AnsiColor::Cyan.on_default();
 pub(super) fn run(project: &Project, source: &Source) -> Finished {
     let settings = Settings::default();
     let mut hints: Vec<(TextSize, String)> = Vec::new();
-    for goal in project.analysis.holes(&source.path)? {
+    for goal in project.analysis().holes(&source.path)? {
         if let Some(ty) = &goal.ty {
             hints.push((goal.range.end(), format!(" {}", labels::hole(ty, settings.hint_width()))));
         }
     }
     let mut failures = Vec::new();
-    for site in project.analysis.directives(&source.path)? {
-        let run = project.analysis.run(&source.path, site.id, settings.inline_budget())?;
+    for site in project.analysis().directives(&source.path)? {
+        let run = project.analysis().run(&source.path, site.id, settings.inline_budget())?;
         let Some(outcome) = run else { continue };
         let label = labels::result(site.directive, &outcome, settings.hint_width());
         hints.push((source.lines.line_end(site.range.end()), format!("  {label}")));

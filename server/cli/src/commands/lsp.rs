@@ -2,6 +2,7 @@
 
 use lazuli_lsp::Ending;
 
+use crate::allocator;
 use crate::exit::{Exit, Finished};
 
 #[derive(clap::Args)]
@@ -12,5 +13,6 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run() -> Finished {
-    Ok(Exit::failed_if(lazuli_lsp::serve()? == Ending::Abrupt))
+    allocator::use_small_pages();
+    Ok(Exit::failed_if(lazuli_lsp::serve(allocator::trim)? == Ending::Abrupt))
 }

@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use lazuli_ide::Status;
-use lazuli_store::Saved;
+use lazuli_ide::{Budget, Outcome, Status};
+use lazuli_store::{Saved, Start};
 
 use crate::exit::{Finished, Stop};
 use crate::interrupt::interruptible;
@@ -28,7 +28,12 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
         .map_err(|why| Stop::Usage(format!("cannot resume {name}: {why}")))?;
     let evaluate = |driver: lazuli_store::Driver| {
         interruptible(|interrupt| {
-            lazuli_ide::resume(&driver, &saved, arguments.results.budget(), interrupt)
+            let budget = Budget { implicits: saved.implicits, ..arguments.results.budget() };
+            let start = Start::Saved(&saved, &|| interrupt.is_paused());
+            let outcome = lazuli_ide::resume(saved.form, budget, |settings, most_nodes| {
+                driver.drive_from(start, settings, budget.limits, most_nodes)
+            });
+            Outcome { ty: saved.label.ty.clone(), ..outcome }
         })
     };
     let (outcome, saving) =

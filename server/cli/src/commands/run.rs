@@ -34,7 +34,7 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     let given = &arguments.command[1..];
     let mut console = Console::new(given.strip_prefix(&["--".to_owned()]).unwrap_or(given));
     let limits = arguments.memory.limits(u64::MAX);
-    let ending = project.analysis.run_main(
+    let ending = project.analysis().run_main(
         &source.path,
         limits,
         arguments.optimisation.get(),

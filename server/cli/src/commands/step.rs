@@ -66,11 +66,11 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     let file = project.open(file)?;
     let has_errors = render::print_all_errors(project, &file)?;
     let whole = Budget { implicits: arguments.implicits, ..arguments.limits.budget() };
-    let width = width().filter(|_| !arguments.markdown);
+    let width = if !arguments.markdown { width() } else { None };
     let budget =
         if arguments.json { whole } else { Budget { width, ..whole.cut_at(MOST_CHARACTERS) } };
     for name in &arguments.skip {
-        if !project.analysis.is_defined(&file.path, name)? {
+        if !project.analysis().is_defined(&file.path, name)? {
             return Err(Stop::Usage(format!(
                 "cannot skip `{name}`: {} has no such definition in scope",
                 file.name
@@ -90,7 +90,7 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
         ending = print(&step, arguments);
         if ending.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
-    let diagnostics = pausable(&project.analysis, |analysis| {
+    let diagnostics = pausable(&project.analysis(), |analysis| {
         analysis.each_step(&file.path, term, &stepping, budget, &mut visit)
     })?;
     render::print_errors(project, &Source::term(term), &diagnostics)?;

@@ -208,6 +208,8 @@ pub(crate) struct PrimCall {
     /// The layer that holds the operands, and the one around it.
     pub(crate) site: u32,
     pub(crate) outer: u32,
+    /// Whether its result is that of the frame.
+    pub(crate) is_tail_call: bool,
 }
 
 /// What a comparison needs of a constructor.
@@ -336,7 +338,8 @@ impl Program {
             let unit = &self.units[innermost.unit as usize];
             let mut needs_call = !matches!(unit.recursion, Recursion::None);
             for layer in self.layers_from(site) {
-                match self.selection_at(layer).filter(|_| may_fold).map(|it| it.1) {
+                let selection = if may_fold { self.selection_at(layer) } else { None };
+                match selection.map(|it| it.1) {
                     Some(Subject::Call) => needs_call = true,
                     Some(Subject::Match(root)) if layer.head.cases() != Some(root) => {
                         let root = &self.cases[root as usize];

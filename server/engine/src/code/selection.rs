@@ -36,14 +36,17 @@ pub(crate) fn next_match(arm: &Arm<Sub>) -> Option<&Arc<Dtor>> {
         arm.role,
         Role::Split { .. } | Role::NextGuard | Role::Clause { is_guarded: true, .. }
     );
-    leading_match(&arm.body.stack, 0).filter(|_| goes_on)
+    if goes_on { leading_match(&arm.body.stack, 0) } else { None }
 }
 
 impl Unit {
     /// If it is a function that begins with a guard, or by matching on a parameter.
     pub(crate) fn first_match(&self) -> Option<&Arc<Dtor>> {
         let arity = crate::link::lambda_arity(&self.stack, self.start);
-        let dtor = leading_match(&self.stack, self.start + arity).filter(|_| arity > 0)?;
+        if arity == 0 {
+            return None;
+        }
+        let dtor = leading_match(&self.stack, self.start + arity)?;
         let scrutinee = &dtor.scrutinee.stack;
         let is_parameter = scrutinee.context.is_empty()
             && scrutinee.pending.is_empty()

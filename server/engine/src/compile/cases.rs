@@ -5,6 +5,7 @@ use std::sync::Arc;
 use lazuli_term::{Dtor, Head, Literal, MatchStyle, Pattern, Plicity, builtin, with_stack};
 
 use super::delay::binary;
+use super::head::ResultUse;
 use super::{Compiler, Destination, Local, Scope};
 use crate::code::{
     Cases, Observation, Op, Operand, Operands, Piece, Selection, Slot, Subject, Target, Variable,
@@ -71,8 +72,11 @@ impl Compiler<'_, '_> {
                 // A run of successors has no target, and must not be taken for the default.
                 Pattern::Default => (!names_suc).then_some(Value::NONE),
             };
-            targets
-                .extend(key.filter(|_| !self.machine.is_stepping()).map(|key| Target { key, pc }));
+            if let Some(key) = key
+                && !self.machine.is_stepping()
+            {
+                targets.push(Target { key, pc });
+            }
         }
         let end = self.here();
         let program = &mut self.machine.program;
@@ -114,7 +118,8 @@ impl Compiler<'_, '_> {
             (Some((prim, ..)), Head::Prim(leaf)) if is_choice && prim.is_comparison() => {
                 let (slot, inner) = (self.free, Scope(self.locals.len() as isize));
                 let destination = Destination::Slot { slot, site };
-                let branch = self.primitive(leaf, &sub.stack.pending, inner, destination, true);
+                let branch =
+                    self.primitive(leaf, &sub.stack.pending, inner, destination, ResultUse::Branch);
                 self.free = slot;
                 (self.take_slot(), branch)
             }

@@ -124,7 +124,7 @@ impl Compiler<'_, '_> {
             let slot = self.take_slot();
             let value = Variable { slot, name, is_recursive: true, function: None };
             objects.extend(binding.rhs.value().map(|sub| (sub, value.slot, Some(place))));
-            let ty = binding.ty.as_ref().filter(|_| binding.is_type_used);
+            let ty = if binding.is_type_used { binding.ty.as_ref() } else { None };
             let annotation = binding.is_type_used.then(|| {
                 let operand = self.missing_annotation(name);
                 self.slot_of(operand)

@@ -32,7 +32,7 @@ pub(super) fn may_be_long(sub: &Sub) -> bool {
 pub(super) fn saturated<'a>(head: &'a Head, pending: &[Pending]) -> Option<&'a Constructor> {
     let Head::Ctor(leaf) = head else { return None };
     let Kind::Ctor(Ctor::Data(constructor)) = leaf.kind() else { return None };
-    Some(constructor).filter(|it| it.fields.len() == pending.len() && !pending.is_empty())
+    (constructor.fields.len() == pending.len() && !pending.is_empty()).then_some(constructor)
 }
 
 /// The primitive and its two operands, if that is all there is to the stack.
@@ -100,7 +100,7 @@ impl Compiler<'_, '_> {
             return atom;
         }
         let stack = &sub.stack;
-        if self.machine.optimises && stack.uses.is_empty() && is_function_or_type(stack) {
+        if self.machine.optimises() && stack.uses.is_empty() && is_function_or_type(stack) {
             let unit = self.inner_unit(stack, 0, Captures::new());
             let value = self.machine.instance(unit, &[]);
             return self.machine.program.add_constant(value);
@@ -113,7 +113,9 @@ impl Compiler<'_, '_> {
             (None, Some(constructor)) if depth > 0 => {
                 self.construct(constructor, &stack.pending, inner, depth - 1, None)
             }
-            _ if self.machine.optimises && is_cheap(sub, EAGER_DEPTH) => self.speculate(sub, scope),
+            _ if self.machine.optimises() && is_cheap(sub, EAGER_DEPTH) => {
+                self.speculate(sub, scope)
+            }
             _ => self.thunk(sub, scope, None),
         }
     }
@@ -133,7 +135,10 @@ impl Compiler<'_, '_> {
                 _ => None,
             };
         let selector = match (&stack.head, &stack.pending[..]) {
-            _ if !self.machine.optimises || !stack.context.is_empty() || stack.uses.len() != 1 => {
+            _ if !self.machine.optimises()
+                || !stack.context.is_empty()
+                || stack.uses.len() != 1 =>
+            {
                 None
             }
             (Head::Dtor(dtor), [])
@@ -150,7 +155,7 @@ impl Compiler<'_, '_> {
             }
             (Head::Top(leaf), [_, _, pair]) if let Kind::Global(global) = leaf.kind() => {
                 let field = ["fst", "snd"].iter().position(|it| global.is_prelude(it));
-                let field = field.filter(|_| variable(&pair.argument).is_some());
+                let field = if variable(&pair.argument).is_some() { field } else { None };
                 field.map(|it| Selector { constructor: known::PAIR, field: it as u32 })
             }
             _ => None,

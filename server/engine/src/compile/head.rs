@@ -12,6 +12,14 @@ use crate::code::{
 
 type Arguments = SmallVec<[Operand; 6]>;
 
+/// What is done with a primitive's result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum ResultUse {
+    Value,
+    /// A match on `true` and `false` follows at once.
+    Branch,
+}
+
 impl Compiler<'_, '_> {
     pub(super) fn head(&mut self, stack: &Stack, scope: Scope, destination: Destination) {
         let (head, pending) = (&stack.head, &stack.pending[..]);
@@ -23,7 +31,8 @@ impl Compiler<'_, '_> {
             Head::Dtor(_) => Some(0),
             Head::Ctor(leaf) => match leaf.kind() {
                 Kind::Ctor(Ctor::Note { variables, .. }) => Some(*variables as usize + 1),
-                Kind::Ctor(Ctor::Ascription) => Some(2).filter(|count| *count <= pending.len()),
+                Kind::Ctor(Ctor::Ascription) if pending.len() >= 2 => Some(2),
+                Kind::Ctor(Ctor::Ascription) => None,
                 _ => None,
             },
             Head::Prim(leaf) => Some(prim_of(leaf).arity()).filter(|arity| *arity <= pending.len()),
@@ -42,7 +51,7 @@ impl Compiler<'_, '_> {
         };
         match head {
             Head::Dtor(dtor) => self.cases(dtor, scope, inner),
-            Head::Prim(leaf) => _ = self.primitive(leaf, operands, scope, inner, false),
+            Head::Prim(leaf) => _ = self.primitive(leaf, operands, scope, inner, ResultUse::Value),
             Head::Ctor(leaf) => self.marked(leaf, operands, scope, inner),
             _ => {}
         }
@@ -94,7 +103,7 @@ impl Compiler<'_, '_> {
             let may_be_delayed = atom.is_some_and(|it| {
                 it.as_slot().is_some() || !self.machine.heap.is_evaluated(self.machine.constant(it))
             });
-            if !takes_work(&place) && (!may_be_delayed || self.machine.is_glued) {
+            if !takes_work(&place) && (!may_be_delayed || self.machine.is_glued()) {
                 continue;
             }
             let pieces = (0..).zip(pending).zip(&operands).map(|((other, it), operand)| {
@@ -184,7 +193,7 @@ impl Compiler<'_, '_> {
             ),
             _ => variable.is_some_and(|it| it.is_recursive),
         };
-        !recurs && !self.machine.is_glued && !matches!(unit.recursion, Recursion::None)
+        !recurs && !self.machine.is_glued() && !matches!(unit.recursion, Recursion::None)
     }
 
     /// With `branches`, a comparison leaves a [`Op::Branch`] for the caller to aim; its place is returned.
@@ -194,7 +203,7 @@ impl Compiler<'_, '_> {
         pending: &[Pending],
         scope: Scope,
         destination: Destination,
-        branches: bool,
+        result: ResultUse,
     ) -> Option<usize> {
         let to = match destination {
             Destination::Caller => self.free,
@@ -203,7 +212,7 @@ impl Compiler<'_, '_> {
         let head = Piece::Leaf(leaf.clone());
         let order = &[0, 1, 2][..pending.len()];
         let mut operands = self.arguments(&head, pending, order, scope, destination);
-        if self.machine.is_glued {
+        if self.machine.is_glued() {
             // A global is unfolded step by step, and only a slot can keep the place reached.
             operands.iter_mut().for_each(|it| *it = Operand::slot(self.slot_of(*it)));
         }
@@ -217,7 +226,7 @@ impl Compiler<'_, '_> {
             (Some(operation), _, &[left, right]) => {
                 Some(Op::Compute { operation, to, left, right, done: general + 1, general })
             }
-            (_, Some(comparison), &[left, right]) if branches => {
+            (_, Some(comparison), &[left, right]) if result == ResultUse::Branch => {
                 Some(Op::Branch { comparison, left, right, then: 0, otherwise: 0 })
             }
             (_, Some(comparison), &[left, right]) => {
@@ -227,13 +236,13 @@ impl Compiler<'_, '_> {
         };
         // A stepper can stop only in the general case.
         let is_stepping = self.machine.is_stepping();
-        let shortcut = shortcut.filter(|_| !is_stepping).map(|op| self.emit(op));
+        let shortcut = if is_stepping { None } else { shortcut.map(|op| self.emit(op)) };
         let (operands, outer) = (self.operands(operands), self.site(destination));
         let calls = &mut self.machine.program.prim_calls;
         calls.push(PrimCall {
             prim,
             term: leaf.clone(),
-            on_floats: OnFloats::of(prim).filter(|_| !is_stepping),
+            on_floats: if is_stepping { None } else { OnFloats::of(prim) },
             has_met_floats: false.into(),
             operands,
             to,
@@ -241,6 +250,7 @@ impl Compiler<'_, '_> {
             free: self.free,
             site,
             outer,
+            is_tail_call: matches!(destination, Destination::Caller),
         });
         let call = calls.len() as u32 - 1;
         self.emit(Op::Prim { call });

@@ -79,7 +79,7 @@ impl Machine<'_> {
         let (pc, is_named) = (self.program.ops.len() as u32, unit.name.is_some());
 
         let on_naturals = unit.label.as_ref().and_then(|it| NatFunction::of(it, arity));
-        let first_match = unit.first_match().filter(|_| !self.is_glued).map(Arc::as_ptr);
+        let first_match = if self.is_glued() { None } else { unit.first_match().map(Arc::as_ptr) };
         let selections =
             first_match.map(|it| (it, Selection { subject: Subject::Call, parent: None }));
         let remembers_call = self.should_remember_call(unit, arity);
@@ -101,7 +101,9 @@ impl Machine<'_> {
             compiler.observe(Observation::Entry(id));
         }
         // A stepper shows every clause.
-        if let Some(function) = on_naturals.filter(|_| !compiler.machine.is_stepping()) {
+        if let Some(function) = on_naturals
+            && !compiler.machine.is_stepping()
+        {
             compiler.emit(Op::OnNaturals(function));
         }
         let scope = Scope(-(start as isize));
@@ -306,7 +308,7 @@ impl Compiler<'_, '_> {
         let binding = &stack.context[place as usize];
         let Rhs::Open(uses) = &binding.rhs else { unreachable!("the binder is open") };
         let unit = self.inner_unit(stack, place, self.captures(uses, scope.visible(place)));
-        let Some(domain) = binding.ty.as_ref().filter(|_| binding.mark == Mark::Pi) else {
+        let (Mark::Pi, Some(domain)) = (binding.mark, &binding.ty) else {
             let function = self.closure(unit, lambda_arity(stack, place).max(1));
             return self.allocate(function, to);
         };

@@ -77,7 +77,7 @@ impl Compiler<'_, '_> {
 
 impl Machine<'_> {
     fn uses_strictness(&self) -> bool {
-        self.optimises && !self.is_open
+        self.optimises() && !self.is_open()
     }
 
     pub(crate) fn constant_function(&self, operand: Operand) -> Option<u32> {

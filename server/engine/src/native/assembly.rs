@@ -1,4 +1,4 @@
-//! What the translation asks of a processor: its registers, addresses and conditions.
+//! What the jit asks of a processor: its registers, addresses and conditions.
 
 pub(super) type Label = dynasmrt::DynamicLabel;
 
@@ -10,7 +10,7 @@ pub(super) enum Register {
     C,
     D,
     E,
-    State,
+    Registers,
     Fuel,
     Stack,
     Returns,

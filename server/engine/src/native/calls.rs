@@ -32,7 +32,8 @@ impl Emitter<'_, '_> {
     /// The call at `pc`, whose function is in `A`.
     pub(super) fn call(&mut self, pc: u32, function: Operand, count: u32, implicit: u32) {
         let entry = |unit: u32| {
-            self.units[unit as usize].filter(|_| self.program.entries[unit as usize].arity == count)
+            let is_saturated = self.program.entries[unit as usize].arity == count;
+            if is_saturated { self.units[unit as usize] } else { None }
         };
         let known = self.machine.constant_function(function);
         if let Some(entry) = known.and_then(entry) {

@@ -48,7 +48,7 @@ impl Emitter<'_, '_> {
                 self.call(pc, function, count.into(), implicit);
                 return self.return_point(pc + 1);
             }
-            Op::TailCall { folds: true, .. } if self.machine.is_open => {
+            Op::TailCall { folds: true, .. } if self.machine.is_open() => {
                 return self.exit_at(pc, Reason::Unusual);
             }
             Op::TailCall { function, arguments, count, implicit, .. } => {
@@ -79,7 +79,7 @@ impl Emitter<'_, '_> {
                 return self.jump(then);
             }
             Op::Fork(_) => self.out.jump_if(Base, Equal, at!(fork_base), aside),
-            Op::RememberCall(_) if !self.machine.is_open => {}
+            Op::RememberCall(_) if !self.machine.is_open() => {}
             Op::RememberCall(_) | Op::OnNaturals(_) | Op::Observe(_) | Op::NoAnnotation { .. } => {
                 return self.exit_at(pc, Reason::Unusual);
             }

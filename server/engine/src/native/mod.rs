@@ -4,11 +4,11 @@
 //! leaves by the same exits. So nothing else in the engine can tell which of the two has run.
 //! Only `x64` knows the processor; the rest is written in the terms of `assembly`.
 
-/// The place of a field of [`run::State`].
+/// The place of a field of [`run::Registers`].
 macro_rules! at {
     ($field:ident) => {
-        crate::native::assembly::Register::State
-            .at(std::mem::offset_of!(crate::native::run::State, $field) as i32)
+        crate::native::assembly::Register::Registers
+            .at(std::mem::offset_of!(crate::native::run::Registers, $field) as i32)
     };
 }
 
@@ -35,7 +35,7 @@ const STEPS_TO_SET_UP: u64 = 10_000;
 pub(crate) struct Native {
     /// With the program that it was made from.
     code: Option<(Version, Code)>,
-    /// The steps that the instruction loop has taken since the last translation.
+    /// The steps that the instruction loop has taken since the last jit.
     interpreted: u64,
 }
 
@@ -50,7 +50,7 @@ struct Version {
 impl Machine<'_> {
     fn version(&self) -> Version {
         let (instructions, units) = (self.program.ops.len(), self.program.entries.len());
-        Version { instructions, units, is_open: self.is_open }
+        Version { instructions, units, is_open: self.is_open() }
     }
 
     fn is_translated(&self) -> bool {
@@ -61,10 +61,10 @@ impl Machine<'_> {
     pub(crate) fn consider_translating(&mut self) {
         let size = self.program.ops.len() + self.program.entries.len();
         let cost = STEPS_TO_SET_UP + STEPS_AN_INSTRUCTION * size as u64;
-        let is_due = match self.translation {
-            crate::Translation::Never => false,
-            crate::Translation::WhenHot => self.native.interpreted >= cost,
-            crate::Translation::Always => true,
+        let is_due = match self.jit {
+            crate::Jit::Never => false,
+            crate::Jit::WhenHot => self.native.interpreted >= cost,
+            crate::Jit::Always => true,
         };
         if is_due && !self.is_translated() {
             self.link_known_constructors();
@@ -80,7 +80,7 @@ impl Machine<'_> {
     }
 
     fn execute_untranslated(&mut self, start: Start) -> Exit {
-        if self.translation == crate::Translation::Always {
+        if self.jit == crate::Jit::Always {
             self.consider_translating();
         }
         if self.is_translated() {

@@ -26,7 +26,7 @@ impl Emitter<'_, '_> {
     /// Falls through with the result stored, or goes aside with nothing changed.
     pub(super) fn primitive(&mut self, pc: u32, id: u32) {
         let (call, aside) = (&self.program.prim_calls[id as usize], self.asides[pc as usize]);
-        let may_mutate = !self.machine.is_open;
+        let may_mutate = !self.machine.is_open();
         self.load_operands(call);
         match (call.prim, call.on_floats) {
             (_, Some(OnFloats::Compare(comparison))) => {

@@ -14,7 +14,7 @@ use crate::value::Value;
 
 /// What translated code knows of the machine. Places in the heap count bytes, as values do.
 #[repr(C)]
-pub(super) struct State {
+pub(super) struct Registers {
     pub(super) heap: *mut Value,
     pub(super) top: usize,
     pub(super) heap_end: usize,
@@ -78,7 +78,7 @@ pub(super) enum Reason {
 /// Between two checks of `waiting_end`, the code pushes at most this many continuations.
 const UNCHECKED_PUSHES: usize = 4;
 
-impl State {
+impl Registers {
     /// Tells the code where the heap now is, and how far it may go.
     #[inline(always)]
     fn take_from(&mut self, machine: &mut Machine<'_>) {
@@ -107,7 +107,7 @@ impl State {
 foreign! {
     /// What the code calls for a primitive. It gives [`Value::NONE`] if the machine has to do it.
     #[allow(unsafe_code)]
-    pub(super) fn perform(state: &mut State, first: Value, second: Value, third: Value, prim: usize) -> Value {
+    pub(super) fn perform(state: &mut Registers, first: Value, second: Value, third: Value, prim: usize) -> Value {
         // SAFETY: `run` made the pointer from a `&mut` that it does not use until the code returns.
         // `perform_directly` touches only the heap and the count of steps, which are handed over.
         let machine = unsafe { &mut *state.machine.cast::<Machine<'_>>() };
@@ -144,7 +144,7 @@ pub(super) fn run(machine: &mut Machine<'_>, mut start: Start) -> Exit {
         };
         let (entrance, first_waiting, nowhere) =
             (code.entrance, waiting.as_mut_ptr(), std::ptr::null_mut());
-        let mut state = State {
+        let mut state = Registers {
             heap: nowhere,
             top: 0,
             heap_end: 0,
@@ -185,7 +185,7 @@ pub(super) fn run(machine: &mut Machine<'_>, mut start: Start) -> Exit {
         // - A primitive that it calls moves neither the stack nor any of the program's tables.
         // It writes each continuation that it adds, so the new length covers initialised memory.
         let reason = unsafe {
-            let reason = std::mem::transmute::<usize, Entrance<State, Reason>>(entrance)(
+            let reason = std::mem::transmute::<usize, Entrance<Registers, Reason>>(entrance)(
                 &mut state, target, value.0,
             );
             machine.continuations.set_len(state.waiting.offset_from_unsigned(first_waiting));

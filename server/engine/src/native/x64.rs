@@ -13,8 +13,8 @@ macro_rules! foreign {
 }
 pub(super) use foreign;
 
-pub(super) type Entrance<State, Reason> =
-    unsafe extern "sysv64" fn(*mut State, usize, u64) -> Reason;
+pub(super) type Entrance<Registers, Reason> =
+    unsafe extern "sysv64" fn(*mut Registers, usize, u64) -> Reason;
 
 pub(super) struct Assembler(dynasmrt::x64::Assembler);
 
@@ -60,7 +60,7 @@ fn number(register: Register) -> u8 {
         A => 0,
         B => 1,
         C => 2,
-        State => 3,
+        Registers => 3,
         Fuel => 5,
         D => 6,
         E => 7,
@@ -248,7 +248,7 @@ impl Assembler {
         emit!(self; test Rb(number(register)), bits as i8; jz =>to);
     }
 
-    /// Begins an [`Entrance`]. Its arguments are then in `State`, `D` and `A`.
+    /// Begins an [`Entrance`]. Its arguments are then in `Registers`, `D` and `A`.
     pub(super) fn enter_code(&mut self) {
         emit!(self
             ; push rbx; push rbp; push r12; push r13; push r14; push r15
@@ -272,8 +272,8 @@ impl Assembler {
         );
     }
 
-    /// Calls a [`foreign`] function on `State`, `A`, `B`, `C` and `D`, which gives a word in `A`. Of
-    /// the other registers it is sure to keep only `State`, `Base` and `Waiting`.
+    /// Calls a [`foreign`] function on `Registers`, `A`, `B`, `C` and `D`, which gives a word in `A`. Of
+    /// the other registers it is sure to keep only `Registers`, `Base` and `Waiting`.
     pub(super) fn call_foreign(&mut self, function: usize) {
         emit!(self
             ; mov r8, rsi

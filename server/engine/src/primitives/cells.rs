@@ -22,8 +22,8 @@ impl Machine<'_> {
         };
         Ok(match (prim, operands) {
             // Beside an unknown, the arms of a stuck match are evaluated too, each from the same state.
-            (Prim::CanMutate, _) => boolean(!self.is_open),
-            _ if self.defers_failures => return Err(Refusal::Stuck(Blocker::Rigid)),
+            (Prim::CanMutate, _) => boolean(!self.is_open()),
+            _ if self.defers_failures() => return Err(Refusal::Stuck(Blocker::Rigid)),
             (Prim::ReadCell, &[cells, index]) => {
                 let cells = self.array(cells)?;
                 let content = cells[self.index(index, cells.len(), 0)?];

@@ -30,9 +30,19 @@ impl Machine<'_> {
         let comparison = Comparison::of(prim).ok_or(Refusal::Operands)?;
         let (left, right) = match self.compare_evaluated(left, right) {
             Ok(ordering) => return Ok(Reduct::Value(boolean(comparison.holds(ordering)))),
-            Err([left, right]) => (self.heap.flattened(left), self.heap.flattened(right)),
+            Err([left, right]) => (left, right),
         };
-        self.charge(self.heap.text_length(left).unwrap_or(0));
+        if let (Some(first), Some(second)) =
+            (self.heap.text_length(left), self.heap.text_length(right))
+        {
+            if first != second
+                && (matches!(prim, Prim::Equal | Prim::NotEqual) || first.min(second) == 0)
+            {
+                return Ok(Reduct::Value(boolean(comparison.holds(first.cmp(&second)))));
+            }
+            self.charge(first.min(second));
+        }
+        let (left, right) = (self.flattened(left), self.flattened(right));
         let ordering = match (self.heap.as_float(left), self.heap.as_float(right)) {
             (Some(left), Some(right)) => left.partial_cmp(&right),
             _ => match self.outsides(left, right, &mut 0) {
@@ -100,7 +110,8 @@ impl Machine<'_> {
         }
         let (Some((a, fields)), Some((b, _))) = (self.heap.as_data(left), self.heap.as_data(right))
         else {
-            *bytes += self.heap.blob(left).map_or(0, crate::heap::blob_size);
+            let size = |value| self.heap.blob(value).map_or(0, crate::heap::blob_size);
+            *bytes += size(left).min(size(right));
             return self.compare_literals(left, right).map_or(Outsides::NeedMore, Outsides::Decide);
         };
         let (first, second) = (self.program.shapes[a as usize], self.program.shapes[b as usize]);

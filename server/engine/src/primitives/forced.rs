@@ -13,14 +13,25 @@ use crate::value::{Header, Value};
 /// `a = a` unfolds to itself.
 const MOST_KNOWN_UNFOLDINGS: usize = 1 << 20;
 
+/// How much of a list the prelude has evaluated for a primitive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Forced {
+    Spine,
+    Elements,
+}
+
 impl Machine<'_> {
     /// The elements of a list. With `are_forced` they must be evaluated too.
-    pub(super) fn elements(&mut self, list: Value, are_forced: bool) -> Outcome<Vec<Value>> {
+    pub(super) fn elements(&mut self, list: Value, depth: Forced) -> Outcome<Vec<Value>> {
         let (mut elements, mut rest) = (Vec::new(), list);
         while elements.len() < Header::MOST_FIELDS.min(self.room_for(size_of::<Value>())) {
             match self.heap.as_data(self.forced_part(rest)?) {
                 Some((known::CONS, &[head, tail])) => {
-                    elements.push(if are_forced { self.forced_part(head)? } else { head });
+                    elements.push(if depth == Forced::Elements {
+                        self.forced_part(head)?
+                    } else {
+                        head
+                    });
                     rest = tail;
                 }
                 Some((known::NIL, _)) => {
@@ -44,7 +55,7 @@ impl Machine<'_> {
             Some(blocker) => Err(Refusal::Stuck(blocker)),
             None if self.heap.is_evaluated(value) => Ok(value),
             // The checker comes here in an arm of the match that forcing got stuck in.
-            None if self.is_glued => Err(Refusal::Stuck(Blocker::Rigid)),
+            None if self.is_glued() => Err(Refusal::Stuck(Blocker::Rigid)),
             None => Err(Refusal::Unevaluated),
         }
     }

@@ -147,13 +147,13 @@ impl Machine<'_> {
             return self.go_on_with(id, operands, outcome);
         }
         // A failure that stays in the term is no step.
-        let stays = self.defers_failures && self.compute(prim, operands).is_err();
+        let stays = self.defers_failures() && self.compute(prim, operands).is_err();
         if !stays && self.stops_in_frame(|_| Some(Redex::Primitive(prim)), retry, site, free) {
             return Ok(Control::Return(operands[0]));
         }
         let outcome = self.compute(prim, operands);
         let fails = matches!(outcome, Err(Refusal::Operands | Refusal::Failure(_)))
-            && !self.defers_failures;
+            && !self.defers_failures();
         // The call that hides the failure has not been shown yet.
         if fails && self.is_covered() && self.stops_before_cover() {
             self.wait(retry, site, free);
@@ -171,9 +171,11 @@ impl Machine<'_> {
         operands: &[Value],
         outcome: Outcome<Reduct>,
     ) -> Result<Control, Halt> {
-        let PrimCall { prim, to, retry, free, site, outer, .. } =
+        let PrimCall { prim, to, retry, free, site, outer, is_tail_call, .. } =
             self.program.prim_calls[id as usize];
         match outcome {
+            // Comparing two lists ends in comparing their tails, which must take no stack.
+            Ok(Reduct::Call(..)) if is_tail_call => self.go_on_with(id, operands, outcome),
             Err(Refusal::Unevaluated) => {
                 self.wait(retry, site, free);
                 Ok(self.force_again(prim, operands[operands.len() - 1]))
@@ -208,7 +210,7 @@ impl Machine<'_> {
                 operands: operands.iter().map(|operand| self.describe(*operand)).collect(),
             },
         };
-        if !self.defers_failures {
+        if !self.defers_failures() {
             return Err(failure.at(origin));
         }
         let blocker = Blocker::Failed(FailureId(self.failures.len() as u32));

@@ -151,7 +151,8 @@ fn short_quotient(dividend: &BigInt, divisor: &BigInt) -> Option<BigInt> {
         return None;
     }
     let (top, bottom) = (dividend >> dropped, divisor >> dropped);
-    Some(&top / (&bottom + 1)).filter(|least| *least == (top + 1) / bottom)
+    let least = &top / (&bottom + 1);
+    (least == (top + 1) / bottom).then_some(least)
 }
 
 fn on_integers(prim: Prim, left: &BigInt, right: &BigInt) -> Outcome<BigInt> {

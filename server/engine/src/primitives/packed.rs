@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use lazuli_term::{Literal, Prim};
 
+use super::forced::Forced;
 use super::{Outcome, Refusal};
 use crate::halt::Failure;
 use crate::machine::Machine;
@@ -24,8 +25,12 @@ impl Machine<'_> {
                 self.maybe(text)
             }
             (Prim::Pack, &[list]) => {
-                let bytes = self.elements(list, true)?.into_iter().map(|element| {
-                    let byte = u8::try_from(element.as_small()).ok().filter(|_| element.is_small());
+                let bytes = self.elements(list, Forced::Elements)?.into_iter().map(|element| {
+                    let byte = if element.is_small() {
+                        u8::try_from(element.as_small()).ok()
+                    } else {
+                        None
+                    };
                     let message =
                         || format!("{} is not a byte, from 0 to 255", self.describe(element));
                     byte.ok_or_else(|| Failure::Raised(message()))
@@ -46,7 +51,7 @@ impl Machine<'_> {
             }
             // The length comes first because counting evaluates the cells.
             (Prim::ArrayFromList, &[_, list]) => {
-                let elements = self.elements(list, false)?;
+                let elements = self.elements(list, Forced::Spine)?;
                 self.heap.allocate(Tag::ARRAY, 0, &[&elements])
             }
             (Prim::ArrayLength, &[array]) => Value::small(self.array(array)?.len() as i64),

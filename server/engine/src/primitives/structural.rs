@@ -38,8 +38,8 @@ impl Machine<'_> {
             let [left, right] = [left, right].map(|it| self.as_list_if_array(it));
             return self.compare(prim, left, right);
         }
-        if let Some(rests) =
-            self.cancel_successors(left, right).filter(|_| self.is_run(left) || self.is_run(right))
+        if let Some(rests) = self.cancel_successors(left, right)
+            && (self.is_run(left) || self.is_run(right))
         {
             let key = Key::Structural(prim, u32::MAX);
             let function = self.intern(key, |this, _| this.leaf_value(&Term::prim(prim)));
@@ -50,7 +50,10 @@ impl Machine<'_> {
             return self.compare(prim, peeled[0], peeled[1]);
         }
         let ids = [left, right].map(|it| self.heap.as_data(it).map(|it| it.0));
-        let id = ids[0].filter(|_| ids[0] == ids[1]).ok_or(Refusal::Operands)?;
+        let id = match ids {
+            [Some(id), Some(other)] if id == other => id,
+            _ => return Err(Refusal::Operands),
+        };
         Ok(match self.function_on_fields(prim, id) {
             Some(function) => Reduct::Call(function, [left, right], 2),
             None => Reduct::Value(known::boolean(matches!(
@@ -76,7 +79,8 @@ impl Machine<'_> {
             unit.label = Some(Term::prim(prim));
             this.instance(unit, &[])
         });
-        Some(self.constant(function)).filter(|it| *it != Value::NONE)
+        let value = self.constant(function);
+        (value != Value::NONE).then_some(value)
     }
 }
 

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 
+use super::forced::Forced;
 use super::{Outcome, Refusal};
 use crate::halt::Failure;
 use crate::link::known::boolean;
@@ -21,6 +22,9 @@ const BYTES_A_CELL: usize = 32;
 
 /// What a primitive on strings costs, however short they are.
 const STEPS_TO_BEGIN: u64 = 3;
+
+/// What lies deeper in a rope is joined, so that the way to it is short the next time.
+const DEEPEST_AFFIX: usize = 16;
 
 /// Parsing digits takes quadratic time.
 const MOST_DIGITS: usize = 100_000;
@@ -55,6 +59,34 @@ impl Machine<'_> {
         Ok(text)
     }
 
+    /// A rope in one piece. It costs steps only the first time.
+    pub(super) fn flattened(&mut self, value: Value) -> Value {
+        if self.heap.halves(value).is_some() {
+            self.charge(self.heap.text_length(value).unwrap_or(0));
+        }
+        self.heap.flattened(value)
+    }
+
+    /// `startsWith` and `endsWith`, which look at no more of a rope than they must.
+    fn has_affix(&mut self, prim: Prim, affix: Value, mut whole: Value) -> Outcome {
+        let [first, second] = &mut [TextBuffer::new(), TextBuffer::new()];
+        let affix = self.text(affix, first)?;
+        let side = usize::from(prim == Prim::EndsWith);
+        for _ in 0..DEEPEST_AFFIX {
+            match self.heap.halves(whole).map(|halves| halves[side]) {
+                Some(half) if self.heap.text_length(half) >= Some(affix.len()) => whole = half,
+                _ => break,
+            }
+        }
+        let whole = self.flattened(whole);
+        let text = self.heap.text(whole, second).ok_or(Refusal::Operands)?;
+        Ok(boolean(if prim == Prim::EndsWith {
+            text.ends_with(affix)
+        } else {
+            text.starts_with(affix)
+        }))
+    }
+
     #[inline]
     fn string(&mut self, text: &str) -> Value {
         let value = self.heap.string(text);
@@ -85,14 +117,15 @@ impl Machine<'_> {
         self.steps += STEPS_TO_BEGIN;
         let buffer = &mut TextBuffer::new();
         match (prim, operands) {
-            (Prim::FromCodePoint, &[code]) if code.is_small() => {
-                let character = u32::try_from(code.as_small()).ok().and_then(char::from_u32);
+            (Prim::FromCodePoint, &[code]) => {
+                let code = self.integer(code).ok_or(Refusal::Operands)?;
+                let character = u32::try_from(&*code).ok().and_then(char::from_u32);
                 let text = character.map(|it| self.string(it.encode_utf8(&mut [0; 4])));
                 Ok(self.maybe(text))
             }
             (Prim::Join, &[separator, list]) => {
                 let (separator, pieces) =
-                    (self.text(separator, buffer)?, self.elements(list, true)?);
+                    (self.text(separator, buffer)?, self.elements(list, Forced::Elements)?);
                 fits(self.length_of(&pieces)? + separator.len().saturating_mul(pieces.len()))?;
                 Ok(self.string(&self.heap.joined(&pieces, separator).ok_or(Refusal::Operands)?))
             }
@@ -107,6 +140,9 @@ impl Machine<'_> {
                     Ok(self.heap.append(left, right, length))
                 }
             },
+            (Prim::StartsWith | Prim::EndsWith, &[affix, whole]) => {
+                self.has_affix(prim, affix, whole)
+            }
             (_, &[first, second]) => {
                 let other = &mut TextBuffer::new();
                 let (first, second) = (self.text(first, buffer)?, self.text(second, other)?);
@@ -198,8 +234,6 @@ impl Machine<'_> {
             Prim::SplitOn if first.is_empty() => self.strings(characters(second))?,
             Prim::SplitOn => self.strings(second.split(first))?,
             Prim::Contains => boolean(second.contains(first)),
-            Prim::StartsWith => boolean(second.starts_with(first)),
-            Prim::EndsWith => boolean(second.ends_with(first)),
             _ => return Err(Refusal::Operands),
         })
     }

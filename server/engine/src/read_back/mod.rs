@@ -81,6 +81,8 @@ struct Reader<'m, 'h> {
     templates: FxHashMap<(usize, u32), Term>,
     /// The value being read, which is shown unfolded even if it has a name.
     root: Value,
+    /// How many more nodes may be read.
+    budget: usize,
 }
 
 impl Machine<'_> {
@@ -103,17 +105,18 @@ impl Machine<'_> {
             evaluations: updates.map(|(at, it)| (self.stack[it.base as usize], at + 1)).collect(),
             templates: FxHashMap::default(),
             root: value.map_or(Value::NONE, |value| self.heap.follow(value)),
+            budget: reading.most_nodes,
         };
         let root = match value {
             Some(value) => reader.value(value),
             None => reader.later(Source::Redex),
         };
-        let (mut budget, worked) = (reading.most_nodes, self.worked_globals());
+        let worked = self.worked_globals();
         while let Some((id, source)) = reader.todo.pop() {
             let (waiting, known) = (reader.todo.len(), reader.graph.nodes.len());
             reader.graph.nodes[id.0 as usize] = match source {
                 Source::Value(value) if !value.is_object() => reader.object(value),
-                _ if budget == 0 => leaf(Term::ctor(Ctor::Elided)),
+                _ if reader.budget == 0 => leaf(Term::ctor(Ctor::Elided)),
                 Source::Value(value) => {
                     let is_entered = matches!(self.paused, Some(Control::Enter(it)) if self.heap.follow(it) == value);
                     let node = reader.object(value);
@@ -126,7 +129,7 @@ impl Machine<'_> {
                 [id.0 as usize].into_iter().chain(known..reader.graph.nodes.len()),
                 &worked,
             );
-            budget = budget.saturating_sub(1);
+            reader.budget = reader.budget.saturating_sub(1);
             // Leftmost first, so that what is elided is what would be cut from the text.
             reader.todo[waiting..].reverse();
         }
@@ -142,13 +145,13 @@ impl Machine<'_> {
     }
 
     /// The beginning of a value as it stands.
-    pub(crate) fn glimpse(&self, value: Value, most_nodes: usize) -> Term {
+    pub(crate) fn preview(&self, value: Value, most_nodes: usize) -> Term {
         self.read_back(value, Reading::new(Sharing::KeepWork, most_nodes))
     }
 
     /// A few words of a value, for an error message.
     pub(crate) fn describe(&self, value: Value) -> String {
-        print(&self.glimpse(value, 40), &[], Options::cut_at(60))
+        print(&self.preview(value, 40), &[], Options::cut_at(60))
     }
 }
 
@@ -177,7 +180,7 @@ impl Reader<'_, '_> {
         while heap.tag(value) == Some(Tag::INDIRECTION) {
             value = heap.field(value, 0);
         }
-        if self.machine.is_glued || !self.reading.is_whole {
+        if self.machine.is_glued() || !self.reading.is_whole {
             value = self.machine.unfolded(value);
         }
         if let Some(id) = self.nodes.get(&value) {

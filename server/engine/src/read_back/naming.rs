@@ -32,7 +32,10 @@ impl Machine<'_> {
 impl Reader<'_, '_> {
     /// Gives these nodes an edge in place of each `worked` global that they name.
     pub(super) fn refer_to_heap(&mut self, nodes: impl Iterator<Item = usize>, worked: &Worked) {
-        for node in nodes.filter(|_| !worked.is_empty()) {
+        if worked.is_empty() {
+            return;
+        }
+        for node in nodes {
             for (global, value) in worked {
                 let Node::Template { term, edges } = &self.graph.nodes[node] else { break };
                 if !term.any(|kind| matches!(kind, Kind::Global(it) if it == global)) {

@@ -11,6 +11,9 @@ use crate::halt::Halt;
 use crate::machine::Continuation;
 use crate::value::{Tag, Value};
 
+/// On its way to a file, an element of an array takes the memory of so many nodes.
+const NODES_A_SAVED_ELEMENT: usize = 3;
+
 impl Reader<'_, '_> {
     pub(super) fn object(&mut self, value: Value) -> Node {
         let machine = self.machine;
@@ -88,8 +91,19 @@ impl Reader<'_, '_> {
                 Node::Template { term, edges: [body].into_iter().collect() }
             }
             Tag::ARRAY => {
-                let elements = self.values(fields, |_| Plicity::Explicit);
-                let mut list = self.add(leaf(Term::data(&builtin::NIL)));
+                let cost = if self.reading.is_for_machine { NODES_A_SAVED_ELEMENT } else { 1 };
+                // Half of the budget is left for what the elements hold.
+                let count = match self.budget / cost {
+                    room if fields.len() <= room => fields.len(),
+                    _ if self.reading.is_for_machine => 0,
+                    room => room / 2,
+                };
+                self.budget -= count * cost;
+                let elements = self.values(&fields[..count], |_| Plicity::Explicit);
+                let is_whole = count == fields.len();
+                let end =
+                    if is_whole { Term::data(&builtin::NIL) } else { Term::ctor(Ctor::Elided) };
+                let mut list = self.add(leaf(end));
                 for element in elements.into_iter().rev() {
                     let cell = [element, (list, Plicity::Explicit)];
                     let cell = self.application(Some(Term::data(&builtin::CONS)), &cell);

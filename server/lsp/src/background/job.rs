@@ -57,10 +57,12 @@ impl Job {
         });
         match evaluated {
             Ok(Some(outcome)) => Ok(outcome),
-            Ok(None) => Ok(error("this cannot be evaluated".to_owned(), true)),
+            Ok(None) => {
+                Ok(Outcome { is_ill_formed: true, ..error("this cannot be evaluated".to_owned()) })
+            }
             Err(Failure::Cancelled) => Err(Cancelled),
             Err(Failure::Panicked(cause) | Failure::Refused(cause)) => {
-                Ok(error(bug_report(&cause), false))
+                Ok(error(bug_report(&cause)))
             }
         }
     }
@@ -75,7 +77,7 @@ impl Job {
     }
 }
 
-fn error(message: String, is_ill_formed: bool) -> Outcome {
+fn error(message: String) -> Outcome {
     let (status, stats) = (Status::Error, Stats::default());
     Outcome {
         status,
@@ -83,7 +85,7 @@ fn error(message: String, is_ill_formed: bool) -> Outcome {
         ty: None,
         stats,
         failed_at: None,
-        is_ill_formed,
+        is_ill_formed: false,
         diagnosis: None,
     }
 }

@@ -9,7 +9,7 @@ mod passes;
 
 use std::time::{Duration, Instant};
 
-use lazuli_ide::{Cancellable, Cancelled};
+use lazuli_ide::{Cancellable, Cancelled, Interrupt};
 use tower_lsp::lsp_types::{Diagnostic, DiagnosticSeverity, Range};
 
 use self::job::Job;
@@ -18,7 +18,7 @@ use crate::failure::{Answer, Failure, bug_report, contain};
 use crate::features::diagnostics;
 use crate::main_loop::Server;
 use crate::progress::{Progress, Stage};
-use crate::results::{Plan, Results, Row, Subject};
+use crate::results::{Plan, Report, Results, Row, Subject};
 use crate::snapshot::{File, Snapshot};
 
 /// Each evaluation gets this many steps before the first diagnostics are published.
@@ -52,22 +52,27 @@ fn check_and_evaluate(
     plans: &[Plan],
     progress: &Progress,
 ) -> Cancellable<()> {
+    let _span = tracing::debug_span!("pass").entered();
+    let snapshot = snapshot.with_cancellation(pass.cancellation.clone());
     let mut unfinished = Vec::new();
     for (document, (file, plan)) in snapshot.open.iter().zip(plans).enumerate() {
         progress.reach(Stage::Checking(file.path.clone()));
-        let (diagnostics, jobs) = match contain(|| check(&snapshot, file, document, plan)) {
-            Ok(checked) => checked,
+        let found = match contain(|| check(&snapshot, file, document, plan, &mut unfinished)) {
+            Ok(found) => found,
+            Err(Failure::Cancelled) if pass.cancellation.is_paused() => unchecked(
+                DiagnosticSeverity::WARNING,
+                "checking this file was cancelled; the next edit starts it again".to_owned(),
+            ),
             Err(Failure::Cancelled) => return Err(Cancelled),
             Err(Failure::Panicked(cause) | Failure::Refused(cause)) => {
-                (vec![at_start(bug_report(&cause))], vec![])
+                unchecked(DiagnosticSeverity::ERROR, bug_report(&cause))
             }
         };
-        let rows = jobs.iter().map(|job| job.row.clone()).collect();
-        report(server, pass.id, document, |results| results.checked(diagnostics, rows));
-        unfinished.extend(jobs.into_iter().filter(Job::is_unfinished));
+        report(server, pass.id, document, |results| results.checked(found));
     }
 
-    let snapshot = snapshot.with_interrupt(pass.interrupt);
+    // From here on, cancelling pauses each evaluation at the term that it has reached.
+    let snapshot = snapshot.with_cancellation(Interrupt::default()).with_interrupt(pass.interrupt);
     let mut steps = FIRST_STEPS;
     while !unfinished.is_empty() {
         for job in &mut unfinished {
@@ -98,19 +103,32 @@ fn report(
     });
 }
 
+/// Adds the evaluations that need more steps to `unfinished`.
 fn check(
     snapshot: &Snapshot,
     file: &File,
     document: usize,
     plan: &Plan,
-) -> Answer<(Vec<Diagnostic>, Vec<Job>)> {
+    unfinished: &mut Vec<Job>,
+) -> Answer<Report> {
     if let Err(why) = file.check_size() {
-        return Ok((vec![at_start(format!("this file is not checked: {why}"))], Vec::new()));
+        return Ok(unchecked(
+            DiagnosticSeverity::ERROR,
+            format!("this file is not checked: {why}"),
+        ));
     }
-    let mut found = Vec::new();
-    for diagnostic in snapshot.analysis.diagnostics(&file.path)? {
-        found.push(diagnostics::convert(snapshot, file, &diagnostic)?);
-    }
+    let version = snapshot.analysis.version(&file.path)?;
+    let earlier = plan.earlier.as_ref().filter(|it| it.version == version);
+    let diagnostics = match earlier {
+        Some(earlier) => earlier.diagnostics.clone(),
+        None => {
+            let found = snapshot.analysis.diagnostics(&file.path)?;
+            found
+                .iter()
+                .map(|it| diagnostics::convert(snapshot, file, it))
+                .collect::<Result<_, _>>()?
+        }
+    };
 
     let mut subjects = Vec::new();
     for site in snapshot.analysis.directives(&file.path)? {
@@ -133,17 +151,20 @@ fn check(
             budget.limits = allowance.apply(budget.limits);
         }
         let mut job = Job { document, index, row, site, budget, furthest: None };
-        match plan.known.get(&subject) {
+        match earlier.and_then(|it| it.outcomes.get(&subject)) {
             Some(outcome) => job.finish(snapshot, outcome.clone())?,
             None if Instant::now() < deadline => job.advance(snapshot, FIRST_STEPS)?,
             None => {}
         }
         jobs.push(job);
     }
-    Ok((found, jobs))
+    let rows = jobs.iter().map(|job| job.row.clone()).collect();
+    unfinished.extend(jobs.into_iter().filter(Job::is_unfinished));
+    Ok(Report { version: Some(version), diagnostics, rows })
 }
 
-fn at_start(message: String) -> Diagnostic {
-    let severity = Some(DiagnosticSeverity::ERROR);
-    Diagnostic { severity, ..Diagnostic::new_simple(Range::default(), message) }
+fn unchecked(severity: DiagnosticSeverity, why: String) -> Report {
+    let notice =
+        Diagnostic { severity: Some(severity), ..Diagnostic::new_simple(Range::default(), why) };
+    Report { version: None, diagnostics: [notice].into(), rows: Vec::new() }
 }

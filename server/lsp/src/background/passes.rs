@@ -9,7 +9,10 @@ pub(crate) struct PassId(u64);
 #[derive(Clone, Default)]
 pub(crate) struct Pass {
     pub(super) id: PassId,
+    /// Pauses its evaluations.
     pub(super) interrupt: Interrupt,
+    /// Stops its checking.
+    pub(super) cancellation: Interrupt,
 }
 
 impl Pass {
@@ -28,7 +31,7 @@ pub(crate) struct Passes {
 impl Passes {
     pub(crate) fn restart(&mut self) {
         self.pause();
-        self.current = Pass { id: PassId(self.current.id.0 + 1), interrupt: Interrupt::default() };
+        self.current = Pass { id: PassId(self.current.id.0 + 1), ..Pass::default() };
         self.is_due = true;
     }
 
@@ -40,6 +43,7 @@ impl Passes {
     /// The user has cancelled the progress that has this token.
     pub(crate) fn cancel(&self, token: &ProgressToken) {
         if self.current.token() == *token {
+            self.current.cancellation.pause();
             self.pause();
         }
     }

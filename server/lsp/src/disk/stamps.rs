@@ -48,10 +48,6 @@ impl StampedDisk {
         self.stamps().extract_if(|path, stamp| !stamp.still_holds(path)).map(|it| it.0).collect()
     }
 
-    pub(crate) fn forget_all(&self) {
-        self.stamps().clear();
-    }
-
     fn stamps(&self) -> MutexGuard<'_, FxHashMap<PathBuf, Stamp>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -43,7 +43,7 @@ pub(crate) async fn execute(server: &Server, params: ExecuteCommandParams) -> Re
             server.read(&request.uri.clone(), request, goals::goals).await?
         }
         STEP => {
-            let request: stepper::StepRequest = argument(&params)?;
+            let request: stepper::StepParams = argument(&params)?;
             server.read(&request.target.uri.clone(), request, stepper::step).await?
         }
         UNFOLD => {

@@ -15,7 +15,7 @@ use crate::labels;
 use crate::main_loop::Server;
 use crate::results::{Results, Row, Subject};
 use crate::snapshot::{File, Snapshot};
-use crate::state::State;
+use crate::state::GlobalState;
 
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -116,7 +116,7 @@ pub(super) async fn clear(server: &Server, document: TextDocumentIdentifier) -> 
     server.ask(move |state| replan(state, &document.uri, Results::clear_selections)).await
 }
 
-fn replan(state: &mut State, uri: &Url, change: impl FnOnce(&mut Results)) -> Answer<()> {
+fn replan(state: &mut GlobalState, uri: &Url, change: impl FnOnce(&mut Results)) -> Answer<()> {
     let document = state.document(uri)?;
     change(&mut document.results);
     // No edit prompts the client to ask for the new hints.

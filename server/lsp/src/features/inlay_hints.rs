@@ -17,7 +17,7 @@ use crate::main_loop::Server;
 use crate::markup::{Format, Markup};
 use crate::results::{Row, Subject};
 use crate::snapshot::{File, Snapshot};
-use crate::state::State;
+use crate::state::GlobalState;
 
 /// How long an answer waits for results, so that quick ones do not blink as `…` at each keystroke.
 const PATIENCE: Duration = Duration::from_millis(40);
@@ -71,7 +71,10 @@ fn without_evaluating(
     if snapshot.settings.shows_holes {
         for goal in snapshot.analysis.holes(&file.path)? {
             let position = file.lines.position(goal.range.end());
-            let Some(ty) = goal.ty.as_ref().filter(|_| holds(range, position)) else { continue };
+            if !holds(range, position) {
+                continue;
+            }
+            let Some(ty) = goal.ty.as_ref() else { continue };
             let mut tooltip = Markup::new(snapshot.client.format);
             hover::describe_goal(&mut tooltip, &goal);
             let label = labels::hole(ty, snapshot.settings.hint_width());
@@ -111,7 +114,7 @@ fn inferred(snapshot: &Snapshot, file: &File, range: Range) -> Answer<Vec<InlayH
 
 /// `None` if a change elsewhere means that the answer has to start again.
 fn results(
-    state: &mut State,
+    state: &mut GlobalState,
     uri: &Url,
     range: Range,
     seen: Seen,
@@ -122,7 +125,10 @@ fn results(
     let (settings, format) = (state.configuration.settings, state.client.format);
     let is_fresh = state.revision == seen.revision;
     let Document { results, client_keeps_hints, .. } = state.document(uri)?;
-    let Some(rows) = results.rows().filter(|_| is_fresh) else { return Ok(None) };
+    if !is_fresh {
+        return Ok(None);
+    }
+    let Some(rows) = results.rows() else { return Ok(None) };
     *client_keeps_hints = true;
     let is_wanted = |row: &&Row| {
         let is_enabled = settings.shows_results || matches!(row.subject, Subject::Selection(..));
@@ -144,8 +150,8 @@ fn result(uri: &Url, row: &Row, width: usize, format: Format) -> InlayHint {
     };
     describe(&mut tooltip, outcome);
     let label = labels::result(directive, outcome, width);
-    let label = match label.strip_prefix(PAUSED).filter(|_| row.pause().is_some()) {
-        Some(term) => {
+    let label = match label.strip_prefix(PAUSED) {
+        Some(term) if row.pause().is_some() => {
             let part = |text: &str, command| InlayHintLabelPart {
                 value: text.to_owned(),
                 command,
@@ -154,7 +160,7 @@ fn result(uri: &Url, row: &Row, width: usize, format: Format) -> InlayHint {
             vec![part(PAUSED, Some(evaluation::continue_command(uri, row))), part(term, None)]
                 .into()
         }
-        None => label.into(),
+        _ => label.into(),
     };
     hint(row.anchor, label, tooltip)
 }

@@ -3,8 +3,8 @@
 //! Neither keeps anything between requests: a client refreshes its view by asking again.
 
 use lazuli_ide::{
-    Budget, Exhausted, Grain, Journey, Move, Segment, Selection, StackView, Status, Step, Stepping,
-    Strategy, SubView, TraceFormat,
+    Budget, Exhausted, Grain, Move, Segment, Selection, StackView, Status, Step, StepRequest,
+    Stepping, Strategy, SubView, TraceFormat,
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -32,7 +32,7 @@ pub(super) struct Target {
 }
 
 #[derive(Clone, Deserialize)]
-pub(super) struct StepRequest {
+pub(super) struct StepParams {
     #[serde(flatten)]
     pub(super) target: Target,
     mode: Option<Mode>,
@@ -89,7 +89,7 @@ impl Target {
     }
 }
 
-pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepRequest) -> Answer<Value> {
+pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepParams) -> Answer<Value> {
     let movement = match (request.movement, request.name) {
         (Movement::Stay, _) => Move::Stay,
         (Movement::Forward, _) => Move::Forward,
@@ -115,8 +115,8 @@ pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepRequest) -> An
         skipped: request.skip,
         has_stacks: true,
     };
-    let journey = Journey { from: request.step, movement, earlier };
-    let view = snapshot.analysis.step(&file.path, selection, &stepping, &journey, budget)?;
+    let wanted = StepRequest { from: request.step, movement, earlier };
+    let view = snapshot.analysis.step(&file.path, selection, &stepping, &wanted, budget)?;
     let Some((view, step)) = view.as_ref().and_then(|it| Some((it, it.trace.last()?))) else {
         return Ok(Value::Null);
     };
@@ -146,7 +146,7 @@ pub(super) fn step(snapshot: &Snapshot, file: &File, request: StepRequest) -> An
         "rule": step.rule.as_ref().map(|it| &it.text),
         "next": step.next.as_ref().map(|it| &it.text),
         "clause": clause.map(|it| snapshot.location(it)).transpose()?.flatten(),
-        "trace": lines.filter(|_| format.is_none()).map(line).collect::<Value>(),
+        "trace": if format.is_none() { lines.map(line).collect::<Value>() } else { json!([]) },
         "exported": format.map(|it| it.trace(&view.trace)),
         "redex": step.redex,
         "definitions": view.definitions,

@@ -34,8 +34,11 @@ pub(super) async fn relay(input: impl AsyncRead + Unpin, mut output: impl AsyncW
 /// The answer to a request that stands in for a malformed message, and to any other that
 /// begins with `$/`, which tower-lsp would leave waiting for ever.
 pub(super) fn refusal(request: &Request) -> Option<Response> {
-    let id = request.id().filter(|_| request.method().starts_with("$/"))?;
-    let error = request.params().filter(|_| request.method() == MALFORMED);
+    if !request.method().starts_with("$/") {
+        return None;
+    }
+    let id = request.id()?;
+    let error = if request.method() == MALFORMED { request.params() } else { None };
     let error = error.and_then(|error| serde_json::from_value(error.clone()).ok());
     Some(Response::from_error(id.clone(), error.unwrap_or_else(Error::method_not_found)))
 }
@@ -64,7 +67,9 @@ async fn read_message(
         // Not only at the start: after a wrong length, the rest of that body comes first.
         if let Some((_, number)) = line.rsplit_once("content-length:") {
             length = number.trim().parse::<u64>().ok();
-        } else if let Some(length) = length.filter(|_| line.trim().is_empty()) {
+        } else if let Some(length) = length
+            && line.trim().is_empty()
+        {
             break length;
         }
     };

@@ -17,6 +17,7 @@ use futures::future::{self, BoxFuture};
 use tower_lsp::jsonrpc::{Request, Response};
 use tower_lsp::{ExitedError, LspService};
 use tower_service::Service;
+use tracing::Instrument;
 
 use crate::STACK_BYTES;
 use crate::main_loop::Server;
@@ -34,22 +35,24 @@ pub enum Ending {
 }
 
 /// Serves one client. Evaluations may still be running afterwards, so end the process.
-pub fn serve() -> io::Result<Ending> {
+///
+/// `when_idle` is called whenever the server has come to rest.
+pub fn serve(when_idle: fn()) -> io::Result<Ending> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .thread_name("worker")
         .thread_stack_size(STACK_BYTES)
         .build()?;
-    let ending = runtime.block_on(converse());
+    let ending = runtime.block_on(converse(when_idle));
     runtime.shutdown_background();
     Ok(ending)
 }
 
-async fn converse() -> Ending {
+async fn converse(when_idle: fn()) -> Ending {
     let was_shut_down = Arc::new(AtomicBool::new(false));
     let (editor_deaths, deaths) = tokio::sync::mpsc::unbounded_channel();
     let (service, socket) = LspService::build(|client| Routes {
-        server: Server::start(Outbox::start(client)),
+        server: Server::start(Outbox::start(client), when_idle),
         was_shut_down: was_shut_down.clone(),
         editor_deaths,
     })
@@ -89,10 +92,11 @@ impl Service<Request> for Ordered {
         if let Some(refusal) = input::refusal(&request) {
             return future::ok(Some(refusal)).boxed();
         }
-        let mut answer = self.0.call(params::as_expected(request));
+        let span = tracing::info_span!("message", method = request.method());
+        let mut answer = self.0.call(params::as_expected(request)).instrument(span);
         match (&mut answer).now_or_never() {
             Some(ready) => future::ready(ready).boxed(),
-            None => answer,
+            None => answer.boxed(),
         }
     }
 }

@@ -29,22 +29,22 @@ use std::rc::Rc;
 use lazuli_term::Term;
 
 use self::stack::Stack;
-use crate::closures::{Closure, Context, Frame, State, VARIABLES_IN_A_STEP, Var};
+use crate::closures::{Closure, Configuration, Context, Frame, VARIABLES_IN_A_STEP, Var};
 use crate::code::Kind;
 use crate::{Failure, Goal, Halt, Machine, Meter, Program, Step, delta};
 
-struct CkPlus(State<Stack>);
+struct CkPlus(Configuration<Stack>);
 
 pub(crate) fn start(program: Rc<Program>, goal: Goal) -> Box<dyn Machine> {
     let definitions = program.definitions.iter();
     let definitions = definitions.map(|it| (it.name.clone(), Closure::new(&it.body, &[])));
-    Box::new(CkPlus(State::new(&program.main, Stack::new(definitions.collect()), goal)))
+    Box::new(CkPlus(Configuration::new(&program.main, Stack::new(definitions.collect()), goal)))
 }
 
 impl CkPlus {
     fn transition(&mut self, meter: &mut Meter) -> Result<Step, Halt> {
         self.0.charge(meter)?;
-        let State { control, context: stack, output } = &mut self.0;
+        let Configuration { control, context: stack, output } = &mut self.0;
         if output.hole.is_some() && stack.is_due_for_compaction() {
             stack.compact(control);
             return Ok(Step::Rule("compact"));
@@ -61,7 +61,7 @@ impl CkPlus {
     }
 
     fn variable(&mut self, address: Var) -> Result<Step, Halt> {
-        let State { control, context: stack, .. } = &mut self.0;
+        let Configuration { control, context: stack, .. } = &mut self.0;
         let (next, rule) = match stack.binding(address) {
             (name, None) => return Err(delta::fail(Failure::Loop(Some(name.clone())))),
             (_, Some(value)) if value.is_value() => (value.clone(), "deref"),
@@ -72,7 +72,7 @@ impl CkPlus {
     }
 
     fn answer(&mut self, meter: &mut Meter) -> Result<Step, Halt> {
-        let State { control, context: stack, .. } = &mut self.0;
+        let Configuration { control, context: stack, .. } = &mut self.0;
         match (stack.pop(), control.kind()) {
             (Some(Frame::Argument(argument, _)), Some(Kind::Lambda(name, _, body))) => {
                 meter.beta();

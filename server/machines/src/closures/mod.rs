@@ -25,7 +25,7 @@ pub(crate) const VARIABLES_IN_A_STEP: usize = 16;
 pub(crate) type Var = u32;
 
 #[derive(Clone)]
-pub(crate) struct State<C> {
+pub(crate) struct Configuration<C> {
     pub(crate) control: Closure,
     pub(crate) context: C,
     pub(crate) output: Output,

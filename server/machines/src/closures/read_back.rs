@@ -4,9 +4,9 @@ use lazuli_term::Term;
 use lazuli_term::graph::NodeId;
 use rustc_hash::FxHashMap;
 
-use super::{Closure, Code, Context, Frame, State};
+use super::{Closure, Code, Configuration, Context, Frame};
 
-impl<C: Context> State<C> {
+impl<C: Context> Configuration<C> {
     pub(crate) fn read_back(&self) -> Term {
         let Some(hole) = self.output.hole else { return self.output.term() };
         let (mut state, mut parts) = (self.clone(), Vec::new());

@@ -6,13 +6,15 @@ use std::rc::Rc;
 use lazuli_term::graph::NodeId;
 use lazuli_term::{Name, Plicity};
 
-use super::{Closure, Code, Context, Frame, Operands, State, VARIABLES_IN_A_STEP, Var, Vars};
+use super::{
+    Closure, Code, Configuration, Context, Frame, Operands, VARIABLES_IN_A_STEP, Var, Vars,
+};
 use crate::code::{Cases, Expr, Kind};
 use crate::counted::Counted;
 use crate::output::{Body, Output};
 use crate::{Form, Goal, Halt, Meter, Step, delta};
 
-impl<C: Context> State<C> {
+impl<C: Context> Configuration<C> {
     pub(crate) fn new(main: &Expr, context: C, goal: Goal) -> Self {
         Self { control: Closure::new(main, &[]), context, output: Output::new(goal) }
     }
@@ -148,7 +150,10 @@ impl<C: Context> State<C> {
 
     /// Writes the outside of the value in control, and starts on the next part.
     fn normalise(&mut self, meter: &mut Meter) -> Result<Step, Halt> {
-        let Some(hole) = self.output.hole.filter(|_| self.output.goal.form == Form::Normal) else {
+        if self.output.goal.form != Form::Normal {
+            return Ok(Step::Done);
+        }
+        let Some(hole) = self.output.hole else {
             return Ok(Step::Done);
         };
         if let Code::StuckMatch(cases) = &self.control.code {

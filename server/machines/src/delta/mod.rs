@@ -122,6 +122,7 @@ fn on_engine(op: &Op, operands: &[Shape<'_>], meter: &mut Meter) -> Result<Expr,
     /// What a cell of a list takes on its way to being an expression.
     const BYTES_A_PART: usize = 1024;
     const LEAST_BYTES: usize = 1 << 20;
+    const BYTES_A_STEP: usize = 64;
 
     let call = op.term(operands.iter().map(|it| it.term()));
     let mut limits = Limits { steps: u64::MAX, bytes: meter.most_bytes.max(LEAST_BYTES) };
@@ -137,8 +138,14 @@ fn on_engine(op: &Op, operands: &[Shape<'_>], meter: &mut Meter) -> Result<Expr,
             Err(halt) => return Err(halt),
         }
     }
-    meter.charge(evaluation.stats().steps.saturating_sub(1));
-    Ok(erase_alone(&evaluation.term()))
+    let result = evaluation.term();
+    // The engine appends two strings without copying them, but here the result is in one piece.
+    let copied = match result.kind() {
+        core::Kind::Ctor(Ctor::Literal(core::Literal::String(text))) => text.len() / BYTES_A_STEP,
+        _ => 0,
+    };
+    meter.charge(evaluation.stats().steps.saturating_sub(1) + copied as u64);
+    Ok(erase_alone(&result))
 }
 
 /// The place of the arm that a match takes. If the arm has `names`, they are the value's fields.

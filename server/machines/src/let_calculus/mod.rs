@@ -34,7 +34,7 @@ use lazuli_term::Term;
 use lazuli_term::print::{Options, print};
 
 use self::context::LetContext;
-use crate::closures::{Closure, Context, Frame, State, Var};
+use crate::closures::{Closure, Configuration, Context, Frame, Var};
 use crate::code::{GlobalId, Kind};
 use crate::{Failure, Goal, Halt, Machine, Meter, Program, Step, delta};
 
@@ -51,7 +51,7 @@ enum Calculus {
 
 struct Storeless {
     program: Rc<Program>,
-    state: State<LetContext>,
+    state: Configuration<LetContext>,
 }
 
 pub(crate) fn by_name(program: Rc<Program>, goal: Goal) -> Box<dyn Machine> {
@@ -65,12 +65,12 @@ pub(crate) fn by_need(program: Rc<Program>, goal: Goal) -> Box<dyn Machine> {
 impl Storeless {
     fn new(calculus: Calculus, program: Rc<Program>, goal: Goal) -> Self {
         let context = LetContext::new(calculus, program.definitions.len());
-        Self { state: State::new(&program.main, context, goal), program }
+        Self { state: Configuration::new(&program.main, context, goal), program }
     }
 
     fn transition(&mut self, meter: &mut Meter) -> Result<Step, Halt> {
         self.state.charge(meter)?;
-        let State { control, context, .. } = &mut self.state;
+        let Configuration { control, context, .. } = &mut self.state;
         if context.calculus == Calculus::Name && context.lift_out_of_all_frames() {
             return Ok(Step::Rule("C"));
         }
@@ -87,7 +87,7 @@ impl Storeless {
     }
 
     fn variable(&mut self, var: Var) -> Result<Step, Halt> {
-        let State { control, context, .. } = &mut self.state;
+        let Configuration { control, context, .. } = &mut self.state;
         let (name, definiens) = context.binding(var);
         let definiens = definiens.ok_or_else(|| delta::fail(Failure::Loop(Some(name.clone()))))?;
         let (next, step) = match context.calculus {
@@ -111,7 +111,7 @@ impl Storeless {
     }
 
     fn answer(&mut self, meter: &mut Meter) -> Result<Step, Halt> {
-        let State { control, context, .. } = &mut self.state;
+        let Configuration { control, context, .. } = &mut self.state;
         if let Some(frame) = context.lift_out_of_frame() {
             return Ok(Step::Rule(if let Frame::Needed(_) = frame { "A" } else { "C" }));
         }

@@ -1,7 +1,7 @@
 //! Full laziness (5.4 and 5.5): a β copies the whole scope of its λ at once, and each scope is
 //! first made as small as it can be.
 
-use lazuli_term::graph::Forest;
+use lazuli_term::graph::{self, innermost_scopes};
 
 use super::heap::{Address, Heap, Tag, Value};
 use super::instantiate::Scope;
@@ -9,31 +9,19 @@ use crate::Meter;
 
 /// Leaves in the scope of each λ only the nodes that reach its variable (Figure 5.7).
 ///
-/// The thesis walks up from the outermost variable first, which is quadratic. Here the innermost
-/// is first, and a later walk jumps over the scopes that are settled.
+/// The thesis walks up from the outermost variable first, which is quadratic.
 pub(super) fn shrink_scopes(heap: &mut Heap, roots: &[Address], scopes: &[Scope]) {
-    let reached_by = reached_by(heap, roots);
-    let mut members = Vec::new();
-    // The root of a node is the outermost λ whose settled scope holds it.
-    let mut settled = Forest::new(heap.extent());
-    for &(lambda, variable) in scopes {
-        let mut found = vec![variable];
-        while let Some(node) = found.pop() {
-            let node = Address(settled.root(node.0));
-            if node != lambda {
-                settled.attach(node.0, lambda.0);
-                members.push((node, lambda));
-                found.extend(&reached_by[node.index()]);
-            }
-        }
-    }
+    let scopes = scopes
+        .iter()
+        .map(|(lambda, variable)| graph::Scope { variable: variable.0, binder: lambda.0 });
+    let members = innermost_scopes(&reached_by(heap, roots), scopes);
     (0..heap.extent() as u32).for_each(|index| heap[Address(index)].depth = 0);
-    for (node, lambda) in members.into_iter().rev() {
-        heap[node].depth = heap[lambda].depth + 1;
+    for (node, scope) in members.into_iter().rev() {
+        heap[Address(node)].depth = heap[Address(scope.binder)].depth + 1;
     }
 }
 
-fn reached_by(heap: &mut Heap, roots: &[Address]) -> Vec<Vec<Address>> {
+fn reached_by(heap: &mut Heap, roots: &[Address]) -> Vec<Vec<u32>> {
     let mut reached_by = vec![Vec::new(); heap.extent()];
     let mut is_seen = vec![false; heap.extent()];
     let mut found: Vec<_> = roots.iter().map(|root| heap.follow(*root)).collect();
@@ -41,7 +29,7 @@ fn reached_by(heap: &mut Heap, roots: &[Address]) -> Vec<Vec<Address>> {
         if !std::mem::replace(&mut is_seen[node.index()], true) {
             for place in 0..heap[node].parts.len() {
                 let part = heap.part(node, place);
-                reached_by[part.index()].push(node);
+                reached_by[part.index()].push(node.0);
                 found.push(part);
             }
         }

@@ -98,8 +98,10 @@ fn go_through(
     meter: &mut Meter,
 ) -> (Address, Rule) {
     let depth = heap[original].depth;
-    let Some((lower, body)) = Substitution::at(heap, original).filter(|_| depth >= upper.bind)
-    else {
+    if depth < upper.bind {
+        return upper.push(heap, original);
+    }
+    let Some((lower, body)) = Substitution::at(heap, original) else {
         return upper.push(heap, original);
     };
     if let Some(copy) = upper.recall(heap, original) {

@@ -137,7 +137,10 @@ impl VeryLazy {
 
     /// Writes the outside of the value in the status register, and starts on the next part.
     pub(super) fn normalise(&mut self, head: Atom, meter: &mut Meter) -> Step {
-        let Some(hole) = self.output.hole.filter(|_| self.output.goal.form == Form::Normal) else {
+        if self.output.goal.form != Form::Normal {
+            return Step::Done;
+        }
+        let Some(hole) = self.output.hole else {
             return Step::Done;
         };
         let parts = match head {

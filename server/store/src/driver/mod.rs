@@ -1,4 +1,4 @@
-//! Running an evaluation in slices, and between them asking the store, sharing out work, and
+//! Running an evaluation in slices, and between them asking the store, distributing work, and
 //! letting an observer look.
 
 #[cfg(test)]
@@ -6,9 +6,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use lazuli_engine::{
-    DeepRecursion, Halt, Limits, Optimisation, Progress, Settings, Stats, Translation,
-};
+use lazuli_engine::{Driven, Halt, Host, Jit, Limits, MostNodes, Optimisation, Progress, Settings};
 use lazuli_term::Term;
 
 use crate::cache::Cache;
@@ -42,20 +40,21 @@ pub struct Driver {
     pub cache: Option<Cache>,
     pub observer: Option<Arc<dyn Observer>>,
     pub notice: Option<Notice>,
-    pub translation: Translation,
+    pub jit: Jit,
     pool: Option<Arc<dyn Pool>>,
 }
 
-pub struct Driven {
-    pub halt: Result<Progress, Halt>,
-    /// The result or the term reached; `None` after a failure.
-    pub term: Option<Term>,
-    /// Those of the first evaluation, if the result was stored.
-    pub stats: Stats,
-    /// What has filled the stack of a paused evaluation.
-    pub recursion: Option<DeepRecursion>,
-    /// See [`lazuli_engine::Evaluation::opened_late`].
-    pub opened_late: bool,
+impl lazuli_engine::Driver for Driver {
+    fn drive(
+        &self,
+        host: &dyn Host,
+        term: &Term,
+        settings: Settings,
+        limits: Limits,
+        most_nodes: MostNodes<'_>,
+    ) -> Driven {
+        self.drive_from(Start::Term(host, term), settings, limits, most_nodes)
+    }
 }
 
 impl Driver {
@@ -68,30 +67,29 @@ impl Driver {
         Self { pool: Some(Arc::new(Remote::lazy(address, self.notice.clone()))), ..self }
     }
 
-    /// `most_nodes` says how much of the term to read, given how the evaluation ended.
-    pub fn drive(
+    pub fn drive_from(
         &self,
         start: Start<'_>,
         settings: Settings,
         limits: Limits,
-        most_nodes: &dyn Fn(&Result<Progress, Halt>) -> usize,
+        most_nodes: MostNodes<'_>,
     ) -> Driven {
-        let settings = Settings { translation: self.translation, ..settings };
+        let settings = Settings { jit: self.jit, ..settings };
         // Whoever turns optimisation off wants to see the evaluation as it is.
         let is_optimised = settings.optimisation == Optimisation::On;
         Running::with(
             start,
             settings,
             limits,
-            self.pool.as_ref().filter(|_| is_optimised),
+            if is_optimised { self.pool.as_ref() } else { None },
             |running| {
                 let mut halt = running.slice();
                 let shown = most_nodes(&Ok(Progress::Done));
                 let is_long = running.goes_on(&halt) || running.stats().steps >= WORTH_STORING;
-                let cache = self.cache.as_ref().filter(|_| is_long && is_optimised);
+                let cache = if is_long && is_optimised { self.cache.as_ref() } else { None };
                 let entry = cache.and_then(|cache| Entry::of(cache, running, shown));
                 let mut found = entry.as_ref().and_then(|entry| self.look_up(entry, limits));
-                let entry_to_fill = entry.filter(|_| found.is_none());
+                let entry_to_fill = if found.is_none() { entry } else { None };
                 let may_leave = limits.steps >= WORTH_SENDING
                     && !self.observer.as_ref().is_some_and(|it| it.keeps_checkpoints());
                 if found.is_none() && running.goes_on(&halt) && may_leave {
@@ -112,19 +110,10 @@ impl Driver {
                         recursion: None,
                         opened_late: false,
                     },
-                    None => {
-                        let has_failed = matches!(halt, Err(Halt::Error(_)));
-                        let term = (!has_failed).then(|| running.read(most_nodes(&halt)));
-                        let recursion =
-                            term.as_ref().and_then(|_| running.evaluation.deep_recursion());
-                        Driven {
-                            halt,
-                            term,
-                            stats: running.stats(),
-                            recursion,
-                            opened_late: running.evaluation.opened_late(),
-                        }
-                    }
+                    None => Driven {
+                        stats: running.stats(),
+                        ..Driven::of(&mut running.evaluation, halt, most_nodes)
+                    },
                 };
                 self.observer.iter().for_each(|it| it.observe(running, Some(&driven.halt)));
                 if let (Some(entry), Ok(progress), Some(term)) =
@@ -134,13 +123,7 @@ impl Driver {
                     let is_cut = *progress == Progress::Cut;
                     entry.put(&Finished { term: term.clone(), is_cut, stats: driven.stats });
                 }
-                let is_paused = matches!(driven.halt, Err(Halt::OutOfSteps | Halt::OutOfMemory));
-                match is_paused.then(|| running.evaluation.failure_behind_pause()).flatten() {
-                    Some(failure) => {
-                        Driven { halt: Err(failure), term: None, recursion: None, ..driven }
-                    }
-                    None => driven,
-                }
+                driven.or_postponed_failure(&mut running.evaluation)
             },
         )
     }

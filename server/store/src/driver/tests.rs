@@ -40,7 +40,8 @@ fn long_list(length: u64) -> Term {
 fn evaluate(driver: &Driver, term: &Term, most_parts: usize, limits: Limits) -> Option<String> {
     let settings = Settings { most_parts, ..Settings::new(Form::Normal) };
     let most_nodes = |halt: &_| if *halt == Ok(Progress::Cut) { usize::MAX } else { SHOWN };
-    let driven = driver.drive(Start::Term(&Bundle::default(), term), settings, limits, &most_nodes);
+    let driven =
+        driver.drive_from(Start::Term(&Bundle::default(), term), settings, limits, &most_nodes);
     driven.halt.ok().and(driven.term).map(|it| it.to_string())
 }
 

@@ -179,7 +179,7 @@ pub(crate) struct Cycle {
 
 /// A paused evaluation. The last term of its code is a tuple of the term reached and of the `evaluated`.
 #[derive(Clone, PartialEq, prost::Message)]
-pub(crate) struct State {
+pub(crate) struct SavedState {
     #[prost(message, required, tag = "1")]
     pub(crate) code: Code,
     #[prost(message, repeated, tag = "2")]
@@ -223,7 +223,7 @@ pub(crate) struct Task {
     #[prost(bytes = "vec", tag = "1")]
     pub(crate) program: Vec<u8>,
     #[prost(message, required, tag = "2")]
-    pub(crate) state: State,
+    pub(crate) state: SavedState,
     #[prost(uint64, tag = "3")]
     pub(crate) fuel: u64,
     #[prost(uint64, tag = "4")]

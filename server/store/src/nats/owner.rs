@@ -24,12 +24,12 @@ use crate::tasks::{Finished, Pool, Task, Ticket};
 const LONGEST_SILENCE: Duration = ACKNOWLEDGEMENT_DEADLINE.saturating_mul(2);
 /// After a failure, evaluations stay local for this long.
 const RETRY_AFTER: Duration = Duration::from_secs(30);
-const GLANCE: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 pub(crate) struct Remote {
     pub(super) address: Address,
     notice: Option<Notice>,
-    /// A worker has a runtime already, and only shares out arguments.
+    /// A worker has a runtime already, and only distributes arguments.
     worker: Option<Handle>,
     runtime: OnceLock<Option<Runtime>>,
     connection: tokio::sync::Mutex<Option<Arc<Connection>>>,
@@ -98,7 +98,7 @@ impl Remote {
         }
         let message = schema::Task {
             program: program.as_bytes().to_vec(),
-            state: schema::State {
+            state: schema::SavedState {
                 code: format::encode(&[], &[&task.saved.state.parts]),
                 ..task.saved.message()
             },
@@ -136,7 +136,7 @@ impl Remote {
         };
         let mut heard_at: Option<Instant> = None;
         while !ticket.is_cancelled() {
-            match tokio::time::timeout(GLANCE, news.next()).await {
+            match tokio::time::timeout(POLL_INTERVAL, news.next()).await {
                 Ok(None) => return Err("the connection was closed".into()),
                 Ok(Some(message)) => {
                     if let Some(worker) = message.reply {

@@ -7,10 +7,12 @@ mod binding;
 mod emit;
 mod forest;
 mod plan;
+mod scopes;
 
 use smallvec::SmallVec;
 
 pub use self::forest::Forest;
+pub use self::scopes::{Scope, innermost_scopes};
 use crate::{Kind, Name, Plicity, Term, Use};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

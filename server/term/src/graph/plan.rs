@@ -4,7 +4,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Edge, Forest, Graph, Node, NodeId, Sharing, binding, is_hidden};
+use super::{Edge, Graph, Node, NodeId, Scope, Sharing, binding, innermost_scopes, is_hidden};
 use crate::{Kind, Name, OPERAND_MARK, Use};
 
 /// One `let`, or one `letrec`.
@@ -113,7 +113,7 @@ impl<'a> Names<'a> {
 
 fn walk(graph: &Graph, root: NodeId, implicits: bool) -> Walk<'_> {
     #[derive(Clone, Copy, PartialEq)]
-    enum State {
+    enum Visit {
         New,
         Active,
         Done,
@@ -125,15 +125,15 @@ fn walk(graph: &Graph, root: NodeId, implicits: bool) -> Walk<'_> {
         closes_cycle: vec![false; count],
         binders: Vec::new(),
     };
-    let mut states = vec![State::New; count];
+    let mut visits = vec![Visit::New; count];
     let mut path = vec![(root, 0)];
     while let Some((node, next)) = path.pop() {
         if next == 0 {
-            states[node.index()] = State::Active;
+            visits[node.index()] = Visit::Active;
             walk.occurrences[node.index()] = occurrences(graph, node, implicits);
         }
         let Some(&Occurrence { edge, .. }) = walk.occurrences[node.index()].get(next) else {
-            states[node.index()] = State::Done;
+            visits[node.index()] = Visit::Done;
             walk.postorder.push(node);
             continue;
         };
@@ -141,10 +141,10 @@ fn walk(graph: &Graph, root: NodeId, implicits: bool) -> Walk<'_> {
             walk.binders.push((node, edge));
         }
         path.push((node, next + 1));
-        match states[edge.target.index()] {
-            State::New => path.push((edge.target, 0)),
-            State::Active => walk.closes_cycle[edge.target.index()] = true,
-            State::Done => {}
+        match visits[edge.target.index()] {
+            Visit::New => path.push((edge.target, 0)),
+            Visit::Active => walk.closes_cycle[edge.target.index()] = true,
+            Visit::Done => {}
         }
     }
     walk
@@ -187,9 +187,6 @@ fn expanded_size(graph: &Graph, walk: &Walk<'_>) -> u64 {
 }
 
 /// The innermost variable that each node depends on.
-///
-/// Listing each node's free variables would be quadratic. So this climbs from each variable to its
-/// binder, innermost first, and a later climb jumps over the scopes that are settled.
 fn homes(walk: &Walk<'_>) -> Vec<Option<NodeId>> {
     if walk.binders.is_empty() {
         return vec![None; walk.occurrences.len()];
@@ -206,22 +203,14 @@ fn homes(walk: &Walk<'_>) -> Vec<Option<NodeId>> {
         for variable in &edge.binds {
             above.push(SmallVec::from_slice(&[outer]));
             outer = above.len() as u32 - 1;
-            scopes.push((*variable, outer));
+            scopes.push(Scope { variable: variable.0, binder: outer });
         }
         above[edge.target.index()].push(outer);
     }
 
-    let (mut homes, mut settled) = (vec![None; above.len()], Forest::new(above.len()));
-    for (variable, binder) in scopes.into_iter().rev() {
-        let mut todo = vec![variable.0];
-        while let Some(vertex) = todo.pop() {
-            let vertex = settled.root(vertex);
-            if vertex != binder && homes[vertex as usize].is_none() {
-                homes[vertex as usize] = Some(variable);
-                settled.attach(vertex, binder);
-                todo.extend_from_slice(&above[vertex as usize]);
-            }
-        }
+    let mut homes = vec![None; above.len()];
+    for (vertex, scope) in innermost_scopes(&above, scopes.into_iter().rev()) {
+        homes[vertex as usize] = Some(NodeId(scope.variable));
     }
     homes
 }

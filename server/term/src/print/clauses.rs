@@ -212,7 +212,10 @@ impl<'a> Printer<'a> {
         let Kind::Match(cases) = term.kind() else { return None };
         let is_plain =
             !self.options.annotates(term) && !self.options.implicits && !self.is_highlighted(term);
-        let Clauses { columns, clauses, .. } = self.clauses_of(cases).filter(|_| is_plain)?;
+        if !is_plain {
+            return None;
+        }
+        let Clauses { columns, clauses, .. } = self.clauses_of(cases)?;
         let mut column_of = vec![None; parameters.len()];
         for (column, (scrutinee, under)) in columns.iter().enumerate() {
             let Kind::Var(Index(index)) = *scrutinee.kind() else { return None };
@@ -288,7 +291,8 @@ impl<'a> Printer<'a> {
         ty: Option<&'a Term>,
         value: &'a Term,
     ) -> bool {
-        let function = self.as_function(value, usize::MAX).filter(|_| !self.is_highlighted(value));
+        let function =
+            if !self.is_highlighted(value) { self.as_function(value, usize::MAX) } else { None };
         let Some(function) = function else { return false };
         if ty.is_some() {
             self.emit(Token::Declare(id));

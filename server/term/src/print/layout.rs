@@ -256,7 +256,7 @@ impl<'a> Printer<'a> {
                 let id = this.binder(if shown { &binder.name } else { "_" });
                 if shown {
                     this.text(" ");
-                    let ty = binder.ty.as_ref().filter(|_| options.annotates(scope));
+                    let ty = if options.annotates(scope) { binder.ty.as_ref() } else { None };
                     this.parameters(&[id], binder.plicity, ty);
                 }
                 this.open(id);
@@ -346,7 +346,7 @@ impl<'a> Printer<'a> {
         while let Kind::Let(binder, value, body) = rest.kind() {
             self.before_binding("let ", bound);
             let id = self.binder(&binder.name);
-            let ty = binder.ty.as_ref().filter(|_| self.options.annotates(body));
+            let ty = if self.options.annotates(body) { binder.ty.as_ref() } else { None };
             self.binding(id, "let ".len() as u8, ty, value);
             self.open(id);
             (rest, bound) = (body, bound + 1);

@@ -90,16 +90,19 @@ impl<'a> Printer<'a> {
     /// Plans the application if it is a range or a comprehension, and says so.
     pub(super) fn list_notation(&mut self, head: &'a Term, arguments: &Arguments<'a>) -> bool {
         let Kind::Global(global) = head.kind() else { return false };
-        if let Some(generator) = as_generator(head, arguments).filter(|_| !self.options.implicits) {
+        if let Some(generator) = as_generator(head, arguments)
+            && !self.options.implicits
+        {
             self.group(|this| this.comprehension(generator));
             return true;
         }
-        let is_range = |has_second, has_last| *global == builtin::range(has_second, has_last);
         let (first, second, last) = match *arguments {
-            [first] if is_range(false, false) => (first, None, None),
-            [first, last] if is_range(false, true) => (first, None, Some(last)),
-            [first, second] if is_range(true, false) => (first, Some(second), None),
-            [first, second, last] if is_range(true, true) => (first, Some(second), Some(last)),
+            [first] if *global == builtin::FROM => (first, None, None),
+            [first, last] if *global == builtin::FROM_TO => (first, None, Some(last)),
+            [first, second] if *global == builtin::FROM_THEN => (first, Some(second), None),
+            [first, second, last] if *global == builtin::FROM_THEN_TO => {
+                (first, Some(second), Some(last))
+            }
             _ => return false,
         };
         self.text("[");
@@ -226,7 +229,7 @@ fn only_way_on(term: &Term) -> Option<(Index, &Arm<Term>)> {
     let Kind::Match(cases) = term.kind() else { return None };
     let Kind::Var(index) = *cases.scrutinee.kind() else { return None };
     let mut others = cases.arms.iter().filter(|arm| !is_nil(&arm.body));
-    let arm = others.next().filter(|_| others.next().is_none())?;
+    let (Some(arm), None) = (others.next(), others.next()) else { return None };
     let is_still_used = arm.body.mentions(Index(index.0 + arm.names.len() as u32));
     (arm.pattern != Pattern::Default && !is_still_used).then_some((index, arm))
 }

@@ -90,7 +90,10 @@ fn print_as_it_is(
 /// `starts` are those of the characters. One more place is left for the `…`.
 fn place_to_cut(starts: impl Iterator<Item = usize>, limit: usize) -> Option<usize> {
     let mut ends = starts.skip(limit.saturating_sub(1));
-    ends.next().filter(|_| ends.next().is_some())
+    match (ends.next(), ends.next()) {
+        (end, Some(_)) => end,
+        (_, None) => None,
+    }
 }
 
 /// At most `limit` characters, ending in `…` if any were dropped.

@@ -147,8 +147,10 @@ impl<'a> Namer<'a> {
     /// Whether an implicit binder further in would have to give up its name for this one's sake.
     fn is_in_the_way(&self, binder: BinderId, name: &str) -> bool {
         const MOST_LOOKED_AT: usize = 100;
-        let Some(implicits) = self.implicits.get(name).filter(|_| binder.0 >= self.layout.outer)
-        else {
+        if binder.0 < self.layout.outer {
+            return false;
+        }
+        let Some(implicits) = self.implicits.get(name) else {
             return false;
         };
         let later = &implicits[implicits.partition_point(|it| it.0 < binder.0)..];

@@ -16,9 +16,8 @@ pub(super) type Arguments<'a> = [(&'a Term, Plicity)];
 
 /// Whether calls of it are written without its name.
 pub(crate) fn has_notation(global: &Global) -> bool {
-    let is_range = [false, true]
-        .into_iter()
-        .any(|it| *global == builtin::range(it, false) || *global == builtin::range(it, true));
+    let is_range = [builtin::FROM, builtin::FROM_TO, builtin::FROM_THEN, builtin::FROM_THEN_TO]
+        .contains(global);
     built_in_symbol(&Term::global(global.clone())).is_some()
         || is_range
         || *global == builtin::GENERATOR
@@ -293,13 +292,15 @@ pub(super) fn chain<'a>(mut term: &'a Term, link: &ConstructorInfo) -> (Vec<&'a 
 
 /// The fixity and the places of the operands, if the constructor is written between two fields.
 fn as_infix(constructor: &ConstructorInfo, implicits: bool) -> Option<(Fixity, [usize; 2])> {
-    let fixity =
-        constructor.fixity.filter(|_| !constructor.is_record && is_operator(&constructor.name))?;
+    if constructor.is_record || !is_operator(&constructor.name) {
+        return None;
+    }
+    let fixity = constructor.fixity?;
     let fields = constructor.fields.iter().enumerate();
     let explicit: Vec<usize> =
         fields.filter(|it| it.1.plicity == Plicity::Explicit).map(|it| it.0).collect();
     let hides_nothing = explicit.len() == constructor.fields.len();
-    Some((fixity, explicit.try_into().ok().filter(|_| hides_nothing || !implicits)?))
+    if hides_nothing || !implicits { Some((fixity, explicit.try_into().ok()?)) } else { None }
 }
 
 /// The level of what [`Printer::constructed`] plans.

@@ -57,8 +57,10 @@ impl<'a> Printer<'a> {
     ) -> bool {
         let is_explicit = |it: &(&Term, Plicity)| it.1 == Plicity::Explicit;
         let (operands, extra) = arguments.split_at(arguments.len().min(2));
-        let Some(grouping) = self.grouping(head).filter(|_| operands.iter().all(is_explicit))
-        else {
+        if !operands.iter().all(is_explicit) {
+            return false;
+        }
+        let Some(grouping) = self.grouping(head) else {
             return false;
         };
         let operator = |this: &mut Self| match built_in_symbol(head) {
@@ -93,10 +95,14 @@ impl<'a> Printer<'a> {
         }
         let name = match head.kind() {
             Kind::Global(global) | Kind::Ctor(Ctor::Type(global)) => {
-                return global.fixity.filter(|_| is_operator(&global.name)).map(Grouping::of);
+                return if is_operator(&global.name) {
+                    global.fixity.map(Grouping::of)
+                } else {
+                    None
+                };
             }
             Kind::Ctor(Ctor::Data(it)) => {
-                return it.fixity.filter(|_| is_operator(&it.name)).map(Grouping::of);
+                return if is_operator(&it.name) { it.fixity.map(Grouping::of) } else { None };
             }
             Kind::Var(index) => self.name_of(*index)?,
             Kind::Free(free) => &free.name,
@@ -129,7 +135,10 @@ impl<'a> Printer<'a> {
         {
             (body, count) = (inner, count + 1);
         }
-        let Some((symbol, [left, right])) = self.as_operation(body).filter(|_| count > 0) else {
+        if count == 0 {
+            return false;
+        }
+        let Some((symbol, [left, right])) = self.as_operation(body) else {
             return false;
         };
         let is = |term: &Term, index| matches!(term.kind(), Kind::Var(it) if it.0 == index);

@@ -70,7 +70,7 @@ pub(super) fn built_in_fixity(symbol: &str) -> Fixity {
 pub(super) fn built_in_symbol(head: &Term) -> Option<&'static str> {
     match head.kind() {
         Kind::Prim(Prim::Power, _) => Some("^"),
-        Kind::Prim(prim, _) => Some(prim.name()).filter(|it| is_operator(it)),
+        Kind::Prim(prim, _) if is_operator(prim.name()) => Some(prim.name()),
         Kind::Global(global) if *global == builtin::APPEND => Some("++"),
         Kind::Global(global) if global.is_prelude("natPower") => Some("^"),
         Kind::Global(global) => (builtin::NAT_OPERATORS.iter())

@@ -29,8 +29,11 @@ impl LineEditor {
         let config = Config::builder().completion_type(CompletionType::List).max_history_size(2000);
         let editor = config.and_then(|config| Editor::with_config(config.build()));
         let mut this = Self { editor: editor.map_err(io::Error::other)?, history: None };
-        let folder =
-            dirs::state_dir().or_else(dirs::data_local_dir).filter(|_| this.is_interactive());
+        let folder = if this.is_interactive() {
+            dirs::state_dir().or_else(dirs::data_local_dir)
+        } else {
+            None
+        };
         this.history = folder.map(|folder| folder.join("lazuli").join("history"));
         // The prompt works without a history.
         if let Some(history) = &this.history {

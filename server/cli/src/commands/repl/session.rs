@@ -59,11 +59,11 @@ impl<'a> Session<'a> {
             }
             None => {
                 let empty = project::resolve(Path::new("<prompt>.lzl"));
-                project.analysis.extend(None, &empty, "")?;
+                project.analysis().extend(None, &empty, "")?;
                 empty
             }
         };
-        let may_define_it = !project.analysis.visible_names(&scope)?.iter().any(|it| it == IT);
+        let may_define_it = !project.analysis().visible_names(&scope)?.iter().any(|it| it == IT);
         let (declarations, last_term, is_after_let, inputs) = Default::default();
         Ok(Self {
             project,
@@ -95,7 +95,7 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn names(&self) -> Result<Vec<String>, Stop> {
-        Ok(self.project.analysis.visible_names(&self.scope)?)
+        Ok(self.project.analysis().visible_names(&self.scope)?)
     }
 
     fn kind(&self) -> FileKind {
@@ -103,7 +103,7 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn classify(&self, text: &str) -> Result<Typed, Stop> {
-        Ok(self.project.analysis.classify(&self.scope, text)?)
+        Ok(self.project.analysis().classify(&self.scope, text)?)
     }
 
     /// A line that can only go on with an unfinished one needs no indentation here.
@@ -115,7 +115,7 @@ impl<'a> Session<'a> {
 
     pub(super) fn enter(&mut self, text: &str) -> Result<(), Stop> {
         let was_after_let = std::mem::take(&mut self.is_after_let);
-        let text = text.strip_prefix("in ").filter(|_| was_after_let).unwrap_or(text);
+        let text = if was_after_let { text.strip_prefix("in ").unwrap_or(text) } else { text };
         let Some(declarations) = self.classify(text)?.declarations else {
             if self.evaluate(text, Directive::Eval)? {
                 self.last_term = Some(text.to_owned());
@@ -125,11 +125,12 @@ impl<'a> Session<'a> {
         self.is_after_let = was_after_let || declarations != text;
         self.define_it()?;
         let Some(source) = self.declare(&declarations)? else { return Ok(()) };
-        let declared = self.project.analysis.outline(&source.path)?;
+        let declared = self.project.analysis().outline(&source.path)?;
         self.may_define_it &= declared.iter().all(|it| it.name != IT);
-        for site in self.project.analysis.directives(&source.path)? {
-            let run =
-                pausable(&self.project.analysis, |it| it.run(&source.path, site.id, self.budget()));
+        for site in self.project.analysis().directives(&source.path)? {
+            let run = pausable(&self.project.analysis(), |it| {
+                it.run(&source.path, site.id, self.budget())
+            });
             run?.iter().try_for_each(|outcome| self.print(&source, site.range, outcome))?;
         }
         Ok(())
@@ -137,14 +138,14 @@ impl<'a> Session<'a> {
 
     /// Waits until `it` may be needed, so that a term is not checked twice for nothing.
     fn define_it(&mut self) -> Result<(), Stop> {
-        let Some(term) = self.last_term.take().filter(|_| self.may_define_it) else {
+        let (Some(term), true) = (self.last_term.take(), self.may_define_it) else {
             return Ok(());
         };
         // Under another name first, since the term may itself use `it`.
         let name = format!("{IT}{}′", self.inputs);
         let definition = format!("{name} =\n  {}", term.replace('\n', "\n  "));
         let source = self.add_input(&definition)?;
-        let diagnostics = self.project.analysis.diagnostics(&source.path)?;
+        let diagnostics = self.project.analysis().diagnostics(&source.path)?;
         let value = if diagnostics.iter().any(|it| it.severity == Severity::Error) {
             "(error \"the last result has no one type\" : Unit)".to_owned()
         } else {
@@ -166,7 +167,7 @@ impl<'a> Session<'a> {
         let name = format!("<input {}>.{}", self.inputs, self.kind().extension());
         let source =
             Source::new("<input>".to_owned(), self.scope.with_file_name(name), text.into());
-        self.project.analysis.extend(Some(&self.scope), &source.path, text)?;
+        self.project.analysis().extend(Some(&self.scope), &source.path, text)?;
         Ok(source)
     }
 
@@ -178,7 +179,7 @@ impl<'a> Session<'a> {
     /// `None` if it has an error.
     fn declare(&mut self, text: &str) -> Result<Option<Source>, Stop> {
         let source = self.add_input(text)?;
-        if self.report(&source, &self.project.analysis.diagnostics(&source.path)?)? {
+        if self.report(&source, &self.project.analysis().diagnostics(&source.path)?)? {
             return Ok(None);
         }
         self.keep(&source);
@@ -189,7 +190,7 @@ impl<'a> Session<'a> {
     pub(super) fn evaluate(&mut self, text: &str, directive: Directive) -> Result<bool, Stop> {
         self.define_it_for(text)?;
         let source = Source::new("<input>".to_owned(), PathBuf::new(), text.into());
-        let result = pausable(&self.project.analysis, |analysis| {
+        let result = pausable(&self.project.analysis(), |analysis| {
             analysis.evaluate_term(&self.scope, text, directive, self.budget())
         })?;
         if self.report(&source, &result.diagnostics)? {
@@ -206,7 +207,7 @@ impl<'a> Session<'a> {
     pub(super) fn document(&mut self, name: &str) -> Result<(), Stop> {
         let name = name.replace(['(', ')', '`'], "");
         if self.evaluate(&lazuli_ide::prefix_name(&name), Directive::Check)? {
-            let docs = self.project.analysis.documentation(&self.scope, &name)?;
+            let docs = self.project.analysis().documentation(&self.scope, &name)?;
             docs.iter().try_for_each(|docs| writeln!(io::stdout(), "{docs}"))?;
         }
         Ok(())
@@ -224,7 +225,7 @@ impl<'a> Session<'a> {
             }
             if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        let diagnostics = pausable(&self.project.analysis, |analysis| {
+        let diagnostics = pausable(&self.project.analysis(), |analysis| {
             analysis.each_step(&self.scope, text, &Stepping::default(), budget, &mut visit)
         })?;
         self.report(&Source::new("<input>".to_owned(), PathBuf::new(), text.into()), &diagnostics)?;

@@ -1,0 +1,571 @@
+use expect_test::{Expect, expect};
+
+use crate::tests::fixture::{BUDGET, Fixture};
+use crate::*;
+
+fn errors(fixture: &Fixture) -> usize {
+    let diagnostics = fixture.host.analysis().diagnostics(&fixture.path).unwrap();
+    diagnostics.iter().filter(|it| it.severity == Severity::Error).count()
+}
+
+/// Each action with the text after it, which has no more errors than before, and after a fix fewer.
+fn results(source: &str) -> Vec<(String, String)> {
+    let mut fixture = Fixture::new(source);
+    let before = errors(&fixture);
+    let actions = fixture.host.analysis().actions(&fixture.path, fixture.range, BUDGET).unwrap();
+    let apply = |action: Action| {
+        let mut text = fixture.text.clone();
+        for edit in action.edits.iter().rev() {
+            text.replace_range(std::ops::Range::<usize>::from(edit.range), &edit.text);
+        }
+        fixture.host.set_text(&fixture.path, &text);
+        let mended = usize::from(matches!(action.kind, ActionKind::Fix(_)));
+        assert!(errors(&fixture) <= before.saturating_sub(mended), "{}:\n{text}", action.title);
+        (action.title, text)
+    };
+    actions.into_iter().map(apply).collect()
+}
+
+fn check(source: &str, title: &str, expect: Expect) {
+    let all = results(source);
+    let found = all.iter().find(|it| it.0.starts_with(title));
+    let text = found.unwrap_or_else(|| panic!("{all:#?}")).1.trim_end();
+    // The compiler would drop a carriage return from the expected text.
+    expect.assert_eq(&format!("{}\n", text.replace('\r', "␍")));
+}
+
+fn check_titles(source: &str, kind: &str, expect: Expect) {
+    let all = results(source);
+    let titles: Vec<&str> = all.iter().filter_map(|it| it.0.strip_prefix(kind)).collect();
+    expect.assert_eq(&titles.join(" ; "));
+}
+
+const APPEND: &str = "app : {A n m} → Vec A n → Vec A m → Vec A (n + m)\n";
+
+#[test]
+fn introducing_avoids_the_names_in_scope() {
+    check(
+        "f (n : Int) : Int → (text : String) → List Int → Int = $0?go",
+        "Introduce",
+        expect![[r#"
+        f (n : Int) : Int → (text : String) → List Int → Int = λ m text xs. ?go
+    "#]],
+    );
+    check(
+        "x = map $0? [1]",
+        "Introduce",
+        expect![[r#"
+        x = map (λ n. ?) [1]
+    "#]],
+    );
+}
+
+#[test]
+fn splitting_copies_a_clause_or_an_arm() {
+    check(
+        "f : List Int → Int → Int\nf xs n = $0?go -- later",
+        "Split on xs",
+        expect![[r#"
+        f : List Int → Int → Int
+        f [] n = ?go1
+        f (x :: xs) n = ?go2 -- later
+    "#]],
+    );
+    check(
+        "f (m : Maybe Nat) : Int =\n  match m with\n    | just n => $0?\n    | _ => 0",
+        "Split on n",
+        expect![[r#"
+        f (m : Maybe Nat) : Int =
+          match m with
+            | just zero => ?
+            | just (suc n) => ?
+            | _ => 0
+    "#]],
+    );
+    check(
+        "f (m : Maybe Bool) : Int = match m with | just b => $0? | _ => 0",
+        "Split on b",
+        expect![[r#"
+        f (m : Maybe Bool) : Int = match m with | just false => ? | just true => ? | _ => 0
+    "#]],
+    );
+}
+
+#[test]
+fn splitting_elsewhere_writes_a_match() {
+    check(
+        "f (b : Bool) : Int = 1 + $0?\r\n",
+        "Split on b",
+        expect![[r#"
+            f (b : Bool) : Int = 1 + (match b with␍
+              | false => ?␍
+              | true => ?)
+        "#]],
+    );
+    check(
+        "record P\n  | x : Int\n  | y : Int\nf (p : P) (x : Int) : Int = $0?",
+        "Split on p",
+        expect![[r#"
+        record P
+          | x : Int
+          | y : Int
+        f (p : P) (x : Int) : Int = match p with
+          | record { x = y, y = y1 } => ?
+    "#]],
+    );
+    check(
+        "main (p : Int × Bool) : IO Unit = do\n  $0?\n  print 1",
+        "Split on p",
+        expect![[r#"
+        main (p : Int × Bool) : IO Unit = do
+          match p with
+            | (x, y) => ?
+          print 1
+    "#]],
+    );
+}
+
+#[test]
+fn splitting_leaves_out_impossible_cases() {
+    check(
+        "f : {n} → Vec Int (suc n) → Int\nf v = $0?",
+        "Split on v",
+        expect![[r#"
+        f : {n} → Vec Int (suc n) → Int
+        f (vcons x xs) = ?
+    "#]],
+    );
+    check(
+        "f : Fin 0 → Int\nf i = $0?",
+        "Split on i",
+        expect![[r#"
+        f : Fin 0 → Int
+        f i = match i with
+    "#]],
+    );
+}
+
+#[test]
+fn refining_offers_what_can_give_the_goal() {
+    let source = "data T | leaf : T | node : T → T → T\nmirror (t : T) : T = t\nf (g : Int → T) : T = mirror $0?";
+    check_titles(source, "Refine with ", expect!["node ? ? ; g ? ; f ? ; mirror ?"]);
+    check(
+        source,
+        "Refine with node",
+        expect![[r#"
+        data T | leaf : T | node : T → T → T
+        mirror (t : T) : T = t
+        f (g : Int → T) : T = mirror (node ? ?)
+    "#]],
+    );
+}
+
+#[test]
+fn searching_finds_programs_and_proofs() {
+    let fill = "Fill with ";
+    check_titles(
+        "s : {A B C} → (A → B → C) → (A → B) → A → C = $0?",
+        fill,
+        expect!["λ f g x. f x (g x)"],
+    );
+    check_titles("flipped {A B : Type} (p : A × B) : B × A = $0?", fill, expect!["(p.snd, p.fst)"]);
+    check_titles(
+        &format!("{APPEND}app vnil ys = ys\napp (vcons x xs) ys = $0?"),
+        fill,
+        expect!["vcons x (app xs ys)"],
+    );
+    check_titles(
+        "t {a b c : Int} (p : Eq a b) (q : Eq c b) : Eq a c = $0?",
+        fill,
+        expect!["trans p (sym q)"],
+    );
+    check_titles(
+        "m {A B : Type} (f : A → B) (xs : List A) : List B = match xs with | [] => [] | y :: ys => $0?",
+        fill,
+        expect!["f y :: m f ys ; m f ys ; m (λ x. f y) ys ; f y :: (f y :: m f ys)"],
+    );
+    check_titles(
+        "z : (n : Nat) → Eq (n + 0) n\nz zero = refl\nz (suc n) = $0?",
+        fill,
+        expect!["cong suc (z n)"],
+    );
+}
+
+#[test]
+fn searching_never_answers_with_an_endless_call() {
+    check_titles("f : Int → Empty\nf n = $0?", "Fill with ", expect![""]);
+}
+
+#[test]
+fn a_lemma_takes_the_variables_in_scope() {
+    check(
+        &format!("-- | Joins.\n{APPEND}app vnil ys = ys\napp (vcons x xs) ys = vcons x $0?rest"),
+        "Extract",
+        expect![[r#"
+        rest : {A : Type} {m : Nat} (ys : Vec A m) {n : Nat} (x : A) (xs : Vec A n) → Vec A (n + m)
+        rest ys x xs = ?
+
+        -- | Joins.
+        app : {A n m} → Vec A n → Vec A m → Vec A (n + m)
+        app vnil ys = ys
+        app (vcons x xs) ys = vcons x (rest ys x xs)
+    "#]],
+    );
+    check(
+        "--- Main.lam\nf x y = x $0?",
+        "Extract",
+        expect![[r#"
+        lemma x y = ?
+
+        f x y = x (lemma x y)
+    "#]],
+    );
+}
+
+#[test]
+fn a_signature_gets_clauses() {
+    check(
+        &format!("$0{APPEND}x = 1"),
+        "Write a clause",
+        expect![[r#"
+        app : {A n m} → Vec A n → Vec A m → Vec A (n + m)
+        app xs ys = ?
+        x = 1
+    "#]],
+    );
+    check(
+        &format!("$0{APPEND}"),
+        "Write clauses",
+        expect![[r#"
+        app : {A n m} → Vec A n → Vec A m → Vec A (n + m)
+        app vnil ys = ?
+        app (vcons x xs) ys = ?
+    "#]],
+    );
+}
+
+#[test]
+fn a_definition_gets_its_signature() {
+    check(
+        "-- | Two.\n$0pair (n : Int) = (n, [n])",
+        "Add the inferred",
+        expect![[r#"
+        -- | Two.
+        pair : Int → Int × List Int
+        pair (n : Int) = (n, [n])
+    "#]],
+    );
+}
+
+#[test]
+fn missing_cases_are_added() {
+    check(
+        "$0f : List Int → Bool → Int\nf [] true = 0 -- first\nx = 1",
+        "Add the missing",
+        expect![[r#"
+        f : List Int → Bool → Int
+        f [] true = 0 -- first
+        f [] false = ?
+        f (x :: xs) b = ?
+        x = 1
+    "#]],
+    );
+    check(
+        "f (n : Nat) : Int =\n  $0match n with\n    | suc (suc k) => 0 -- big\n",
+        "Add the missing",
+        expect![[r#"
+        f (n : Nat) : Int =
+          match n with
+            | suc (suc k) => 0 -- big
+            | 0 => ?
+            | 1 => ?
+    "#]],
+    );
+    check(
+        "f (x : Maybe Int) : Int = 1 + ($0match x with | nothing => 0)",
+        "Add the missing",
+        expect![[r#"
+        f (x : Maybe Int) : Int = 1 + (match x with | nothing => 0 | just y => ?)
+    "#]],
+    );
+}
+
+#[test]
+fn a_spelling_is_corrected_only_to_what_checks() {
+    check_titles("cart = 1\ncard = \"\"\nx : Int = $0carp", "Change to ", expect!["cart"]);
+    check(
+        "f (m : Maybe Int) = match m with | $0jusst n => n | _ => 0",
+        "Change",
+        expect![[r#"
+        f (m : Maybe Int) = match m with | just n => n | _ => 0
+    "#]],
+    );
+}
+
+#[test]
+fn a_name_is_imported_or_qualified() {
+    let files = "\n--- Geo/Shapes.lzl\narea = 1\n--- Back.lzl\nimport Main\narea = 2\n--- Other.lzl\narea = 3\nsum = 4";
+    let source = format!("--- Main.lzl\n-- A title.\n\n-- | It.\nx = $0area + sum []{files}");
+    check_titles(&source, "Import ", expect!["Geo.Shapes"]);
+    check(
+        &source,
+        "Import",
+        expect![[r#"
+        -- A title.
+
+        import Geo.Shapes
+
+        -- | It.
+        x = area + sum []
+    "#]],
+    );
+    check_titles(
+        &format!("--- Main.lzl\nimport Geo.Shapes\nimport Other\nx = $0area{files}"),
+        "Change to ",
+        expect!["Geo.Shapes.area ; Other.area"],
+    );
+}
+
+#[test]
+fn an_import_is_offered_once() {
+    check_titles("x = $0area + area\n--- Shapes.lzl\narea = 1", "Import ", expect!["Shapes"]);
+}
+
+#[test]
+fn of_many_errors_the_nearest_are_fixed() {
+    let partial = "(match b with | true => 1),\n  ".repeat(100);
+    let source = format!("f (b : Bool) = [{partial}($0match b with | false => 2)]");
+    let all = results(&source);
+    assert_eq!(all.len(), super::MOST_FIXED);
+    assert!(all.iter().any(|it| it.1.ends_with("| false => 2 | true => ?)]")), "{all:?}");
+}
+
+#[test]
+fn a_selection_is_replaced_by_its_value() {
+    check(
+        "f (y : Int) = negate $0(let k = 2 in k * 3 + y)$1",
+        "Replace",
+        expect![[r#"
+        f (y : Int) = negate (6 + y)
+    "#]],
+    );
+    check(
+        "x = length $0(range 1 3)$1",
+        "Replace",
+        expect![[r#"
+        x = length [1, 2, 3]
+    "#]],
+    );
+    check(
+        "x = $0filter even [1]$1",
+        "Replace",
+        expect![[r#"
+        x = ([] : List Int)
+    "#]],
+    );
+    check_titles("x = $0from 0$1", "Replace", expect![""]);
+}
+
+#[test]
+fn a_value_is_not_written_where_its_names_mean_something_else() {
+    for source in [
+        "f (true : Bool) = $01 == 1$1",
+        "data T | a | b\nk = a\nf (a : T) = $0k$1",
+        "root (x : Float) = sqrt x\nf (sqrt : Float → Float) (y : Float) = $0root y$1",
+        "--- Main.lam\nk = a\nf a = $0k$1",
+        "--- Main.lam\nimport B\na = 1\nx = $0k$1\n--- B.lam\nk = a",
+    ] {
+        check_titles(source, "Replace", expect![""]);
+    }
+    check_titles("cons = 1\nx = $0[1] ++ [2]$1", "Replace by ", expect!["[1, 2]"]);
+    check_titles("--- Main.lam\nf y = $0(1 == 1, a y)$1", "Replace by ", expect!["(true, a y)"]);
+}
+
+#[test]
+fn a_value_with_an_ill_typed_part_is_not_written() {
+    check_titles("x : Int = $01 + 2 + unknown$1", "Replace", expect![""]);
+    check_titles("k (x y : Int) = x\nf = $0k unknown", "Specialise", expect![""]);
+}
+
+#[test]
+fn every_action_on_every_hole_of_a_broken_file_is_sound() {
+    let source = "\
+data Tree (A : Type) | tip : Tree A | fork : Tree A → A → Tree A → Tree A
+size {A} (t : Tree A) (b : Bool) : Int = if ? then \"wrong\" + ? else length (? :: ?)
+each (xs : List Nat) : IO Unit = do line ← ?
+                                    let n = ?
+                                    ?
+pick : (n : Nat) → Fin n → Maybe (Nat × Bool) → Nat
+pick (suc k) i (just p) = (λ (q : Eq k k). ?) ?
+pick _ _ _ = let y : Nat = ? in match y with | zero => ? | suc z => (?
+";
+    for (offset, _) in source.match_indices('?') {
+        let marked = format!("{}$0{}", &source[..offset], &source[offset..]);
+        assert!(!results(&marked).is_empty(), "{marked}");
+    }
+}
+
+const POWER: &str = "pow (n x : Int) : Int = if n == 0 then 1 else x * pow (n - 1) x\n";
+
+#[test]
+fn specialising_defines_the_residual_function() {
+    check(
+        &format!("{POWER}-- | Squares.\nsquares = map ($0pow 2) [1, 2]"),
+        "Specialise",
+        expect![[r#"
+            pow (n x : Int) : Int = if n == 0 then 1 else x * pow (n - 1) x
+            pow2 : Int → Int = λ x. x * (x * 1)
+
+            -- | Squares.
+            squares = map (pow 2) [1, 2]
+        "#]],
+    );
+    check(
+        "--- Main.lam\ntwice f x = f (f x)\n$0twice twice$1 twiceTwice",
+        "Specialise",
+        expect![[r#"
+            twice f x = f (f x)
+            twiceTwice' = λ x x1. x (x (x (x x1)))
+
+            twice twice twiceTwice
+        "#]],
+    );
+    check(
+        "f = $0foldr (λ (x y : Int). x + y) 0",
+        "Specialise",
+        expect![[r#"
+        foldr' : List Int → Int = λ xs. foldr (λ x y. x + y) 0 xs
+
+        f = foldr (λ (x y : Int). x + y) 0
+    "#]],
+    );
+    check(
+        &format!("{POWER}#eval $0pow 2"),
+        "Specialise",
+        expect![[r#"
+        pow (n x : Int) : Int = if n == 0 then 1 else x * pow (n - 1) x
+        pow2 : Int → Int = λ x. x * (x * 1)
+
+        #eval pow 2
+    "#]],
+    );
+}
+
+#[test]
+fn only_a_closed_function_that_finishes_is_specialised() {
+    for term in ["x = $0pow 2 3", "f (n : Int) = $0pow n", "f = $0pow (-1)"] {
+        check_titles(&format!("{POWER}{term}"), "Specialise", expect![""]);
+    }
+    check_titles("--- Main.lam\nk x y = x\nf a = $0k a", "Specialise", expect![""]);
+}
+
+#[test]
+fn nothing_fills_a_false_goal_beside_another_hole() {
+    check_titles("bad : Eq 0 1 × Eq 0 1 = ($0?a, ?b)", "Fill with ", expect![""]);
+    let induction = "p : (n : Nat) → Eq (n + 0) n\np zero = $0?base\np (suc n) = ?step";
+    check_titles(induction, "Fill with ", expect!["refl"]);
+}
+
+#[test]
+fn a_catch_all_clause_is_not_replaced_by_its_value_in_one_case() {
+    let source = "weave : List Int → List Int → List Int
+weave (a :: r) (b :: s) = a :: b :: weave r s
+weave xs ys = $0xs ++ ys$1";
+    assert!(results(source).iter().all(|it| !it.1.ends_with("= ys")));
+}
+
+#[test]
+fn actions_in_a_catch_all_clause_suit_the_cases_that_reach_it() {
+    let source = "p : (a b : Bool) → Eq (a && false) false\np true _ = refl\np a b = $0?";
+    check_titles(source, "Fill with ", expect!["refl"]);
+    check_titles(source, "Split on ", expect!["b"]);
+    let lemma = results(source).into_iter().find(|it| it.0.starts_with("Extract")).unwrap().1;
+    assert!(lemma.starts_with("lemma : (b : Bool) → Eq false false\n"), "{lemma}");
+}
+
+#[test]
+fn a_split_keeps_guards_where_and_infix_clauses() {
+    check(
+        "f : Nat → Int → Int\nf n k\n  | k > 0 = $0?\n  | otherwise = j\n  where j = k\n",
+        "Split on n",
+        expect![[r#"
+            f : Nat → Int → Int
+            f n k
+              | k > 0 = match n with
+                | zero => ?
+                | suc m => ?
+              | otherwise = j
+              where j = k
+        "#]],
+    );
+    check(
+        "infixl 6 <+>\n(<+>) : List Int → Int → Int\nxs <+> k = $0?\n",
+        "Split on xs",
+        expect![[r#"
+        infixl 6 <+>
+        (<+>) : List Int → Int → Int
+        [] <+> k = ?
+        (x :: xs) <+> k = ?
+    "#]],
+    );
+    check(
+        "infixl 6 :+:\ndata E | one | E :+: E\nf (e : E) : Int = go e\n  where\n    go : E → Int\n    go x = $0?\n",
+        "Split on x",
+        expect![[r#"
+            infixl 6 :+:
+            data E | one | E :+: E
+            f (e : E) : Int = go e
+              where
+                go : E → Int
+                go one = ?
+                go (e1 :+: e2) = ?
+        "#]],
+    );
+}
+
+#[test]
+fn missing_cases_are_written_infix() {
+    check(
+        "infixl 6 :+:\ndata E | one | E :+: E\n$0(<+>) : E → Int → Int\none <+> k = k\n",
+        "Add the missing",
+        expect![[r#"
+            infixl 6 :+:
+            data E | one | E :+: E
+            (<+>) : E → Int → Int
+            one <+> k = k
+            (_ :+: _) <+> k = ?
+        "#]],
+    );
+}
+
+#[test]
+fn a_step_of_a_chain_is_filled_or_made_a_lemma() {
+    let source = "f (m n : Nat) (p : m ≡ n) : suc m ≡ suc n =\n  calc suc m\n    ≡ suc n by $0?\n";
+    check(
+        source,
+        "Fill with",
+        expect![[r#"
+        f (m n : Nat) (p : m ≡ n) : suc m ≡ suc n =
+          calc suc m
+            ≡ suc n by cong suc p
+    "#]],
+    );
+    check(
+        source,
+        "Extract",
+        expect![[r#"
+        lemma : {m : Nat} {n : Nat} (p : m ≡ n) → suc m ≡ suc n
+        lemma p = ?
+
+        f (m n : Nat) (p : m ≡ n) : suc m ≡ suc n =
+          calc suc m
+            ≡ suc n by lemma p
+    "#]],
+    );
+}
+
+#[test]
+fn the_name_of_a_whole_pattern_is_no_part_to_recur_on() {
+    let source = "data T | t\nf : List Int → T → Empty\nf [] _ = ?\nf all@(_ :: rest) x = $0?\n";
+    check_titles(source, "Fill with ", expect!["f rest x ; f rest t"]);
+}
