@@ -28,8 +28,7 @@ impl Env {
 /// Words that one call may allocate before it collects.
 const ALLOWANCE: usize = 1 << 15;
 
-/// A run that takes more steps than this stops keeping its calls folded, which costs time and
-/// holds on to every call made.
+/// After this many steps a run stops folding calls, which costs time and keeps every call alive.
 const FOLDED_STEPS: u64 = 1 << 16;
 
 /// [`Machine::force`] makes this many unfoldings one by one, and the rest in one run.
@@ -160,7 +159,7 @@ impl<'h> Machine<'h> {
     }
 
     pub(crate) fn run_unfolding(&mut self, neutral: Value) -> Result<Value, Halt> {
-        // An unfolding that is known already passes no poll.
+        // Following a cached unfolding never polls the limits, so check them here.
         self.spend(0).inspect_err(|_| self.paused = Some(Control::Return(neutral)))?;
         let control = self.start_unfolding(neutral);
         self.run(control)
@@ -214,7 +213,8 @@ impl<'h> Machine<'h> {
         })
     }
 
-    /// Keeps every value made so far where it is, since one is about to be stored.
+    /// Stops [`Self::collect_above`] from moving or freeing any value made so far, so that the
+    /// caller can store one.
     pub fn keep_values(&mut self) {
         self.kept = self.watermark();
     }
@@ -229,8 +229,8 @@ impl<'h> Machine<'h> {
         self.heap.watermark(4 * ALLOWANCE)
     }
 
-    /// If enough has been allocated since `mark`, frees what `roots` do not need of it. Any other
-    /// value made since `mark` is then invalid. It says whether it did.
+    /// If enough has been allocated since `mark`, collects garbage above it and returns `true`.
+    /// Values made since `mark` are then invalid, except those in `roots`.
     pub fn collect_above(&mut self, mark: &mut Watermark, roots: &mut [Value]) -> bool {
         self.keep_kept(mark);
         let is_due = self.heap.is_due(mark);

@@ -22,10 +22,10 @@ struct Collector<'h> {
     changes: Vec<(usize, Value)>,
 }
 
-/// About what the second-level cache holds.
+/// Roughly the size of the L2 cache.
 const CACHE_WORDS: usize = 1 << 16;
 
-/// Fewer survivors than this are cheaper to copy again than to keep track of.
+/// Survivors are promoted only from this many words on: fewer are cheaper to copy again.
 const LEAST_PROMOTED: usize = CACHE_WORDS / 2;
 
 impl Machine<'_> {
@@ -46,7 +46,8 @@ impl Machine<'_> {
             Collection::Always => self.steps.is_multiple_of(3),
         };
         let young = if is_promoted { heap.top } else { floor.words };
-        // The checker may yet collect above any mark of its own, and those are all among the pinned.
+        // Keep changed fields of pinned objects too: the checker may later collect above any of its
+        // own marks, which all lie in the pinned region.
         let mut changed = heap.remembered.split_off(floor.remembered);
         changed.retain(|it| {
             let content = heap.field(*it, 0);

@@ -1,5 +1,5 @@
-//! Comparing the outsides of data, and the inner loop of a conversion test that has stopped
-//! expecting to gain by folded names.
+//! Comparing data by its outermost constructor, and the inner loop of a conversion test that has
+//! given up on comparing folded globals by name.
 
 use smallvec::SmallVec;
 
@@ -11,9 +11,9 @@ use crate::value::{Tag, Value};
 
 /// What it takes for two evaluated values to be equal, if both are data or literals.
 pub enum Decomposed {
-    /// That these are.
+    /// They are equal if each of these pairs is.
     Parts(SmallVec<[[Value; 2]; 4]>),
-    /// They never are.
+    /// They cannot be equal.
     Clash,
 }
 
@@ -37,7 +37,8 @@ impl Machine<'_> {
         Some(if is_alike { Decomposed::Parts(parts.collect()) } else { Decomposed::Clash })
     }
 
-    /// Whether it is a hole itself. That is one value for all its uses, which a filling need not be.
+    /// Whether the value is a bare hole. All uses of a hole share one value, though the term that
+    /// fills it may have a different value at each.
     pub fn is_hole(&self, value: Value) -> bool {
         value.is_atom() && self.blocker(value) != Some(Blocker::Rigid)
     }

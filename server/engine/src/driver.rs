@@ -1,4 +1,4 @@
-//! Running an evaluation to its end. Whoever can also store it or distribute it is another [`Driver`].
+//! Running an evaluation to its end. Storing or distributing it takes another [`Driver`].
 
 use lazuli_term::Term;
 
@@ -7,7 +7,7 @@ use crate::{DeepRecursion, Evaluation, Halt, Host, Limits, Progress, Settings, S
 /// How much of the term to read back, given how the evaluation ended.
 pub type MostNodes<'a> = &'a dyn Fn(&Result<Progress, Halt>) -> usize;
 
-/// It changes how a result is reached, but never what the result is.
+/// A way to run an evaluation. It affects how the result is reached, never the result itself.
 pub trait Driver: Send + Sync {
     fn drive(
         &self,
@@ -23,7 +23,7 @@ pub struct Driven {
     pub halt: Result<Progress, Halt>,
     /// The result or the term reached; `None` after a failure.
     pub term: Option<Term>,
-    /// Those of the first evaluation, if the result was stored.
+    /// For a result from the content store, the statistics of the evaluation that stored it.
     pub stats: Stats,
     /// What has filled the stack of a paused evaluation.
     pub recursion: Option<DeepRecursion>,
@@ -49,7 +49,8 @@ impl Driven {
         }
     }
 
-    /// A pause gives way to a failure that lazy evaluation would have met first. This ends the evaluation.
+    /// Replaces a pause by the failure that lazy evaluation would have met first, if there is one.
+    /// The evaluation cannot be resumed afterwards.
     pub fn or_postponed_failure(self, evaluation: &mut Evaluation<'_>) -> Self {
         if matches!(self.halt, Err(Halt::OutOfSteps | Halt::OutOfMemory))
             && let Some(failure) = evaluation.failure_behind_pause()

@@ -155,7 +155,7 @@ impl<'h> Evaluation<'h> {
                 }
             };
             let value = machine.run(control)?;
-            // It is shared with a part that was only conditional.
+            // A failure deferred in a conditional part is raised once a needed part shares it.
             if need == Need::Certain
                 && let Some(Blocker::Failed(failure)) = machine.blocker(value)
             {
@@ -215,8 +215,8 @@ impl<'h> Evaluation<'h> {
         }
     }
 
-    /// For a paused evaluation that will not go on: a failure that lazy evaluation comes to before the
-    /// work that this one is paused in, which it began early.
+    /// If paused in work that was started early, looks for a failure that lazy evaluation would
+    /// have met before that work. The evaluation cannot be resumed afterwards.
     pub fn failure_behind_pause(&mut self) -> Option<Halt> {
         let failure = self.machine.failure_behind_pause();
         self.outcome = Some(Err(failure.clone().unwrap_or_else(|| Failure::Unfinished.at(None))));
@@ -351,7 +351,8 @@ impl Evaluation<'_> {
 
 /// With [`Watching::Forks`], while it is paused.
 impl Evaluation<'_> {
-    /// Notes which strict arguments lie ahead. One that still does at the next look is ripe.
+    /// Records the strict arguments that lie ahead. One still ahead at the next call is *ripe*:
+    /// worth evaluating in parallel.
     pub fn look_for_forks(&mut self) {
         self.machine.look_for_forks();
     }

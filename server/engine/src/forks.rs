@@ -1,4 +1,4 @@
-//! Strict arguments that could be evaluated elsewhere.
+//! Forks: strict arguments that could be evaluated on another thread or a distributed worker.
 //!
 //! An argument is a candidate when a frame is sure to come to it. If that frame is still busy with an
 //! earlier argument at the next look, both are likely to be expensive. The frame's own code for
@@ -11,7 +11,7 @@ use crate::code::Fork;
 use crate::machine::{Continuation, Control, Machine};
 use crate::value::Value;
 
-/// Of the oldest frames, which have the most work before them, so many are looked at.
+/// How many frames are scanned for forks, oldest first since those have the most work ahead.
 const MOST_FRAMES: usize = 10_000;
 const MOST_CANDIDATES: usize = 32;
 
@@ -21,7 +21,7 @@ pub struct ForkId(u64);
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     New,
-    /// Its frame has been busy since the last look.
+    /// Its frame has been busy since the previous scan, so the argument is worth handing out.
     Ripe,
     Refused,
     Taken(ForkId),
@@ -37,9 +37,9 @@ struct Candidate {
 }
 
 pub(crate) struct Forks {
-    /// The last is the first to be reached.
+    /// In reverse order of evaluation: the machine reaches the last candidate first.
     candidates: Vec<Candidate>,
-    /// The `base` of the last, which is all that running code compares.
+    /// The `base` of the last candidate, so that running code needs only one comparison.
     pub(crate) next_base: usize,
     taken: u64,
     /// The machine has stopped at this argument, with a thunk for it as its control.
@@ -53,7 +53,7 @@ impl Default for Forks {
 }
 
 impl Forks {
-    /// For when frames are given up, whose numbers others will get.
+    /// Drops all candidates. Needed when frames are discarded, as their numbers will be reused.
     pub(crate) fn forget(&mut self) {
         self.candidates.clear();
         self.changed();
@@ -69,7 +69,8 @@ fn is_variable_of_st(kind: &Kind) -> bool {
 }
 
 impl Machine<'_> {
-    /// While it is paused. With a hole about, a frame may return early, so nothing is sure.
+    /// Scans a paused machine for candidates. Finds none once a hole or free variable has been met,
+    /// since a stuck frame may return without needing its arguments.
     pub(crate) fn look_for_forks(&mut self) {
         let old = std::mem::take(&mut self.forks.candidates);
         let frames = self.continuations.iter().enumerate().take(if self.is_open() {
@@ -116,7 +117,7 @@ impl Machine<'_> {
         let Candidate { base, fork, .. } = self.forks.candidates[place];
         let thunk = self.fork_thunk(fork, base);
         let paused = self.paused.take();
-        // A copy of a reference would no longer be that reference.
+        // An `ST` reference or array would lose its identity if it were copied.
         let term = self.read_exactly(thunk, most_nodes).filter(|it| !it.any(is_variable_of_st));
         self.paused = paused;
         self.forks.taken += 1;

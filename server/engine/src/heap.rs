@@ -35,14 +35,14 @@ pub(crate) struct Heap {
     pub(crate) floor: Watermark,
     /// When there are this many words between the two, they are collected too.
     pub(crate) most_old_words: usize,
-    /// Fields below the floor that were changed, and so may point above it. Each is given by the
-    /// address of the word before it, which for a thunk is the thunk's own.
+    /// The remembered set: changed fields below the floor, which may point above it. Each is given
+    /// by the address of the word before it, which for a thunk is the thunk's own.
     pub(crate) remembered: Vec<Value>,
     pub(crate) survivors: Vec<Value>,
     pub(crate) collection: Collection,
 }
 
-/// Well within the second-level cache.
+/// The fewest words allocated between collections. It fits well within the L2 cache.
 pub(crate) const SMALLEST_ALLOWANCE: usize = 16384;
 
 /// A large vector grows by far more than usual. Untouched pages cost nothing, and moving it would

@@ -53,7 +53,7 @@ impl Continuation {
     pub(crate) const FOLD: u32 = 4;
     /// The frame holds the arguments of a call that is shown as a whole. Its site is the unit.
     pub(crate) const CALL: u32 = 5;
-    /// The frame is empty. A stepper shows what happens above it, inside a call that it does not.
+    /// The frame is empty. The stepper shows the work above it, though inside a hidden call.
     pub(crate) const REVEAL: u32 = 6;
     pub(crate) const FIRST_PC: u32 = 7;
 }
@@ -120,11 +120,11 @@ pub struct Machine<'h> {
     pub(crate) roots: Vec<Value>,
     /// The terms of `Tag::DEFERRED` objects.
     pub(crate) deferred: Vec<Term>,
-    /// What went wrong where a failure is a value like any other.
+    /// Failures that became stuck values rather than halting the machine, indexed by `FailureId`.
     pub(crate) failures: Vec<Halt>,
     /// Nothing below this moves, whatever mark the checker collects above.
     pub(crate) kept: Watermark,
-    /// The units whose strictness is known, in the order in which it became so.
+    /// The units whose strictness is known, in the order in which it was found.
     pub(crate) analysed: Vec<u32>,
 
     pub(crate) mode: Mode,
@@ -132,7 +132,7 @@ pub struct Machine<'h> {
     pub(crate) need: Need,
     /// Whether a call of something folded goes straight to its unfolding, if that is known.
     pub(crate) unfolds_calls: bool,
-    /// The step from which it does, if the checker's run lasts so long.
+    /// The step at which `unfolds_calls` turns on, if the checker's run lasts that long.
     pub(crate) unfolds_from: u64,
 
     pub(crate) steps: u64,
@@ -194,7 +194,7 @@ impl<'h> Machine<'h> {
         self.heap.collection = collection;
     }
 
-    /// For a closed term that is no definition.
+    /// The value of a closed term that is not a definition, simplified if there is a simplifier.
     pub(crate) fn simplified(&mut self, term: &Term) -> Value {
         let stack = self
             .simplifier

@@ -18,7 +18,7 @@ pub(crate) enum Mode {
 pub(crate) enum Openness {
     Closed,
     Open,
-    /// It met the first one after some call that it would then have kept folded.
+    /// Open, but only after compiling some call that an open machine would have kept folded.
     OpenedLate,
 }
 
@@ -26,7 +26,7 @@ pub(crate) enum Openness {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Need {
     Certain,
-    /// It is inside a function or a stuck term, so a primitive that fails there is merely stuck.
+    /// Inside a function or a stuck term, where a failing primitive is merely stuck.
     Conditional,
 }
 

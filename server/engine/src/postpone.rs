@@ -1,5 +1,5 @@
-//! A failure in something that was evaluated early is put off until that is needed. So the failure
-//! that is reported is the one that plain lazy evaluation comes to first.
+//! A failure during early (strict) evaluation is postponed until its value is needed, so the
+//! failure reported is the one that plain lazy evaluation would meet first.
 //!
 //! This works because only the caller knows of strictness: a callee still takes a thunk.
 
@@ -7,12 +7,12 @@ use crate::code::Early;
 use crate::halt::{Failure, Halt};
 use crate::machine::{Continuation, Control, Machine};
 
-/// How far a paused evaluation looks past the early work that it is in.
+/// The most steps spent looking for a failure beyond the early evaluation that is paused.
 const MOST_STEPS_AHEAD: u64 = 200_000;
 
 impl Machine<'_> {
-    /// Gives up the innermost early evaluation, and leaves thunks that fail for all that it had begun.
-    /// Gives where its frame goes on, or `None` if there is none.
+    /// Abandons the innermost early evaluation; its result and its unfinished thunks will fail with
+    /// `halt` when forced. Returns the pc at which its frame resumes, or `None` if there is none.
     pub(crate) fn postpone(&mut self, halt: &Halt) -> Option<u32> {
         if self.program.early.is_empty() || !matches!(halt, Halt::Error(_)) {
             return None;
@@ -33,8 +33,8 @@ impl Machine<'_> {
         Some(done)
     }
 
-    /// The failure that comes first, if the machine is paused in early work that may never end. It
-    /// cannot go on afterwards.
+    /// If paused in early work, which may never end, skips that work and returns the failure that
+    /// lazy evaluation would meet first. The machine cannot be resumed afterwards.
     pub(crate) fn failure_behind_pause(&mut self) -> Option<Halt> {
         self.paused.take()?;
         if self.program.early.is_empty() {

@@ -13,13 +13,13 @@ use rustc_hash::FxHashMap;
 
 use crate::host::{Definition, Host};
 
-/// In nodes, without its parameters.
+/// The largest function body that is inlined, in nodes.
 const LARGEST_INLINED: u32 = 40;
 
 /// Who sees the code that is left to run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Audience {
-    /// It may be a part of a result, so the calls in it stay as they are written.
+    /// The code may appear in a result, so its calls stay as they are written.
     Reader,
     Nobody,
 }
@@ -163,7 +163,7 @@ impl<'h> Simplifier<'h> {
             return None;
         }
         if !self.inlined.contains_key(global) {
-            // Unless its cycle was left out, no definition leads back to itself here.
+            // Stops endless inlining if a recursive definition comes without its `cycle`.
             self.inlined.insert(global.clone(), None);
             let is_small = |it: &Term| parameters(it).1.size() <= LARGEST_INLINED;
             let definition =

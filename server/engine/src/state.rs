@@ -21,7 +21,7 @@ pub struct Suspension {
 }
 
 impl Suspension {
-    /// One on which nothing has been done yet.
+    /// The state of an evaluation of `term` that has not started.
     pub fn of(term: Term) -> Self {
         Self { parts: Term::data(&tuple(1)).apply([term]), globals: Vec::new() }
     }

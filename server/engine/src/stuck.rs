@@ -64,7 +64,7 @@ impl Blocker {
 /// Where the fields of a neutral object begin, after its blocker and its unfolding.
 pub(crate) const PARTS: usize = 2;
 
-/// Up to so many unfoldings, an operand stays as it was written.
+/// An operand keeps its folded form unless reaching its value takes more unfoldings than this.
 const LONGEST_CHAIN_KEPT: u64 = 4;
 
 impl Machine<'_> {

@@ -65,7 +65,7 @@ impl Machine<'_> {
         self.heap.allocate(Tag::SUSPENDED, frame.pc, &[&[site, awaited], slots])
     }
 
-    /// One that halts in the same way each time that it is entered.
+    /// A thunk that raises `halt` each time that it is entered.
     pub(crate) fn halting_thunk(&mut self, halt: Halt) -> Value {
         if self.failures.last() != Some(&halt) {
             self.failures.push(halt);

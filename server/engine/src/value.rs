@@ -42,7 +42,8 @@ impl Value {
         Self((id as u64) << 4 | CONSTRUCTOR)
     }
 
-    /// Of at most [`LONGEST_SHORT_TEXT`] bytes. They come first and then the length, so two such words are in the order of their strings.
+    /// A string of at most [`LONGEST_SHORT_TEXT`] bytes. The bytes lie above the length, so
+    /// comparing two such words compares their strings.
     pub(crate) fn short_text(bytes: &[u8]) -> Self {
         let places = bytes.iter().zip((1..8).rev());
         let word: u64 = places.map(|(byte, place)| u64::from(*byte) << (8 * place)).sum();
@@ -100,7 +101,8 @@ impl Value {
     }
 }
 
-/// What an object is. Its header's `info` and its fields are listed after the colon.
+/// The kind of a heap object. Each tag's comment ends with its layout, as "`info`: fields", or just
+/// the fields if the header's `info` is unused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Tag(u8);
 

@@ -14,7 +14,7 @@ use crate::code::{Cases, Definition, Expr, GlobalId, Kind, Literal, Program};
 use crate::delta::{NoDefinitions, Op};
 use crate::stand_ins::{MISSING, PI};
 
-/// `typeof` copies an annotation, which may itself use `typeof` twice, or lead back to itself.
+/// Bounds the nodes that `typeof` copies: an annotation may use `typeof` twice, or refer to itself.
 const MOST_COPIED_NODES: u64 = 100_000;
 
 impl Program {
@@ -51,8 +51,8 @@ struct Eraser<'h> {
     found: Vec<(Name, Term, Arc<engine::Definition>)>,
     scope: Vec<Variable>,
     cycle: Arc<[Global]>,
-    /// The place in `scope` of the outermost recursive variable used since this was reset;
-    /// 0 for a global, and so counting from 1.
+    /// The outermost recursive variable used since this field was reset: its position in `scope`
+    /// counting from 1, or 0 for a global.
     outermost_recursion: usize,
     copied: u64,
 }

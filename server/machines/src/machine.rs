@@ -98,7 +98,7 @@ impl Meter {
         self.betas += 1;
     }
 
-    /// The present transition took as long as so many more.
+    /// Charges `steps` extra steps for a transition that took longer than usual.
     pub(crate) fn charge(&mut self, steps: u64) {
         self.steps += steps;
     }

@@ -14,7 +14,7 @@ use crate::format::{self, Content, Refusal};
 const DEFAULT_MEGABYTES: u64 = 256;
 /// What a small file takes on a disk.
 const BLOCK: u64 = 4096;
-/// The folder may be one that the user keeps other things in, so only this one inside it is touched.
+/// The only subfolder that is touched, since the user may keep other things in the store's folder.
 const RESULTS: &str = "results-1";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub struct Cache {
 pub struct Usage {
     pub entries: usize,
     pub bytes: u64,
-    /// Those that would be refused, if they were looked at.
+    /// The entries that a lookup would reject, each with the reason.
     pub damaged: Vec<(PathBuf, Refusal)>,
 }
 

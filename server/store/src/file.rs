@@ -20,7 +20,7 @@ pub(crate) fn read(path: &Path, content: Content, memory: usize) -> Result<Vec<u
 pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
     match path.metadata() {
         Ok(old) if !old.is_file() => Err(io::Error::other("it is not an ordinary file")),
-        // Renaming over it would succeed.
+        // Check explicitly, since renaming over a read-only file would succeed.
         Ok(old) if old.permissions().readonly() => Err(io::Error::other("it is read-only")),
         Ok(old) => write_and_rename(&path.canonicalize()?, bytes, Some(&old)),
         Err(_) if path.is_symlink() => Err(io::Error::other("it is a broken link")),

@@ -1,8 +1,8 @@
-//! The address of a term: a hash of it and of all the definitions that it needs, whatever their
-//! bound variables are called and whichever numbers their modules have in this process.
+//! The content address of a term: a hash of the term and all the definitions that it needs,
+//! independent of bound variables' names and of this process's module numbers.
 //!
-//! A stored result refers to those names and numbers by their places in the term, so it comes back
-//! with today's. A result does not say which binder a name came from, so it lists all of that name.
+//! A stored result refers to names and modules by their positions in the term, so it loads with the
+//! current ones. A name's binder is unknown, so it lists every binder that has that name.
 
 use lazuli_term::{ModuleId, Term};
 use prost::Message;
@@ -19,7 +19,7 @@ pub(crate) struct ContentAddress {
     modules: Vec<u32>,
 }
 
-/// Comes before each place in a name that stands for the name of some binders. No real name has it.
+/// Prefixes each binder position in a stored name, as in `#3#7`. No real name contains it.
 const REFERENCE: char = '#';
 
 impl ContentAddress {
@@ -62,7 +62,8 @@ impl ContentAddress {
         code
     }
 
-    /// `None` if binders that had one of the result's names now have different ones.
+    /// Decodes a stored result with the current names. `None` if binders that shared one of its
+    /// names no longer do.
     pub(crate) fn restored(
         &self,
         mut code: Code,

@@ -15,10 +15,11 @@ use crate::bundle::{Bundle, Cancellable};
 use crate::saved::{Label, Saved};
 use crate::tasks::{Finished, Handle, Pool, Task};
 
-/// A few milliseconds. What ends within one is cheaper than a look in the store, or a task.
+/// Steps in a slice: a few milliseconds. Anything shorter is not worth a store lookup or a task.
 pub(crate) const SLICE: u64 = 500_000;
 const WORKER_PATIENCE: Duration = Duration::from_secs(3);
-/// Reading a node of a task takes about a twentieth of the time of so many steps.
+/// A task may have one more node for each this many steps run, which keeps reading tasks back to
+/// about a twentieth of the time.
 const STEPS_A_NODE: u64 = 1_000;
 const LEAST_TASK_NODES: usize = 2_000;
 /// A node takes about this many bytes while it is read back.

@@ -59,11 +59,11 @@ pub(crate) trait Pool: Send + Sync {
     fn submit(self: Arc<Self>, task: Task, ticket: Arc<Ticket>);
     /// An evaluation begins or ends a wait, during which its processor is free.
     fn set_resting(&self, is_resting: bool);
-    /// Whether a whole evaluation should go to it, and not only the arguments.
+    /// Whether the pool takes whole evaluations as well as strict arguments.
     fn takes_whole(&self) -> bool {
         false
     }
-    /// Nobody took a whole evaluation.
+    /// Called when no worker took a whole evaluation.
     fn found_nobody(&self) {}
 }
 

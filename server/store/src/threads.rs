@@ -10,7 +10,7 @@ use crate::tasks::{Pool, Task, Ticket};
 pub(crate) const STACK_BYTES: usize = 64 << 20;
 
 pub(crate) struct Threads {
-    /// Below 0 for a moment, when a wait ends before the task that took its place.
+    /// Idle processors. Briefly negative if a wait ends before the task that took its processor.
     free: AtomicIsize,
 }
 

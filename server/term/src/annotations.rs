@@ -21,7 +21,7 @@ impl Kind {
 }
 
 impl Binder {
-    /// A closure would have to capture something to keep such a type.
+    /// Whether the annotation has loose variables, which a closure would have to capture.
     pub(crate) fn has_open_type(&self) -> bool {
         self.ty.as_ref().is_some_and(|ty| ty.loose() > 0)
     }

@@ -72,7 +72,8 @@ pub struct Origin {
     pub node: u32,
 }
 
-/// A variable that nothing binds: a constant of an untyped file, or a parameter around a selection.
+/// A variable that nothing binds: a constant of an untyped file, or a parameter that is in scope
+/// around an expression selected in the editor.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Free {
     pub name: Name,
@@ -98,7 +99,7 @@ pub enum Ctor {
     Ascription,
     /// Applied to the part of a state that is reduced next. It is only ever shown.
     Focus,
-    /// Applied to so many variables and then a term, it is that term, and records the variables.
+    /// Applied to `variables` variables and then a term, it records them and evaluates to the term.
     Note {
         id: u32,
         variables: u32,

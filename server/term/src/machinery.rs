@@ -3,7 +3,8 @@
 
 use crate::{ConstructorInfo, Global, ModuleId, builtin};
 
-/// Beside these, every internal name. A test lists any other definition that uses one.
+/// Prelude functions whose bodies are never shown, in addition to the internal names. A test lists
+/// any other definition that uses an internal name.
 const MACHINERY: &str = "\
     deepSeq failAt index !! comprehend bindList mergeBy sortBy sort sortOn decideInt decideString reverseCons \
     show join unwords unlines substring reverseString replace padLeft padRight \
@@ -13,7 +14,7 @@ const MACHINERY: &str = "\
     setSize setMember setInsert setDelete setFromList setToList setUnion setFilter setIntersection \
     setDifference setMap putStrLn print runST";
 
-/// Each gives a value that is shown just as the call is, so calling it is no step.
+/// Prelude functions whose result prints the same as the call, so the stepper shows no step.
 const BUILDERS: &str = "\
     otherwise emptyMap emptySet primAppend primEntries primKeys primValues primCoerce \
     pureMaybe pureEither pureList pureIO bindIO pureST bindST \

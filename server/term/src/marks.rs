@@ -5,7 +5,7 @@ use crate::{Binder, Ctor, Kind, Term, with_stack};
 /// The name of the `let` that holds a noted value.
 const NOTED: &str = "noted value";
 
-/// The number of no real note.
+/// A reserved note id that marks a reduct.
 const REDUCT: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

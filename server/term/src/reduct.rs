@@ -3,15 +3,15 @@
 use crate::marks::Highlight;
 use crate::{Binder, Ctor, Index, Kind, Mark, Name, Term, with_stack};
 
-/// A state, with the `let`s around all of it taken off. They come and go as sharing changes, so a
-/// way leads through them.
+/// A state with its outermost `let`s taken off. They come and go as sharing changes, so a path to
+/// the redex looks through them.
 struct Unwrapped<'a> {
     /// Outermost first, each with how many of them are in its scope.
     shared: Vec<(&'a Binder, &'a Term, usize)>,
     body: &'a Term,
 }
 
-/// A part of a state, which sees so many of its shared values, and then so many other variables.
+/// A subterm of a state, in the scope of `visible` shared values and then `bound` other variables.
 #[derive(Clone, Copy)]
 struct Place<'a> {
     term: &'a Term,

@@ -29,7 +29,8 @@ pub enum Mark {
     Pi,
 }
 
-/// It is in the name of a [`Binder::operand`], which every form of a term keeps, and in no other.
+/// Occurs only in the name of a [`Binder::operand`]. Names survive in every form of a term, so the
+/// mark does too.
 pub const OPERAND_MARK: char = '§';
 
 #[derive(Clone, Debug)]

@@ -199,13 +199,13 @@ pub(crate) enum Op {
         then: u32,
         otherwise: u32,
     },
-    /// Begins a function of the prelude on `Nat`. It may give the result of many clauses at once.
+    /// Starts a prelude function on `Nat`: a fast path that may do many clauses at once.
     OnNaturals(NatFunction),
-    /// Begins this unit, a global whose call is kept in case it gets stuck or is stepped.
+    /// Starts the given unit, a global, by saving its call to show if it gets stuck or is stepped.
     RememberCall(u32),
-    /// Comes before the code of a strict argument, a place in [`super::Program::forks`].
+    /// Precedes the code of a strict argument. Holds an index into [`super::Program::forks`].
     Fork(u32),
-    /// Tells whoever is watching. It holds a place in [`super::Program::observations`].
+    /// Reports an event to `watch`. Holds an index into [`super::Program::observations`].
     Observe(u32),
     /// A `VarT` whose binder has no annotation.
     NoAnnotation {

@@ -20,9 +20,9 @@ use crate::value::Value;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Fork {
-    /// For a thunk of the argument.
+    /// The code for evaluating the argument as a thunk.
     pub(crate) unit: u32,
-    /// The layer that awaits it, where its value goes, and where the code goes on.
+    /// The layer that awaits the argument, the slot for its value, and where the code resumes.
     pub(crate) site: u32,
     pub(crate) slot: Slot,
     pub(crate) done: u32,
@@ -66,7 +66,7 @@ pub(crate) struct Unit {
     /// The global, constructor or primitive that it is the code of.
     pub(crate) label: Option<Term>,
     pub(crate) name: Option<u32>,
-    /// The constant that holds it, if it is a global.
+    /// The program constant that holds this unit's closure, if the unit is a global.
     pub(crate) own: Option<Operand>,
     /// Where a stepper keeps the function in its frame, after the captures.
     pub(crate) own_slot: Option<Slot>,
@@ -79,7 +79,7 @@ pub(crate) struct Unit {
     pub(crate) strictness: Option<Order>,
 }
 
-/// The places of the arguments that a function is sure to need, in the order in which it does.
+/// The indices of the arguments that a function is strict in, in the order that it forces them.
 pub(crate) type Order = SmallVec<[u32; 6]>;
 
 /// An argument or `let` that is evaluated before it is needed.
@@ -95,18 +95,18 @@ pub(crate) struct Early {
 pub(crate) enum Visibility {
     #[default]
     Shown,
-    /// Its result is printed just as the call is.
+    /// The result prints the same as the call, so there is no step to show.
     Builder,
-    /// The call, until it has its result.
+    /// A prelude function whose body is hidden: the call is shown until it returns.
     Machinery,
 }
 
-/// How a recursive function finds itself, to stay folded.
+/// How a recursive function finds its own closure, so that a stuck call can stay folded.
 #[derive(Clone)]
 pub(crate) enum Recursion {
     None,
     Global,
-    /// It captures its whole group, in which it has this index.
+    /// A `letrec` member, which captures its whole `group` and is at `index` in it.
     Local {
         group: Rc<[Binding]>,
         index: u32,
@@ -118,7 +118,7 @@ pub(crate) enum Recursion {
 pub(crate) struct Entry {
     pub(crate) pc: u32,
     pub(crate) arity: u32,
-    /// The size of its frame. Until the unit is compiled no stack is this large.
+    /// The frame size. Before compilation it is [`Self::UNCOMPILED`], which fails any stack check.
     pub(crate) frame: u32,
     /// Whether a loop through it can be reported by name.
     pub(crate) is_named: bool,
@@ -131,11 +131,11 @@ impl Entry {
 /// One level of the term that a frame has yet to finish: `head` applied to `arguments`.
 pub(crate) struct Layer {
     pub(crate) unit: u32,
-    /// The layer whose [`Piece::Awaited`] this one is.
+    /// The enclosing layer, in which this layer is the [`Piece::Awaited`].
     pub(crate) outer: Option<u32>,
     pub(crate) head: Piece,
     pub(crate) arguments: Vec<(Piece, Plicity)>,
-    /// Its later strict arguments that need nothing which it is still computing, in order.
+    /// Later strict arguments, in order, that do not depend on what this layer is still computing.
     pub(crate) forks: Vec<u32>,
     /// The innermost [`Early`] that it or an outer layer awaits, as a place in [`Program::early`].
     pub(crate) early: Option<u32>,
@@ -194,10 +194,10 @@ pub(crate) struct Target {
 
 pub(crate) struct PrimCall {
     pub(crate) prim: Prim,
-    /// The same with its origin.
+    /// `prim` as a term, with its origin in the source.
     pub(crate) term: Term,
     pub(crate) on_floats: Option<OnFloats>,
-    /// A hint for machine code.
+    /// Set once the instruction loop sees floats here, as a hint for the JIT compiler.
     pub(crate) has_met_floats: Cell<bool>,
     pub(crate) operands: Operands,
     pub(crate) to: Slot,
@@ -220,11 +220,12 @@ pub(crate) struct Shape {
     pub(crate) tag: u32,
     /// The number of the first constructor of its type to be linked.
     pub(crate) family: u32,
-    /// Whether its values are compared by all their fields, as they stand.
+    /// Whether comparison can just go field by field: not for `Map`, a run of successors, or a
+    /// constructor with implicit fields.
     pub(crate) is_plain: bool,
 }
 
-/// What a thunk does if it only takes one field of its one capture.
+/// A selector thunk: it only projects one field out of its single capture.
 #[derive(Clone, Copy)]
 pub(crate) struct Selector {
     pub(crate) constructor: u32,
@@ -242,7 +243,7 @@ pub(crate) struct Program {
     pub(crate) layers: Vec<Layer>,
     pub(crate) cases: Vec<Cases>,
     pub(crate) prim_calls: Vec<PrimCall>,
-    /// For the place of a call, the unit that its variable is likely to be a function of.
+    /// Maps the pc of a call through a variable to the unit that it probably calls, for the JIT.
     pub(crate) local_callees: rustc_hash::FxHashMap<u32, u32>,
     pub(crate) forks: Vec<Fork>,
     pub(crate) early: Vec<Early>,
@@ -251,7 +252,7 @@ pub(crate) struct Program {
     pub(crate) constructors: Vec<Constructor>,
     /// One for each constructor.
     pub(crate) shapes: Vec<Shape>,
-    /// By unit. Those past its end have none.
+    /// Indexed by unit. It may be shorter than `units`; the missing units are not selectors.
     pub(crate) selectors: Vec<Option<Selector>>,
     /// Leaves that evaluation cannot take apart, and the names of `Tag::NAMED` objects.
     pub(crate) atoms: Vec<Term>,
@@ -277,7 +278,7 @@ impl Unit {
         }
     }
 
-    /// One for another part of the same definition.
+    /// A unit for another part of the same definition.
     pub(crate) fn beside(&self, stack: Stack, start: u32, captures: Captures) -> Self {
         Self {
             cycle: self.cycle.clone(),

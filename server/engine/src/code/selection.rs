@@ -1,5 +1,5 @@
-//! The matches that together choose one clause, or one arm as it was written. Until they have, what
-//! is shown is still the call, or the whole match.
+//! The matches that together choose one clause, or one source-level arm. Until the choice is made,
+//! read-back shows the original call or the whole match.
 
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ pub(crate) struct Selection {
 pub(crate) enum Subject {
     /// The call of the unit.
     Call,
-    /// The match with this number, which is the first of them.
+    /// A source-level match, given by the number of its first compiled match.
     Match(u32),
 }
 
@@ -40,7 +40,7 @@ pub(crate) fn next_match(arm: &Arm<Sub>) -> Option<&Arc<Dtor>> {
 }
 
 impl Unit {
-    /// If it is a function that begins with a guard, or by matching on a parameter.
+    /// The unit's leading match, if it is a function that starts with a guard or a parameter match.
     pub(crate) fn first_match(&self) -> Option<&Arc<Dtor>> {
         let arity = crate::link::lambda_arity(&self.stack, self.start);
         if arity == 0 {

@@ -46,7 +46,7 @@ pub(super) fn binary(sub: &Sub) -> Option<(Prim, &Sub, &Sub)> {
     }
 }
 
-/// One copy of a closed one can serve all, as that keeps nothing large alive.
+/// A closed function or type can be allocated once and shared, as it keeps nothing large alive.
 fn is_function_or_type(stack: &Stack) -> bool {
     match (stack.context.first(), &stack.head) {
         (Some(first), _) => first.is_open(),

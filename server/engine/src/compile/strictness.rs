@@ -14,7 +14,7 @@ use crate::value::Tag;
 /// The indices of variables, in the order in which they are first needed.
 type Needed = SmallVec<[u32; 8]>;
 
-/// Those that are needed after so many others count as not needed.
+/// Only the first this many needed variables are tracked; the rest are treated as lazy.
 const MOST_NEEDED: usize = 64;
 
 fn then(mut first: Needed, later: impl IntoIterator<Item = u32>) -> Needed {
@@ -29,7 +29,7 @@ fn then(mut first: Needed, later: impl IntoIterator<Item = u32>) -> Needed {
 /// How many calls deep the analysis follows other functions.
 const REACH: u32 = 8;
 
-/// Evaluating in place keeps the rest of the stack for reading back, so long chains stay lazy.
+/// Longer `let` chains stay lazy, as each strict `let` keeps the rest of the stack for read-back.
 const MOST_STRICT_LETS: usize = 32;
 
 #[derive(Clone, Copy)]

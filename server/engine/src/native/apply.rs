@@ -121,7 +121,8 @@ impl Emitter<'_, '_> {
         self.leave();
     }
 
-    /// The function in `A` is known to take more. Falls through if it cannot be done now.
+    /// Builds a partial application of the function in `A`, which takes more than `count`
+    /// arguments. Falls through if it cannot be done now.
     pub(super) fn new_partial(&mut self, count: u32) {
         let refuse = self.out.label();
         self.out.jump_if(Fuel, LessEqual, 0, refuse);

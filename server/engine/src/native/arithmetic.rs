@@ -11,7 +11,7 @@ use crate::link::known::boolean;
 use crate::value::{Tag, Value};
 
 impl Comparison {
-    /// When it does not hold of two numbers with sign.
+    /// The signed condition under which this comparison is false.
     pub(super) fn failure(self) -> Condition {
         match [Ordering::Less, Ordering::Equal, Ordering::Greater].map(|it| self.holds(it)) {
             [true, false, false] => GreaterEqual,

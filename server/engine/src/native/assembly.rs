@@ -1,8 +1,8 @@
-//! What the jit asks of a processor: its registers, addresses and conditions.
+//! What the JIT compiler needs of a processor: its registers, addresses and conditions.
 
 pub(super) type Label = dynasmrt::DynamicLabel;
 
-/// Any sequence may change the first five. A value travels in `A`. The others keep their meaning.
+/// `A` to `E` are scratch registers, and values are passed in `A`. The others have fixed roles.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Register {
     A,

@@ -64,8 +64,8 @@ impl Emitter<'_, '_> {
         self.out.jump(self.exits.apply);
     }
 
-    /// Falls through unless `A` leads to a function that takes just so many arguments. A jump of its own
-    /// for each call is predicted far better than a shared one.
+    /// Calls `A` if it leads to a function of exactly `count` arguments, or else falls through. A
+    /// separate jump at each call site is predicted far better than a shared one.
     fn call_if_exact(&mut self, count: u32) {
         let (again, [indirect, other]) = (self.out.here(), self.out.labels());
         self.out.jump_if_any(A, NOT_OBJECT, other);

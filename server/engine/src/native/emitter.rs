@@ -15,7 +15,7 @@ pub(super) const CONTINUATION: i32 = size_of::<Continuation>() as i32;
 /// The bits that are 0 in the address of an object.
 pub(super) const NOT_OBJECT: u8 = 0b111;
 
-/// The ways out of the code. Each but the first gives its own reason.
+/// The exits from machine code. `any` expects the reason in `D`; each other exit sets its own.
 #[derive(Clone, Copy)]
 pub(super) struct Exits {
     pub(super) any: Label,
@@ -264,7 +264,7 @@ impl Emitter<'_, '_> {
         self.exit(reason);
     }
 
-    /// Goes to `full` unless the heap has room for so many words. The new top is then in `E`.
+    /// Jumps to `full` unless the heap has room for `count` words. The new top is then in `E`.
     pub(super) fn reserve(&mut self, count: usize, full: Label) {
         self.out.load_address(E, Top.at(words(count as u32)));
         self.out.jump_if(E, Above, at!(heap_end), full);

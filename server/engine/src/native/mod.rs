@@ -1,4 +1,4 @@
-//! The instruction loop again, as machine code, for a machine that has run long enough to repay it.
+//! The JIT compiler: the instruction loop as machine code, once a run is long enough to repay it.
 //!
 //! It works on the same heap, frames and continuations as `execute`, counts the same steps and
 //! leaves by the same exits. So nothing else in the engine can tell which of the two has run.
@@ -33,9 +33,9 @@ const STEPS_TO_SET_UP: u64 = 10_000;
 
 #[derive(Default)]
 pub(crate) struct Native {
-    /// With the program that it was made from.
+    /// The machine code, with the version of the program that it was compiled from.
     code: Option<(Version, Code)>,
-    /// The steps that the instruction loop has taken since the last jit.
+    /// Steps taken by the instruction loop since the last JIT compilation.
     interpreted: u64,
 }
 
@@ -57,7 +57,8 @@ impl Machine<'_> {
         self.native.code.as_ref().is_some_and(|(version, _)| *version == self.version())
     }
 
-    /// Translates the whole program, if it has changed and the steps since the last time cost more.
+    /// JIT-compiles the whole program if it has changed, once interpreting has cost as much as
+    /// compiling would.
     pub(crate) fn consider_translating(&mut self) {
         let size = self.program.ops.len() + self.program.entries.len();
         let cost = STEPS_TO_SET_UP + STEPS_AN_INSTRUCTION * size as u64;

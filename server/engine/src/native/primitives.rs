@@ -197,14 +197,14 @@ impl Emitter<'_, '_> {
         self.out.or(A, 1);
     }
 
-    /// Of `A`, into `E`.
+    /// Loads the length of the array in `A` into `E`.
     fn length_of_array(&mut self, otherwise: Label) {
         self.expect_tag(A, Tag::ARRAY, otherwise);
         self.out.load_half(E, header(A));
         self.out.shift_right(E, Header::LENGTH_SHIFT);
     }
 
-    /// Into `D`: the address of which element `B` of `A` is the first field.
+    /// Sets `D` so that its field 0 is element `B` of the array in `A`, after a bounds check.
     fn find_element(&mut self, otherwise: Label) {
         self.length_of_array(otherwise);
         self.out.jump_if_none(B, 1, otherwise);

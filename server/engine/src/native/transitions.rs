@@ -41,7 +41,7 @@ impl Emitter<'_, '_> {
         entrance
     }
 
-    /// Those that a primitive may change, or that a call may lose.
+    /// Loads the registers that a primitive may change or a foreign call may clobber.
     pub(super) fn load_registers(&mut self) {
         self.out.load(Fuel, at!(fuel));
         self.out.load(Stack, at!(stack));
@@ -73,7 +73,7 @@ impl Emitter<'_, '_> {
         update
     }
 
-    /// Before the word after the address in `D` is overwritten. It changes `E`.
+    /// The write barrier, for overwriting the word after the address in `D`. Clobbers `E`.
     pub(super) fn remember(&mut self, full: Label) {
         let young = self.out.label();
         self.out.jump_if(D, AboveEqual, at!(floor), young);

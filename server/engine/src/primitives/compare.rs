@@ -11,14 +11,14 @@ use crate::link::known::{self, boolean};
 use crate::machine::Machine;
 use crate::value::{Tag, Value};
 
-/// Data may be cyclic, and the loop cannot be paused.
+/// Bounds the comparison loop, which cannot be paused and may meet cyclic data.
 const MOST_PAIRS: u64 = 1 << 12;
 const PAIRS_A_STEP: u64 = 2;
 
 /// How two evaluated values compare, without a look at their fields.
 enum Outsides {
     Decide(Ordering),
-    /// They have one constructor, which is plain.
+    /// Both have the same constructor, and it is compared field by field.
     Agree,
     NeedMore,
 }
@@ -55,7 +55,7 @@ impl Machine<'_> {
         )))
     }
 
-    /// `Err` has two evaluated values that compare as these do.
+    /// `Err` holds two evaluated values that are left to compare, whose order is the answer.
     #[inline]
     pub(super) fn compare_evaluated(
         &mut self,

@@ -10,7 +10,7 @@ use crate::machine::{Control, Machine};
 use crate::stuck::Blocker;
 use crate::value::{Header, Value};
 
-/// `a = a` unfolds to itself.
+/// Bounds a chain of cached unfoldings, which may be cyclic: `a = a` unfolds to itself.
 const MOST_KNOWN_UNFOLDINGS: usize = 1 << 20;
 
 /// How much of a list the prelude has evaluated for a primitive.
@@ -21,7 +21,7 @@ pub(super) enum Forced {
 }
 
 impl Machine<'_> {
-    /// The elements of a list. With `are_forced` they must be evaluated too.
+    /// The elements of a list. With [`Forced::Elements`] they must be evaluated too.
     pub(super) fn elements(&mut self, list: Value, depth: Forced) -> Outcome<Vec<Value>> {
         let (mut elements, mut rest) = (Vec::new(), list);
         while elements.len() < Header::MOST_FIELDS.min(self.room_for(size_of::<Value>())) {

@@ -43,7 +43,7 @@ impl From<Failure> for Refusal {
 enum Reduct {
     /// It may not be evaluated yet.
     Value(Value),
-    /// A function, of which the first so many of these are the arguments.
+    /// A call: the function, room for two arguments, and how many of them are used.
     Call(Value, [Value; 2], usize),
 }
 
@@ -59,7 +59,7 @@ type Outcome<T = Value> = Result<T, Refusal>;
 /// How many bytes of a string or array take about as long to process as one step.
 const BYTES_A_STEP: usize = 16;
 
-/// The checker keeps each failure with its message.
+/// Steps charged for a deferred failure, since the checker keeps each one with its message.
 const STEPS_A_FAILURE: u64 = 100;
 
 impl Machine<'_> {
@@ -93,8 +93,8 @@ impl Machine<'_> {
         }
     }
 
-    /// For machine code, whose frames must stay as they are. `None` if that is not enough, and then
-    /// nothing is changed that counts.
+    /// Performs a primitive for JIT code, without touching any frame. `None` if the general case is
+    /// needed, and then nothing observable has changed.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(crate) fn perform_directly(
@@ -108,7 +108,7 @@ impl Machine<'_> {
         };
         let before = self.steps;
         let value = match prim {
-            // These may link new code.
+            // `Force` and `IntToNat` may link new code.
             _ if !operands.iter().all(is_known) || matches!(prim, Prim::Force | Prim::IntToNat) => {
                 None
             }

@@ -17,9 +17,9 @@ use crate::value::{Tag, Value};
 /// still takes a fraction of a second.
 pub(crate) const MOST_BITS: u64 = 1 << 22;
 
-/// Adding so many words, or multiplying them by one, takes about as long as a step.
+/// Adding this many words, or multiplying them by one word, takes about as long as a step.
 const WORDS_A_STEP: u64 = 8;
-/// For making and freeing one.
+/// Steps charged for allocating and freeing a large integer.
 const STEPS_A_LARGE_NUMBER: u64 = 8;
 
 fn fits(bits: u64) -> Outcome<()> {

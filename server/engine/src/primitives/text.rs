@@ -23,7 +23,7 @@ const BYTES_A_CELL: usize = 32;
 /// What a primitive on strings costs, however short they are.
 const STEPS_TO_BEGIN: u64 = 3;
 
-/// What lies deeper in a rope is joined, so that the way to it is short the next time.
+/// How deep `has_affix` descends into a rope. The rest is flattened, to speed up the next search.
 const DEEPEST_AFFIX: usize = 16;
 
 /// Parsing digits takes quadratic time.

@@ -113,8 +113,8 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// What a frame of compiled code has left to do, around the frame numbered `next`: so many
-    /// layers of it, from the inside.
+    /// The rest of a compiled frame's work, around the frame numbered `next`. Only the innermost
+    /// `most` layers are read.
     fn layers(&mut self, site: u32, slots: &[Value], next: usize, most: usize) -> Node {
         let program = &self.machine.program;
         // The outermost layer stands for the unit as a whole, and adds nothing.

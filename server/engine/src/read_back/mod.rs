@@ -25,12 +25,12 @@ pub(crate) struct Reading {
     pub(crate) implicits: bool,
     pub(crate) most_nodes: usize,
     pub(crate) thunks: Thunks,
-    /// Whether what a stepper has stopped before is marked.
+    /// Whether to mark the redex that the stepper has stopped before.
     pub(crate) focuses: bool,
-    /// Whether it is to be evaluated and never shown.
+    /// Whether the term is for another machine to evaluate, rather than for display.
     pub(crate) is_for_machine: bool,
-    /// Whether it is the whole state. A part may lie inside a function that normalising has opened and
-    /// lead back to that, so a part shows each function as it was.
+    /// Whether the whole state is read. A part may lie inside, and refer back to, a function whose
+    /// body is being normalised, so reading a part shows each function as it was before that.
     pub(crate) is_whole: bool,
     /// Whether all functions look alike, and all function types.
     pub(crate) hides_functions: bool,
@@ -90,8 +90,8 @@ impl Machine<'_> {
         self.read_naming(Some(value), reading).0
     }
 
-    /// Without a value, the redex that a stepper has stopped before. A stepper is also told which
-    /// values got a binder.
+    /// Reads back `value`, or with `None` the redex that the stepper has stopped before. For the
+    /// stepper it also returns which values got a binder.
     pub(crate) fn read_naming(&self, value: Option<Value>, reading: Reading) -> (Term, Named) {
         let updates =
             self.continuations.iter().enumerate().filter(|(_, it)| it.pc == Continuation::UPDATE);

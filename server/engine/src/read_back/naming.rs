@@ -53,7 +53,7 @@ impl Reader<'_, '_> {
         let (heap, earlier) = (&self.machine.heap, &self.machine.watch.stepping.named);
         let globals = worked.iter().map(|(global, value)| (&global.name, value));
         for (name, value) in globals.chain(earlier.names.iter().zip(&earlier.values)) {
-            // The name of one that has gone is not given to another in the very next step.
+            // A vanished value keeps its name reserved for one step, so no other takes it at once.
             let node = self.nodes.get(&heap.follow(*value)).copied();
             let node = node.unwrap_or_else(|| self.add(Node::Variable));
             if self.graph.fixed_names.iter().all(|it| it.0 != node && it.1 != *name) {

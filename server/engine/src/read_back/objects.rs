@@ -11,7 +11,7 @@ use crate::halt::Halt;
 use crate::machine::Continuation;
 use crate::value::{Tag, Value};
 
-/// On its way to a file, an element of an array takes the memory of so many nodes.
+/// When a state is saved, an array element costs as much memory as this many nodes.
 const NODES_A_SAVED_ELEMENT: usize = 3;
 
 impl Reader<'_, '_> {

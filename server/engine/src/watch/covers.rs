@@ -11,13 +11,13 @@ use crate::link::known;
 use crate::machine::{Continuation, Machine};
 use crate::value::{Tag, Value};
 
-/// A thunk that is further from a cover's arguments is evaluated unseen.
+/// How many values are searched, from a cover's arguments, for a thunk to reveal.
 const MOST_SEARCHED: usize = 500;
-/// After so many thunks of its own in a row, a cover is no longer searched.
+/// After this many failed searches in a row, a cover's thunks are no longer revealed.
 const MOST_MISSES: u32 = 1_000;
 
 pub(super) struct Region {
-    /// The number of its frame, or the one that this will have when it waits.
+    /// The index of the region's frame, or the index that the frame will have once it waits.
     frame: usize,
     kind: RegionKind,
     misses: u32,
@@ -47,7 +47,7 @@ impl Machine<'_> {
         self.watch.stepping.regions.push(Region { frame, kind, misses: 0 });
     }
 
-    /// Its frame has just been taken off.
+    /// Ends the innermost region, whose frame has just been popped.
     pub(crate) fn end_region(&mut self) {
         self.watch.stepping.regions.pop();
     }

@@ -15,9 +15,9 @@ const MOST_NODES: usize = 120;
 #[derive(Clone, Debug, Default)]
 pub struct Recording {
     pub count: u64,
-    /// One for each of the first few times, and then for the last. Each has one for each variable.
+    /// A row for each of the first few passes and for the last, with an entry for each variable.
     pub rows: Vec<Vec<Noted>>,
-    /// Some were read before the end to free memory, so more of them may have been demanded.
+    /// Whether rows were read back early to free memory, and so may miss what was demanded later.
     pub is_early: bool,
 }
 

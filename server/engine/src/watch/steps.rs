@@ -20,7 +20,7 @@ pub enum Grain {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Until {
-    /// So many steps have been made.
+    /// The step count has reached this number.
     Step(u64),
     /// The argument or call that is being evaluated has its value.
     Returned,
@@ -52,11 +52,11 @@ pub(crate) struct Stepping {
     pub(crate) last: Option<Redex>,
     /// What the machine has stopped before.
     pub(crate) next: Option<(Redex, Focus)>,
-    /// Whether the step that it stopped before is still to be made.
+    /// Whether the next step is the one last stopped before, which must not stop the machine again.
     is_resuming: bool,
-    /// How many continuations there were at the last stop and the innermost, until it is taken.
+    /// The continuation count and innermost continuation at the last stop, until that is popped.
     awaited: Option<(usize, Continuation)>,
-    /// Whether the call that it runs to was made under a cover.
+    /// Whether the call that [`Until::Call`] waits for was made under a cover.
     was_called: bool,
     /// The next call only opens a function, to normalise its body.
     pub(crate) is_opening: bool,
@@ -72,7 +72,7 @@ impl Stepping {
     pub(crate) fn go(&mut self, until: Until) {
         let stays = until == Until::Step(self.count);
         if !stays && until != Until::Step(self.count + 1) {
-            // They could hold on to a whole stream.
+            // Kept across many steps, the named values could keep a whole stream alive.
             self.named = Named::default();
         }
         self.is_resuming = self.next.take().is_some() && !stays;
@@ -114,7 +114,7 @@ impl Machine<'_> {
         true
     }
 
-    /// If so, the current frame now waits at `site` to do `pc` again.
+    /// Whether the stepper stops before `redex`. If so, the frame waits at `site` to retry `pc`.
     pub(crate) fn stops_in_frame(
         &mut self,
         redex: impl FnOnce(&Self) -> Option<Redex>,

@@ -32,7 +32,7 @@ impl Stack {
         control.vars.iter_mut().for_each(|address| *address = new(*address));
         let work = marking + renumber(&mut self.binds, &mut self.frames, new);
         self.work += work + is_used.len();
-        // The next waits in proportion to what survived, so that each push pays a constant for it.
+        // Delay the next compaction in proportion to what survived: amortised constant cost a push.
         self.allowance = LEAST_ALLOWANCE.max(work / 8);
     }
 

@@ -29,19 +29,19 @@ pub(super) struct Stack {
 pub(super) struct Bind {
     pub(super) name: Name,
     pub(super) argument: Option<Closure>,
-    /// The same for the adjacent frames of one `letrec`.
+    /// Identifies the `letrec` that the frame belongs to, whose frames are adjacent.
     group: Option<u64>,
 }
 
-/// The top of a stack. Its addresses do not depend on where it is put back: an even one counts its
-/// own `bind`s, and an odd one the addresses in its `op` frame. Only those are renumbered while
-/// it waits, so what is suspended inside it is never visited.
+/// The top of a stack, saved with relocatable addresses: an even one indexes its own `bind`s, and
+/// an odd one the addresses in its `op` frame. Only the `op` frame is renumbered while this waits,
+/// so nested suspensions are never visited.
 #[derive(Clone)]
 struct Suspended {
     binds: Vec<Bind>,
     frames: Vec<(usize, Frame)>,
-    /// That of the needed variable, which then is the first address in the `op` frame.
-    /// Otherwise it is the first of `binds`.
+    /// The needed variable's `letrec`, if any; the variable is then the first address in the `op`
+    /// frame. Otherwise it is the first of `binds`.
     group: Option<u64>,
 }
 
@@ -86,7 +86,8 @@ impl Stack {
         argument
     }
 
-    /// It passes only frames that its caller then moves or changes.
+    /// The height just above `group`. The search passes only frames that the caller then moves or
+    /// changes, so it adds no asymptotic cost.
     fn end_of(&self, group: Option<u64>) -> usize {
         self.binds.iter().rposition(|bind| bind.group == group).expect("one is needed") + 1
     }

@@ -18,7 +18,7 @@ use crate::counted::Counted;
 use crate::delta::{Op, Shape};
 use crate::output::Output;
 
-/// Copying or visiting so many variables takes about as long as a transition.
+/// Copying or visiting this many variables takes about as long as a transition.
 pub(crate) const VARIABLES_IN_A_STEP: usize = 16;
 
 /// Identifies a binding of the context.
@@ -45,7 +45,7 @@ pub(crate) trait Context: Clone {
 
     fn bind_recursively(&mut self, group: Vec<(Name, Closure)>);
 
-    /// It has no definiens while that is being evaluated.
+    /// The variable's name and definiens. The definiens is `None` while it is being evaluated.
     fn binding(&self, var: Var) -> (&Name, Option<&Closure>);
 
     /// Goes back to where a variable was needed, with the [`Frame::Needed`] just popped.
@@ -93,7 +93,7 @@ pub(crate) enum Frame {
 pub(crate) struct Operands {
     op: Op,
     values: Vec<Closure>,
-    /// The next is last.
+    /// The operands still to evaluate, in reverse order.
     waiting: Vec<Closure>,
     _bytes: Counted,
 }

@@ -14,7 +14,7 @@ pub(super) struct LetContext {
     pub(super) calculus: Calculus,
     /// Every `let` of the term, by its variable. The [`Run`]s say where it stands.
     pub(super) lets: Vec<Let>,
-    /// The definitions that have been needed, and are no values.
+    /// The variable of each global that has been needed, unless its body is already a value.
     pub(super) definitions: Vec<Option<Var>>,
     pub(super) outermost: Run,
     /// Each frame with the `let`s just inside it, outermost first. After a [`Frame::Needed`] come
@@ -28,7 +28,7 @@ pub(super) struct Let {
     pub(super) definiens: Option<Closure>,
     /// What (A) has lifted out of the definiens, and so stands just before this.
     pub(super) lifted: Run,
-    /// On the first of a `letrec`, how many it binds. The others follow it, and are in no run.
+    /// The group's size, on a `letrec`'s first binding. The rest follow it, and are in no run.
     pub(super) group: u32,
     pub(super) next: Option<Var>,
 }

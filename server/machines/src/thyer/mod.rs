@@ -60,7 +60,7 @@ struct Evaluator {
     root: Address,
     /// The nodes being evaluated. Each needs the next.
     stack: Vec<Address>,
-    /// On its way to replace the top node.
+    /// Substitutions in progress, whose result will replace the node on top of `stack`.
     wave: Option<Wave>,
     normalising: Normalising,
     collect_at_bytes: usize,

@@ -14,12 +14,13 @@ use super::heap::{Address, Depth, Heap, Value};
 use super::optimal::passers;
 use crate::code::{data_term, lambda_term};
 
-/// Reading may take this much work, and [`WORK_PER_BYTE`] more. Past that it gives `None`.
+/// The work budget for read-back, plus [`WORK_PER_BYTE`] for each heap byte. Past it, read-back
+/// gives `None`.
 const LEAST_WORK: usize = 20_000_000;
 const WORK_PER_BYTE: usize = 4;
-/// For whatever takes memory, where following a pointer is 1.
+/// The work charged for an allocation, where following a pointer costs 1.
 const WORK_TO_STORE: usize = 16;
-/// An arm that is under a substitution is opened in at most so many scopes, and then is called.
+/// An arm under a substitution is expanded in at most this many scopes, and then read as a call.
 const MOST_OPENINGS: u32 = 16;
 
 /// A place in [`Reader::scopes`].

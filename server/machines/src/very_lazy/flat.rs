@@ -1,4 +1,4 @@
-//! The target language of Figure 15, and the jit to it. Every nested expression becomes a
+//! The target language of Figure 15, and the translation to it. Every nested expression becomes a
 //! subfunction, so that a right side is a list of atoms.
 
 use std::rc::Rc;

@@ -21,14 +21,14 @@ const WORTH_STORING: u64 = 4 * SLICE;
 /// A whole evaluation goes to the workers only if it may take this many more.
 const WORTH_SENDING: u64 = 100 * SLICE;
 
-/// Is told of what went wrong without changing the result.
+/// A callback for problems that do not affect the result.
 pub type Notice = Arc<dyn Fn(&str) + Send + Sync>;
 
 pub trait Observer: Send + Sync {
-    /// After each slice. The last has the way in which the evaluation ended.
+    /// Called after each slice. `ending` is the outcome, and is given only on the last call.
     fn observe(&self, running: &mut Running<'_>, ending: Option<&Result<Progress, Halt>>);
 
-    /// Whether it saves the evaluation as it goes, which must then not go to a worker whole.
+    /// Whether the observer saves checkpoints. If so, the whole evaluation is not sent to a worker.
     fn keeps_checkpoints(&self) -> bool {
         false
     }

@@ -139,9 +139,9 @@ struct Decoder<'c> {
     globals: Vec<Global>,
     constructors: Vec<Constructor>,
     shared: Vec<Term>,
-    /// Those that no node has taken as its parts yet.
+    /// The operand stack: decoded terms that are not yet part of a parent node.
     terms: Vec<Term>,
-    /// Each is used once and in order, so that a term is no larger than its bytes allow.
+    /// The next match to decode. Each is used once and in order, so input size bounds term size.
     matches: u32,
 }
 

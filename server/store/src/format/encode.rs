@@ -58,7 +58,7 @@ struct Encoder {
     names: FxHashMap<Name, u32>,
     globals: FxHashMap<Global, u32>,
     constructors: FxHashMap<Constructor, u32>,
-    /// By the first member, and by address.
+    /// `cycles` is keyed by a cycle's first member, and `shared` by a term's address.
     cycles: FxHashMap<Global, u32>,
     shared: FxHashMap<usize, u32>,
 }

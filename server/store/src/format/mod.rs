@@ -31,7 +31,7 @@ pub(crate) enum Content {
     Task = 4,
 }
 
-/// Why some bytes are not taken.
+/// Why a file or message is rejected.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Refusal {
     Foreign,
@@ -42,7 +42,7 @@ pub enum Refusal {
     TooLarge {
         most_bytes: usize,
     },
-    /// It is as it was written, but Lazuli did not write it.
+    /// The hash matches, but the content is not something that Lazuli would write.
     Malformed(&'static str),
     Unreadable(String),
 }
@@ -70,17 +70,17 @@ impl fmt::Display for Refusal {
 }
 
 impl Content {
-    /// How many bytes of memory each byte of such a message is allowed, to become a term.
+    /// The memory allowed for decoding this kind of message, in bytes for each byte of input.
     pub(crate) fn growth(self) -> usize {
         match self {
-            // So that one which could be read back within a limit on memory is taken within it too.
+            // Low enough that a state saved under a memory limit also loads under that limit.
             Self::State => 16,
             // No message needs more.
             Self::Answer | Self::Program | Self::Task => 64,
         }
     }
 
-    /// The most that is read of one that has `memory` bytes to be decoded in.
+    /// The largest message of this kind that may be decoded within `memory` bytes.
     pub(crate) fn most_bytes(self, memory: usize) -> usize {
         memory / self.growth()
     }

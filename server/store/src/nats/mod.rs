@@ -29,11 +29,11 @@ const HEARTBEAT: Duration = Duration::from_secs(1);
 /// After this long without a sign of life, the server gives a task to another worker.
 const ACKNOWLEDGEMENT_DEADLINE: Duration = Duration::from_secs(4);
 
-/// What a worker says to an owner.
+/// The statuses that a worker reports to the owner, the process that submitted the task.
 const RUNNING: &str = "running";
 const DONE: &str = "done";
 const FAILED: &str = "failed";
-/// Before the reason.
+/// A prefix, followed by the reason for the refusal.
 const REFUSED: &str = "refused: ";
 
 /// If no chunk of an object comes for this long, it has been replaced, and is asked for again.
@@ -155,8 +155,8 @@ impl Connection {
         Ok(())
     }
 
-    /// For an object that its name is the hash of. Putting it again would purge the chunks that
-    /// someone may be reading, so that is done only when it is near its end.
+    /// Stores an object named by its hash. Storing it again would purge chunks that someone may be
+    /// reading, so an existing copy is replaced only after half its lifetime.
     async fn put_once(&self, name: &str, bytes: &[u8]) -> Result<(), Failure> {
         let is_fresh = |written: SystemTime| written.elapsed().unwrap_or_default() < KEPT_FOR / 2;
         let is_there = self.objects.info(name).await.is_ok_and(|it| {

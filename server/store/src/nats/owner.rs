@@ -29,7 +29,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(100);
 pub(crate) struct Remote {
     pub(super) address: Address,
     notice: Option<Notice>,
-    /// A worker has a runtime already, and only distributes arguments.
+    /// Inside a worker, that worker's tokio runtime. A worker distributes only arguments.
     worker: Option<Handle>,
     runtime: OnceLock<Option<Runtime>>,
     connection: tokio::sync::Mutex<Option<Arc<Connection>>>,
@@ -92,7 +92,7 @@ impl Remote {
         task: &Task,
     ) -> Result<(blake3::Hash, Subscriber), Failure> {
         let (program, bytes) = task.saved.bundle.encoded();
-        // A worker has the program from there.
+        // A worker got the program from the object store, so need not upload it.
         if self.worker.is_none() {
             connection.put_once(&program.to_hex(), bytes).await?;
         }
@@ -156,7 +156,7 @@ impl Remote {
                     }
                     ticket.start();
                 }
-                // The word that it is done may have been lost.
+                // The worker's `DONE` message may have been lost.
                 Err(_) if heard_at.is_some_and(|it| it.elapsed() > LONGEST_SILENCE) => {
                     if connection.client.connection_state() != State::Connected {
                         return Err("the server is gone".into());

@@ -25,9 +25,9 @@ use crate::saved::Saved;
 use crate::tasks::{Pool, Task};
 
 const CONSUMER: &str = "workers";
-/// A task that takes its workers down with it does so at most this often.
+/// Limits redelivery, so that a task which crashes its worker cannot do so for ever.
 const MOST_DELIVERIES: i64 = 4;
-/// An owner may be away for a few heartbeats while it reconnects.
+/// Heartbeats that an owner may miss in a row, as when reconnecting, before its task is cancelled.
 const MOST_ABSENCES: u32 = 3;
 const KEPT_PROGRAMS: usize = 8;
 /// How often a result is offered to a server that is restarting.
@@ -36,7 +36,7 @@ const MOST_ATTEMPTS: u32 = 5;
 pub struct Worker {
     pub address: Address,
     pub jobs: usize,
-    /// For each task, whatever that asks for.
+    /// The cap on every task, whatever limits the task asks for.
     pub limits: Limits,
     pub log: Notice,
 }

@@ -4,7 +4,7 @@ use super::plan::{Occurrence, Walk};
 use super::{Graph, Node, NodeId};
 use crate::{Ctor, Kind, Literal, Mark, Plicity, Term, Use, with_stack};
 
-/// In nodes of a term. A list of ten numbers has about this many.
+/// The largest term, in nodes, that is copied rather than named: about a list of ten numbers.
 const LARGEST_COPIED: u32 = 45;
 const LONGEST_COPIED_STRING: usize = 40;
 
@@ -28,7 +28,7 @@ fn weight(node: &Node) -> Weight {
     }
 }
 
-/// So that the term has the graph's own shape.
+/// Binds every shared node but an atom, so that the term has the graph's own shape.
 pub(super) fn of_all_shared(graph: &Graph, walk: &Walk<'_>) -> Vec<bool> {
     let mut is_bound = walk.closes_cycle.clone();
     let mut is_referenced = vec![false; graph.nodes.len()];
@@ -44,7 +44,7 @@ pub(super) fn of_all_shared(graph: &Graph, walk: &Walk<'_>) -> Vec<bool> {
     is_bound
 }
 
-/// So that no work is repeated, and no large text.
+/// Binds only what is needed to avoid repeating work or a large text.
 pub(super) fn of_work(graph: &Graph, walk: &Walk<'_>, root: NodeId) -> Vec<bool> {
     let mut weights: Vec<Weight> = graph.nodes.iter().map(weight_when_shown).collect();
     graph.partial_calls.iter().for_each(|node| weights[node.index()] = Weight::Value);
@@ -102,7 +102,7 @@ pub(super) fn of_work(graph: &Graph, walk: &Walk<'_>, root: NodeId) -> Vec<bool>
     is_bound
 }
 
-/// In a template with more occurrences of variables, each is taken to be evaluated.
+/// In a template with more variable occurrences than this, each is assumed to be evaluated.
 const MOST_COMPARED: usize = 64;
 
 fn own_size(node: &Node) -> u32 {

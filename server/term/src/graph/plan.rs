@@ -58,7 +58,7 @@ pub(super) fn plan(graph: &Graph, root: NodeId, sharing: Sharing, implicits: boo
     plan
 }
 
-/// Two shared values of one name would be told apart only by their scopes, so each gets its own.
+/// Gives each binder a distinct name, so that a reader need not tell shared values apart by scope.
 struct Names<'a> {
     wanted: Vec<Option<&'a Name>>,
     fixed: FxHashMap<NodeId, &'a Name>,

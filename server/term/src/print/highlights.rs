@@ -49,7 +49,7 @@ impl Highlighted {
     }
 }
 
-/// A mark would get in the way of notation, so the printer is told the addresses of what was marked.
+/// The highlighted subterms, by address. Marks left in the term would stop notation from matching.
 #[derive(Default)]
 pub(super) struct Places(FxHashMap<usize, Vec<Highlight>>);
 

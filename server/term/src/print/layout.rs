@@ -14,10 +14,10 @@ use crate::{
     Plicity, Term,
 };
 
-/// Shared terms inside each other can stand for an exponentially long text.
+/// Shared terms past this many print as `…`, since nesting them can make the text exponential.
 const MOST_SHARED: u32 = 50_000;
 
-/// Planning a long type takes time, of which one that is cut short needs little.
+/// Arrows are laid out this many at a time, so that a long type which is cut short costs little.
 const MOST_ARROWS_IN_A_GROUP: usize = 100;
 
 pub(super) enum Task<'a> {

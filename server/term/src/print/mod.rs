@@ -136,8 +136,8 @@ struct Layout<'a> {
     tokens: Vec<Token<'a>>,
     /// The name that the programmer gave each binder.
     binders: Vec<&'a str>,
-    /// How many of them are the scope's.
+    /// How many of `binders` belong to the enclosing scope.
     outer: usize,
-    /// The implicit ones, in order. `{A = …}` needs their names, so others make way for them.
+    /// The implicit binders, in order. `{A = …}` needs their names, so others are renamed instead.
     passed_by_name: Vec<BinderId>,
 }
