@@ -37,7 +37,7 @@ impl Associativity {
 impl Fixity {
     pub const TIGHTEST_LEVEL: u8 = 9;
 
-    /// That of an operator without a declaration.
+    /// The default fixity, for an operator without a fixity declaration.
     pub fn usual(name: &str) -> Self {
         let tightest = Self { associativity: Associativity::Left, level: Self::TIGHTEST_LEVEL };
         Operator::named(name).map_or(tightest, Operator::fixity)
@@ -65,7 +65,7 @@ impl fmt::Display for Fixity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Entry {
     fixity: Fixity,
-    /// Otherwise it has only a fixity, for the sake of parameters and fields of that name.
+    /// If false, the name has only a fixity, which applies to parameters and fields of that name.
     is_defined: bool,
 }
 
@@ -80,7 +80,8 @@ impl Operators {
         Self::default().declared_after(outlines)
     }
 
-    /// A definition takes a fixity of `self` that has none yet, as one typed at a prompt before it.
+    /// Like [`Self::declared`], but a definition inherits a fixity that `self` has for a still
+    /// undefined operator, as when the REPL gets the fixity declaration first.
     fn declared_after<'o>(&self, outlines: impl Iterator<Item = &'o Outline> + Clone) -> Self {
         let mut table = BTreeMap::new();
         for outline in outlines.clone() {

@@ -34,7 +34,7 @@ pub trait Visitor<'a> {
         Vec::new()
     }
 
-    /// One of a `let`, a `letrec` or a `where`, as it comes into scope.
+    /// Visits a definition of a `let`, a `letrec` or a `where`, as it comes into scope.
     fn local_definition(&mut self, _: &'a Definition) {}
 }
 
@@ -53,7 +53,7 @@ impl<'a> Scope<'a> {
         self.innermost.get(name).copied()
     }
 
-    /// Those whose clauses this place is in, outermost first.
+    /// The definitions whose clauses enclose this place, outermost first.
     pub fn definitions(&self) -> &[&'a Definition] {
         &self.definitions
     }

@@ -39,7 +39,7 @@ pub enum DeclarationKind {
         path: Vec<Name>,
         node: NodeId,
     },
-    /// It has had its effect on parsing, and only mentions its operators.
+    /// A fixity declaration. The parser has already applied it, so only its operators are kept.
     Fixity(Vec<Ident>),
     Directive {
         directive: Directive,
@@ -162,7 +162,7 @@ pub enum Literal {
     String(String),
 }
 
-/// One that is built in. A use of any other is an application of its name.
+/// A built-in operator. A use of any other operator is an application of its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::VariantArray)]
 pub enum Operator {
     Multiply,

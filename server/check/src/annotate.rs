@@ -5,10 +5,11 @@ use lazuli_term::{Ctor, Kind, Mark, Match, MatchStyle, Term, builtin};
 
 use crate::checker::Checker;
 
-/// A type may be infinite, or far larger written out than it is in the heap.
+/// The step limit for quoting a type annotation, since a type may be infinite, or far larger as a
+/// term than it is in the heap.
 const ANNOTATION_STEPS: u64 = 2_000_000;
 
-/// Whether the kernel can find its type, whatever its metas turn out to be.
+/// Whether the kernel can infer the type of `term`, however its metavariables are solved.
 pub(crate) fn has_own_type(term: &Term) -> bool {
     let mut head = term;
     while let Kind::App(function, ..) = head.kind() {
@@ -31,7 +32,7 @@ impl Checker<'_> {
         self.within(ANNOTATION_STEPS, |this| this.try_quote(ty, this.context.size()))
     }
 
-    /// For a term in a place that does not say what its type must be.
+    /// Ascribes `ty` to a term that stands in inference position, unless the kernel can infer it.
     pub(crate) fn with_own_type(&mut self, term: Term, ty: Value) -> Term {
         if has_own_type(&term) {
             return term;
@@ -42,7 +43,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Evaluation can leave a match stuck in any place, so each says its type.
+    /// Annotates a match with its type, since evaluation can leave it stuck in inference position.
     pub(crate) fn with_match_type(&mut self, term: Term, ty: Value) -> Term {
         let Kind::Match(cases) = term.kind() else { return term };
         Term::new(Kind::Match(Match { ty: self.annotation(ty), ..cases.clone() }))

@@ -19,8 +19,8 @@ use crate::problem::{Problem, Reason};
 use crate::recording::Records;
 use crate::rounds::Clauses;
 
-/// The steps for a value of the program that no type may need, such as an argument of a meta or a
-/// scrutinee. It may be endless.
+/// The step limit for evaluating a value that no type may need, such as a scrutinee or an argument
+/// of a metavariable. Such a value may diverge.
 const BRIEF_STEPS: u64 = 100_000;
 
 /// The type that a term must have, and why.
@@ -53,24 +53,24 @@ pub(crate) struct Checker<'a> {
     pub(crate) problems: Vec<Problem>,
     pub(crate) excuses: Excuses,
     pub(crate) clauses: Clauses,
-    /// While work that was put off is done, what could be assumed where it arose.
+    /// While a postponed problem is retried, the context in which it arose.
     pub(crate) resumed_in: Option<lazuli_kernel::Context>,
     /// The node to blame if the engine halts.
     pub(crate) node: NodeId,
-    /// An argument for a function that does not look at it.
+    /// A dummy argument, for a function that ignores its argument.
     pub(crate) irrelevant: Value,
     pub(crate) universe: Value,
     /// The subject's own type, once its header is checked.
     pub(crate) own_type: Option<Value>,
     /// What [`Self::afford_scope`] has counted.
     pub(crate) scope_work: usize,
-    /// For the guards of each clause around here, the variable that stands for the later clauses.
+    /// For each enclosing guarded clause, the variable that stands for the clauses after it.
     pub(crate) fallthroughs: Vec<(NodeId, Level)>,
-    /// Found when the first `where` needs them.
+    /// All uses of local names in the declaration, computed when a `where` first needs them.
     pub(crate) local_uses: OnceCell<Vec<LocalUse>>,
     /// Whether the declaration writes equations with `≡` alone.
     pub(crate) prefers_infix_equality: OnceCell<bool>,
-    /// The names that a term was last shown among, also as a set.
+    /// A cache: the variable names that a term was last printed under, as a list and as a set.
     pub(crate) shown_among: (Arc<[Name]>, rustc_hash::FxHashSet<Name>),
 }
 
@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
         self.resumed_in.clone().unwrap_or_else(|| self.context.for_kernel())
     }
 
-    /// The kernel's view of values under `depth` variables, of which the first are `assumptions`.
+    /// A kernel for values under `depth` variables, the outermost of which `assumptions` describes.
     pub(crate) fn kernel<'k>(
         &'k mut self,
         assumptions: &'k lazuli_kernel::Context,
@@ -124,7 +124,7 @@ impl<'a> Checker<'a> {
             .declaring(own)
     }
 
-    /// Does `work` in few steps. If it halts, it must leave the checker knowing less and no more.
+    /// Runs `work` within [`BRIEF_STEPS`]. A halt must only lose information, never add any.
     pub(crate) fn briefly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         self.within(BRIEF_STEPS, work)
     }
@@ -206,7 +206,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// [`Self::head`] where a choice depends on it, so that whatever could decide it is tried first.
+    /// Like [`Self::head`], but retries the postponed problems if a metavariable blocks the type.
     pub(crate) fn known_head(&mut self, ty: Value) -> Head {
         match self.head(ty) {
             Head::Flexible(_) if self.advance() => self.head(ty),

@@ -9,18 +9,18 @@ use crate::excuse::Excuse;
 use crate::patterns::Fact;
 use crate::problem::ProblemKind;
 
-/// A type with more implicit parameters in a row is taken to have them without end.
+/// A type with more consecutive implicit parameters than this is treated as infinite.
 const MOST_IMPLICITS: usize = 1_000;
 
-/// Work that takes every variable in scope is free up to this many.
+/// Work that is linear in the size of the scope is not charged for this many variables.
 const FREE_VARIABLES: usize = 200;
-/// How much more of it one declaration may take. That is about a gigabyte.
+/// The budget of one declaration for such work, in units of [`ScopeWork`]: about a gigabyte.
 const MOST_SCOPE_WORK: usize = 10_000_000;
 
-/// A case of a match takes as much as this many more variables would.
+/// The fixed cost of a case of a match, as a number of extra variables in scope.
 const CASE_OVERHEAD: usize = 8;
 
-/// What is made of each variable in scope, with its relative size.
+/// What is built for each variable in scope, with its relative cost in memory.
 #[derive(Clone, Copy)]
 pub(crate) enum ScopeWork {
     Copy = 1,
@@ -38,13 +38,13 @@ pub(crate) struct Local {
     pub(crate) ty: Value,
     pub(crate) value: Value,
     pub(crate) kind: LocalKind,
-    /// It is an implicit parameter that the checker bound, which its hint can still reach.
+    /// An implicit parameter that the checker inserted. The program can refer to it by `hint`.
     pub(crate) is_implicit: bool,
     /// In an untyped file, the type written on it, for `typeof`.
     pub(crate) annotation: Option<Term>,
     /// The values of this variable and those before it.
     pub(crate) env: Env,
-    /// Their types.
+    /// The types of this variable and those before it.
     pub(crate) types: Env,
 }
 
@@ -52,13 +52,14 @@ pub(crate) struct Local {
 pub(crate) enum LocalKind {
     /// A parameter. Its value is itself.
     Bound,
-    /// By `let`, as a term over the variables before it.
+    /// Bound by `let`, to a term over the variables before it.
     Defined(Term),
     /// A parameter whose value a pattern has revealed.
     Refined,
 }
 
-/// Names are apart from binders, since each clause may call the same argument something else.
+/// A source name for a variable. It is kept apart from the binder, since each clause may give the
+/// same argument a different name.
 #[derive(Clone)]
 pub(crate) struct Alias {
     pub(crate) name: Name,
@@ -70,9 +71,9 @@ pub(crate) struct Alias {
 pub(crate) struct Context {
     pub(crate) locals: Vec<Local>,
     pub(crate) aliases: Vec<Alias>,
-    /// Those that were bound and that a new meta may depend on, in order.
+    /// The bound variables that a new metavariable may depend on, in order.
     pub(crate) parameters: Vec<Level>,
-    /// What the enclosing matches have found out about terms that are no parameters.
+    /// The equations that enclosing matches give about terms other than parameters.
     pub(crate) facts: Vec<Fact>,
 }
 
@@ -163,13 +164,13 @@ impl Context {
 }
 
 impl Checker<'_> {
-    /// Whether there is room for something as large as `count` variables. Thousands of such things
-    /// under thousands of variables would exhaust the memory.
+    /// Charges for work on `count` variables, and says whether the budget allows it. Thousands of
+    /// metavariables or goals under thousands of variables would exhaust the memory.
     pub(crate) fn afford_scope(&mut self, count: usize, each: ScopeWork) -> bool {
         count <= FREE_VARIABLES || self.afford(count - FREE_VARIABLES, each).is_ok()
     }
 
-    /// No case is free, since a few clauses can make exponentially many.
+    /// Charges for a case even in a small scope, since a few clauses can make exponentially many.
     pub(crate) fn afford_case(&mut self) -> Result<(), Excuse> {
         self.afford(self.context.locals.len() + CASE_OVERHEAD, ScopeWork::Refinement)
     }

@@ -54,7 +54,8 @@ impl Checker<'_> {
         quoted.ok()
     }
 
-    /// With definitions by cases unfolded where a case applies, if that ends soon enough.
+    /// Like [`Self::shown`], but reduces calls whose clause is known, if that is quick and the
+    /// result is not much longer.
     pub(crate) fn shown_simplified(&mut self, value: Value, outer: u32, nodes: usize) -> Term {
         let plain = self.shown(value, outer, nodes, Calls::AsWritten);
         let simplified = self.shown(value, outer, nodes, Calls::Reduced);
@@ -64,7 +65,7 @@ impl Checker<'_> {
         simplified.filter(is_readable).or(plain).unwrap_or_else(|| Term::ctor(Ctor::Elided))
     }
 
-    /// To be printed among variables with these `names`.
+    /// Prepares `term` for printing in a scope whose variables have these `names`.
     pub(crate) fn among(&mut self, term: &Term, names: &Arc<[Name]>) -> Shown {
         // Each type in a scope is shown among the same names, and there may be thousands.
         if !Arc::ptr_eq(&self.shown_among.0, names) {
@@ -162,7 +163,7 @@ impl Checker<'_> {
             if forced != value {
                 return kernel.rewritten(forced, &assumptions.facts);
             }
-            // η alone would only make it longer.
+            // Skip an η-expansion that uses no fact, which would only make the term longer.
             match kernel.reduce(value, &Facts::default())? {
                 Some(_) => Ok(None),
                 None => kernel.reduce(value, &assumptions.facts),

@@ -7,8 +7,8 @@ use lazuli_kernel::Declarations;
 use lazuli_syntax::surface::Declaration;
 use lazuli_term::{Fixity, Global, Name, Named};
 
-/// The budget of one declaration, unless the user asks for another. An endless type often fills the
-/// memory first, and while it is collected the process takes three times as much.
+/// The default budget for checking one declaration. An infinite type often hits the memory limit
+/// first, and during garbage collection the process takes three times that limit.
 pub const DEFAULT_BUDGET: Limits = Limits { steps: 500_000_000, bytes: 512 << 20 };
 
 pub trait Environment: Declarations {
@@ -18,9 +18,10 @@ pub trait Environment: Declarations {
     fn resolve(&self, name: &str) -> Resolution;
     /// The same in a pattern, where only constructors count.
     fn resolve_constructor(&self, name: &str) -> Resolution;
-    /// How to write a name that would mean something else as it is. It `is_shadowed` by a variable.
+    /// The qualified form of a name that would otherwise resolve to something else. `is_shadowed`
+    /// says that a local variable has the same name.
     fn spelling(&self, named: &Named, is_shadowed: bool) -> Option<Name>;
-    /// That of an operator which this declaration defines.
+    /// The fixity of an operator that this declaration defines.
     fn fixity(&self, name: &str) -> Option<Fixity>;
     /// The nearest record that has this field.
     fn record_with_field(&self, field: &str) -> Option<Global>;

@@ -12,10 +12,10 @@ use rustc_hash::FxHashSet;
 use crate::checker::Checker;
 use crate::problem::{Problem, ProblemKind, Severity};
 
-/// What is allowed after the budget has run out, so that the rest of the declaration is still checked.
+/// Extra steps granted once the budget is spent, so that the rest of the declaration is checked.
 const RESERVE: u64 = 2_000_000;
 
-/// Leave to check less, because the user has been told of an error or a hole.
+/// Evidence that an error or a hole has been reported, which permits the checker to skip a check.
 #[derive(Clone, Copy)]
 pub(crate) struct Excuse {
     ty: Value,
@@ -37,14 +37,14 @@ impl Excuse {
 pub(crate) struct Excuses {
     error: Excuse,
     blamed: FxHashSet<(NodeId, Severity)>,
-    /// The program has an error that this declaration has felt, so more would be no surprise.
+    /// Whether checking has met an error, here or elsewhere, that could explain further ones.
     has_error: bool,
     has_halted: bool,
-    /// How many clauses that never run are being checked.
+    /// How many unreachable clauses enclose the term being checked.
     unreached: u32,
     /// Something passed only because of a hole or an error.
     pub(crate) are_used: bool,
-    /// Values, each under so many variables, whose metas a hole's filling might determine.
+    /// Values, with their scope sizes, whose metavariables might be solved by filling a hole.
     pub(crate) near_holes: Vec<(Value, u32)>,
 }
 
@@ -60,7 +60,7 @@ impl Excuses {
         self.unreached > 0
     }
 
-    /// The error that has been felt, if any.
+    /// An excuse, if checking has already met an error.
     pub(crate) fn error(&self) -> Option<Excuse> {
         self.has_error.then_some(self.error)
     }
@@ -118,7 +118,7 @@ impl Checker<'_> {
             self.report(self.node, ProblemKind::Halted(halt));
         }
         if is_exhausted {
-            // Each later failure gets less, so that many endless types take no longer than two.
+            // Later halts get less, so that many infinite types take little longer than two.
             self.machine.refuel(if self.excuses.has_halted { RESERVE / 100 } else { RESERVE });
             self.excuses.has_halted = true;
         }

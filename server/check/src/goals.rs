@@ -45,7 +45,7 @@ pub struct HoleInfo {
     pub name: Name,
     pub ty: Option<Shown>,
     pub scope: Vec<Variable>,
-    /// What a conversion needed it to be.
+    /// The term that a conversion check required the hole to equal.
     pub forced: Option<Shown>,
     /// The cases that reach its clause, if they have goals of their own.
     pub cases: Vec<Case>,
@@ -99,7 +99,7 @@ impl Goal {
 }
 
 impl HoleInfo {
-    /// Lists the cases, unless their types add nothing to its own.
+    /// Keeps a goal for each case, unless all have the same types as the hole's common goal.
     pub(crate) fn take_cases(&mut self, goals: Vec<Goal>) {
         let own = |variable: &Variable| self.scope.iter().find(|it| it.is_same_as(variable));
         let has_own_type = |it: &Variable| own(it).is_some_and(|own| !look_alike(&own.ty, &it.ty));
@@ -123,7 +123,8 @@ impl HoleInfo {
         self.cases = goals.into_iter().map(case).collect();
     }
 
-    /// Its cases have different goals. `general` is the same hole with its clause checked once.
+    /// For a hole whose cases have different goals, takes the goal and scope from `general`: the
+    /// same hole with its clause checked only once.
     pub(crate) fn generalise(&mut self, general: Option<&Self>) {
         let is_sound = |ty: &Shown| !ty.term.any(|it| matches!(it, Kind::Ctor(Ctor::Error)));
         if let Some(general) = general.filter(|it| it.ty.as_ref().is_some_and(is_sound)) {
@@ -158,7 +159,7 @@ impl Checker<'_> {
         holes.into_iter().map(|(node, (_, judgements))| (node, self.goals(&judgements))).collect()
     }
 
-    /// One for each case.
+    /// The goal of a node in each case that it was checked in.
     pub(crate) fn goals(&mut self, judgements: &Judgements) -> Vec<Goal> {
         let goal = |Judgement { ty, context, .. }: &Judgement| {
             let names: Arc<[Name]> = context.names().into();

@@ -85,7 +85,7 @@ pub fn inferences(
     found
 }
 
-/// What is shown in every case.
+/// The term that all the cases show, or `None` if they differ.
 fn the_same(mut cases: Vec<Option<Shown>>) -> Option<Shown> {
     let last = cases.pop()?;
     if cases.iter().all(|it| look_alike(it, &last)) { last } else { None }
@@ -121,7 +121,8 @@ impl Checker<'_> {
         definitions.chain([(term, context.size())]).map(named).collect()
     }
 
-    /// With `agreed`, only those binders keep what a pattern has revealed of them.
+    /// Closes the term over its context. With `agreed`, only the variables bound at those nodes
+    /// keep the values that patterns gave them.
     fn closed(
         &mut self,
         Judgement { term, context, .. }: &Judgement,

@@ -1,4 +1,4 @@
-//! Making metas, and keeping track of their solutions.
+//! Creating metavariables ("metas"), and keeping track of their solutions.
 //!
 //! A meta is a closed function applied to the parameters in scope where it was made.
 
@@ -28,9 +28,9 @@ pub(crate) struct Meta {
     pub(crate) unknown: Unknown,
     /// `None` for the type of a numeral, for an overloaded name, and for a part of another meta.
     pub(crate) home: Option<Home>,
-    /// The meta that it was made to solve, by pruning or by η; otherwise itself.
+    /// The original meta, if pruning or η-expansion made this as a part of it; otherwise itself.
     pub(crate) root: MetaId,
-    /// It was solved in a way that need not keep types, so its solution has to be checked.
+    /// Its solution came from a heuristic that may not preserve types, so the kernel must check it.
     pub(crate) is_guessed: bool,
     /// What it becomes in the finished term, if not its solution.
     pub(crate) stand_in: Option<Term>,
@@ -42,7 +42,7 @@ pub(crate) struct Meta {
     pub(crate) is_frozen: bool,
     /// It is the monad of `pure` or `bind`, which is never an alias.
     pub(crate) is_monad: bool,
-    /// It is that of a function such as `forEach`, and so one of the prelude's.
+    /// It is the monad of a generic function such as `forEach`, so it must be a prelude monad.
     pub(crate) is_passed_monad: bool,
     /// Its solution leads to no unsolved meta.
     pub(crate) is_ground: bool,
@@ -56,9 +56,9 @@ pub(crate) struct Metas {
     pub(crate) trial: Vec<(MetaId, Term)>,
     /// How many have been solved, to tell when a postponed problem is worth another try.
     pub(crate) solved: usize,
-    /// Those before this are not to be solved for now.
+    /// Metas with a lower index may not be solved for now; see [`Checker::apart`].
     pub(crate) first_open: u32,
-    /// Those that some solution has in it. No other needs an occurs check.
+    /// The metas that occur in some solution. No other meta needs an occurs check.
     mentioned: FxHashSet<MetaId>,
 }
 
@@ -190,7 +190,7 @@ impl Checker<'_> {
     /// Solves a meta that takes only the parameters in scope as the prelude's type `name`.
     pub(crate) fn default_to(&mut self, meta: MetaId, name: &'static str) {
         if self.machine.solution(meta).is_none() && self.metas.is_solvable(meta) {
-            // It may be stuck on the meta rather than be it.
+            // A guess: the defaulted type may only be stuck on the meta, not equal to it.
             self.metas.mark_guessed(meta);
             self.assign(meta, lambdas(self.metas[meta].scope, builtin::named_type(name)));
         }

@@ -23,7 +23,7 @@ struct Choice {
     context: lazuli_kernel::Context,
 }
 
-/// Under more variables than this a choice keeps no names, which would take quadratic space.
+/// In a larger scope, a pending overload keeps no variable names, to avoid quadratic space.
 const MOST_NAMES: u32 = 100;
 
 #[derive(Default)]
@@ -110,7 +110,8 @@ impl Checker<'_> {
         let scope = u32::from(matches!(overload, Overload::Monadic { .. }));
         let (meta, _) = self.new_meta(node, Unknown::Type, scope);
         self.metas[meta].is_frozen = true;
-        // A numeral's type is numeric or an error elsewhere, and a list may hold very many.
+        // A numeral needs no names for a message, since a non-numeric type is reported elsewhere,
+        // and a list may hold very many numerals.
         let context = self.context.for_kernel();
         let names = if matches!(overload, Overload::Numeral(_)) || context.size > MOST_NAMES {
             Vec::new()
@@ -212,7 +213,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Does `work`, whose terms are thrown away, without letting it solve a meta that exists now.
+    /// Runs `work`, whose terms are discarded, without letting it solve any existing meta.
     pub(crate) fn apart(&mut self, work: impl FnOnce(&mut Self)) {
         let pending = std::mem::take(&mut self.pending);
         let first_open = std::mem::replace(&mut self.metas.first_open, self.metas.all.len() as u32);

@@ -48,7 +48,7 @@ pub enum ProblemKind {
         ty: String,
     },
     CannotInfer(Unknown),
-    /// The only candidate that was found for it does not have its type.
+    /// The only solution found for a metavariable is ill typed.
     IllTypedGuess(Unknown),
     /// This passes only because of a hole.
     LeansOnHole(Hole),
@@ -96,7 +96,7 @@ pub enum ProblemKind {
     NoGoal,
     /// A `calc` whose `≡` is not the prelude's.
     HiddenEquality,
-    /// In one `where`.
+    /// A name is defined twice in one `where`.
     DefinedTwice {
         name: Name,
     },
@@ -148,7 +148,7 @@ pub enum ProblemKind {
         /// Some are reached only when the guards of a clause fail.
         follow_guards: bool,
     },
-    /// Those of a definition that can have no further clause.
+    /// All the guards may fail, in a definition that can have no further clause.
     GuardsMayFail,
     /// A warning.
     Unreachable,

@@ -207,7 +207,8 @@ impl Checker<'_> {
         {
             return self.quote_meta(value, meta, &neutral.arguments, how, inner);
         }
-        // What a solved meta blocked is no longer stuck, and a shared solution has no name to show.
+        // Unfold a value whose blocking meta has since been solved. For display, also unfold a
+        // shared solution, which has no name to print.
         let is_nameless = matches!(how.purpose, Purpose::Display { .. })
             && matches!(&neutral.head, NeutralHead::Leaf(it) if matches!(it.kind(), Kind::Shared(_)));
         if (is_nameless || matches!(neutral.blocker, Blocker::Meta(_)))
@@ -239,7 +240,8 @@ impl Checker<'_> {
         }
     }
 
-    /// For what only the kernel needs, and can sometimes do without. It decides nothing.
+    /// Quotes a type annotation, which only the kernel needs and can sometimes do without. So this
+    /// may give up, and prunes no meta.
     fn quote_annotation(
         &mut self,
         how: &mut Quotation<'_>,
@@ -373,7 +375,7 @@ impl Checker<'_> {
         for (place, (argument, plicity)) in arguments.iter().enumerate() {
             match self.quote_briefly(*argument, how, inner) {
                 Ok(term) => kept.push((place, term, *plicity)),
-                // Steps that were few to begin with say nothing of the argument.
+                // The overall budget ran out, which does not show that this argument is expensive.
                 Err(Obstacle::Halt(halt)) if self.machine.steps_left() == 0 => {
                     outcome = Err(halt.into())
                 }

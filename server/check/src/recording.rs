@@ -30,7 +30,7 @@ pub(crate) struct Supplied {
     pub(crate) names: Arc<[Name]>,
 }
 
-/// Of a node that is checked for more cases than this, the editor says nothing that could differ.
+/// The most cases recorded for a node. Beyond it, the editor omits whatever could vary by case.
 const MOST_CASES: usize = 64;
 
 /// A node as it was checked in one case.

@@ -31,7 +31,7 @@ pub struct Focus<'a> {
 pub struct CheckedDraft {
     pub problems: Vec<Problem>,
     pub refinements: Option<Refinements>,
-    /// Those that its types took to compute.
+    /// The engine steps that checking the draft took.
     pub steps: u64,
 }
 
@@ -178,7 +178,8 @@ impl Checker<'_> {
         if given == "_" || given.is_empty() { self.name_for_type(ty) } else { given.clone() }
     }
 
-    /// Whether it is vague, if `ty` after `count` arguments can be `goal`.
+    /// `None` unless `ty`, after `count` explicit arguments, unifies with `goal`. Otherwise whether
+    /// the fit is vague; see [`Fit::is_vague`].
     fn fit(&mut self, node: NodeId, mut ty: Value, count: usize, goal: Value) -> Option<bool> {
         let mut taken = 0;
         for _ in 0..2 * MOST_PARAMETERS {

@@ -14,10 +14,11 @@ use crate::environment::{Environment, Subject};
 use crate::goals::HoleInfo;
 use crate::problem::{Problem, ProblemKind};
 
-/// After so many rounds that each blame more clauses, one more takes all of them case by case.
+/// After this many rounds that each add the clauses with errors, a last round checks every clause
+/// case by case.
 const MOST_CHOOSY_ROUNDS: usize = 3;
 
-/// The nodes of a clause's body come after that of its left side, and end with its own.
+/// A clause as a range of node ids: its body's nodes come after `left`, up to and including `body`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Span {
     pub(crate) left: NodeId,
@@ -38,9 +39,9 @@ impl Span {
 pub(crate) struct Clauses {
     by_cases: FxHashSet<Span>,
     are_all_by_cases: bool,
-    /// Those that were checked once, though their leaves know more than their patterns say.
+    /// The clauses that were checked once, though their leaves know more than their patterns say.
     checked_once: FxHashSet<Span>,
-    /// By left side, whether it was in any case of the clauses around it.
+    /// For each clause, by its left side: whether any case of the enclosing clauses reached it.
     pub(crate) were_reached: FxHashMap<NodeId, bool>,
 }
 
@@ -50,7 +51,7 @@ impl Clauses {
     }
 
     pub(crate) fn has_finer_cases(&mut self, clause: Span) {
-        // Or the rounds would never end.
+        // Retrying a clause that is already checked case by case would never end.
         if !self.is_by_cases(clause) {
             self.checked_once.insert(clause);
         }
@@ -89,11 +90,11 @@ impl Clauses {
     }
 }
 
-/// The best try at a declaration.
+/// The best attempt at checking a declaration.
 pub(crate) struct Rounds<'a> {
     pub(crate) checker: Checker<'a>,
     pub(crate) checked: Checked,
-    /// The first try, if that is another.
+    /// The checker of the first attempt, if a later attempt was better.
     first: Option<Box<Checker<'a>>>,
 }
 
@@ -116,7 +117,7 @@ impl<'a> Rounds<'a> {
             };
             let mut later = Self::once(environment, subject, clauses, prepare);
             next = later.checker.clauses.after(&later.checker.problems, round);
-            // With as many errors, one that names its case says more.
+            // On a tie, prefer the later attempt, whose errors say which case they arise in.
             let (errors, fewest) = (later.errors(), best.errors());
             if errors.len() <= fewest.len() && errors != fewest {
                 later.first = best.first.or(Some(Box::new(best.checker)));

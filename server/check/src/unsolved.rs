@@ -63,7 +63,7 @@ impl Checker<'_> {
     fn stand_in_for(&mut self, meta: MetaId, open_types: OpenTypes) -> Term {
         let (node, unknown) = (self.metas[meta].node, self.metas[meta].unknown.clone());
         if open_types == OpenTypes::Allowed && unknown != Unknown::Underscore {
-            // Any type will do, and a value of one that is itself open can be of this.
+            // An open type defaults to `Unit`, so a value of an open type defaults to `()`.
             match self.type_of_meta(meta) {
                 None | Some(Head::Universe) => return builtin::named_type("Unit"),
                 Some(Head::Flexible(_)) => return Term::data(&builtin::UNIT),

@@ -20,7 +20,7 @@ pub(crate) const SCRUTINEE: &str = "";
 pub(crate) struct Solution {
     parameters: u32,
     body: Term,
-    /// For a large one: a shared function of the parameters that it uses, and their places.
+    /// For a large solution: a shared function of the parameters that it uses, and their indices.
     shared: Option<(Term, Vec<usize>)>,
 }
 

@@ -3,7 +3,7 @@
 use bytesize::ByteSize;
 use lazuli_lsp::labels::grouped;
 
-/// The smallest 1, 2 or 5 times a power of ten of which five cover `most`.
+/// The smallest tick spacing, 1, 2 or 5 times a power of ten, for which five ticks reach `most`.
 fn tick(most: u64) -> u64 {
     let round = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)));
     round.into_iter().find(|tick| *tick >= most.div_ceil(5)).unwrap_or(most)

@@ -15,7 +15,7 @@ const INTERRUPTED: i32 = 130;
 #[cfg(unix)]
 const TERMINATED: i32 = 143;
 
-/// Nobody may be reading the output.
+/// How long an exit waits for output to be flushed, since nobody may be reading it.
 const PATIENCE: Duration = Duration::from_secs(2);
 
 struct Signals {

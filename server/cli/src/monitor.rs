@@ -30,7 +30,7 @@ pub(crate) struct Monitor {
 
 struct Watch {
     progress: Option<ProgressBar>,
-    /// Since it began.
+    /// When the next checkpoint is due, measured from the start of the evaluation.
     next_checkpoint: Duration,
     has_written: bool,
     saving: Saving,
@@ -79,7 +79,7 @@ impl Observer for Monitor {
             None => elapsed >= watch.next_checkpoint,
             Some(Err(Halt::Error(_))) => false,
             Some(Err(_)) => true,
-            // An older checkpoint would only repeat work.
+            // Overwrite an earlier checkpoint with the result, or resuming would repeat work.
             Some(Ok(_)) => watch.has_written,
         };
         if !is_due {
@@ -90,7 +90,7 @@ impl Observer for Monitor {
             .ok_or_else(|| "it is too large; try a larger `--memory`".to_owned());
         let written = saved.and_then(|saved| saved.write(path).map_err(|why| why.to_string()));
         let written = written.map_err(|why| format!("cannot save to {}: {why}", path.display()));
-        // However large the state is, most of the time goes into evaluating.
+        // Wait at least four times as long as the save took, so that evaluation dominates.
         let now = self.began.elapsed();
         watch.next_checkpoint = now.saturating_add(self.interval.max(4 * (now - elapsed)));
         watch.has_written |= written.is_ok();

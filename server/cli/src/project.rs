@@ -40,7 +40,7 @@ impl Project {
         self.host.evict();
     }
 
-    /// One that outlives the command. Freeing it piece by piece would only delay the exit.
+    /// A project that is never dropped, since freeing it piece by piece would only delay the exit.
     pub(crate) fn lasting(checking: Checking) -> &'static mut Self {
         Box::leak(Box::new(Self::new(checking)))
     }
@@ -76,7 +76,7 @@ impl Source {
         Self { name, path, lines: Lines::new(&text, Encoding::Characters), text }
     }
 
-    /// One that was given on the command line.
+    /// The source of a term that was given on the command line.
     pub(crate) fn term(text: &str) -> Self {
         Self::new("<term>".to_owned(), PathBuf::new(), text.into())
     }
@@ -101,7 +101,7 @@ pub(crate) fn files_in(path: &Path) -> Result<Vec<PathBuf>, Stop> {
 }
 
 /// Resolves `..` in the folder, so that the search for a project root goes up the real tree. The
-/// file's own name stays, since its ending picks the kind even if it is a link.
+/// file name is kept, since its extension decides the kind of file even if it is a link.
 pub(crate) fn resolve(given: &Path) -> PathBuf {
     let absolute = std::path::absolute(given).unwrap_or_else(|_| given.to_owned());
     let folder = absolute.parent().and_then(|folder| dunce::canonicalize(folder).ok());

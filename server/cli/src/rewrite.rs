@@ -21,7 +21,7 @@ pub(crate) fn rewrite(path: &Path, old: &str, new: &str) -> io::Result<()> {
     lazuli_store::replace_file(path, &bytes)
 }
 
-/// `new` in the encoding, with or without a byte-order mark, that makes `bytes` of `old`.
+/// Encodes `new` the way `bytes` encodes `old`, with or without a byte-order mark.
 fn encoded_like(bytes: &[u8], old: &str, new: &str) -> Option<Vec<u8>> {
     let mut forms = ENCODINGS.iter().flat_map(|encode| [(encode, ""), (encode, "\u{feff}")]);
     let (encode, mark) = forms.find(|(encode, mark)| encode(&format!("{mark}{old}")) == bytes)?;

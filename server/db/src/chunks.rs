@@ -1,7 +1,7 @@
 //! A file as chunks of text, each parsed alone.
 //!
-//! Every key cuts its file up again, so this must cost little for each chunk. One whose text is
-//! unchanged is the same allocation as before, and keeps what is known of it without a query.
+//! Every keystroke splits the file again, so the cost per chunk must be small. A chunk whose text
+//! is unchanged keeps its allocation, and with it what is cached there, without a query.
 
 use std::hash::{Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -20,12 +20,12 @@ use crate::{Db, File};
 pub struct Chunk {
     pub text: Box<str>,
     kind: FileKind,
-    /// Only those that occur in it, so that a change to another does not parse it again.
+    /// Only the operators that occur in the text, so that a change to others causes no reparse.
     operators: Operators,
     summary: OnceLock<Summary>,
-    /// The same text with the operators that it was last given.
+    /// A cache for [`Self::among`]: the same text with the operators that it was last given.
     with_operators: Mutex<Option<Arc<Chunk>>>,
-    /// The one that it last began.
+    /// A cache for [`Source::of`]: the last source that started with this chunk.
     source: Mutex<Weak<Source>>,
 }
 
@@ -68,7 +68,7 @@ impl Chunk {
         })
     }
 
-    /// As it reads in a file with these operators.
+    /// This chunk as it parses in a file with these operators.
     pub(crate) fn among(self: &Arc<Self>, operators: &Operators) -> Arc<Self> {
         let symbols = &self.summary().symbols;
         let relevant =
@@ -89,7 +89,7 @@ pub struct Placed {
     pub chunk: Arc<Chunk>,
 }
 
-/// With no operator declared, which is enough to tell what each declares or imports.
+/// The file's chunks, parsed with no declared operators: enough to find declarations and imports.
 #[salsa::tracked(no_eq)]
 pub(crate) fn chunks(db: &dyn Db, file: File) -> Arc<[Placed]> {
     let (text, kind) = (file.text(db), file.kind(db));
@@ -119,7 +119,7 @@ pub(crate) fn chunks(db: &dyn Db, file: File) -> Arc<[Placed]> {
 /// The chunks of one item: a signature and its clauses are several.
 #[derive(Debug)]
 pub struct Source {
-    /// No other has the same.
+    /// Unique among all the sources made by this process.
     pub(crate) serial: u64,
     pub chunks: SmallVec<[Arc<Chunk>; 2]>,
     pub(crate) links: OnceLock<Links>,

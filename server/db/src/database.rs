@@ -69,7 +69,7 @@ pub struct Counters {
 /// What is kept of a file beside its queries. It saves work, and no answer depends on it.
 #[derive(Default)]
 pub(crate) struct Hints {
-    /// As they last were.
+    /// The file's chunks when it was last split.
     pub(crate) chunks: Arc<[crate::Placed]>,
     /// What it imported when that was last asked.
     pub(crate) imports: Vec<File>,
@@ -119,7 +119,7 @@ pub trait Db: salsa::Database {
     fn is_paused(&self) -> bool;
     /// Leaves for [`Database::ask`], if an edit is waiting or the question has been withdrawn.
     fn unwind_if_cancelled(&self);
-    /// The same moment, for another thread.
+    /// A snapshot of the same revision, for another thread.
     fn snapshot(&self) -> Database;
 }
 
@@ -169,7 +169,7 @@ impl Database {
         db
     }
 
-    /// One with the same disk, prelude and options, which has been told of no open buffer.
+    /// A new database with the loader, prelude and options of `other`, but no open buffers.
     pub fn like(other: &dyn Db) -> Self {
         let prelude = file_of(other, ModuleId::PRELUDE);
         let loader = other.shared().loader.clone();

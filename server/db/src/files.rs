@@ -48,7 +48,7 @@ pub struct File {
     #[returns(copy)]
     pub kind: FileKind,
     pub contents: Result<Arc<str>, ReadError>,
-    /// For what was typed at a prompt, the file whose scope it goes on from.
+    /// For a REPL input, the file whose scope it extends.
     #[returns(copy)]
     pub outer: Option<File>,
 }
@@ -102,7 +102,7 @@ pub(crate) fn file_with(
     known_file(db, path).unwrap_or_else(|| register(db, path, Durability::LOW, None, contents))
 }
 
-/// Adds what was typed at a prompt, as a file that sees the names of `outer`.
+/// Adds a REPL input, as a file that sees the names of `outer`.
 pub fn extension(db: &dyn Db, outer: Option<File>, path: &Path, text: &str) {
     register(db, path, Durability::LOW, outer, || Ok(text.into()));
 }

@@ -14,13 +14,13 @@ fn outlines(db: &dyn Db, file: File) -> impl Iterator<Item = &Outline> + Clone {
     })
 }
 
-/// They depend on no other file, so a cycle of imports is none of queries.
+/// The file's own operators. They depend on no other file, so an import cycle is no query cycle.
 #[salsa::tracked]
 fn declared(db: &dyn Db, file: File) -> Operators {
     Operators::declared(outlines(db, file))
 }
 
-/// Those of the prelude and the imports. At a prompt, also those of the earlier inputs.
+/// The operators of the prelude and the imports. In the REPL, also those of the earlier inputs.
 #[salsa::tracked]
 pub fn imported_operators(db: &dyn Db, file: File) -> Operators {
     let mut table = match file.outer(db) {

@@ -47,7 +47,7 @@ pub(crate) struct Graph {
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Links {
     pub(crate) mentions: Arc<Mentions>,
-    /// One for each mention, in order. Most tell at once that the file declares no such name.
+    /// A short hash of each mention, in order, to rule out quickly the names that the file lacks.
     hashes: Box<[u16]>,
     /// Whether its header gives its whole type.
     has_header: bool,
@@ -78,15 +78,15 @@ fn short_hash(name: &str) -> u16 {
 /// A mention of another item of the same file.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Use {
-    /// Counts the entries that have a name.
+    /// The index of the used item among the file's named entries.
     place: usize,
     in_header: bool,
     /// It mentions a constructor or a field, so the item's signature is not enough.
     needs_members: bool,
 }
 
-/// Finds the uses of a file's items by each other. They agree with `resolutions`, which are not
-/// asked because a new name would compute those of every item again.
+/// Finds which items of a file use which. It agrees with `resolutions`, but avoids that query,
+/// which a new name would recompute for every item.
 struct UseFinder<'db> {
     db: &'db dyn Db,
     file: File,

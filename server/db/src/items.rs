@@ -75,7 +75,7 @@ pub struct Layout<'db> {
     by_fingerprint: ByFingerprint,
 }
 
-/// It is made only if it is needed.
+/// The index of each entry by its fingerprint, built on first use.
 #[derive(Debug, Default)]
 struct ByFingerprint(OnceLock<FxHashMap<u64, usize>>);
 

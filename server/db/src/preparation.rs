@@ -17,12 +17,12 @@ use crate::{Db, File, Item, file_of, layout, resolutions};
 /// The stack of every thread that runs queries. Only the pages that are used take memory.
 pub const STACK_BYTES: usize = 256 << 20;
 
-/// Other threads join in once so many items have needed checking, if as many are left.
+/// Helper threads start once this many items have needed checking, if as many are left.
 const WORTH_SHARING: usize = 48;
-/// In chunks.
+/// The number of unparsed chunks from which [`warm_up`] uses several threads.
 const WORTH_WARMING: usize = 100;
 const MOST_THREADS: usize = 8;
-/// A helper that has to go this deep is only following another thread.
+/// A helper gives up at this depth of dependencies, where it is only trailing another thread.
 const HELPER_DEPTH: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -49,7 +49,7 @@ pub(crate) fn listed_names(db: &dyn Db, file: File) -> Vec<Name> {
     all
 }
 
-/// How many named declarations come before each of the others.
+/// For each item without a name, how many named declarations come before it.
 #[salsa::tracked]
 fn unnamed_places(db: &dyn Db, file: File) -> FxHashMap<Global, usize> {
     let layout = layout(db, file);
@@ -115,7 +115,7 @@ impl Names {
     }
 
     pub(crate) fn place_of(&self, global: &Global) -> Option<usize> {
-        // Only constructors of the same name can put it further on.
+        // The item is at index `occurrence`, or later if constructors of the same name precede it.
         let mut candidates =
             self.terms.get(&global.name)?.get(global.occurrence as usize..)?.iter();
         let (place, _) =
@@ -183,7 +183,7 @@ impl<'db> Viewpoint<'db> {
         resolutions.find(|it| *it != Resolution::Unknown).unwrap_or(Resolution::Unknown)
     }
 
-    /// At a prompt, each earlier input is a file around this one.
+    /// This viewpoint and those around it: in the REPL, each earlier input is an enclosing file.
     fn and_outer(&self) -> impl Iterator<Item = Self> + use<'db> {
         std::iter::successors(Some(*self), |it| Some(Self::after_all(it.db, it.file.outer(it.db)?)))
     }

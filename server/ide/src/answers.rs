@@ -159,7 +159,7 @@ pub struct Goal {
     pub scope: Vec<Variable>,
     /// What the types around it say that the hole must be.
     pub forced: Option<String>,
-    /// The cases that the clauses above leave to its own, if they have goals of their own.
+    /// The cases that reach the hole's clause, if their goals differ from the common goal.
     pub cases: Vec<Case>,
 }
 

@@ -23,7 +23,7 @@ pub(crate) struct Capabilities {
     pub(crate) has_all_outline_kinds: bool,
     pub(crate) has_all_search_kinds: bool,
     pub(crate) most_folds: Option<usize>,
-    /// One bit for each entry of the legend that it knows.
+    /// One bit for each token type in the server's legend that the client supports.
     pub(crate) token_types: u32,
     pub(crate) token_modifiers: u32,
     pub(crate) refreshes_tokens: bool,
@@ -41,7 +41,7 @@ impl Capabilities {
         let preferred_format = list("/textDocument/hover/contentFormat").next();
         let lists = |path| client.pointer(path).is_some_and(Value::is_array);
         let bits = |list: &str, legend: &[&str]| {
-            // One that lists nothing, and asks all the same, goes by the legend.
+            // A client that sends no list is assumed to support the whole legend.
             let known = client["textDocument"]["semanticTokens"][list].as_array();
             let Some(known) = known else { return u32::MAX };
             let places = known.iter().filter_map(|name| legend.iter().position(|it| name == it));

@@ -65,7 +65,7 @@ impl Server {
         Ok(answer.await.map_err(|_| Error::internal_error())??)
     }
 
-    /// Waits until `look` finds something in an open document. Closing that ends the wait.
+    /// Waits until `look` finds something in an open document, or the document is closed.
     pub(crate) async fn until<T: Send + 'static>(
         &self,
         uri: &Url,

@@ -1,4 +1,4 @@
-//! What the server offers a client, given what that has announced.
+//! The server's capabilities, given those that the client has announced.
 
 use lazuli_ide::FileKind;
 use serde_json::json;

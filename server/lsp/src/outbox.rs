@@ -1,4 +1,4 @@
-//! What the server says unasked. Sending never waits, whatever the client does.
+//! Notifications and requests from the server to the client. Sending never blocks.
 
 use std::sync::Arc;
 use std::time::Duration;

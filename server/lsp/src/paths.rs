@@ -15,7 +15,7 @@ pub(crate) fn path_of(uri: &Url) -> PathBuf {
     let file = (uri.scheme() == "file").then(|| uri.to_file_path().ok()).flatten();
     file.unwrap_or_else(|| {
         let root = if cfg!(windows) { r"C:\" } else { "/" };
-        // The name is kept for its ending, which picks the kind of file.
+        // The name is kept for its file extension, which decides the kind of file.
         let name = uri.path().rsplit(['/', '\\', ':']).next().filter(|name| !name.is_empty());
         [root, "lazuli-buffers", &digest(uri.as_str()), name.unwrap_or("Untitled")].iter().collect()
     })

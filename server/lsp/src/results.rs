@@ -68,7 +68,7 @@ pub(crate) struct Plan {
 pub(crate) struct Earlier {
     pub(crate) version: Version,
     pub(crate) diagnostics: Arc<[Diagnostic]>,
-    /// They also keep a cancelled evaluation from starting again unasked.
+    /// Keeping these also stops a cancelled evaluation from restarting unasked.
     pub(crate) outcomes: FxHashMap<Subject, Arc<Outcome>>,
 }
 
@@ -90,10 +90,10 @@ pub(crate) struct Changes {
 pub(crate) struct Results {
     selections: Vec<(Selection, Form)>,
     allowances: FxHashMap<Subject, Allowance>,
-    /// Those that need no evaluation.
+    /// The diagnostics that need no evaluation.
     diagnostics: Arc<[Diagnostic]>,
     rows: Vec<Row>,
-    /// The one that the diagnostics and the rows are of.
+    /// The version that the diagnostics and the rows belong to.
     version: Option<Version>,
     is_current: bool,
     changes: Changes,

@@ -27,7 +27,8 @@ use crate::progress::Progress;
 use crate::settings::{Configuration, Processors, SECTION};
 use crate::snapshot::Snapshot;
 
-/// So many files are looked at before every answer, and more than that only once in a while.
+/// With at most this many files read, the disk is polled before every answer. With more, it is
+/// polled at most once per [`DISK_INTERVAL`].
 const FEW_FILES: usize = 200;
 const DISK_INTERVAL: Duration = Duration::from_secs(1);
 

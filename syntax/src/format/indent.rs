@@ -31,7 +31,7 @@ struct Indenter<'a> {
     heads: Vec<usize>,
     /// The new columns of the parts in the middle of a line, by their chain, role and old column.
     landmarks: FxHashMap<(usize, Role, u32), u32>,
-    /// For each `if` whose `then` starts a line, the column of that.
+    /// For each `if` whose `then` starts a line, the column of the `then`.
     broken_thens: FxHashMap<usize, u32>,
 }
 
@@ -153,7 +153,7 @@ impl Indenter<'_> {
         if piece.kind == Where && piece.begins.is_some() {
             return self.base(owner) + STEP;
         }
-        // Only these cannot be taken for the start of the next entry.
+        // In any other column, the line would be read as the start of the next entry.
         let fits = |&column: &u32| {
             column > floor || (column == floor && matches!(piece.kind, Then | Else | In))
         };

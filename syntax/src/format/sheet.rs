@@ -27,7 +27,7 @@ pub(super) struct Piece {
     pub(super) parent: usize,
     /// The innermost node that began before it.
     pub(super) owner: usize,
-    /// The child of the owner that it begins, unless it is that child.
+    /// The child node of `owner` that starts with this piece. `None` if `owner` is `parent`.
     pub(super) begins: Option<usize>,
 
     pub(super) gap: TextRange,

@@ -277,8 +277,8 @@ fn continues(last: &ast::Definition, next: &ast::Binding, visibility: Scope) -> 
         }
 }
 
-/// In a `let`, a definition may hide the one before it and use that: `f x = x + 1; f y = f y * 2`.
-/// Of two that could be either, only the checker knows whether the first has constructors in it.
+/// Whether `next` shadows `last` in a `let`, as in `f x = x + 1; f y = f y * 2`, or is a further
+/// clause. If it could be either, only the checker knows whether `last` matches on constructors.
 fn hides(next: &ast::Definition, last: &ast::Definition) -> bool {
     let name = next.name().map(|name| normalize_name(name.text()));
     let tokens = next.body().into_iter().flat_map(|it| it.syntax().descendants_with_tokens());

@@ -157,7 +157,8 @@ impl Parser<'_> {
             while !self.token(rest).starts_line && !self.token(rest).kind.is_closer() {
                 rest = self.after(rest);
             }
-            // Only a block that goes on is sure not to be followed by a `=` or `:` of its own.
+            // Skip the rest of the line only if another statement follows. Otherwise a `=` or `:`
+            // here may belong to the construct around the block.
             if self.token(rest).column == column && self.token(rest).starts_line {
                 self.unexpected();
                 self.skip_to(rest);

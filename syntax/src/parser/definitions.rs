@@ -11,7 +11,7 @@ const SIGNATURE_DISTANCE: usize = 1_000;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Place {
     Top,
-    /// Its clauses must follow at once.
+    /// In a `let`, a signature must be followed directly by its clauses.
     Let,
     Where,
 }
@@ -105,7 +105,7 @@ impl Parser<'_> {
             levels.filter(|it| self.can_be_defined(it.1)).min().map(|it| it.1)
         };
         let (end, first) = (self.after_left_side(start), self.token(start));
-        // In brackets and alone, it is a pattern.
+        // With nothing after the brackets, `(p ⊕ q)` is a pattern binding, and defines no operator.
         let closer = first.partner.filter(|it| first.kind == LeftParen && it + 1 < end);
         loosest(start, end).or_else(|| loosest(start + 1, closer?))
     }

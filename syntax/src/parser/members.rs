@@ -189,7 +189,8 @@ impl Parser<'_> {
             }
             return self.forgive_double_colon();
         }
-        // A parameter must be used, or its type is unknown; and a result type needs the head.
+        // A bare name is a parameter only if it is used, or else its type would be unknown. It must
+        // also not shadow the type or its parameters, which a result type needs.
         let mut seen = FxHashSet::default();
         let can_be_parameter = |index: usize| {
             is_used(index)

@@ -46,7 +46,7 @@ enum Reading {
     Both,
 }
 
-/// The two words are names in an item that can be read so. Otherwise the reading that gets
+/// `where` and `rewrite` are names if the item parses that way. Otherwise the reading that gets
 /// furthest wins.
 fn best_reading(text: &str, file: FileKind, operators: &Operators, root: fn(&mut Parser)) -> Parse {
     let read = |reading| {

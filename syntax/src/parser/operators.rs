@@ -3,8 +3,7 @@
 use super::Parser;
 use crate::{Associativity, ErrorKind, Expected, FileKind, Fixity, Habit, SyntaxKind::*};
 
-/// What follows a minus sign binds at least so tightly: `-a * b` is `(-a) * b`, and `-a ^ b` is
-/// `-(a ^ b)`.
+/// The precedence of a minus sign's operand: `-a * b` is `(-a) * b`, and `-a ^ b` is `-(a ^ b)`.
 pub(super) const AFTER_MINUS: u8 = 8;
 
 impl Parser<'_> {

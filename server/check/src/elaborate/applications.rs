@@ -12,13 +12,13 @@ use crate::problem::{ProblemKind, Reason, Unknown};
 /// An argument that has been given its place in a call.
 enum Passed {
     Done(Term, Plicity),
-    /// No type depends on it, and it waits for the rest of the call to tell its own: a λ for the
-    /// types of its parameters, a pair to learn whether it is dependent, `refl` for its sides, a
-    /// match for the goal that its arms refine.
+    /// An argument that no type depends on, postponed until the rest of the call fixes its type. A
+    /// λ needs the types of its parameters, a pair whether it is dependent, `refl` its sides, and a
+    /// match the goal that its arms refine.
     Waiting(NodeId, Expected, Plicity),
 }
 
-/// Whether a function type that is made up may mention its parameter.
+/// Whether the codomain of an invented function type may depend on its parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Codomain {
     Constant,
@@ -38,7 +38,7 @@ fn are_explicit(arguments: [&Argument; 2]) -> bool {
     arguments.iter().all(|it| it.passing == Passing::Explicit)
 }
 
-/// A call in the making.
+/// An application whose arguments are still being elaborated.
 struct Call {
     function: NodeId,
     arguments: SmallVec<[Passed; 8]>,
@@ -47,11 +47,11 @@ struct Call {
     taken: usize,
     /// Why the call is ill formed, if it is.
     broken: Option<Excuse>,
-    /// The head is a primitive that is not told its type, so its operands must show it.
+    /// The head is a primitive whose type argument is erased, so its operands must be inferable.
     needs_own_types: bool,
 }
 
-/// A constructor or primitive, and how many implicit arguments it is waiting to ignore.
+/// The constructor or primitive under implicit λs whose arguments are erased, and their number.
 fn erasing(mut term: &Term) -> Option<(&Kind, usize)> {
     let mut count = 0;
     while let Kind::Bind(Mark::Lambda, Binder { plicity: Plicity::Implicit, .. }, body) =
@@ -107,7 +107,7 @@ impl<'a> Checker<'a> {
         let (term, value) =
             self.fresh(node, Unknown::Argument { name: pi.name.clone() }, pi.domain);
         self.record_implicit(node, &pi.name, value);
-        // A type may have implicit parameters without end.
+        // Charge steps, since a type may have infinitely many implicit parameters.
         let cost = 1_000 + 50 * u64::from(self.metas.newest().scope);
         let spent = self.machine.spend(cost).map(|()| self.apply(pi.value, value, pi.plicity));
         (term, self.or_reported(spent))
@@ -403,7 +403,8 @@ impl<'a> Checker<'a> {
         } else {
             self.fresh_type(node, Unknown::Type).0.shift(1)
         };
-        // Under another name it would be skipped, and the search would go on without end.
+        // A named argument would skip a parameter of any other name, and the search for its
+        // parameter would never end.
         let (name, plicity) = match passing {
             Passing::Explicit => ("x", Plicity::Explicit),
             Passing::Implicit => ("x", Plicity::Implicit),

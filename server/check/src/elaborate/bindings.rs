@@ -12,7 +12,7 @@ use crate::zonk::SCRUTINEE;
 /// The name of a value that a pattern takes apart lazily.
 pub(super) const WHOLE: &str = "whole";
 
-/// What is in the context, waiting for the body that it goes around.
+/// A `let` or `letrec` that is already in the context, and has yet to be wrapped around its body.
 pub(super) enum Layer {
     Let(Binder, Term),
     Group(Box<[(Binder, Term)]>),

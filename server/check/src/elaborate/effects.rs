@@ -45,8 +45,8 @@ impl Checker<'_> {
             [Statement::Run(action), rest @ ..] => (None, *action, rest),
         };
         let (bind, may_be_monad, ty) = self.bind_for(node, expected);
-        // What the block gives is learnt as early as it can be: before the arguments that it does
-        // not depend on.
+        // Unify the result of `bind` with the block's type as early as possible: before checking
+        // any argument that the result does not depend on.
         let conclude =
             |this: &mut Self, result| this.block_type(node, result, expected, may_be_monad);
         let early = self.result_after(ty, 2).map(|result| conclude(self, result));
@@ -100,8 +100,8 @@ impl Checker<'_> {
         bind.apply([action, continuation])
     }
 
-    /// The `bind` for a block of the expected type, whether that type is one of the prelude's monads
-    /// or still open, and the type of `bind`. Any other type uses the one in scope.
+    /// The `bind` for a block, whether the block's type may be a prelude monad, and `bind`'s type.
+    /// A prelude monad gets the prelude's `bind`, and any other type the `bind` in scope.
     fn bind_for(&mut self, node: NodeId, expected: Expected) -> (Term, bool, Value) {
         let head = self.known_head(expected.ty);
         let is_builtin = MONADS.iter().any(|monad| head.is(monad))

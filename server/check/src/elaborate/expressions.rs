@@ -57,7 +57,8 @@ impl Checker<'_> {
     fn check_form(&mut self, node: NodeId, expected: Expected) -> Term {
         let source = self.source;
         let expr = source.expr(node);
-        // These take any type as it is, and a λ looks at it one parameter at a time.
+        // These forms need no weak head normal form of the expected type. A λ inspects that type
+        // one parameter at a time.
         match expr {
             Expr::Missing => return self.infer_form(node).0,
             Expr::Infer if self.is_typed() => {
@@ -201,7 +202,8 @@ impl Checker<'_> {
         }
     }
 
-    /// What the parts after `first` must be, when nothing but `first` says so.
+    /// The expectation for the branches or elements after `first`. If no type was stated, a
+    /// mismatch cites `first` as the reason.
     pub(crate) fn like(&mut self, expected: Expected, first: NodeId) -> Expected {
         if expected.reason == Reason::Unstated {
             Expected::new(expected.ty, Reason::Like(first))

@@ -14,7 +14,7 @@ use crate::problem::{ProblemKind, Unknown};
 
 pub(super) const MONADS: [&str; 5] = ["IO", "ST", "Maybe", "Either", "List"];
 
-/// The record for the monads that can fail without saying why.
+/// The name of the instance record for monads that can fail without an error value.
 pub(super) const MONAD_ZERO: &str = "monadZero";
 const MONADS_WITH_ZERO: [&str; 2] = ["Maybe", "List"];
 
@@ -23,8 +23,8 @@ pub(super) fn is_overloaded(global: &Global) -> bool {
 }
 
 impl Checker<'_> {
-    /// The prelude's `name` for the monad `head`, as a function of the monad's parameter. That makes
-    /// it closed, and `parameter` is the meta that it is applied to.
+    /// The instance of `name` for the monad `head`, abstracted over the monad's parameter so that
+    /// the term is closed. `parameter` is the metavariable that it is applied to.
     pub(super) fn instance(&mut self, name: &Name, head: &Head, parameter: Value) -> Option<Term> {
         let Head::Family(family, arguments) = head else { return None };
         let monads: &[&str] = if name == MONAD_ZERO { &MONADS_WITH_ZERO } else { &MONADS };
@@ -44,7 +44,7 @@ impl Checker<'_> {
         self.choose(node, Overload::Monadic { name, parameter }, monad).apply([argument])
     }
 
-    /// `ty` is the declared type, which begins with the types that decide its meaning.
+    /// Elaborates `pure`, `bind` or `^`. The first parameters of its type `ty` pick the instance.
     pub(super) fn overloaded(&mut self, node: NodeId, global: &Global, ty: Value) -> (Term, Value) {
         let pi = match self.head(ty) {
             Head::Pi(pi) => pi,

@@ -1,5 +1,5 @@
-//! Keeping metas small in a long `do` block. Each statement binds a variable and a meta takes all
-//! that are in scope, so those that nothing can mention any more are left out.
+//! Keeps metavariables small in a long `do` block. Each statement binds a variable, and a
+//! metavariable is applied to all those in scope, so the dead variables are left out.
 
 use lazuli_engine::{Level, Value};
 use lazuli_syntax::surface::{Declaration, Expr, Node, NodeId};
@@ -10,18 +10,18 @@ use crate::checker::Checker;
 use crate::context::{Context, LocalKind};
 use crate::display::Calls;
 
-/// A block is looked over each time that it has bound this many more variables.
+/// Dead variables are looked for each time a block has bound this many more.
 const INTERVAL: u32 = 24;
 const TYPE_NODES: usize = 1_000;
 
 pub(super) struct Liveness {
-    /// The block's own variables begin here, and those below `examined` have been looked at.
+    /// The level of the block's first variable. Levels below `examined` are already scanned.
     first: u32,
     examined: u32,
-    /// The action of the statement before. The statements to come have later nodes.
+    /// The action of the previous statement. The remaining statements have higher node ids.
     passed: NodeId,
     last_uses: Option<FxHashMap<Name, u32>>,
-    /// Those that the type or the definition of another mentions.
+    /// The variables that occur in the type or the definition of another variable.
     needed: FxHashSet<Level>,
 }
 

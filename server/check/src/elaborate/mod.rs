@@ -62,7 +62,7 @@ pub fn check(environment: &dyn Environment, subject: Subject<'_>) -> Checked {
     let mut rounds = Rounds::run(environment, subject, &|_| {});
     let is_excused = rounds.checker.excuses.are_used;
     let mut problems = std::mem::take(&mut rounds.checker.problems);
-    // What the parser skipped could explain any of them.
+    // Any of the problems could be due to text that the parser skipped.
     if subject.declaration.has_syntax_errors {
         problems.clear();
     }

@@ -211,7 +211,7 @@ pub(crate) fn untyped_constructor(name: &str) -> Option<&'static Constructor> {
     [true, false].map(builtin::boolean).into_iter().find(|constructor| constructor.name == name)
 }
 
-/// Applying this to an implicit argument gives `head` back at once; see `pass`.
+/// Wraps `head` in an implicit λ, which `pass` removes together with the argument.
 pub(super) fn ignoring_implicit(head: Term, _: u32) -> Term {
     Term::lambda(Binder::new("_", Plicity::Implicit, None), head)
 }

@@ -50,8 +50,8 @@ impl Checker<'_> {
         ty
     }
 
-    /// The record that `ty` is. If that is still open, it is taken to be `guess`.
-    /// `Err` has the excuse, if there is no need to complain.
+    /// The shape of the record type `ty`. If `ty` is still unknown, `guess` picks the record. An
+    /// `Err` with an excuse needs no further report.
     pub(crate) fn record_shape(
         &mut self,
         node: NodeId,

@@ -25,21 +25,21 @@ const SEARCH_STEPS: u64 = 5_000_000;
 /// The search for `subject` in a goal.
 pub(crate) struct Occurrences {
     subject: Value,
-    /// Its first occurrence then says what they are.
+    /// Whether `subject` has unsolved metavariables, which its first occurrence then solves.
     has_metas: bool,
     is_function: bool,
-    /// The variable that takes its place.
+    /// The variable that replaces each occurrence.
     variable: Level,
     found: usize,
     unfoldings_left: u32,
     is_in_stuck_call: bool,
-    /// The values in which it is not.
+    /// The values already found to contain no occurrence.
     barren: FxHashSet<Value>,
 }
 
 #[derive(Clone, Copy)]
 enum Form {
-    /// With the cases decided that can be, as a goal is shown.
+    /// With calls reduced where their clause is known, as a goal is displayed.
     Simplified,
     Written,
     Unfolded,
@@ -308,7 +308,7 @@ impl Checker<'_> {
         }
         self.briefly(|this| {
             let mut kernel = this.kernel(&assumptions, depth);
-            // By η such a value equals any other, even of another type.
+            // By η, a value of a singleton type would equal any subject, even one of another type.
             kernel.has_one_value(value, &assumptions.facts) == Ok(false)
                 && kernel.are_equal(value, subject, &assumptions.facts) == Ok(true)
         })

@@ -17,17 +17,17 @@ use crate::checker::{Checker, Expected, Head};
 /// A leaf counts as this many steps, which bounds a tree that grows exponentially.
 const LEAF_COST: u64 = 5_000;
 
-/// No program can write this name.
+/// The variable that failing guards fall through to. The space keeps programs from naming it.
 const LATER_CLAUSES: &str = "later clauses";
 
-/// A clause's body, and the context that it is over: that of the root, and what `steps` bind.
+/// An elaborated clause body. Its context is that of the tree's root, plus what `steps` bind.
 pub(super) struct Body {
     term: Term,
     steps: Vec<Step>,
     size: u32,
 }
 
-/// Which variable of one context each of another is. Those from before the tree are themselves.
+/// Maps a body's variables to those of a leaf. Variables bound outside the tree map to themselves.
 #[derive(Default)]
 struct Renaming(FxHashMap<Level, Level>);
 
@@ -209,7 +209,8 @@ impl Case {
     }
 }
 
-/// `None` if this leaf has other parameters, as a type that computes may give it.
+/// Maps the variables of `body` to those of the current leaf. `None` if the leaf has different
+/// parameters, which a computed function type can cause.
 fn renaming_to_leaf(body: &Body, tree: &Tree) -> Option<Renaming> {
     let mut parameters = tree.path.iter().filter_map(|step| match step {
         Step::Parameter(level, plicity) => Some((*level, *plicity)),

@@ -22,7 +22,7 @@ pub(crate) struct Impossible;
 /// What a pattern says of the indices of its type.
 #[derive(Clone, Copy)]
 pub(crate) enum Learnt {
-    /// Something, or all that there is to say.
+    /// The pattern refined something, or no equation is left whose sides surely differ.
     Enough,
     /// These two would have to be made equal, but neither is a variable.
     Nothing([Value; 2]),
@@ -288,7 +288,8 @@ impl Checker<'_> {
         }
     }
 
-    /// Unlike a type, a value may itself be what an enclosing match has looked at.
+    /// Weak head normal form, using the facts on the value itself: unlike a type, it may be the
+    /// scrutinee of an enclosing match.
     fn whnf_knowing(&mut self, value: Value) -> Result<Value, Halt> {
         let assumptions = self.assumptions();
         self.kernel(&assumptions, assumptions.size).whnf(value, &assumptions.facts)

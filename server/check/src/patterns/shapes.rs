@@ -21,7 +21,7 @@ const LARGEST_UNARY_PATTERN: u32 = 256;
 pub(super) enum Part {
     Node(NodeId),
     Any,
-    /// A numeral pattern of type `Nat`, less this many.
+    /// A numeral pattern of type `Nat`, with this many successors already matched.
     Nat(NodeId, u32),
     /// A list pattern from this element on.
     Tail(NodeId, usize),
@@ -33,7 +33,7 @@ pub(super) enum Shape {
     /// With one part for each field.
     Data(Constructor, Vec<Part>),
     Literal(Literal),
-    /// A large `Nat`, and the pattern for the one before it.
+    /// A large `Nat`, and the pattern for its predecessor.
     Numeral(BigInt, Part),
     Broken(Excuse),
 }

@@ -213,7 +213,8 @@ impl<'a> Checker<'a> {
             && arguments == family.parameters as usize
             && !self.is_depended_on(level, goal);
         if shares && is_computed && self.is_typed() {
-            // Whether they tell apart the values of a call is found out only by trying.
+            // Whether a type depends on a computed scrutinee shows only when a clause fails to
+            // check, so let `rounds` retry these clauses case by case.
             for Candidate { row, .. } in
                 candidates.iter().filter(|it| matches!(it.shape, Shape::Any))
             {

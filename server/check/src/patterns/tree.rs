@@ -51,7 +51,7 @@ pub(super) struct Row<'p> {
     pub(super) variables: Vec<(Name, NodeId, Level)>,
     /// The variables of patterns that had a mistake.
     pub(super) strays: Vec<(Name, NodeId)>,
-    /// The places in [`Tree::path`] of the steps that its own patterns ask for.
+    /// The indices in [`Tree::path`] of the steps that this row's own patterns require.
     pub(super) own_steps: Vec<u32>,
     pub(super) broken: Option<Excuse>,
 }
@@ -65,10 +65,10 @@ pub(super) struct Tree {
     pub(super) path: Vec<Step>,
     /// The context and the goal at the root, if there are several clauses.
     pub(super) start: Option<(Context, Expected)>,
-    /// By clause, what was checked once for all its leaves; `None` if that could not be done.
+    /// By clause, the body that is elaborated once for all its leaves; `None` if it cannot be.
     pub(super) bodies: FxHashMap<usize, Option<Body>>,
     pub(super) missing: Vec<Vec<Term>>,
-    /// How many more cases are missing.
+    /// How many cases are missing besides those in `missing`.
     pub(super) unlisted: usize,
     pub(super) reached: FxHashSet<usize>,
     pub(super) clauses: usize,
@@ -79,7 +79,7 @@ pub(super) struct Tree {
     /// How many clauses have had their guards fail on the way here.
     pub(super) failed_guards: usize,
     pub(super) is_missing_after_guards: bool,
-    /// That of an arm around the part of the tree that was built last, but for its depth.
+    /// The role for an arm around the subtree that was built last. [`Self::role`] sets its depth.
     pub(super) last_built: Role,
 }
 
@@ -142,7 +142,7 @@ impl<'a> Checker<'a> {
         self.report_missing(&mut tree);
         for mut row in rows {
             if tree.reached.contains(&row.clause) {
-                // It may have been missed in an earlier case of the clause around it.
+                // An earlier case of the enclosing clause may have found this row unreachable.
                 if self.clauses.were_reached.insert(row.span.left, true) == Some(false) {
                     let warning = Problem { node: row.span.left, kind: ProblemKind::Unreachable };
                     self.problems.retain(|it| *it != warning);

@@ -56,7 +56,7 @@ pub(crate) enum Mode {
     Speculative,
 }
 
-/// A speculation gives up after this many pairs.
+/// A speculation (comparing two calls by their arguments) gives up after this many pairs.
 const SPECULATION_SIZE: u32 = 2_000;
 
 /// After this many speculations have failed, each further failure puts off the next one. The wait
@@ -64,7 +64,7 @@ const SPECULATION_SIZE: u32 = 2_000;
 const FREE_FAILURES: u32 = 32;
 const SHORTEST_WAIT: u32 = 4096;
 
-/// For so many pairs a call is unfolded one step at a time, so that a solution keeps its names.
+/// For the first this many pairs, calls unfold one step at a time, so that solutions keep names.
 const SINGLE_UNFOLDINGS: u32 = 1_000;
 
 struct Unifier<'c, 'a> {
@@ -74,7 +74,7 @@ struct Unifier<'c, 'a> {
     /// The two sides of a pair may be of different types, so a solution has to be checked.
     is_guessing: bool,
     is_in_arm: bool,
-    /// What a speculation has leant on, which counts only if it succeeds.
+    /// The excuses that a speculation has relied on, which count only if it succeeds.
     excuses: Vec<Excuse>,
     /// The pairs still to compare, flat so that a collection can update them, and their depths.
     values: Vec<Value>,
@@ -131,7 +131,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
         let (values, depths, binders, postponed) = Default::default();
         Self {
             assumptions: checker.assumptions(),
-            // What was put off may have been found under anything.
+            // A postponed equation may have come from a place where its sides differ in type.
             is_guessing: checker.resumed_in.is_some(),
             is_in_arm: false,
             excuses: Vec::new(),
@@ -333,7 +333,8 @@ impl<'c, 'a> Unifier<'c, 'a> {
         }
     }
 
-    /// The other side has no name to keep, unless it waits for a meta.
+    /// Only one side is a folded call. The other has no name to preserve, so the call is unfolded
+    /// fully, unless a side is blocked on a meta or unfolding is still step by step.
     fn one_folded(&mut self, equation: Equation) -> Step {
         let Equation { left, right, depth } = equation;
         let machine = &mut self.checker.machine;
@@ -380,7 +381,7 @@ impl<'c, 'a> Unifier<'c, 'a> {
             unreachable!("a folded value is neutral")
         };
         if same_leaf(&left, &right) {
-            // A shared term does not take the types of its parameters.
+            // A shared solution has no type arguments, so its arguments may differ in type.
             self.is_guessing |=
                 matches!(&left.head, NeutralHead::Leaf(it) if matches!(it.kind(), Kind::Shared(_)));
             let seed = |it: &mut Unifier<'_, 'a>| {

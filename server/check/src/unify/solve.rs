@@ -11,13 +11,13 @@ use super::{Conflict, Equation, Mode, Sides, Unifier};
 use crate::checker::Head;
 use crate::quote::{FieldOf, Obstacle, Purpose, Quotation};
 
-/// A meta's arguments, as the parameter that each variable is.
+/// The spine of a meta, inverted: for each variable in scope, its position among the arguments.
 struct Pattern {
     parameters: SmallVec<[Option<u32>; 32]>,
     fields: Vec<FieldOf>,
-    /// Some argument from the meta's scope is no variable of its own, as happens inside a match arm.
+    /// An argument from the meta's scope is not a distinct variable, as happens in a match arm.
     is_refined: bool,
-    /// Some argument that the program passed is no variable of its own.
+    /// An argument that the program passed is not a distinct variable.
     is_higher_order: bool,
 }
 
@@ -40,7 +40,8 @@ impl Unifier<'_, '_> {
             [((left, of_left), ..), ((right, of_right), ..)] if left == right => {
                 return self.same_meta(equation, *left, of_left, of_right).map(|()| true);
             }
-            // The one that sees more can mention the other, and a number's type must stay one.
+            // Solve the meta with more arguments first, since it can mention the other. A numeric
+            // meta goes last, so that it stays numeric.
             both @ [_, _] => both.sort_by_key(|((meta, neutral), ..)| {
                 (
                     self.checker.metas[*meta].is_numeric,

@@ -57,7 +57,7 @@ pub(crate) fn run(arguments: &Arguments) -> Finished {
     };
     let mut advice = None;
     for (place, machine) in machines.into_iter().enumerate() {
-        // With a cut, the engine alone would stop before it has all of the result.
+        // With a character limit, only the engine would stop short of the full result.
         let is_cut = !arguments.json && machine != Strategy::ENGINE;
         let budget = Budget {
             characters: is_cut.then_some(MOST_CHARACTERS),

@@ -164,7 +164,7 @@ fn driven<T>(project: &Project, driver: Driver, evaluate: impl FnOnce(&Analysis)
 }
 
 impl Arguments {
-    /// Enough to learn the type.
+    /// A budget that evaluates nothing, for when only the type is wanted.
     fn idle(&self) -> Budget {
         Budget { limits: Limits { steps: 0, bytes: 0 }, width: None, ..self.budget() }
     }

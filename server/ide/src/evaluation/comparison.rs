@@ -31,7 +31,7 @@ impl Analysis {
             let (site, node, node_info) = self.selection_info(db, path, selection)?;
             let (form, mut rows) = (form.unwrap_or(site.form_of(node)), Vec::new());
             for machine in Strategy::all() {
-                // With a cut, the engine alone would stop before it has all of the result.
+                // With a character limit, only the engine would stop short of the full result.
                 let uncut = if machine != Strategy::ENGINE { budget.characters } else { None };
                 let own = Budget { machine, characters: uncut, ..budget };
                 let mut evaluated = Evaluator::new(self, site.global())

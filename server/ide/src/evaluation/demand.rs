@@ -16,7 +16,7 @@ use crate::answers::{Budget, Cancellable, Directive, Fingerprint, Location, Stat
 use crate::evaluation::watched::Annotated;
 use crate::source::site::Site;
 
-/// The heap is measured at least half so many times, where the evaluation has the steps for it.
+/// On reaching this many heap samples, every other one is dropped and the interval doubles.
 const MOST_SAMPLES: usize = 400;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

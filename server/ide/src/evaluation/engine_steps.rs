@@ -16,8 +16,8 @@ use crate::source::site::Site;
 
 const REDEX_WIDTH: usize = 200;
 
-/// A name depends on the steps before. To bound how many are read, naming starts afresh at each
-/// multiple of this.
+/// The names in a step depend on the earlier steps. To bound how many of those are read back,
+/// naming starts afresh at each multiple of this.
 const NAMING_PERIOD: u64 = 500;
 
 pub(crate) struct Walk<'a> {
@@ -28,7 +28,7 @@ pub(crate) struct Walk<'a> {
     pub(crate) form: Form,
     pub(crate) stepping: &'a Stepping,
     pub(crate) budget: Budget,
-    /// Without it there are no stacks.
+    /// Types the binders of the stack view. With `None`, steps have no stack view.
     pub(crate) typing: Option<Typing<'a>>,
 }
 
@@ -95,11 +95,11 @@ impl Walk<'_> {
         let (db, mut evaluation) = (self.program.0, self.start());
         let own = Site::of(db, self.place);
         let mut previous: Option<Term> = None;
-        // Those that the reader has seen defined.
+        // The local functions whose definitions an earlier step has shown.
         let mut functions: Vec<Name> = Vec::new();
         for wanted in first.saturating_sub(1) / NAMING_PERIOD * NAMING_PERIOD.. {
             let status = status_of(evaluation.run_until(Until::Step(wanted), self.budget.limits));
-            // The step that it has stopped before would be announced, and then not be made.
+            // Out of fuel, the next redex will not be reduced, so do not announce it.
             let next = if evaluation.stats().steps < self.budget.limits.steps {
                 evaluation.next_redex()
             } else {

@@ -153,7 +153,7 @@ impl Evaluator<'_> {
             Some(run) => machines::finish(self, run, budget),
             None => self.on_engine(term, form, budget),
         };
-        // Data keeps its text, whatever hides the names of its constructors.
+        // Closed data is printed unqualified, even if its constructors' names are shadowed.
         let shown = driven
             .term
             .as_ref()
@@ -170,7 +170,8 @@ impl Evaluator<'_> {
         };
         let settings = budget.settings(form, Watching::Nothing);
         let driven = drive(&*self.analysis.driver, settings);
-        // A hole that was met in the middle of the machinery has left it half done.
+        // A hole met inside the prelude's internals leaves them half evaluated, so the term is
+        // evaluated again, this time as an open term.
         let is_half_done =
             driven.opened_late && !driven.term.as_ref().is_some_and(Term::is_closed_data);
         if !is_half_done || driven.halt.is_err() || driven.stats.steps > MOST_STEPS_REPEATED {

@@ -85,7 +85,7 @@ struct Memo {
 
 type Memos = Mutex<FxHashMap<(Question, Budget), Arc<Memo>>>;
 
-/// It reads nothing, so it lasts exactly as long as the item.
+/// An item's memo table. The query has no dependencies, so it lasts exactly as long as the item.
 #[salsa::tracked(no_eq)]
 fn memos<'db>(_db: &'db dyn Db, _item: Item<'db>) -> Memos {
     Memos::default()

@@ -1,4 +1,4 @@
-//! Running a file's `main`: the only question that can reach the world.
+//! Running a file's `main`: the only request that can perform I/O.
 
 use std::path::Path;
 
@@ -50,7 +50,7 @@ impl Analysis {
             let ty = ty.map(|ty| crate::features::holes::type_text(&ty));
             return Err(Ending::NotAnAction { ty, at: declared_at(db, &reference) });
         };
-        // The global would keep alive every action that has been performed.
+        // Run the body of `main`, since the global would keep every performed action alive.
         let body = match action.kind() {
             Kind::Global(main) => Program(db).definition(main),
             _ => None,

@@ -15,7 +15,8 @@ use crate::Analysis;
 use crate::source::loose_terms::loose_global;
 
 const WIDTH: usize = 120;
-/// Past these, a stack without binders is left out unless it is the last, and then all are.
+/// Once this many stacks are shown, one without binders is skipped unless it is the last. After
+/// [`MOST_STACKS`], all are left out.
 const MOST_PLAIN: usize = 5;
 const MOST_STACKS: usize = 12;
 const MOST_DEPTH: usize = 200;

@@ -56,7 +56,7 @@ fn inferred<'db>(db: &'db dyn Db, item: Item<'db>) -> Vec<(NodeId, Inferred)> {
         Some((gap.after, Inferred::Type(type_text(found.types.get(&gap.typed).filter(is_known)?))))
     });
     let arguments = found.arguments.iter().filter_map(|(node, name, value)| {
-        // An operator has no place for them.
+        // An infix operator has no place to show implicit arguments.
         let is_name = match &source.nodes[node.0 as usize] {
             Node::Expr(Expr::Name(name)) => !is_operator(name),
             node => matches!(node, Node::Expr(Expr::Field { .. })),

@@ -1,4 +1,4 @@
-//! What a line typed at a prompt is, and the scope that such lines build up.
+//! Classifying a line of REPL input, and the scope that such lines build up.
 
 use std::path::Path;
 
@@ -79,7 +79,7 @@ fn bindings_of_let(text: &str, kind: FileKind, operators: &Operators) -> Option<
     Some(definitions.collect::<Vec<_>>().join("\n"))
 }
 
-/// For a built-in operator that takes its type from its use, and alone shows only the likeliest.
+/// A note on the other types of an overloaded operator, which alone shows only its default type.
 fn range_of_types(operator: Operator) -> Option<&'static str> {
     match operator.symbol() {
         "::" | "&&" | "||" => None,
@@ -98,7 +98,7 @@ impl Analysis {
         })
     }
 
-    /// That of what `name` means at the end of the file.
+    /// The documentation of what `name` means at the end of the file.
     pub fn documentation(&self, path: &Path, name: &str) -> Cancellable<Option<String>> {
         self.ask(|db| {
             let name = lazuli_syntax::normalize_name(name);
@@ -115,7 +115,7 @@ impl Analysis {
         self.ask(|db| extension(db, outer.map(|outer| file_at(db, outer)), path, text))
     }
 
-    /// Those that a term at the end of the file can use, in alphabetical order.
+    /// The names that a term at the end of the file can use, in alphabetical order.
     pub fn visible_names(&self, path: &Path) -> Cancellable<Vec<String>> {
         self.ask(|db| {
             let viewpoint = Viewpoint::after_all(db, file_at(db, path));

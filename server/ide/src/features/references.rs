@@ -24,7 +24,7 @@ pub(crate) struct Sought {
     pub(crate) range: TextRange,
     /// Where the cursor is.
     pub(crate) file: File,
-    /// The declaration of a variable that no other can name.
+    /// For a variable that no other declaration can name, the declaration that binds it.
     pub(crate) confined_to: Option<Global>,
 }
 

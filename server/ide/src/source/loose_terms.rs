@@ -29,7 +29,7 @@ impl LooseTerm {
     }
 }
 
-/// It is no item's, and so is after them all.
+/// The identity of a term that is in no file. It matches no item, so it sees all of them.
 pub(crate) fn loose_global(db: &dyn Db, file: File) -> Global {
     Global::new(file.module(db), "#".into())
 }
@@ -71,7 +71,7 @@ impl Analysis {
         LooseTerm { checked, diagnostics }
     }
 
-    /// Shows `check` the program around `declaration`, which mentions what `lowered` does.
+    /// Calls `check` with the environment for `declaration`, whose free names are `lowered`'s.
     pub(crate) fn surround<T>(
         &self,
         viewpoint: Viewpoint<'_>,

@@ -17,11 +17,12 @@ use crate::source::site::Site;
 /// Characters of a clause's right side in a step.
 const BODY_WIDTH: usize = 100;
 const MOST_FAILED_GUARDS: usize = 3;
-/// A hover quotes no longer function, and only the beginning of a longer type.
+/// A hover quotes a function only up to this many lines. A type declaration is instead cut short,
+/// after [`MOST_TYPE_LINES`].
 const MOST_CLAUSE_LINES: usize = 8;
 const MOST_TYPE_LINES: usize = 24;
 
-/// Clauses of the prelude's functions that terms show as notation, and the same in that notation.
+/// Left sides of prelude clauses whose calls are printed as notation, each with that notation.
 const IN_NOTATION: [(&str, &str); 19] = [
     ("natAdd zero m", "0 + m"),
     ("natAdd (suc n) m", "suc n + m"),
@@ -113,7 +114,7 @@ pub(crate) fn equation(
         }
     };
     text += &cut(&site.one_line(value), BODY_WIDTH);
-    // `otherwise` speaks for the guards of its own clause.
+    // Failed guards of this same clause are not listed, since `otherwise` already implies them.
     let is_unsaid = |it: &&std::sync::Arc<Origin>| {
         is_here(it) && guards.iter().all(|own| own.test.0 != it.node)
     };

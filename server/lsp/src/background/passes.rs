@@ -1,4 +1,4 @@
-//! Which pass counts, and stopping the others.
+//! Tracks the current background pass, and stops the earlier ones.
 
 use lazuli_ide::Interrupt;
 use tower_lsp::lsp_types::ProgressToken;
@@ -21,7 +21,7 @@ impl Pass {
     }
 }
 
-/// At most one pass counts. What an earlier one still reports is ignored.
+/// At most one pass is current. What an earlier pass still reports is ignored.
 #[derive(Default)]
 pub(crate) struct Passes {
     current: Pass,

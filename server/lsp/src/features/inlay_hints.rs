@@ -54,7 +54,7 @@ pub(crate) async fn inlay_hints(
     }
 }
 
-/// What the first half of an answer rests on.
+/// The state that the hints without evaluation were computed from, and how long to await results.
 #[derive(Clone, Copy)]
 struct Seen {
     version: Option<i32>,

@@ -29,7 +29,7 @@ pub(crate) async fn rename(server: &Server, params: RenameParams) -> Result<Work
     let question = (position, Arc::from(params.new_name));
     let Proposal { renaming, edit, files } =
         server.read(&text_document.uri, question, propose).await?;
-    // Without the snapshot, since no edit could interrupt this.
+    // Verify without holding a snapshot: this cannot be cancelled, so it would block the next edit.
     let (reply, verdict) = oneshot::channel();
     server.spawn(move || drop(reply.send(contain(|| renaming.verify().map_err(refused)))));
     verdict.await.map_err(|_| Error::internal_error())??;

@@ -32,7 +32,7 @@ fn is_running(id: u32) -> bool {
     process.is_some_and(|it| test_kill_process(it) != Err(rustix::io::Errno::SRCH))
 }
 
-/// Here only the end of the input tells.
+/// On these platforms, only the end of the input shows that the editor has died.
 #[cfg(not(unix))]
 fn is_running(_: u32) -> bool {
     false

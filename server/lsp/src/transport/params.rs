@@ -42,7 +42,7 @@ fn introduction(params: &Value) -> Value {
 
 fn opening(mut params: Value) -> Value {
     if let Some(document) = params.get_mut("textDocument").and_then(Value::as_object_mut) {
-        // The ending of the name picks the kind of file.
+        // The language id is unused: the file extension decides the kind of file.
         document.insert("languageId".to_owned(), json!(""));
     }
     mend_version(&mut params);

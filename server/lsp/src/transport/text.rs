@@ -1,6 +1,6 @@
-//! Makes Unicode of whatever an editor's buffer holds. Refusing the message would lose an edit.
+//! Repairs invalid Unicode from an editor's buffer, since refusing the message would lose an edit.
 //!
-//! Each stand-in is as wide as what it replaces, so that the columns of later edits still hold.
+//! Each replacement is as wide as what it replaces, so that the columns of later edits still hold.
 
 /// For a byte that is not UTF-8, which Neovim sends as it is, and counts as one in any encoding.
 const SUBSTITUTE: &str = r"\u001a";

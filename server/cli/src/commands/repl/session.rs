@@ -1,4 +1,4 @@
-//! What is in scope at the prompt: a file, and then each declaration that was typed.
+//! What is in scope in the REPL: a file, and then each declaration that was typed.
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
@@ -36,7 +36,7 @@ pub(super) struct Session<'a> {
     declarations: Vec<String>,
     /// The last term that was evaluated, until it is declared as `it`.
     last_term: Option<String>,
-    /// Whether `it` is the prompt's, or nothing yet. The user's own is never hidden.
+    /// Whether `it` is undefined or was defined by the REPL. A user's own `it` is never shadowed.
     may_define_it: bool,
     /// Whether the last inputs were a `let` and definitions, which an `in` may still follow.
     is_after_let: bool,
@@ -106,7 +106,7 @@ impl<'a> Session<'a> {
         Ok(self.project.analysis().classify(&self.scope, text)?)
     }
 
-    /// A line that can only go on with an unfinished one needs no indentation here.
+    /// Appends `line` to `input`, and indents it if `input` stops in the middle of a term.
     pub(super) fn continued(&self, input: String, line: &str) -> Result<String, Stop> {
         let is_flush = !line.starts_with(char::is_whitespace);
         let indents = is_flush && self.classify(&input)?.is_cut_short;

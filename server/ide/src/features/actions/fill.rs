@@ -9,7 +9,7 @@ use super::{ActionKind, Offers};
 use crate::source::draft::Draft;
 use crate::source::site::{excerpt, item_of};
 
-/// Of the names in scope, the nearest so many are compared with a goal.
+/// Only this many of the names in scope, the nearest ones, are compared with a goal.
 const MOST_CANDIDATES: usize = 600;
 const MOST_REFINEMENTS: usize = 8;
 const MOST_FROM_PRELUDE: usize = 5;

@@ -25,7 +25,7 @@ use crate::answers::{Budget, Cancellable, Edit};
 use crate::source::draft::{Draft, Errors};
 use crate::source::site::Site;
 
-/// Each fix checks the whole declaration again.
+/// The most errors that get fixes in one request, since each fix checks the declaration again.
 const MOST_FIXED: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -80,7 +80,7 @@ struct Offers<'a> {
 }
 
 impl Offers<'_> {
-    /// Those that the declaration has now.
+    /// The errors that the declaration has before any edit.
     fn errors(&self) -> Errors {
         *self.errors.get_or_init(|| self.errors_after(&[]).unwrap_or_default())
     }

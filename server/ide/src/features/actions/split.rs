@@ -21,7 +21,7 @@ impl<'a> Offers<'a> {
             });
             cases.collect()
         };
-        // Where the variable is replaced, a part of it can have its name.
+        // An in-place split removes the variable, so a field can reuse its name.
         let mut without = taken.clone();
         without.names.remove(&split.name);
         let in_place = self.copies_of_clause(hole, split.node, &cases(&without));
@@ -29,7 +29,8 @@ impl<'a> Offers<'a> {
         self.offer(format!("Split on {}", split.name), ActionKind::Rewrite, ways);
     }
 
-    /// If the hole is all that a clause or an arm gives, and the variable is in its patterns.
+    /// Copies the clause or arm for each case, if the hole is its whole body and its patterns bind
+    /// the variable.
     fn copies_of_clause(
         &self,
         hole: NodeId,

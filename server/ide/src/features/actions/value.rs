@@ -20,7 +20,7 @@ const MOST_CHARACTERS: usize = 5_000;
 pub(super) struct Written {
     pub(super) value: String,
     pub(super) reached: Term,
-    /// The one that it was printed with.
+    /// The budget that `value` was printed with.
     pub(super) budget: Budget,
 }
 
@@ -65,7 +65,7 @@ impl Offers<'_> {
         }
     }
 
-    /// `None` unless there is one, and its text means it here with `scope` around it.
+    /// The normal form of `term`, if it has one whose text would mean the same here, under `scope`.
     pub(super) fn normal_form(
         &self,
         term: &Term,
@@ -108,7 +108,7 @@ impl Offers<'_> {
     }
 }
 
-/// Whether it is one of an untyped file, and no parameter around the selection.
+/// Whether `free` is a constant of an untyped file, and not a parameter around the selection.
 fn is_constant(free: &Free) -> bool {
     matches!(Term::free(free.name.clone()).kind(), Kind::Free(constant) if constant == free)
 }

@@ -11,7 +11,8 @@ use rustc_hash::FxHashSet;
 use crate::answers::Edit;
 use crate::source::site::Site;
 
-/// How much of what stands beside it a piece of text would take in. Ordered by that.
+/// How far a phrase extends into the text beside it, which decides whether it needs brackets.
+/// Ordered from tightest to loosest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Reach {
     Atom,

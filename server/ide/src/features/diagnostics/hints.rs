@@ -15,7 +15,7 @@ use super::Text;
 use super::suggestions::{closest, for_name};
 use crate::answers::{Diagnostic, Severity};
 
-/// That of `==` and `≡`, which are meant to bind more tightly than `×`.
+/// The precedence of `==` and `≡`, which are meant to bind more tightly than `×`.
 const LEVEL_OF_RELATIONS: u8 = 4;
 
 /// How many more searches may be made for the hints of a file. Each takes time in proportion to the

@@ -31,7 +31,7 @@ impl Text<'_> {
         if let (Some(case), Some(_)) = (unknown("case"), unknown("of")) {
             return vec![case];
         }
-        // What follows one of these without its other words is read as its arguments.
+        // A keyword in an incomplete construct parses as a name, with the rest as its arguments.
         if let Some(keyword) =
             ["calc", "rewrite", "where", "deriving"].into_iter().find_map(unknown)
         {
