@@ -110,7 +110,7 @@ nodes! {
     Member { fields: many MemberField, annotation: one TypeAnnotation }
     ImportDeclaration { path: one Path }
     FixityDeclaration { keyword: token Infix, level: token Int }
-    Directive { keyword: token DirectiveName, term: one Expr, locals: one WhereBlock }
+    Directive { keyword: token DirectiveName, term: one Expr, names: many Expr, locals: one WhereBlock }
     Path {}
     TypeAnnotation { ty: one Expr }
     Body { value: one Expr }
@@ -223,6 +223,7 @@ pub(crate) fn directive_named(keyword: &str) -> Option<surface::Directive> {
         "#whnf" => Some(surface::Directive::Whnf),
         "#check" => Some(surface::Directive::Check),
         "#assert" => Some(surface::Directive::Assert),
+        "#total" => Some(surface::Directive::Total),
         _ => None,
     }
 }

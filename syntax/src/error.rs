@@ -183,7 +183,7 @@ impl SyntaxError {
             }
             ErrorKind::LoneBacktick => "write a name between two, as in ``12 `gcd` 18``",
             ErrorKind::UnknownDirective(_) => {
-                "the directives are `#eval`, `#whnf`, `#check` and `#assert`; `--` starts a comment"
+                "the directives are `#eval`, `#whnf`, `#check`, `#assert` and `#total`; `--` starts a comment"
             }
             ErrorKind::UnknownCharacter('\u{fffd}' | '\0') => {
                 "the file may be in another encoding; save it as UTF-8"

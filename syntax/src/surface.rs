@@ -55,6 +55,15 @@ pub enum Directive {
     Whnf,
     Check,
     Assert,
+    /// Its term is the list of the names that follow it.
+    Total,
+}
+
+impl Directive {
+    /// Whether its result comes from evaluating its term.
+    pub fn evaluates(self) -> bool {
+        !matches!(self, Self::Check | Self::Total)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -11,7 +11,7 @@ syntax match lazuliLambda "[λ\\]"
 syntax match lazuliDefinition "^λ\@!\K\k*"
 syntax match lazuliNumber "\<\d\+\%(\.\d\+\)\=\%([eE][-+]\=\d\+\)\=\>"
 syntax match lazuliHole "[<>!|&$^~]\@1<!?\k*"
-syntax match lazuliDirective "#\%(eval\|whnf\|check\|assert\)\>"
+syntax match lazuliDirective "#\%(eval\|whnf\|check\|assert\|total\)\>"
 
 syntax keyword lazuliKeyword let letrec in do typeof
 " These are names where no keyword can stand.

@@ -101,6 +101,7 @@ impl Context {
             types: self.types(),
             size: self.size(),
             facts: self.facts.last().map(|fact| fact.so_far.clone()).unwrap_or_default(),
+            functions: Default::default(),
         }
     }
 

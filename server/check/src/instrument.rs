@@ -11,6 +11,7 @@ use lazuli_term::{Name, Term, with_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::checker::Checker;
+use crate::elaborate::Checked;
 use crate::environment::{Environment, Subject};
 use crate::rounds::Rounds;
 
@@ -20,6 +21,8 @@ pub enum Interest {
     Demand { first: u32 },
     /// Note 0 gets the value of an expression or a variable; for a hole, those of all in scope.
     Values(NodeId),
+    /// Note number `n` says that a term, or a type, comes from node `n`.
+    Places,
 }
 
 /// What an expression is there for. Only code is run, and so only code gets notes.
@@ -64,14 +67,22 @@ pub fn instrument(
     subject: Subject<'_>,
     interest: Interest,
 ) -> Instrumented {
+    let (checked, Instrumentation { noted, variables, .. }) =
+        with_notes(environment, subject, interest);
+    Instrumented { definition: checked.definition, noted, variables }
+}
+
+pub(crate) fn with_notes(
+    environment: &dyn Environment,
+    subject: Subject<'_>,
+    interest: Interest,
+) -> (Checked, Instrumentation) {
     let Rounds { checker, checked, .. } = Rounds::run(environment, subject, &|checker| {
         let (notes, latest, count, bound, types, noted, variables) = Default::default();
         let it = Instrumentation { interest, notes, latest, count, bound, types, noted, variables };
         checker.instrumentation = Some(Box::new(it));
     });
-    let definition = checked.definition;
-    let Instrumentation { noted, variables, .. } = *checker.instrumentation.expect("it was set");
-    Instrumented { definition, noted, variables }
+    (checked, *checker.instrumentation.expect("it was set"))
 }
 
 impl Checker<'_> {
@@ -93,7 +104,7 @@ impl Checker<'_> {
     ) -> (Term, T) {
         let Some(it) = &mut self.instrumentation else { return elaborate(self) };
         it.types += u32::from(usage == Usage::Type);
-        let is_code = it.types == 0;
+        let is_code = it.types == 0 || it.interest == Interest::Places;
         let (bound, before) = (it.bound.take_if(|_| is_code), it.count);
         let (term, rest) = elaborate(self);
         let it = self.instrumentation.as_mut().expect("it was set");
@@ -103,7 +114,7 @@ impl Checker<'_> {
             (_, Some(level)) if level.0 < self.context.size() => {
                 Some(vec![self.context.variable(level)])
             }
-            (Interest::Demand { .. }, _) => Some(Vec::new()),
+            (Interest::Demand { .. } | Interest::Places, _) => Some(Vec::new()),
             (Interest::Values(wanted), _) if wanted != node => return (term, rest),
             _ if matches!(self.source.expr(node), Expr::Hole(_)) => {
                 let context = &self.context;
@@ -148,6 +159,7 @@ impl Checker<'_> {
         let id = match it.interest {
             Interest::Demand { first } => first + note.node.0,
             Interest::Values(_) => 0,
+            Interest::Places => note.node.0,
         };
         match &note.variables {
             Some(variables) => finished.noting(id, variables.clone()),

@@ -24,6 +24,7 @@ mod recheck;
 mod recording;
 mod refinements;
 mod rounds;
+pub mod totality;
 mod unify;
 mod unsolved;
 mod zonk;

@@ -21,6 +21,8 @@ pub enum ProblemKind {
         name: Name,
         modules: Vec<Name>,
     },
+    /// After `#total`.
+    NotADefinition,
     NeedsSignature {
         name: Name,
     },

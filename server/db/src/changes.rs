@@ -11,10 +11,10 @@ use std::sync::atomic::Ordering;
 use lazuli_term::with_stack;
 use rustc_hash::FxHashSet;
 
-use crate::checking::is_clean;
+use crate::checking::{Standing, standing};
 use crate::graph::graph;
 use crate::modules::imported;
-use crate::{Db, Entry, File, checking, layout, operators, prepare, warm_up};
+use crate::{Db, Entry, File, checking, judge, layout, operators, prepare, warm_up};
 
 /// Stands for the state of some files and of the options. While it is the same, so are they.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ fn version_of_imports(db: &dyn Db, file: File) -> Version {
     new_version(db)
 }
 
-/// Checks a file, and gives the entries that have a problem or a hole.
+/// Checks a file, and gives the entries that may have something to report.
 pub fn unfinished_entries<'db>(db: &'db dyn Db, file: File) -> Vec<&'db Entry<'db>> {
     warm_up(db, file);
     let (imports, digests) = (version_of_imports(db, file), &graph(db, file).digests);
@@ -53,7 +53,12 @@ pub fn unfinished_entries<'db>(db: &'db dyn Db, file: File) -> Vec<&'db Entry<'d
     let mut suspects: Vec<_> = entries.filter(|(_, digest)| !was_clean.contains(digest)).collect();
     tracing::debug!(path = %file.path(db).display(), items = digests.len(), suspects = suspects.len());
     prepare(db, suspects.iter().map(|(entry, _)| &entry.global));
-    suspects.retain(|(entry, _)| !is_clean(db, entry.item));
+    let mut judge = judge(db);
+    suspects.retain(|(entry, _)| match standing(db, entry.item) {
+        Standing::Clean => false,
+        Standing::Proof => !judge.verdict(&entry.global).is_total(),
+        Standing::Suspect => true,
+    });
 
     let mut clean: FxHashSet<_> = digests.iter().copied().collect();
     suspects.iter().for_each(|(_, digest)| _ = clean.remove(digest));

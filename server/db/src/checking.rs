@@ -8,7 +8,7 @@ use lazuli_check::{
     Typing,
 };
 use lazuli_engine::{Definition, Host, Limits};
-use lazuli_syntax::surface::{Declaration, DeclarationKind};
+use lazuli_syntax::surface::{Declaration, DeclarationKind, Directive};
 use lazuli_term::{Ctor, Fixity, Global, ModuleId, Name, Named, Term, builtin, with_stack};
 use rustc_hash::FxHashSet;
 
@@ -29,12 +29,37 @@ pub fn checked<'db>(db: &'db dyn Db, item: Item<'db>) -> Checked {
     checked
 }
 
-/// Whether it has no problem and no hole.
+/// Whether an item has anything to report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    Clean,
+    /// It is clean if it is total.
+    Proof,
+    /// It has a problem or a hole, or is a `#total`, whose answer depends on more than it names.
+    Suspect,
+}
+
 #[salsa::tracked(returns(copy))]
-pub(crate) fn is_clean<'db>(db: &'db dyn Db, item: Item<'db>) -> bool {
+pub(crate) fn standing<'db>(db: &'db dyn Db, item: Item<'db>) -> Standing {
     let checked = checked(db, item);
-    let is_refused = item.global(db).module != ModuleId::PRELUDE && rechecked(db, item).is_some();
-    checked.problems.is_empty() && checked.holes.is_empty() && !is_refused
+    if item.global(db).module == ModuleId::PRELUDE {
+        return Standing::Clean;
+    }
+    let is_claim = matches!(
+        meaning(db, item).declaration.kind,
+        DeclarationKind::Directive { directive: Directive::Total, .. }
+    );
+    if is_claim
+        || !checked.problems.is_empty()
+        || !checked.holes.is_empty()
+        || rechecked(db, item).is_some()
+    {
+        Standing::Suspect
+    } else if crate::is_proof(db, item) {
+        Standing::Proof
+    } else {
+        Standing::Clean
+    }
 }
 
 /// What the kernel holds against an item, if it is in use.

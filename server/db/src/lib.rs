@@ -28,6 +28,7 @@ mod modules;
 mod preparation;
 mod qualifying;
 mod scopes;
+mod totality;
 
 pub use changes::{Version, unfinished_entries, version};
 pub use checking::{Program, Surroundings, checked, rechecked};
@@ -41,3 +42,4 @@ pub use modules::{ImportFailure, importable, imports, reached, reaching, root};
 pub use preparation::{STACK_BYTES, prepare, warm_up};
 pub use qualifying::{qualified, qualified_by, spelling};
 pub use scopes::{Viewpoint, names, resolutions};
+pub use totality::{findings, is_proof, judge, located_findings};

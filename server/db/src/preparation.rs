@@ -10,7 +10,7 @@ use std::{slice, thread};
 use lazuli_term::Global;
 use rustc_hash::FxHashSet;
 
-use crate::checking::is_clean;
+use crate::checking::standing;
 use crate::chunks::chunks;
 use crate::{Db, File, Item, file_of, layout, resolutions};
 
@@ -118,7 +118,7 @@ fn walk(db: &dyn Db, root: &Global, role: Role) -> Effort {
         next = uses.next();
         if next.is_none() {
             db.unwind_if_cancelled();
-            is_clean(db, *item);
+            standing(db, *item);
             db.shared().prepared().insert(item.global(db).clone());
             path.pop();
         }

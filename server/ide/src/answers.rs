@@ -193,6 +193,8 @@ pub struct Hover {
     pub docs: Option<String>,
     /// The clauses of a function, or the declaration of a type, as they are written.
     pub source: Option<String>,
+    /// Whether the definition that the name stands for is total, in one line.
+    pub totality: Option<String>,
 }
 
 /// What a goals panel shows for a cursor.

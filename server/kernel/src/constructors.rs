@@ -31,6 +31,7 @@ impl Kernel<'_, '_> {
             return self.check(context, rest, natural).map(|()| Some(natural));
         }
         let family = self.family_of(constructor)?;
+        self.observe_family(&constructor.family);
         let parameters = match expected {
             _ if family.parameters == 0 => SmallVec::new(),
             None => return Ok(None),

@@ -11,6 +11,7 @@ use crate::environment::Declarations;
 use crate::facts::Facts;
 use crate::refusal::{Fault, Judged, require};
 use crate::shared::SharedTypes;
+use crate::totality::{LocalFunctions, Observer};
 
 /// Γ: the value and the type of each variable in scope, and what the enclosing arms assume.
 #[derive(Clone)]
@@ -19,11 +20,13 @@ pub struct Context {
     pub types: Env,
     pub size: u32,
     pub facts: Facts,
+    pub functions: LocalFunctions,
 }
 
 impl Default for Context {
     fn default() -> Self {
-        Self { values: Env::EMPTY, types: Env::EMPTY, size: 0, facts: Facts::default() }
+        let (facts, functions) = Default::default();
+        Self { values: Env::EMPTY, types: Env::EMPTY, size: 0, facts, functions }
     }
 }
 
@@ -46,6 +49,8 @@ pub struct Kernel<'k, 'h> {
     /// The steps that one fact may take. A scrutinee is any term of the program, even an endless one.
     pub(crate) patience: u64,
     pub(crate) met_hole: bool,
+    /// Present when totality is asked about.
+    pub(crate) observer: Option<Box<Observer<'k>>>,
 }
 
 impl<'k, 'h> Kernel<'k, 'h> {
@@ -72,6 +77,7 @@ impl<'k, 'h> Kernel<'k, 'h> {
             reductions,
             patience,
             met_hole,
+            observer: None,
         }
     }
 
@@ -98,7 +104,7 @@ impl<'k, 'h> Kernel<'k, 'h> {
             values: self.machine.extend(context.values, value),
             types: self.machine.extend(context.types, ty),
             size: context.size + 1,
-            facts: context.facts.clone(),
+            ..context.clone()
         }
     }
 
@@ -166,7 +172,15 @@ impl<'k, 'h> Kernel<'k, 'h> {
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T, Halt>,
     ) -> Option<T> {
-        let limits = self.machine.narrow(self.patience);
+        self.within(self.patience, work)
+    }
+
+    pub(crate) fn within<T>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Option<T> {
+        let limits = self.machine.narrow(steps);
         let result = work(self);
         self.machine.widen(limits);
         result.ok()

@@ -1,7 +1,7 @@
 //! The rules for whole declarations. Each is checked on the word of the others' signatures.
 
 use lazuli_engine::{Limits, Machine, Value};
-use lazuli_term::{Global, Term};
+use lazuli_term::{Global, Mark, Term};
 
 use crate::context::{Context, Kernel};
 use crate::environment::{Declarations, Family, Member};
@@ -9,7 +9,7 @@ use crate::refusal::{Fault, Judged, Refusal, require};
 use crate::typing::Shape;
 
 /// Ten times what the elaborator spends on a fact, so that the kernel knows all that it did.
-const PATIENCE: u64 = 1_000_000;
+pub(crate) const PATIENCE: u64 = 1_000_000;
 
 #[derive(Clone, Copy)]
 pub enum Declaration<'a> {
@@ -33,16 +33,23 @@ pub fn check_declaration(
     limits: Limits,
 ) -> Result<(), Refusal> {
     let (mut machine, empty) = (Machine::for_checking(declarations, limits), Context::default());
-    let mut kernel = Kernel::new(&mut machine, declarations, &empty, 0, PATIENCE);
-    let checked = match declaration {
-        Declaration::Term(term) => kernel.accept(&empty, term, None),
-        Declaration::Definition { ty, body } => kernel.definition(global, ty, body),
-        Declaration::Family { sort, family } => kernel.family(global, sort, family),
-    };
-    checked.map_err(|refusal| Refusal { is_unfinished: kernel.met_hole, ..refusal })
+    Kernel::new(&mut machine, declarations, &empty, 0, PATIENCE).declaration(global, declaration)
 }
 
 impl<'k> Kernel<'k, '_> {
+    pub(crate) fn declaration(
+        &mut self,
+        global: &'k Global,
+        declaration: Declaration<'_>,
+    ) -> Judged<()> {
+        let checked = match declaration {
+            Declaration::Term(term) => self.accept(&Context::default(), term, None),
+            Declaration::Definition { ty, body } => self.definition(global, ty, body),
+            Declaration::Family { sort, family } => self.family(global, sort, family),
+        };
+        checked.map_err(|refusal| Refusal { is_unfinished: self.met_hole, ..refusal })
+    }
+
     fn closed_type(&mut self, ty: &Term) -> Judged<Value> {
         let (empty, universe) = (Context::default(), self.universe());
         self.accept(&empty, ty, Some(universe))?;
@@ -54,11 +61,13 @@ impl<'k> Kernel<'k, '_> {
     /// ───────────────────────────
     ///         f : T = e
     /// ```
-    /// `f` does not unfold in `e`. Nothing here asks that it terminate.
+    /// `f` does not unfold in `e`. Whether it terminates is for `totality` to say.
     fn definition(&mut self, global: &'k Global, ty: &Term, body: Option<&Term>) -> Judged<()> {
-        let ty = self.closed_type(ty)?;
+        let universe = self.universe();
+        self.check_own_function(Mark::Pi, ty, universe)?;
+        let ty = self.value(&Context::default(), ty);
         self.own = Some((global, ty));
-        body.map_or(Ok(()), |body| self.accept(&Context::default(), body, Some(ty)))
+        body.map_or(Ok(()), |body| self.check_own_function(Mark::Lambda, body, ty))
     }
 
     /// ```text

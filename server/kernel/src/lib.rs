@@ -11,6 +11,7 @@
 //! | `indices`, `facts`, `occurrence` | What an arm of a match may assume |
 //! | `reduction` | What a value is under those assumptions |
 //! | `conversion`, `structure` | Whether two values are equal |
+//! | `totality` | Whether a declaration that checks is also total |
 //!
 //! In the rules, `Γ ⊢ e ⇐ T` checks `e` against `T`, `Γ ⊢ e ⇒ T` finds its type, and `≡` is
 //! conversion. `docs/type-theory.md` says what they assume.
@@ -29,6 +30,7 @@ mod reduction;
 mod refusal;
 mod shared;
 mod structure;
+pub mod totality;
 mod typing;
 
 pub use context::{Context, Kernel};

@@ -12,9 +12,9 @@ use crate::structure::project;
 use crate::typing::{Shape, Typed};
 
 #[derive(Clone, Copy)]
-struct Scrutinee {
-    value: Value,
-    ty: Value,
+pub(crate) struct Scrutinee {
+    pub(crate) value: Value,
+    pub(crate) ty: Value,
 }
 
 impl Kernel<'_, '_> {
@@ -65,7 +65,7 @@ impl Kernel<'_, '_> {
         let mut goal = expected;
         for arm in cases.arms.iter().rev().filter(|arm| arm.names.is_empty()) {
             if goal.is_none() {
-                goal = self.infer(context, &arm.body)?;
+                goal = self.unobserved(|this| this.infer(context, &arm.body))?;
             }
         }
         Ok(goal)
@@ -76,7 +76,7 @@ impl Kernel<'_, '_> {
     /// ──────────────────────────────────────────────────────
     ///          Γ ⊢ r.i ⇒ Aᵢ[ps, r.1/x₁, r.2/x₂, …]
     /// ```
-    fn projection(
+    pub(crate) fn projection(
         &mut self,
         context: &Context,
         record: Scrutinee,
@@ -113,7 +113,7 @@ impl Kernel<'_, '_> {
                     self.constructor_case(context, scrutinee, constructor)?
                 }
                 Pattern::Literal(literal) => self.literal_case(context, scrutinee, literal)?,
-                Pattern::Default => context.clone(),
+                Pattern::Default => self.in_default_arm(context, scrutinee.value, arms),
             };
             require(inside.size == context.size + arm.names.len() as u32, Fault::WrongArm)?;
             self.arm(&inside, &arm.body, goal)?;
@@ -173,6 +173,7 @@ impl Kernel<'_, '_> {
         };
         let equations = arguments.into_iter().zip(built).map(Into::into).collect();
         inside.facts = self.unify(&context.facts, equations, Leftovers::Unsolved)?;
+        self.observe_fields(&fields, scrutinee.value);
         let value = self.machine.construct(constructor, &fields);
         Ok(self.assuming(inside, scrutinee.value, value)?)
     }

@@ -62,7 +62,9 @@ impl Kernel<'_, '_> {
             (Some(scheme), _) => self.instance(context, term, &scheme, arguments, expected),
             (None, _) => {
                 let ty = self.declared_type(&Global::prelude(prim.name()), term.spine().0)?;
-                self.applied(context, ty, arguments).map(Some)
+                let ty = self.applied(context, ty, arguments)?;
+                self.observe_primitive(context, prim, arguments, None);
+                Ok(Some(ty))
             }
         }
     }
@@ -117,6 +119,9 @@ impl Kernel<'_, '_> {
         for (operand, slot) in unchecked {
             let ty = self.slot_type(slot, variable);
             self.check(context, operand, ty)?;
+        }
+        if let Kind::Prim(prim, _) = term.spine().0.kind() {
+            self.observe_primitive(context, *prim, operands, Some(variable));
         }
         let result = self.slot_type(scheme.result, variable);
         self.applied(context, result, rest).map(Some)

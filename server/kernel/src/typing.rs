@@ -35,10 +35,14 @@ pub(crate) struct Pi {
 impl Kernel<'_, '_> {
     /// `Γ ⊢ term ⇐ ty`, for a term from outside the kernel.
     pub fn accept(&mut self, context: &Context, term: &Term, ty: Option<Value>) -> Judged<()> {
-        require(term.loose() <= context.size && !term.has_meta(), Fault::NotCore)?;
+        self.require_finished(context, term)?;
         let judged =
             self.judge(context, term, ty).and_then(|it| require(it.is_some(), Fault::NoType));
         judged.map_err(|refusal| Refusal { is_unfinished: self.met_hole, ..refusal })
+    }
+
+    pub(crate) fn require_finished(&self, context: &Context, term: &Term) -> Judged<()> {
+        require(term.loose() <= context.size && !term.has_meta(), Fault::NotCore)
     }
 
     pub(crate) fn check(&mut self, context: &Context, term: &Term, ty: Value) -> Judged<()> {
@@ -69,7 +73,7 @@ impl Kernel<'_, '_> {
     ) -> Typed {
         let judged = with_stack(|| {
             self.machine.spend(1)?;
-            let found = self.judge_form(context, term, expected)?;
+            let found = self.at(term, |this| this.judge_form(context, term, expected))?;
             if let Some(expected) = expected {
                 let found = found.ok_or(Fault::NoType)?;
                 require(self.are_equal(found, expected, &context.facts)?, Fault::WrongType)?;
@@ -111,11 +115,17 @@ impl Kernel<'_, '_> {
             }
             (Kind::Bind(Mark::Pi, binder, body), _) => self.function_type(context, binder, body)?,
             (Kind::Bind(Mark::Lambda, _, body), []) => return self.lambda(context, body, expected),
-            (Kind::Bind(Mark::Lambda, _, body), [(argument, _), rest @ ..]) => {
-                return self.local(context, argument, &applied_under(body, rest, 1), expected);
+            (Kind::Bind(Mark::Lambda, binder, body), [(argument, _), rest @ ..]) => {
+                return self.local(
+                    context,
+                    binder,
+                    argument,
+                    &applied_under(body, rest, 1),
+                    expected,
+                );
             }
-            (Kind::Let(_, value, body), rest) => {
-                return self.local(context, value, &applied_under(body, rest, 1), expected);
+            (Kind::Let(binder, value, body), rest) => {
+                return self.local(context, binder, value, &applied_under(body, rest, 1), expected);
             }
             (Kind::LetRec(group, body), rest) => {
                 let body = applied_under(body, rest, group.len() as u32);
@@ -131,7 +141,14 @@ impl Kernel<'_, '_> {
             },
             _ => return Err(Fault::NotCore.into()),
         };
-        self.applied(context, ty, &arguments).map(Some)
+        let ty = self.applied(context, ty, &arguments)?;
+        match head.kind() {
+            Kind::Var(index) => self.observe_variable(context, *index, &arguments),
+            Kind::Global(global) => self.observe_item(context, global, &arguments),
+            Kind::Ctor(Ctor::Type(global)) => self.observe_family(global),
+            _ => {}
+        }
+        Ok(Some(ty))
     }
 
     pub(crate) fn literal_type(&mut self, literal: &Literal) -> Value {
@@ -219,16 +236,31 @@ impl Kernel<'_, '_> {
     fn local(
         &mut self,
         context: &Context,
+        binder: &Binder,
         value: &Term,
         body: &Term,
         expected: Option<Value>,
     ) -> Typed {
-        let Some(ty) = self.infer(context, value)? else {
+        let mut functions = Vec::new();
+        let found = match (value.kind(), value.as_ascription()) {
+            // Another name for a local function would hide the arguments of its calls.
+            (Kind::Var(index), _) if context.function_at(*index).is_some() => None,
+            (_, Some((function, ty)))
+                if matches!(function.kind(), Kind::Bind(Mark::Lambda, ..)) =>
+            {
+                let ty = self.check_type(context, ty)?;
+                functions = self.local_functions(context, [&binder.name].into_iter());
+                self.check_local_function(context, functions.first(), function, ty)?;
+                Some(ty)
+            }
+            _ => self.infer(context, value)?,
+        };
+        let Some(ty) = found else {
             self.machine.spend(body.size().into())?;
             return self.judge(context, &body.instantiate(std::slice::from_ref(value)), expected);
         };
         let value = self.value(context, value);
-        let inside = self.define(context, ty, value);
+        let inside = self.define(context, ty, value).with_functions(&functions);
         Ok(self.judge(&inside, body, expected)?.map(|found| expected.unwrap_or(found)))
     }
 
@@ -255,14 +287,15 @@ impl Kernel<'_, '_> {
             require(!mentions_group, Fault::NotCore)?;
             types.push(self.check_type(context, &outside)?);
         }
-        let mut inside = context.clone();
+        let functions = self.local_functions(context, group.iter().map(|it| &it.0.name));
+        let mut inside = context.clone().with_functions(&functions);
         for ty in &types {
             inside = self.bind(&inside, *ty)?.0;
         }
-        for ((_, value), ty) in group.iter().zip(&types) {
-            self.check(&inside, value, *ty)?;
+        for (place, ((_, value), ty)) in group.iter().zip(&types).enumerate() {
+            self.check_local_function(&inside, functions.get(place), value, *ty)?;
         }
-        inside = context.clone();
+        inside = context.clone().with_functions(&functions);
         for (index, ty) in (0..count).rev().zip(types) {
             let member =
                 self.value(context, &Term::new(Kind::LetRec(group.into(), Term::var(index))));

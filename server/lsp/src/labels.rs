@@ -12,6 +12,7 @@ pub fn result(directive: Directive, outcome: &Outcome, width: usize) -> String {
     let mark = match (outcome.status, directive) {
         (Status::Value, Directive::Assert) => return "✓".to_owned(),
         (Status::Error, Directive::Assert) => return "✗".to_owned(),
+        (Status::Value, Directive::Total) => return one_line(&outcome.value, width),
         (Status::Value, Directive::Check) => ":",
         (Status::Value, Directive::Eval | Directive::Whnf) => "=",
         (Status::Paused(_), _) => PAUSED,

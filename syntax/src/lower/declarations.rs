@@ -5,7 +5,8 @@ use rowan::ast::{AstChildren, AstNode};
 
 use super::{Lowering, patterns::Names, range_of};
 use crate::surface::{
-    Binding, Clause, Data, DeclarationKind, Definition, Expr, Guard, Member, Node, NodeId,
+    Binding, Clause, Data, DeclarationKind, Definition, Directive, Expr, Guard, Member, Node,
+    NodeId,
 };
 use crate::{
     DefinitionForm, FileKind, Outline, Parse, SyntaxKind, SyntaxToken, ast, group, normalize_name,
@@ -59,6 +60,12 @@ impl Lowering {
             }
             ast::Declaration::Fixity(it) => {
                 DeclarationKind::Fixity(it.names().map(|name| self.ident(&name)).collect())
+            }
+            ast::Declaration::Directive(it) if it.directive() == Directive::Total => {
+                let first_child = self.next_id();
+                let names = Expr::List(it.names().map(|name| self.expr(name)).collect());
+                let term = self.add(Node::Expr(names), range_of(&it), first_child);
+                DeclarationKind::Directive { directive: Directive::Total, term }
             }
             ast::Declaration::Directive(it) => DeclarationKind::Directive {
                 directive: it.directive(),

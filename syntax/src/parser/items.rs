@@ -79,13 +79,23 @@ impl Parser<'_> {
     }
 
     fn directive(&mut self) {
-        if ast::directive_named(self.spelling(0)).is_none() {
+        let Some(directive) = ast::directive_named(self.spelling(0)) else {
             return self.unreadable(|p| p.error_here(ErrorKind::UnknownDirective(p.quote(0))));
-        }
+        };
         let marker = self.start();
         self.bump();
-        self.expression();
-        self.where_block(None);
+        if directive == crate::surface::Directive::Total {
+            while self.at_atom() {
+                let before = self.position;
+                self.projections();
+                if self.position == before {
+                    break;
+                }
+            }
+        } else {
+            self.expression();
+            self.where_block(None);
+        }
         self.finish(marker, Directive);
     }
 

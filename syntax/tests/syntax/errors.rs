@@ -137,7 +137,7 @@ a = 1
               help: a definition starts with its name; `#eval …` shows a value
             «#evaluate» 1
               error: there is no directive `#evaluate`
-              help: the directives are `#eval`, `#whnf`, `#check` and `#assert`; `--` starts a comment
+              help: the directives are `#eval`, `#whnf`, `#check`, `#assert` and `#total`; `--` starts a comment
             «import»
               error: expected the name of a module after `import`
               help: `import Geometry.Shapes` reads Geometry/Shapes.lzl

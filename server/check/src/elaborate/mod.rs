@@ -18,19 +18,19 @@ mod recursion;
 mod rewriting;
 mod signatures;
 
-pub(crate) use self::applications::Codomain;
 use std::sync::Arc;
 
-use self::families::FamilyForm;
 use lazuli_engine::{Definition, Env};
 use lazuli_kernel::{Family, Signature};
 use lazuli_syntax::surface::{self, DeclarationKind, Directive, NodeId};
-use lazuli_term::{Ctor, Kind, Mark, ModuleId, Plicity, Prim, Term};
+use lazuli_term::{Ctor, Global, Kind, Mark, ModuleId, Plicity, Prim, Term};
 
+pub(crate) use applications::Codomain;
 pub(crate) use functions::plicity_of;
 pub(crate) use operators::Overload;
 pub(crate) use rewriting::Occurrences;
 
+use self::families::FamilyForm;
 use crate::checker::{Checker, Expected};
 use crate::display::Calls;
 use crate::environment::{Environment, Reference, Subject};
@@ -52,6 +52,8 @@ pub struct Checked {
     pub family: Option<Arc<Family>>,
     /// The type of a directive's term.
     pub shown_type: Option<Shown>,
+    /// The items that a `#total` names.
+    pub claimed: Vec<(NodeId, Global)>,
     pub problems: Vec<Problem>,
     pub holes: Vec<HoleInfo>,
     /// Some of it passed only because of a hole or an error.
@@ -95,6 +97,7 @@ impl Checker<'_> {
             DeclarationKind::Definition(definition) => self.top_definition(definition),
             DeclarationKind::Data(data) => self.family(data, FamilyForm::Data),
             DeclarationKind::Record(record) => self.family(record, FamilyForm::Record),
+            DeclarationKind::Directive { directive: Directive::Total, term } => self.claims(*term),
             DeclarationKind::Directive { directive, term } => self.directive(*directive, *term),
             DeclarationKind::Import { .. } | DeclarationKind::Fixity(_) => Checked::default(),
             DeclarationKind::Unreadable => Checked::default(),

@@ -6,6 +6,7 @@ use lazuli_term::{
     Binder, Constructor, Ctor, Global, Index, Kind, ModuleId, Name, Plicity, Term, builtin,
 };
 
+use super::Checked;
 use crate::checker::Checker;
 use crate::environment::{Reference, Resolution};
 use crate::problem::ProblemKind;
@@ -27,6 +28,38 @@ impl Checker<'_> {
             Resolution::Unknown => self.undeclared(node, name),
             resolution => self.resolved(node, name, resolution),
         }
+    }
+
+    /// The names after `#total`, which `list` holds.
+    pub(super) fn claims(&mut self, list: NodeId) -> Checked {
+        let (source, mut claimed) = (self.source, Vec::new());
+        let Expr::List(nodes) = source.expr(list) else { return Checked::default() };
+        for &node in nodes {
+            let (mut head, mut parts) = (node, Vec::new());
+            while let Expr::Field { record, field } = source.expr(head) {
+                parts.insert(0, field.name.as_str());
+                head = *record;
+            }
+            let Expr::Name(first) = source.expr(head) else {
+                self.report(node, ProblemKind::NotADefinition);
+                continue;
+            };
+            parts.insert(0, first);
+            let name = Name::from(parts.join("."));
+            let Resolution::Found(reference) = self.environment.resolve(&name) else {
+                let known = self.problems.len();
+                self.infer(node);
+                if self.problems.len() == known && self.excuses.error().is_none() {
+                    self.report(node, ProblemKind::NotADefinition);
+                }
+                continue;
+            };
+            let (term, ty) = self.resolved(node, &name, Resolution::Found(reference.clone()));
+            self.record(node, &term, ty);
+            let (Reference::Item(item) | Reference::Constructor(item, _)) = reference;
+            claimed.push((node, item));
+        }
+        Checked { claimed, ..Checked::default() }
     }
 
     fn variable(&self, level: Level) -> (Term, Value) {

@@ -25,6 +25,9 @@ pub(crate) struct Arguments {
     /// Check each declaration again, with the kernel
     #[arg(long)]
     kernel: bool,
+    /// Fail unless every definition in the files named is total
+    #[arg(long)]
+    total: bool,
     /// Fail if there is a hole, here or in an import
     #[arg(long)]
     deny_holes: bool,
@@ -97,7 +100,11 @@ fn check(
     arguments: &Arguments,
 ) -> Result<Vec<Diagnostic>, Stop> {
     let budget = arguments.limits.apply(Settings::default().inline_budget());
-    let mut diagnostics = project.analysis().diagnostics(&source.path)?;
+    let mut diagnostics = if arguments.total {
+        project.analysis().diagnostics_requiring_totality(&source.path)?
+    } else {
+        project.analysis().diagnostics(&source.path)?
+    };
     for site in project.analysis().directives(&source.path)? {
         if site.directive == Directive::Assert {
             let outcome = project.analysis().run(&source.path, site.id, budget)?;

@@ -100,7 +100,7 @@ fn directives(
         if outcome.status == Status::Paused(Exhausted::Interrupted) {
             break;
         }
-        if site.directive != Directive::Check && !outcome.is_ill_formed {
+        if site.directive.evaluates() && !outcome.is_ill_formed {
             let directive = (&*source.path, site.id);
             arguments.profile.report(project, number, |measures| {
                 Ok(project.analysis().profile_directive(directive, arguments.budget(), measures)?)

@@ -1,4 +1,4 @@
-//! Entering and leaving translated code. This is the only `unsafe` code in Lazuli.
+//! Entering and leaving translated code. This is all of the engine's `unsafe` code that runs.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

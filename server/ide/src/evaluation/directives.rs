@@ -1,4 +1,4 @@
-//! The results of `#eval`, `#whnf`, `#check` and `#assert`, and of a term typed at a prompt.
+//! The results of `#eval`, `#whnf`, `#check`, `#assert` and `#total`, and of a term typed at a prompt.
 
 use std::path::Path;
 
@@ -44,7 +44,9 @@ impl Analysis {
             self.prepare([site.global()]);
             let mut outcome = self.result(site, site.budget(budget))?.located(db);
             if outcome.is_ill_formed {
-                outcome.value = first_error(&crate::features::diagnostics::of_site(site));
+                let mut diagnostics = crate::features::diagnostics::of_site(site);
+                diagnostics.extend(self.totality_diagnostics(site, &mut lazuli_db::judge(db)));
+                outcome.value = first_error(&diagnostics);
             }
             Some(outcome)
         })
@@ -77,6 +79,9 @@ impl Analysis {
         let is_sound = !declaration.has_syntax_errors
             && !checked.problems.iter().map(|it| &it.kind).any(ProblemKind::is_error);
         Some(match &checked.definition {
+            None if is_sound && let Some(result) = self.total_result(site) => {
+                Evaluated::at_once(Status::Value, result)
+            }
             Some(definition) if is_sound => {
                 let (term, ty) = (definition.term(), checked.shown_type.as_ref());
                 self.memoised(site, Question::Directive, budget, term, ty, |evaluator| {
@@ -108,6 +113,7 @@ impl Evaluator<'_> {
             (Directive::Check, Some(ty)) => {
                 Evaluated::at_once(Status::Value, ty.print(budget.options()))
             }
+            (Directive::Total, _) => Evaluated::ill_formed(String::new()),
             (Directive::Check, None) => {
                 Evaluated::at_once(Status::Error, "an untyped file has no types to show".to_owned())
             }

@@ -22,7 +22,7 @@ const MOST_GLOBALS: usize = 1_000;
 const TYPE_WIDTH: usize = 200;
 const ITEM_KEYWORDS: [&str; 7] =
     ["data", "record", "import", "postulate", "infixl", "infixr", "infix"];
-const DIRECTIVES: [&str; 4] = ["eval", "whnf", "check", "assert"];
+const DIRECTIVES: [&str; 5] = ["eval", "whnf", "check", "assert", "total"];
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Completions {
@@ -432,7 +432,7 @@ mod tests {
 
     #[test]
     fn directives_and_untyped_files() {
-        check("#e$0", 9, expect!["eval, whnf, check, assert"]);
+        check("#e$0", 9, expect!["eval, whnf, check, assert, total"]);
         check("--- Main.lam\ntwice f x = f (f x)\ng tweak = tw$0", 2, expect!["tweak, twice"]);
     }
 

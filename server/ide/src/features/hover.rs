@@ -23,7 +23,8 @@ impl Analysis {
             if let Some(hole) = site.checked().holes.iter().find(|it| site.range(it.node) == range)
             {
                 let goal = Some(goal(hole, range, budget.width));
-                return Some(Hover { range, goal, terms: Vec::new(), docs: None, source: None });
+                let (terms, docs, source, totality) = Default::default();
+                return Some(Hover { range, goal, terms, docs, source, totality });
             }
             let (info_table, nodes) = site.terms_at(node);
             let terms: Vec<Inspected> =
@@ -31,7 +32,11 @@ impl Analysis {
             let target = info_table.names.get(&node);
             let docs = target.and_then(|target| documentation(db, target));
             let source = target.and_then(|target| site.source_of(target, node));
-            Some(Hover { range: terms.first()?.range, goal: None, terms, docs, source })
+            let totality = match target {
+                Some(Target::Top(Reference::Item(item))) => super::totality::summary(db, item),
+                _ => None,
+            };
+            Some(Hover { range: terms.first()?.range, goal: None, terms, docs, source, totality })
         })
     }
 

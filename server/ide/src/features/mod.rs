@@ -16,3 +16,4 @@ pub(crate) mod prompt;
 pub(crate) mod references;
 pub(crate) mod rename;
 pub(crate) mod signature_help;
+pub(crate) mod totality;

@@ -1,7 +1,8 @@
 //! A declaration as it would be after some edits, checked without changing the file.
 
+use lazuli_check::totality::{self, Findings};
 use lazuli_check::{CheckedDraft, Focus, Reference, Severity};
-use lazuli_db::{Lowered, Surroundings, operators};
+use lazuli_db::{Lowered, Program, Surroundings, operators};
 use lazuli_syntax::surface::{Declaration, NodeId};
 use lazuli_syntax::{Outline, Parse, TextRange, TextSize};
 
@@ -97,6 +98,16 @@ impl<'db> Draft<'db> {
         analysis.prepare(resolutions.uses.iter().chain(candidates.iter().map(item_of)));
         let around = Surroundings::of(db, item).edited(declaration, &resolutions);
         lazuli_check::check_draft(&around, around.subject(), focus)
+    }
+
+    /// What its totality would depend on.
+    pub(crate) fn findings(&self, analysis: &Analysis) -> Findings {
+        let Site { db, item, .. } = self.site;
+        let resolutions = self.site.viewpoint().resolutions(&self.lowered.meaning.mentions);
+        analysis.prepare(&resolutions.uses);
+        let around = Surroundings::of(db, item).edited(self.declaration(), &resolutions);
+        let checked = lazuli_check::check(&around, around.subject());
+        totality::findings(&around, &Program(db), around.subject(), &checked)
     }
 
     /// Those of syntax, and those of types.

@@ -1,6 +1,6 @@
 //! Edits to choose from, and the commands too, so that they work in an editor with no plugin.
 
-use lazuli_ide::{ActionKind, Directive};
+use lazuli_ide::ActionKind;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{
@@ -88,7 +88,7 @@ fn comparison(snapshot: &Snapshot, file: &File, range: Range) -> Answer<Option<C
     let span = file.lines.span(range);
     let has_term = if span.is_empty() {
         let sites = snapshot.analysis.directives(&file.path)?;
-        sites.iter().any(|it| it.directive != Directive::Check && it.range.contains_range(span))
+        sites.iter().any(|it| it.directive.evaluates() && it.range.contains_range(span))
     } else {
         evaluation::select(snapshot, file, range)?.is_some()
     };

@@ -28,6 +28,9 @@ pub(crate) fn hover(snapshot: &Snapshot, file: &File, position: Position) -> Ans
         };
         describe_term(&mut markup, term, docs);
         source.iter().for_each(|source| markup.code(source));
+        if let (0, Some(verdict)) = (place, &hover.totality) {
+            markup.prose(verdict);
+        }
     }
     super::watching::add_live_values(&mut markup, snapshot, file, position)?;
     let contents = HoverContents::Markup(markup.finish());

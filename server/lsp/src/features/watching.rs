@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use lazuli_ide::{Directive, Fingerprint, LiveValue, LiveValues, Status};
+use lazuli_ide::{Fingerprint, LiveValue, LiveValues, Status};
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::Position;
@@ -35,8 +35,7 @@ fn directive_at(snapshot: &Snapshot, file: &File, position: Position) -> Answer<
         (range.start.line..=range.end.line).contains(&position.line)
     };
     let mut sites = snapshot.analysis.directives(&file.path)?.into_iter();
-    let site =
-        sites.find(|it| it.directive != Directive::Check && is_here(file.lines.range(it.range)));
+    let site = sites.find(|it| it.directive.evaluates() && is_here(file.lines.range(it.range)));
     let site = site.ok_or_else(|| {
         Failure::Refused("put the cursor on an #eval, #whnf or #assert to watch it".to_owned())
     })?;

@@ -4,8 +4,11 @@
 //! attempt first, and the checker itself judges each one.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use lazuli_check::totality::Judge;
 use lazuli_check::{Candidate, Fit, Focus, InfoTable, Reference, Refinements, Target};
+use lazuli_db::{findings, judge};
 use lazuli_syntax::surface::{Clause, DeclarationKind, Expr, Node, NodeId, Passing, Pattern};
 use lazuli_term::{ModuleId, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -80,14 +83,33 @@ impl<'a> Offers<'a> {
         let is_detour = |it: &Attempt<'_>| {
             LEMMAS.iter().any(|lemma| it.phrase.text.contains(&format!("{lemma} ")))
         };
-        let mut rank = 0..;
-        answers.retain(|it| rank.next() == Some(0) || !is_detour(it));
-        answers.truncate(MOST_ANSWERS);
+        let total =
+            answers.into_iter().filter(|it| self.keeps_totality(self.filling(hole, &it.phrase)));
+        let shown = total.enumerate().filter(|(rank, it)| *rank == 0 || !is_detour(it));
+        let answers: Vec<_> = shown.map(|it| it.1).take(MOST_ANSWERS).collect();
         for answer in &answers {
             let title = format!("Fill with {}", excerpt(&answer.phrase.text));
             self.accept(title, ActionKind::Rewrite, vec![self.filling(hole, &answer.phrase)]);
         }
         answers.into_iter().map(|answer| answer.phrase).collect()
+    }
+
+    /// Whether the edit adds nothing that keeps the declaration from being total, such as a call
+    /// that may not terminate.
+    fn keeps_totality(&self, edit: Edit) -> bool {
+        let (db, own) = (self.site.db, self.site.global());
+        let Some(draft) = Draft::new(self.site, &[edit]) else { return false };
+        let mut new = draft.findings(self.analysis);
+        if judge(db).verdict(own).is_obstructed() {
+            let old = findings(db, own);
+            new.obstacles.retain(|it| !old.obstacles.contains(it));
+            new.calls.retain(|it| !old.calls.contains(it));
+            new.uses.retain(|it| !old.uses.contains(it));
+        }
+        let new = Arc::new(new);
+        let mut judge =
+            Judge::new(|global| if global == own { new.clone() } else { findings(db, global) });
+        !judge.verdict(own).is_obstructed()
     }
 
     fn filling(&self, hole: NodeId, phrase: &Phrase) -> Edit {

@@ -41,16 +41,12 @@ impl Analysis {
             let unfinished = || unfinished.iter().map(|entry| Site::new(db, file, entry));
             let (searches, mut all) = (Searches::default(), Vec::new());
             let split_by_colon = repeats::definitions_split_by_colon(unfinished());
+            let mut judge = lazuli_db::judge(db);
             for site in unfinished() {
-                all.extend(checker_diagnostics(
-                    site,
-                    if split_by_colon.contains(&site.global().name) {
-                        Clauses::Split
-                    } else {
-                        Clauses::Whole
-                    },
-                    &searches,
-                ));
+                let is_split = split_by_colon.contains(&site.global().name);
+                let clauses = if is_split { Clauses::Split } else { Clauses::Whole };
+                all.extend(checker_diagnostics(site, clauses, &searches));
+                all.extend(self.totality_diagnostics(site, &mut judge));
             }
             let chunks = &layout(db, file).chunks;
             for (index, placed) in

@@ -177,6 +177,7 @@ let origin = if hole.name != "_" { hole.origin.as_ref() } else { None };
             KernelRefuses(reason) => plain("the kernel refuses this, though the checker accepted it")
                 .note(reason)
                 .help("this is a bug in Lazuli, not in your program; please report it"),
+            NotADefinition => plain("`#total` takes the names of definitions and data types"),
             KernelGivesUp => plain("the kernel could not check this within the budget")
                 .help("raise `--check-fuel` or `--check-memory`; if no budget is enough, please report it"),
             InternalName { name } => say(format!("`{name}` is internal to the prelude"))
