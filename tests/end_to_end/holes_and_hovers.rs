@@ -67,6 +67,8 @@ fn a_hover_shows_the_head_its_application_and_its_documentation() {
         double (n : Int) : Int = n + n
         ```
 
+        Total.
+
         ---
 
         ```lazuli
@@ -96,7 +98,9 @@ fn the_text_of_a_program_makes_no_links_or_html() {
 
         ````lazuli
         = "``` <i>"
-        ````"#]]
+        ````
+
+        Total."#]]
     .assert_eq(&editor.hover("text\n"));
     editor.expect_labels(&["= \"``` <i>\""]);
     assert_eq!(editor.hints()[0]["tooltip"]["value"], "````lazuli\n\"``` <i>\"\n````");

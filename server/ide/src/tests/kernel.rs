@@ -32,7 +32,7 @@ fn verdict_with(source: &str, fillings: &[&str]) -> Result<(), Fault> {
     let fixture = Fixture::new(source);
     let (analysis, path) = (fixture.host.analysis(), &fixture.path);
     let diagnostics = analysis.diagnostics(path).unwrap();
-    assert!(diagnostics.iter().all(|it| it.severity == Severity::Hole), "{diagnostics:?}");
+    assert!(diagnostics.iter().all(|it| it.severity != Severity::Error), "{diagnostics:?}");
     let answer = analysis.ask(|db| {
         let fill = |name: &str| {
             let text = fillings[["a", "b"].iter().position(|it| *it == name)?];
