@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::scoping::{Scope, Visitor, projections, walk, walk_signature};
-use crate::surface::{Declaration, Expr, Ident, NodeId, Param, Passing};
+use crate::surface::{Binding, Declaration, Definition, Expr, Ident, Node, NodeId, Param, Passing};
 
 /// A name of one letter that a signature uses and does not bind.
 #[derive(Clone, Copy)]
@@ -77,4 +77,37 @@ impl<'a, F: FnMut(&'a str, NodeId, Option<NodeId>)> Visitor<'a> for Uses<'a, F> 
     fn variable(&mut self, _: &'a str, _: NodeId, _: Option<&'a Passing>) {}
 
     fn pattern(&mut self, _: NodeId) {}
+}
+
+/// The names of the local definitions that nothing but themselves uses.
+pub fn unused_definitions(source: &Declaration) -> Vec<&Ident> {
+    let mut definitions = Vec::new();
+    for node in &source.nodes {
+        if let Node::Expr(
+            Expr::Let { bindings, .. }
+            | Expr::LetRec { bindings, .. }
+            | Expr::Where { bindings, .. },
+        ) = node
+        {
+            definitions.extend(bindings.iter().filter_map(|it| match it {
+                Binding::Definition(definition) => Some(definition),
+                Binding::Pattern { .. } => None,
+            }));
+        }
+    }
+    if definitions.is_empty() || source.has_syntax_errors {
+        return Vec::new();
+    }
+    let mut uses: Vec<(NodeId, NodeId)> =
+        local_uses(source).iter().map(|it| (it.binder, it.node)).collect();
+    uses.sort_unstable();
+    let is_unused = |definition: &&Definition| {
+        let (name, start) =
+            (&definition.name, uses.partition_point(|it| it.0 < definition.name.node));
+        let is_own =
+            |node: NodeId| definition.clauses.iter().any(|it| it.node < node && node <= it.body);
+        let mut users = uses[start..].iter().take_while(|it| it.0 == name.node);
+        !name.name.starts_with('_') && users.all(|it| is_own(it.1))
+    };
+    definitions.into_iter().filter(is_unused).map(|it| &it.name).collect()
 }

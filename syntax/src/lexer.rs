@@ -36,6 +36,12 @@ pub(crate) struct Lexed {
     pub(crate) symbols: BTreeSet<Name>,
 }
 
+/// In any piece of a program, and not in a string or a comment.
+pub fn first_hole(text: &str) -> Option<TextRange> {
+    let lexemes = lex(text, &Operators::default()).lexemes;
+    lexemes.iter().find(|it| it.kind == SyntaxKind::Hole).map(|it| it.range)
+}
+
 pub(crate) fn lex(text: &str, operators: &Operators) -> Lexed {
     let mut lexed = Lexed::default();
     let (mut offset, mut line_has_error) = (0, false);

@@ -113,8 +113,7 @@ def type_for_long(client: Client, process: int, edits: int, burst: int) -> list[
 
 
 def soak(server: "subprocess.Popen[bytes]", path: Path, edits: int, burst: int) -> None:
-    assert server.stdin and server.stdout
-    client = Client(server.stdin, server.stdout, path)
+    client = Client(server, path)
     client.open()
     client.send({"method": "workspace/didChangeConfiguration", "params": {"settings": SETTINGS}})
     samples = type_for_long(client, server.pid, edits, burst)

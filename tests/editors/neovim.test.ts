@@ -81,6 +81,14 @@ describe("Neovim with no configuration", () => {
     assert.deepEqual(groups, expected.split(" "));
   });
 
+  it("lists the symbols after a backslash", async () => {
+    await editor.show("");
+    await editor.press("i\\");
+    await sees(editor.everything, /\\Gamma +Γ/);
+    await editor.press("to x<Esc>");
+    await sees(editor.code, /^→ x/);
+  });
+
   it("knows the three file endings", async () => {
     for (const filename of ["a.lzl", "a.stt", "a.lam"]) {
       assert.equal(await editor.lua("return (vim.filetype.match(...))", { filename }), "lazuli");
@@ -104,6 +112,56 @@ describe("Neovim with no configuration", () => {
   it("passes its health check", async () => {
     await editor.press(":checkhealth lazuli<CR>");
     await sees(editor.everything, /OK lazuli \d+\.\d+/, "Servers running: 1");
+  });
+});
+
+describe("Neovim that keeps a JSON null, as 0.12 does", () => {
+  let editor: Neovim;
+  before(async () => {
+    editor = await start(
+      "local decode = vim.json.decode vim.json.decode = function(text) return decode(text) end",
+    );
+    await editor.attached();
+  });
+  after(() => editor.close());
+
+  const withViews = Object.entries(steps).filter(([name]) => /goal|split|tour/.test(name));
+  for (const [name, step] of [...withViews, ...Object.entries(viewSteps)])
+    it(name, () => step(editor));
+});
+
+describe("Neovim when things go wrong", () => {
+  const slow = "count (n : Int) : Int = if n == 0 then 7 else count (n - 1)\n#eval count 300000000";
+  const settings =
+    "vim.lsp.config('lazuli', { settings = { lazuli = { budget = { inline = 1e10 } } } })";
+
+  it("draws a late result though it redraws between a refresh and the answer", async (test) => {
+    const editor = await start(`${settings}
+      local on_refresh = vim.lsp.inlay_hint.on_refresh
+      vim.lsp.inlay_hint.on_refresh = function(...) local answer = on_refresh(...) vim.cmd('redraw!') return answer end`);
+    test.after(editor.close);
+    await editor.attached();
+    await editor.show(slow);
+    await sees(editor.code, /300000000 += 7/);
+  });
+
+  it("starts a killed server again", async (test) => {
+    const editor = await start();
+    test.after(editor.close);
+    await editor.attached();
+    await editor.lua("vim.uv.kill(vim.api.nvim_get_proc_children(vim.fn.getpid())[1], 'sigkill')");
+    await editor.show("#eval 6 * 7");
+    await sees(editor.code, "= 42");
+  });
+
+  it("checks a buffer that has no name", async (test) => {
+    const editor = await start();
+    test.after(editor.close);
+    await editor.press(":enew<CR>:setfiletype lazuli<CR>");
+    await editor.attached();
+    await editor.show('wrong : Int = "text"');
+    const messages = "return vim.inspect(vim.diagnostic.get(0))";
+    await sees(async () => String(await editor.lua(messages)), "expected `Int`");
   });
 });
 

@@ -75,12 +75,7 @@ const vscode = await VsCode.start({
 });
 try {
   await vscode.press("Control+b");
-  // The border between the file and the goals starts in the middle.
   await vscode.page.locator(".part.sidebar").waitFor({ state: "hidden" });
-  await vscode.page.mouse.move(644, 500);
-  await vscode.page.mouse.down();
-  await vscode.page.mouse.move(880, 500);
-  await vscode.page.mouse.up();
   await pose(vscode);
   await vscode.findCodeAction(/Split on formal/);
   await vscode.page.screenshot({ path: path.join(images, "tour-vscode.png") });

@@ -161,6 +161,98 @@ export const steps: Record<string, (editor: Editor) => Promise<void>> = {
     await sees(editor.code, /\n( +)where.*\n\1 +six = 6/);
   },
 
+  "arms and bindings line up, and a comment opens nothing": async (editor) => {
+    const text = `-- | A sentence.
+size (xs : List Int) : Int = -- Another.
+  match xs with
+    | [] =>
+      let a = 1
+          b = 2 in
+      a + b
+    | _ => 0 -- The end.
+
+#eval size []`;
+    await editor.show("");
+    await editor.type(text.replace(/^ +/gm, ""));
+    await sees(async () => (await editor.code()).replace(/ +$/gm, ""), text);
+    await sees(editor.code, /#eval size \[\] += 3/);
+  },
+
+  "a λ that begins like an abbreviation stays a λ": async (editor) => {
+    const lambdas = String.raw`a = (\alpha -> alpha) (\nu x. nu x)`;
+    await editor.show("");
+    await editor.type(`${lambdas}\n${String.raw`b : \alpha -> \beta \-> \x\1 = \lam \mu y. y`}`);
+    await sees(editor.code, lambdas, String.raw`b : α -> β → \x₁ = λ μ y. y`);
+  },
+
+  "a do block and a proof of commutativity are typed key by key": async (editor) => {
+    await editor.show("");
+    await editor.type(String.raw`both : Maybe Int = do
+x \gets just 20
+let y = x + 2
+pure (x + y)
+
+#eval both
+#total
+comm : (m n : Nat) \to m + n \equiv n + m
+comm m n = ?`);
+    await sees(editor.code, /#eval both += just 42/, /comm m n = \? *: m \+ n ≡ n \+ m/);
+    await editor.acceptBestAction(/Split on m/);
+    // The cursor is on the first new hole.
+    await sees(editor.goals, /Goal\s+\? :\s+n ≡ n \+ 0/i);
+    await editor.chooseCodeAction(/Rewrite with plusZero n/);
+    await sees(editor.goals, /Goal\s+\? :\s+n ≡ n\s/i);
+    await editor.acceptBestAction(/Fill with refl/);
+    await sees(editor.goals, /Holes \(1\)/i);
+    await editor.act("nextHole");
+    await sees(editor.goals, /Goal\s+\? :\s+suc \(m \+ n\) ≡ n \+ suc m/i);
+    await editor.chooseCodeAction(/Rewrite with plusSuc n m/);
+    await sees(editor.goals, /Goal\s+\? :\s+suc \(m \+ n\) ≡ suc \(n \+ m\)/i);
+    await editor.chooseCodeAction(/Rewrite with comm m n/);
+    await sees(editor.goals, /Goal\s+\? :\s+suc \(n \+ m\) ≡ suc \(n \+ m\)/i);
+    await editor.acceptBestAction(/Fill with refl/);
+    await sees(editor.code, /#total +total/);
+    await sees(editor.goals, /No holes/i);
+  },
+
+  "a longer search is run when it is chosen": async (editor) => {
+    const swap = "twist {A B C : Type} (p : A × B × C) (f : B → A) : (C × A) × (A × B) × C = ?";
+    await editor.show(swap);
+    await sees(editor.goals, /Holes \(1\)/i);
+    await editor.moveTo("?");
+    await editor.chooseCodeAction(/longer search/);
+    await sees(editor.goals, /No holes/i);
+  },
+
+  "the goals show errors, the expected type and a whole result": async (editor) => {
+    await editor.show("zeroRight (n : Nat) : n + 0 ≡ n = refl\n#eval [1000 .. 1029]");
+    await editor.moveTo("refl");
+    await sees(editor.goals, /Problems\s+`refl`/i, /Expected type\s+n \+ 0 ≡ n/i);
+    assert.doesNotMatch(await editor.goals(), /No holes/i);
+    await editor.moveTo("#eval");
+    await sees(editor.goals, /Result\s+= \[1000,[^…]*1029\]/i);
+  },
+
+  "a goal is shown in three forms, with implicit arguments, and pinned": async (editor) => {
+    await editor.show("two = 2\nf (n : Nat) : Not (1 + n ≡ n) = ?here\ng : Bool = ?there");
+    await editor.moveTo("?here");
+    await sees(editor.goals, /Goal\s+\?here :\s+Not \(suc n ≡ n\)/i);
+    await editor.changeGoals("form");
+    await sees(editor.goals, /Goal\s+\?here :\s+suc n ≡ n → Empty/i);
+    await editor.changeGoals("form");
+    await sees(editor.goals, /Goal\s+\?here :\s+Not \(1 \+ n ≡ n\)/i);
+    await editor.changeGoals("implicits");
+    await sees(editor.goals, /Goal\s+\?here :[^]*\{Nat\}/i);
+    await editor.changeGoals("implicits");
+    await editor.changeGoals("form");
+    await editor.changeGoals("pin");
+    await editor.moveTo("two");
+    await editor.type("first : Int = ?above\n");
+    await sees(editor.goals, /Goal\s+\?here/i, /Holes \(3\)/i);
+    await editor.changeGoals("pin");
+    await seesNoMore(editor.goals, /Goal\s+\?here/i);
+  },
+
   "the tour shows what it promises": async (editor) => {
     await editor.show(tour);
     await sees(editor.code, "= 2432902008176640000", /\?casual *: String/, "= ?more + 24");

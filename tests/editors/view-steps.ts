@@ -108,7 +108,7 @@ export const viewSteps: Record<string, (editor: Editor) => Promise<void>> = {
     await sees(editor.code, "= 1073741824");
     await editor.moveTo("#");
     await editor.chooseCodeAction(/Compare strategies/);
-    await sees(table, /name\s.*out of steps/, /need\s+62\s.*1073741824/);
+    await sees(table, /name\s.*out of steps/, /need\s+62\s.*1073741824/, "call by name");
     await closeView(editor, "compare");
   },
 
@@ -183,7 +183,7 @@ export async function lookIntoAnUntypedFile(editor: Editor): Promise<void> {
   await actOnDirective(editor, text, "step");
   await sees(() => editor.view("stepper"), /Step 0/i);
   await editor.pressInView("f");
-  await sees(() => editor.view("stepper"), /Step 1/i, "f = λ n.");
+  await sees(() => editor.view("stepper"), /Step 1/i, "apply the λ");
   await closeView(editor, "stepper");
 
   await actOnDirective(editor, text, "unfold");

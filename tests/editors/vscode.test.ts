@@ -17,7 +17,7 @@ describe("VS Code with the built extension", () => {
 
   it("makes no link or markup of a program's text", async () => {
     await editor.show(
-      `-- | Notes: [run](command:lazuli.showLog) <img src="x">\nmarkup = ${hostileString}`,
+      `-- | Notes: [run](command:lazuli.showLog) <img src="x">\nmarkup = id ${hostileString}`,
     );
     await editor.moveTo("markup");
     await sees(editor.hover, "Notes:", hostileString);
@@ -68,6 +68,23 @@ describe("VS Code with the built extension", () => {
     await editor.show("");
     await editor.type("      \n#eval 6 * 7");
     await sees(editor.code, /^#eval 6 \* 7 += 42/m);
+  });
+
+  it("lists the symbols after a backslash", async () => {
+    await editor.show("");
+    await editor.type("\\Gam");
+    await sees(() => editor.read(".suggest-widget"), /\\Gamma\s*Γ/);
+    await editor.press("Tab");
+    await sees(editor.code, /^Γ/);
+  });
+
+  it("gives the goals a third of the window, and opens no file over them", async () => {
+    const groups = editor.page.locator(".editor-group-container");
+    await eventually(async () => {
+      const [file, goals] = await groups.evaluateAll((all) => all.map((it) => it.clientWidth));
+      assert(file && goals && Math.abs(goals / (file + goals) - 1 / 3) < 0.03, `${file} ${goals}`);
+    });
+    assert.match((await groups.nth(1).getAttribute("class")) ?? "", /\blocked\b/);
   });
 
   it("closes and opens the goals panel", async () => {

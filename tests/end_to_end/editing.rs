@@ -1,8 +1,8 @@
 //! Completion, and the code actions that carry an edit.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::support::Editor;
+use crate::support::{Editor, capabilities};
 
 #[test]
 fn completion_replaces_the_word_and_ranks_what_fits_first() {
@@ -35,4 +35,55 @@ fn an_action_carries_its_edit_and_a_fix_names_its_diagnostic() {
         (&fixes[0]["title"], &fixes[0]["diagnostics"]),
         (&json!("Change to length"), &json!(errors))
     );
+}
+
+/// An editor that announces all that the actions can use.
+fn capable_editor(text: &str) -> Editor {
+    let mut client = capabilities();
+    client["workspace"]["workspaceEdit"] = json!({ "documentChanges": true });
+    client["window"] = json!({ "showDocument": { "support": true } });
+    client["textDocument"]["codeAction"]["resolveSupport"] = json!({ "properties": ["edit"] });
+    client["textDocument"]["publishDiagnostics"]["tagSupport"] = json!({ "valueSet": [1] });
+    let mut editor = Editor::start(client, Value::Null);
+    editor.open("Main.lzl", text);
+    editor
+}
+
+#[test]
+fn the_best_action_is_preferred_names_its_version_and_selects_the_first_new_hole() {
+    let mut editor = capable_editor("f (b : Bool) : Empty = ?go\n");
+    editor.replace("Empty", "Eq 0 1");
+    let best = editor.actions("?go").remove(0);
+    assert_eq!((&best["title"], &best["isPreferred"]), (&json!("Split on b"), &json!(true)));
+    let change = &best["edit"]["documentChanges"][0];
+    assert_eq!(change["textDocument"]["version"], 2);
+    editor.replace("?go", change["edits"][0]["newText"].as_str().unwrap());
+    editor.execute(&best["command"]);
+    let shown = editor.server.find("a selection", |it| it["method"] == "window/showDocument");
+    assert_eq!(shown["params"]["selection"], editor.span("?go1"));
+}
+
+#[test]
+fn a_long_search_waits_until_it_is_chosen() {
+    let goal = "f {A B C D} : (A → B → C → D) → (A → B) → (A → B → C) → A × Int → D × D = ?go\n";
+    let mut editor = capable_editor(goal);
+    let actions = editor.actions("?go");
+    let search = actions.iter().find(|it| it["title"] == "Fill by a longer search");
+    let search = search.unwrap_or_else(|| panic!("{actions:#?}")).clone();
+    assert_eq!(search["edit"], Value::Null);
+    let resolved = editor.server.request("codeAction/resolve", search.clone());
+    assert!(resolved["edit"].is_object(), "{resolved}");
+    editor.replace("Int", "Bool");
+    assert_eq!(editor.server.refusal("codeAction/resolve", search), -32801);
+}
+
+#[test]
+fn an_unused_local_definition_is_dimmed_in_an_editor_that_can() {
+    let text = "f = used\n  where used = 1\n        idle = 2\n";
+    let mut editor = capable_editor(text);
+    let found = editor.diagnostics();
+    let seen: Vec<_> =
+        found.iter().map(|it| json!([it["range"], it["tags"], it["severity"]])).collect();
+    assert_eq!(seen, [json!([editor.span("idle"), [1], 4])]);
+    assert_eq!(Editor::showing(text).diagnostics(), [] as [Value; 0]);
 }

@@ -112,3 +112,19 @@ fn an_editor_gets_small_edits_for_the_document_or_the_items_of_a_range() {
     let some = editor.ask("rangeFormatting", json!({ "options": options, "range": range }));
     assert_eq!(describe(some), all[1..]);
 }
+
+#[test]
+fn a_new_line_and_a_bar_are_indented_alike_by_every_route() {
+    let text = "f x =\n  match x with\n    | 0 =>\n      1\n      |";
+    let mut editor = Editor::showing(text);
+    let options = json!({ "tabSize": 8, "insertSpaces": false });
+    let position = json!({ "line": 4, "character": 7 });
+    let edits = editor
+        .ask("onTypeFormatting", json!({ "position": position, "ch": "|", "options": options }));
+    assert_eq!(
+        (&edits[0]["newText"], &edits[0]["range"]["end"]["character"]),
+        (&json!("    "), &json!(6))
+    );
+    assert_eq!(editor.command("lazuli.indent", json!({ "text": text })), 4);
+    assert_eq!(editor.folder.run_on(&["indent"], text.as_bytes()).stdout.trim(), "4");
+}

@@ -97,7 +97,10 @@ fn a_client_that_announces_nothing_gets_nothing_optional() {
     editor.open("Main.lzl", &format!("{BASE}x = 6 * 7\ny : Int = true\n#eval count 50000\n"));
     editor.expect_labels(&["= 0"]);
     let hover = editor.ask("hover", json!({ "position": editor.at("x =") }));
-    assert_eq!(hover["contents"], json!({ "kind": "plaintext", "value": "x : Int\n= 42\n\nTotal." }));
+    assert_eq!(
+        hover["contents"],
+        json!({ "kind": "plaintext", "value": "x : Int\n= 42\n\nTotal." })
+    );
     let command = editor.actions("6 * 7").remove(0);
     assert_eq!(editor.execute(&command)["value"], "42");
     assert_eq!(editor.diagnostics()[0].get("relatedInformation"), None);

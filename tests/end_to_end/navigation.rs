@@ -195,3 +195,16 @@ fn a_long_evaluation_shows_progress_that_can_be_cancelled() {
     silent.expect_labels(&["…"]);
     assert_eq!(silent.server.all("window/workDoneProgress/create").count(), 0);
 }
+
+#[test]
+fn signature_offsets_are_in_utf_16_whatever_the_positions_are_in() {
+    let offsets = json!({ "parameterInformation": { "labelOffsetSupport": true } });
+    let client = json!({
+        "general": { "positionEncodings": ["utf-8"] },
+        "textDocument": { "signatureHelp": { "signatureInformation": offsets } },
+    });
+    let text = "add : Int → Int → Int = (+)\nx = add 1 \n";
+    let mut editor = announcing(client, Value::Null, text);
+    let help = editor.ask("signatureHelp", json!({ "position": { "line": 1, "character": 10 } }));
+    assert_eq!(each(&help["signatures"][0]["parameters"], "/label"), json!([[6, 9], [12, 15]]));
+}

@@ -151,3 +151,10 @@ fn an_operator_keeps_its_fixity_in_later_inputs() {
     "#]],
     );
 }
+
+#[test]
+fn a_bare_total_covers_every_input_so_far() {
+    let input = "loop : Nat = suc loop\nfine : Nat = 1\n#total\n";
+    let run = Folder::new().run_on(&["repl"], input.as_bytes()).transcript();
+    assert!(run.contains("`loop` is not total") && !run.contains("`fine` is not"), "{run}");
+}

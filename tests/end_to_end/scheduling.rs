@@ -80,6 +80,20 @@ fn the_client_can_cancel_a_request() {
 }
 
 #[test]
+fn a_cancelled_evaluation_stops() {
+    let settings = json!({ "budget": { "inline": 1e15 } });
+    let mut editor =
+        Editor::configured(settings, "spin (n : Int) : Int = spin (n + 1)\nx = spin 0\n");
+    let evaluation = editor.begin_command("lazuli.evaluate", editor.selection("spin 0", "nf"));
+    editor.expect_labels(&["…*"]);
+    editor.server.notify("$/cancelRequest", json!({ "id": evaluation }));
+    assert_eq!(editor.server.reply(evaluation)["error"]["code"], -32800);
+    editor.expect_labels(&[]);
+    #[cfg(target_os = "linux")]
+    expect_idle(&editor);
+}
+
+#[test]
 fn a_client_that_never_answers_stalls_nothing() {
     let mut capabilities = capabilities();
     capabilities["workspace"]["configuration"] = json!(true);

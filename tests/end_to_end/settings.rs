@@ -54,8 +54,9 @@ fn a_bad_value_gets_a_message_and_the_default() {
 
 #[test]
 fn a_larger_budget_for_checking_serves_diagnostics_and_hovers_alike() {
-    let text =
-        format!("{BASE}p (v : Eq (count 100000) 0) : Maybe (Eq 0 0) = let same : Eq 0 0 = v in just same\n");
+    let text = format!(
+        "{BASE}p (v : Eq (count 100000) 0) : Maybe (Eq 0 0) = let same : Eq 0 0 = v in just same\n"
+    );
     let mut editor = Editor::configured(json!({ "budget": { "check": 50_000 } }), &text);
     let message = editor.diagnostics()[0]["message"].to_string();
     assert!(message.contains("it ran out of steps"), "{message}");

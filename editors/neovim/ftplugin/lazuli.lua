@@ -11,8 +11,9 @@ vim.bo.expandtab = true
 vim.bo.shiftwidth = 2
 vim.bo.softtabstop = 2
 vim.opt_local.iskeyword:append("'")
-vim.opt_local.formatoptions:remove('t')
-vim.opt_local.formatoptions:append('croql')
+-- What follows a `-- |` comment is its definition, so a new line does not go on with the comment.
+vim.opt_local.formatoptions:remove({ 't', 'r', 'o' })
+vim.opt_local.formatoptions:append('cql')
 -- Colour schemes make inlay hints faint, but here they are what the reader came for.
 vim.opt_local.winhighlight:append({ LspInlayHint = 'LazuliHint' })
 
@@ -57,4 +58,5 @@ end
 
 vim.b.undo_ftplugin = table.concat(undo, ' | ')
 
+require('lazuli.server').name_if_unnamed()
 require('lazuli.server').warn_if_missing()

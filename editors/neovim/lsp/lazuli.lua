@@ -8,6 +8,7 @@ return {
       require('lazuli.views.compare').open({ selected = command.arguments[1].range })
     end,
   },
+  on_exit = require('lazuli.server').on_exit,
   -- Known from the start, a budget also applies to the first evaluations.
   before_init = function(params, config)
     params.initializationOptions = params.initializationOptions or (config.settings or {}).lazuli

@@ -48,7 +48,7 @@ end
 local plain_subcommands = {
   'result', 'continue', 'cancel', 'clear', 'goals', 'next-hole', 'previous-hole', 'unfold', 'watch', 'unwatch',
   'step', 'step-forward', 'step-back', 'step-over', 'step-call', 'step-end', 'step-start', 'step-machine', 'compare',
-  'step-fine', 'step-skip', 'step-text', 'step-markdown',
+  'step-fine', 'step-skip', 'step-text', 'step-markdown', 'goals-form', 'goals-implicits', 'goals-pin',
 }
 for _, name in ipairs(plain_subcommands) do
   local plug = ('<Plug>(lazuli-%s)'):format(name)

@@ -11,13 +11,18 @@ function send(message: FromPage<never>): void {
   host.postMessage(message);
 }
 
-function content({ title, heading, rows }: Comparison): HTMLElement[] {
+function content({ title, heading, rows, legend }: Comparison): HTMLElement[] {
   const line = (tag: string, className: string, cells: string[]) =>
     element("tr", className, ...cells.map((cell) => element(tag, "", cell)));
   const lines = rows.map(({ status, cells }) => line("td", status, cells));
   return [
     element("p", "quiet source", title),
     element("table", "comparison", line("th", "quiet", heading), ...lines),
+    element(
+      "table",
+      "legend",
+      ...legend.map(({ term, meaning }) => line("td", "quiet", [term, meaning])),
+    ),
   ];
 }
 

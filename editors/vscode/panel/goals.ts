@@ -1,6 +1,6 @@
 // The page inside the goals panel.
 
-import type { FromPage, ToPage } from "../src/goals/messages";
+import type { Change, FromPage, ToPage } from "../src/goals/messages";
 import type { Binding, Goals, Hole } from "../src/protocol";
 import { element, onColumns, section, statusMarks } from "./elements";
 
@@ -17,13 +17,33 @@ function judgement(subject: Node | string, { type, value }: Partial<Binding>): H
   return row;
 }
 
-function holeLink(uri: string, { name, range }: Hole): HTMLElement {
-  const link = element("button", "link", name);
-  link.title = `Go to line ${range.start.line + 1}`;
+function button(className: string, label: string, title: string, message: FromPage): HTMLElement {
+  const created = element("button", className, label);
+  created.title = title;
   // VS Code learns late that a page took the focus, and would then take it back from the file.
-  link.addEventListener("mousedown", (event) => event.preventDefault());
-  link.addEventListener("click", () => send({ kind: "reveal", uri, range }));
-  return link;
+  created.addEventListener("mousedown", (event) => event.preventDefault());
+  created.addEventListener("click", () => send(message));
+  return created;
+}
+
+function holeLink(uri: string, { name, range }: Hole): HTMLElement {
+  return button("link", name, `Go to line ${range.start.line + 1}`, { kind: "reveal", uri, range });
+}
+
+function toolbar({ form, implicits, isPinned }: ToPage & { kind: "goals" }): HTMLElement {
+  const choices: [Change, string, string, boolean][] = [
+    ["written", "Written", "Unfold nothing", form === "written"],
+    ["simplified", "Simplified", "Unfold the calls whose clause is known", form === "simplified"],
+    ["normal", "Normal", "Unfold everything", form === "normal"],
+    ["implicits", "{…}", "Show implicit arguments", implicits],
+    ["pin", "Pin", "Keep showing this place while the cursor moves on", isPinned],
+  ];
+  const buttons = choices.map(([change, label, title, isOn]) => {
+    const created = button("", label, title, { kind: "change", change });
+    created.setAttribute("aria-pressed", String(isOn));
+    return created;
+  });
+  return element("nav", "", ...buttons);
 }
 
 function termSection(term: NonNullable<Goals["term"]>): HTMLElement {
@@ -34,7 +54,18 @@ function termSection(term: NonNullable<Goals["term"]>): HTMLElement {
   return section("At the cursor", [element("div", "focus", ...rows)]);
 }
 
-function* sections({ goal, term, scope, holes }: Goals, uri: string): Iterable<HTMLElement> {
+function* sections(goals: Goals, uri: string): Iterable<HTMLElement> {
+  const { goal, expected, problems, result, term, scope, holes } = goals;
+  const messages = problems.map(({ severity, message }) =>
+    element("p", `code ${severity}`, message),
+  );
+  if (messages.length > 0) yield section("Problems", messages);
+  if (result) {
+    const text = `${statusMarks[result.status]} ${result.value.replaceAll("\n", "\n  ")}`;
+    yield section("Result", [element("div", "focus", element("p", `code ${result.status}`, text))]);
+  }
+  if (expected)
+    yield section("Expected type", [element("div", "focus", element("p", "code type", expected))]);
   if (goal) {
     const row = judgement(element("span", "name", goal.name), goal);
     yield section("Goal", [element("div", "focus", row)]);
@@ -49,11 +80,12 @@ function* sections({ goal, term, scope, holes }: Goals, uri: string): Iterable<H
     const rows = bindings.map((each) => judgement(element("span", "name", each.name), each));
     yield section("In scope", rows);
   }
-  // The goal is the item's nearest hole, so the cursor may be on something else.
+  // The goal is the clause's nearest hole, so the cursor may be on something else.
   if (goal && term) yield termSection(term);
 
   const links = holes.map((hole) => judgement(holeLink(uri, hole), hole));
-  yield section(holes.length > 0 ? `Holes (${holes.length})` : "No holes", links);
+  if (holes.length > 0) yield section(`Holes (${holes.length})`, links);
+  else if (problems.length === 0) yield section("No holes", []);
 }
 
 let shown = "";
@@ -67,7 +99,7 @@ window.addEventListener("message", ({ data }: MessageEvent<ToPage>) => {
   const content =
     data.kind === "notice"
       ? [element("p", "quiet", data.text)]
-      : [element("p", "quiet", data.place), ...sections(data.goals, data.uri)];
+      : [toolbar(data), element("p", "quiet", data.place), ...sections(data.goals, data.uri)];
   document.body.replaceChildren(element("main", "", ...content));
 });
 

@@ -24,6 +24,10 @@ export function fromRange({ start, end }: Range): vscode.Range {
   return new vscode.Range(start.line, start.character, end.line, end.character);
 }
 
+export function placeOf(document: vscode.TextDocument, position: vscode.Position): Place {
+  return { uri: document.uri.toString(), position: toPosition(position) };
+}
+
 export function cursorOf(editor: vscode.TextEditor): Place {
-  return { uri: editor.document.uri.toString(), position: toPosition(editor.selection.active) };
+  return placeOf(editor.document, editor.selection.active);
 }

@@ -3,6 +3,7 @@ import { isLazuli } from "./documents";
 import { cancel, clear, continueAtCursor, evaluateSelections } from "./evaluation";
 import { GoalsPanel } from "./goals/panel";
 import { jumpToHole } from "./holes";
+import { enableIndentation } from "./indent";
 import { reasonOf, warn } from "./messages";
 import { Server } from "./server";
 import { enableUnicodeInput } from "./unicode";
@@ -36,6 +37,9 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     nextHole: inEditor((editor) => jumpToHole(server, editor, "next")),
     previousHole: inEditor((editor) => jumpToHole(server, editor, "previous")),
     toggleGoals: () => goals.toggle(),
+    changeGoalForm: () => goals.change("form"),
+    toggleImplicitArguments: () => goals.change("implicits"),
+    pinGoals: () => goals.change("pin"),
     openStepper: inEditor((editor) => stepper.open(editor)),
     stepForward: () => stepper.act("forward"),
     stepBack: () => stepper.act("back"),
@@ -63,6 +67,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     comparer,
     watch,
     enableUnicodeInput(),
+    enableIndentation(server),
     ...Object.entries(commands).map(([name, run]) =>
       vscode.commands.registerCommand(`lazuli.${name}`, () => reportingFailure(run)),
     ),

@@ -36,10 +36,23 @@ export interface Hole extends Typed {
 export interface Goals {
   /** `cases` are those that reach its clause, each as `b = true ⊢ goal`. */
   goal: (Hole & { scope: Binding[]; cases?: string[] }) | null;
+  /** Without a goal, the type that the term at the cursor should have. */
+  expected: string | null;
+  /** Those of the cursor's declaration. */
+  problems: { severity: "error" | "warning"; message: string; range: Range }[];
+  /** That of the directive at the cursor. */
+  result: Evaluation | null;
   scope: Binding[];
   term: (Evaluation & { text: string }) | null;
   /** In the order of the file. */
   holes: Hole[];
+}
+
+export type GoalForm = "simplified" | "normal" | "written";
+
+export interface GoalOptions {
+  form: GoalForm;
+  implicits: boolean;
 }
 
 export interface Place {
@@ -159,6 +172,7 @@ export interface Comparison extends Found {
   })[];
   /** All of it as lines of plain text. */
   table: string[];
+  legend: { term: string; meaning: string }[];
 }
 
 export interface Demand {
@@ -173,7 +187,8 @@ export interface Commands {
   "lazuli.continue": { argument: Place; answer: unknown };
   "lazuli.cancel": { argument: Record<string, never>; answer: unknown };
   "lazuli.clear": { argument: { uri: string }; answer: unknown };
-  "lazuli.goals": { argument: Place & { width?: number }; answer: Goals };
+  "lazuli.goals": { argument: Place & Partial<GoalOptions> & { width?: number }; answer: Goals };
+  "lazuli.indent": { argument: { text: string }; answer: number | null };
   "lazuli.step": { argument: Subject & Stepping; answer: Step | null };
   "lazuli.unfold": { argument: Subject & { path: number[] }; answer: Unfolded | null };
   "lazuli.compare": { argument: Subject; answer: Comparison | null };

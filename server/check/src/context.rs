@@ -146,14 +146,21 @@ impl Context {
     pub(crate) fn names(&self) -> Vec<Name> {
         let mut names: Vec<Option<Name>> = vec![None; self.locals.len()];
         let mut taken = rustc_hash::FxHashMap::<Name, usize>::default();
-        let aliased = self.aliases.iter().rev().map(|it| (it.level.0 as usize, &it.name));
-        let hinted = self.locals.iter().enumerate().rev().map(|(level, it)| (level, &it.hint));
-        for (level, name) in aliased.chain(hinted) {
+        let aliased = self.aliases.iter().rev().map(|it| (it.level.0 as usize, &it.name, true));
+        // An implicit parameter can be used without being bound. What a `_` matched cannot.
+        let hinted = self
+            .locals
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(level, it)| (level, &it.hint, it.is_implicit));
+        for (level, name, is_reachable) in aliased.chain(hinted) {
             if names[level].is_some() {
                 continue;
             }
             let name = if name == "_" || name.is_empty() { "x".into() } else { name.clone() };
             let uses = taken.entry(name.clone()).or_default();
+            *uses = (*uses).max(usize::from(!is_reachable));
             names[level] = Some(match std::mem::replace(uses, *uses + 1) {
                 0 => name,
                 1 => format!("{name}✝").into(),

@@ -21,12 +21,15 @@ const MESSAGE_NODES: usize = 2_000;
 /// Showing a type never takes more than this, whatever is left of the budget.
 const DISPLAY_STEPS: u64 = 1_000_000;
 
-/// How a call of a definition by cases is shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Calls {
+/// How far the calls in a type are unfolded when it is shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Calls {
     AsWritten,
-    /// Unfolded, where one of its cases applies.
+    /// A definition by cases is unfolded where one of its cases applies.
+    #[default]
     Reduced,
+    /// Every definition is unfolded, as far as it goes.
+    Normalised,
 }
 
 /// Whether implicit arguments are printed.
@@ -47,8 +50,7 @@ impl Checker<'_> {
     ) -> Option<Term> {
         let left = self.machine.steps_left();
         self.machine.refuel(DISPLAY_STEPS + 100 * nodes as u64);
-        let mut quotation =
-            Quotation::new(Purpose::Display { nodes, simplify: calls == Calls::Reduced }, outer);
+        let mut quotation = Quotation::new(Purpose::Display { nodes, calls }, outer);
         let quoted = self.quote_with(value, &mut quotation, 0);
         self.machine.refuel(left);
         quoted.ok()

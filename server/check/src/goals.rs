@@ -12,7 +12,9 @@ use rustc_hash::FxHashMap;
 use crate::checker::Checker;
 use crate::context::{Context, LocalKind};
 use crate::display::Calls;
+use crate::environment::{Environment, Subject};
 use crate::recording::{Judgement, Judgements};
+use crate::rounds::Rounds;
 
 /// How much of a type is kept for showing.
 const SHOWN_NODES: usize = 2_000;
@@ -172,8 +174,13 @@ impl Checker<'_> {
     }
 
     pub(crate) fn type_among(&mut self, ty: Value, names: &Arc<[Name]>) -> Option<Shown> {
-        let term =
-            self.is_typed().then(|| self.shown_simplified(ty, names.len() as u32, SHOWN_NODES))?;
+        if !self.is_typed() {
+            return None;
+        }
+        let (outer, calls) = (names.len() as u32, self.records.calls);
+        let asked =
+            if calls == Calls::Reduced { None } else { self.shown(ty, outer, SHOWN_NODES, calls) };
+        let term = asked.unwrap_or_else(|| self.shown_simplified(ty, outer, SHOWN_NODES));
         Some(self.among(&term, names))
     }
 
@@ -192,15 +199,57 @@ impl Checker<'_> {
                 }
                 _ => self.shown(local.value, context.size(), SHOWN_NODES, Calls::AsWritten),
             };
-            variables.push(Variable {
+            let variable = Variable {
                 name: names[level].clone(),
                 node,
                 ty: self.type_among(local.ty, names),
                 value: value.map(|term| self.among(&term, names)),
-            });
+            };
+            variables.push((level, variable));
         }
-        variables
+        in_order_of_binding(variables, names.len())
     }
+}
+
+/// As the source binds them, which a case tree does not, but each after those that it mentions.
+/// `variables` come with their levels, in a context of this `size`.
+fn in_order_of_binding(variables: Vec<(usize, Variable)>, size: usize) -> Vec<Variable> {
+    // One that the source does not bind stays where the checker brought it in.
+    let mut latest = None;
+    let mut order: Vec<_> = (variables.iter())
+        .map(|(level, it)| {
+            latest = it.node.or(latest);
+            (latest, *level)
+        })
+        .collect();
+    order.sort_unstable();
+    let mut waiting: FxHashMap<usize, Variable> = variables.into_iter().collect();
+    let (mut todo, mut ordered): (Vec<usize>, _) =
+        (order.iter().rev().map(|it| it.1).collect(), Vec::new());
+    let mut opened = rustc_hash::FxHashSet::default();
+    while let Some(level) = todo.pop() {
+        match waiting.get(&level) {
+            Some(variable) if opened.insert(level) => {
+                let mut used = Vec::new();
+                for shown in variable.ty.iter().chain(&variable.value) {
+                    shown.term.replace_loose(&mut |it, depth| {
+                        used.extend(size.checked_sub(it.index().0 as usize + 1));
+                        it.inside(depth).term()
+                    });
+                }
+                used.sort_unstable();
+                todo.push(level);
+                todo.extend(used.into_iter().rev().filter(|it| !opened.contains(it)));
+            }
+            _ => ordered.extend(waiting.remove(&level)),
+        }
+    }
+    ordered
+}
+
+/// The holes of a declaration, with the `calls` in their types unfolded as asked.
+pub fn holes(environment: &dyn Environment, subject: Subject<'_>, calls: Calls) -> Vec<HoleInfo> {
+    Rounds::run(environment, subject, &|checker| checker.records.calls = calls).holes()
 }
 
 /// What holds in all the cases.

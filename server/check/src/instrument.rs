@@ -139,6 +139,15 @@ impl Checker<'_> {
         (term, rest)
     }
 
+    /// Does `work` on terms without their notes, which the kernel would refuse.
+    pub(crate) fn unnoted(&mut self, work: impl FnOnce(&mut Self)) {
+        let Some(instrumentation) = self.instrumentation.take() else { return work(self) };
+        self.metas.forget_zonked();
+        work(self);
+        self.metas.forget_zonked();
+        self.instrumentation = Some(instrumentation);
+    }
+
     /// For a term that is about to be copied, after which its parts would not be recognised.
     pub(crate) fn with_all_notes(&mut self, term: &Term) -> Term {
         if self.instrumentation.is_none() {

@@ -29,9 +29,10 @@ mod unify;
 mod unsolved;
 mod zonk;
 
+pub use display::Calls;
 pub use elaborate::{Checked, check, declare};
 pub use environment::{DEFAULT_BUDGET, Environment, Reference, Resolution, Subject, Typing};
-pub use goals::{Case, HoleInfo, Shown, Variable};
+pub use goals::{Case, HoleInfo, Shown, Variable, holes};
 pub use info::{Inferences, InfoTable, NodeInfo, inferences, info_table};
 pub use instrument::{Instrumented, Interest, instrument};
 pub use lazuli_kernel::{Declarations, Family, Member, Signature};

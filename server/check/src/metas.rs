@@ -77,6 +77,10 @@ impl std::ops::IndexMut<MetaId> for Metas {
 }
 
 impl Metas {
+    pub(crate) fn forget_zonked(&mut self) {
+        self.all.iter_mut().for_each(|it| it.zonked = None);
+    }
+
     pub(crate) fn newest(&mut self) -> &mut Meta {
         self.all.last_mut().expect("a meta has just been made")
     }

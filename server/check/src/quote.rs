@@ -7,6 +7,7 @@ use lazuli_term::{
 };
 
 use crate::checker::Checker;
+use crate::display::Calls;
 use crate::elaborate::Occurrences;
 use crate::metas::{Meta, lambdas};
 use crate::problem::{ProblemKind, Unknown};
@@ -35,9 +36,8 @@ impl From<Halt> for Obstacle {
 pub(crate) enum Purpose<'r> {
     /// Keeps globals and solved metas folded.
     Plain,
-    /// Unfolds metas, and elides what comes after `nodes` nodes. With `simplify`, also unfolds a
-    /// definition by cases wherever one of its cases applies.
-    Display { nodes: usize, simplify: bool },
+    /// Unfolds metas, and elides what comes after `nodes` nodes. `calls` says what else is unfolded.
+    Display { nodes: usize, calls: Calls },
     /// As `Plain`, but with a variable for each occurrence of a value.
     Abstract(Box<Occurrences>),
     /// `parameters` gives the place among the meta's `count` parameters of each outer variable.
@@ -115,11 +115,17 @@ impl Checker<'_> {
         self.machine.spend(NODE_COST)?;
         let value = match &mut how.purpose {
             Purpose::Display { nodes: 0, .. } => return Ok(Term::ctor(Ctor::Elided)),
-            Purpose::Display { nodes, simplify } => {
+            Purpose::Display { nodes, calls } => {
                 *nodes -= 1;
                 let value = self.machine.resolve(value)?;
-                let value =
-                    if *simplify { self.simplified(value, how.outer + inner)? } else { value };
+                let value = match *calls {
+                    Calls::AsWritten => value,
+                    Calls::Reduced => self.simplified(value, how.outer + inner)?,
+                    Calls::Normalised => {
+                        let value = self.simplified(value, how.outer + inner)?;
+                        self.machine.force(value)?
+                    }
+                };
                 self.machine.with_operands_as_written(value)
             }
             _ => self.machine.evaluate(value)?,

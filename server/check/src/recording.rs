@@ -68,6 +68,8 @@ impl Judgements {
 
 #[derive(Default)]
 pub(crate) struct Records {
+    /// How the types are to be shown.
+    pub(crate) calls: crate::display::Calls,
     pub(crate) holes: BTreeMap<NodeId, (Name, Judgements)>,
     /// The number of the arm of a case tree that is being checked, and how many there have been.
     case: u32,

@@ -86,12 +86,24 @@ pub fn check_draft(
     let refinements = focus.and_then(|focus| {
         // What is written here has to suit only the cases that reach it.
         let by_cases = rounds.by_cases([focus.node].into_iter(), &prepare);
-        let mut checker = by_cases.unwrap_or(rounds.checker);
+        // A clause is split on its own patterns, whatever its cases know of them.
+        let (mut checker, general) = match by_cases {
+            Some(checker) => (checker, Some(rounds.checker)),
+            None => (rounds.checker, None),
+        };
         let judgements = checker.records.judgements.remove(&focus.node)?;
         let node_info = focus.is_detailed.then(|| checker.node_info(&judgements));
         // What fits one case is only a candidate, and is tried in all before it is offered.
         let first = judgements.cases.into_iter().next()?;
-        Some(Refinements { node_info, ..checker.refinements(focus, first.context, first.ty) })
+        let mut refinements = checker.refinements(focus, first.context, first.ty);
+        if let (Some(mut general), true) = (general, focus.is_detailed)
+            && let Some(own) = general.records.judgements.remove(&focus.node)
+            && let Some(first) = own.cases.into_iter().next()
+        {
+            let focus = Focus { globals: &[], ..focus };
+            refinements.splits = general.refinements(focus, first.context, first.ty).splits;
+        }
+        Some(Refinements { node_info, ..refinements })
     });
     CheckedDraft { problems, refinements, steps }
 }

@@ -141,7 +141,7 @@ impl Checker<'_> {
                 }
                 _ => self.report(node, ProblemKind::IllTypedGuess(unknown)),
             };
-            self.metas.all.iter_mut().for_each(|it| it.zonked = None);
+            self.metas.forget_zonked();
             self.metas[meta].stand_in = Some(self.excused(excuse).0);
         }
     }

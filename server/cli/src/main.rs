@@ -25,7 +25,7 @@ use std::{process, thread};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::commands::{
-    check, compare, completions, eval, fmt, lsp, repl, resume, run, step, store, worker,
+    check, compare, completions, eval, fmt, indent, lsp, repl, resume, run, step, store, worker,
 };
 use crate::exit::{Exit, Finished};
 
@@ -52,6 +52,8 @@ enum Command {
     Run(run::Arguments),
     /// Format files or folders in place
     Fmt(fmt::Arguments),
+    /// Print the column for the last line of standard input, if it is a new line
+    Indent,
     /// Evaluate terms and try definitions at a prompt
     Repl(repl::Arguments),
     /// Print every reduction of a term
@@ -75,6 +77,7 @@ impl Command {
             Self::Eval(arguments) => eval::run(&arguments),
             Self::Run(arguments) => run::run(&arguments),
             Self::Fmt(arguments) => fmt::run(&arguments),
+            Self::Indent => indent::run(),
             Self::Repl(arguments) => repl::run(&arguments),
             Self::Step(arguments) => step::run(&arguments),
             Self::Compare(arguments) => compare::run(&arguments),

@@ -35,7 +35,8 @@ pub(crate) enum Standing {
     Clean,
     /// It is clean if it is total.
     Proof,
-    /// It has a problem or a hole, or is a `#total`, whose answer depends on more than it names.
+    /// It has a problem, a hole or an unused definition. Or it is a `#total`, whose answer depends on
+    /// more than it names.
     Suspect,
 }
 
@@ -45,11 +46,9 @@ pub(crate) fn standing<'db>(db: &'db dyn Db, item: Item<'db>) -> Standing {
     if item.global(db).module == ModuleId::PRELUDE {
         return Standing::Clean;
     }
-    let is_claim = matches!(
-        meaning(db, item).declaration.kind,
-        DeclarationKind::Directive { directive: Directive::Total, .. }
-    );
-    if is_claim
+    let declaration = &meaning(db, item).declaration;
+    if matches!(declaration.kind, DeclarationKind::Directive { directive: Directive::Total, .. })
+        || !lazuli_syntax::unused_definitions(declaration).is_empty()
         || !checked.problems.is_empty()
         || !checked.holes.is_empty()
         || rechecked(db, item).is_some()

@@ -198,9 +198,15 @@ pub struct Hover {
 }
 
 /// What a goals panel shows for a cursor.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Goals {
+    /// That of the nearest hole in the cursor's clause.
     pub goal: Option<Goal>,
+    /// Without a goal, the type that the term at the cursor should have.
+    pub expected: Option<String>,
+    /// The errors and warnings of the cursor's declaration.
+    pub problems: Vec<Diagnostic>,
+    pub directive: Option<DirectiveSite>,
     pub scope: Vec<Variable>,
     pub term: Option<Inspected>,
     pub holes: Vec<Goal>,

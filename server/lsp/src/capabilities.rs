@@ -28,13 +28,18 @@ pub(crate) struct Capabilities {
     pub(crate) token_modifiers: u32,
     pub(crate) refreshes_tokens: bool,
     pub(crate) takes_label_offsets: bool,
+    /// Neovim reads those offsets as bytes, where the protocol says UTF-16.
+    pub(crate) counts_labels_in_bytes: bool,
+    pub(crate) resolves_action_edits: bool,
+    pub(crate) shows_documents: bool,
+    pub(crate) dims_unused_code: bool,
     pub(crate) takes_markdown_signatures: bool,
     pub(crate) prepares_renames: bool,
     pub(crate) has_folders: bool,
 }
 
 impl Capabilities {
-    pub(crate) fn new(client: &Value) -> Self {
+    pub(crate) fn new(client: &Value, name: Option<&str>) -> Self {
         let has = |path| client.pointer(path).is_some_and(|it| it == true || it.is_object());
         let list = |path| client.pointer(path).and_then(|it| it.as_array()).into_iter().flatten();
         let takes_utf8 = list("/general/positionEncodings").any(|it| it == "utf-8");
@@ -71,6 +76,12 @@ impl Capabilities {
             token_modifiers: bits("tokenModifiers", &semantic_tokens::MODIFIERS),
             refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
             takes_label_offsets: signature["parameterInformation"]["labelOffsetSupport"] == true,
+            counts_labels_in_bytes: name == Some("Neovim"),
+            resolves_action_edits: list("/textDocument/codeAction/resolveSupport/properties")
+                .any(|it| it == "edit"),
+            shows_documents: has("/window/showDocument/support"),
+            dims_unused_code: list("/textDocument/publishDiagnostics/tagSupport/valueSet")
+                .any(|it| it == 1),
             takes_markdown_signatures: signature["documentationFormat"][0] == "markdown",
             prepares_renames: has("/textDocument/rename/prepareSupport"),
             has_folders: has("/workspace/workspaceFolders"),

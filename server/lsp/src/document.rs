@@ -16,6 +16,8 @@ pub(crate) struct Document {
     pub(crate) results: Results,
     /// Whether the client shows hints that it will not ask for again unless told to.
     pub(crate) client_keeps_hints: bool,
+    /// It has been told to, and has not had the answer yet.
+    pub(crate) has_unconfirmed_hints: bool,
     /// The analysis gets the text only when it is needed, and so only once for a burst of edits.
     has_new_text: bool,
     published: Option<PublishDiagnosticsParams>,
@@ -35,7 +37,14 @@ impl Document {
             lines: Lines::new(&item.text, encoding),
         };
         let results = Results::default();
-        Self { file, results, client_keeps_hints: false, has_new_text: true, published: None }
+        Self {
+            file,
+            results,
+            client_keeps_hints: false,
+            has_unconfirmed_hints: false,
+            has_new_text: true,
+            published: None,
+        }
     }
 
     pub(crate) fn edit(&mut self, version: i32, changes: &[TextDocumentContentChangeEvent]) {
@@ -44,7 +53,7 @@ impl Document {
         }
         self.file.version = Some(version);
         self.results.forget_places();
-        self.client_keeps_hints = false;
+        (self.client_keeps_hints, self.has_unconfirmed_hints) = (false, false);
         self.has_new_text = true;
         self.published = None;
     }

@@ -45,7 +45,16 @@ impl Capabilities {
             document_formatting_provider: Some(OneOf::Left(true)),
             document_range_formatting_provider: Some(OneOf::Left(true)),
             inlay_hint_provider: Some(OneOf::Left(true)),
-            code_action_provider: Some(true.into()),
+            document_on_type_formatting_provider: Some(DocumentOnTypeFormattingOptions {
+                first_trigger_character: "\n".to_owned(),
+                more_trigger_character: Some(vec!["|".to_owned()]),
+            }),
+            code_action_provider: Some(match self.resolves_action_edits {
+                true => {
+                    CodeActionOptions { resolve_provider: Some(true), ..Default::default() }.into()
+                }
+                false => true.into(),
+            }),
             completion_provider: Some(CompletionOptions {
                 trigger_characters: Some(vec![".".to_owned(), "#".to_owned()]),
                 ..Default::default()

@@ -32,6 +32,10 @@ impl Lines {
         String::from(&self.rope)
     }
 
+    pub(crate) fn slice(&self, range: Range) -> String {
+        self.rope.byte_slice(std::ops::Range::<usize>::from(self.span(range))).to_string()
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.rope.len_bytes()
     }

@@ -129,9 +129,14 @@ impl Results {
     }
 
     pub(crate) fn select(&mut self, selection: Selection, form: Form) {
-        self.selections.retain(|&(earlier, _)| earlier != selection);
+        self.deselect(selection);
         self.selections.push((selection, form));
         self.evaluate_again(Subject::Selection(selection, form));
+    }
+
+    pub(crate) fn deselect(&mut self, selection: Selection) {
+        self.selections.retain(|&(earlier, _)| earlier != selection);
+        self.is_current = false;
     }
 
     pub(crate) fn clear_selections(&mut self) {

@@ -37,7 +37,8 @@ impl Routes {
 #[tower_lsp::async_trait]
 impl LanguageServer for Routes {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let client = Capabilities::new(&params.capabilities.experimental.unwrap_or_default());
+        let name = params.client_info.as_ref().map(|it| it.name.as_str());
+        let client = Capabilities::new(&params.capabilities.experimental.unwrap_or_default(), name);
         let folders: Vec<Url> =
             params.workspace_folders.into_iter().flatten().map(|it| it.uri).collect();
         if let Some(id) = params.process_id {
@@ -198,6 +199,19 @@ impl LanguageServer for Routes {
         self.server.read(&params.text_document.uri, Some(params.range), formatting::format).await
     }
 
+    async fn on_type_formatting(
+        &self,
+        params: DocumentOnTypeFormattingParams,
+    ) -> Result<Option<Vec<TextEdit>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        // It needs only the text, and must not wait for a worker, since the next key voids it.
+        self.server
+            .ask(move |state| {
+                Ok(formatting::indent(&state.document(&text_document.uri)?.file, position))
+            })
+            .await
+    }
+
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         inlay_hints::inlay_hints(&self.server, params).await.map(Some)
     }
@@ -209,6 +223,10 @@ impl LanguageServer for Routes {
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         code_actions::code_actions(&self.server, params).await.map(Some)
+    }
+
+    async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
+        code_actions::resolve(&self.server, action).await
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {

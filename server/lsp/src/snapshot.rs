@@ -4,7 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lazuli_ide::{Analysis, Cancellable, Interrupt, ReadError, Workspace};
-use tower_lsp::lsp_types::{Location, Position, Url};
+use tower_lsp::lsp_types::{
+    DocumentChanges, Location, OneOf, OptionalVersionedTextDocumentIdentifier, Position,
+    TextDocumentEdit, TextEdit, Url, WorkspaceEdit,
+};
 
 use crate::capabilities::Capabilities;
 use crate::disk;
@@ -79,6 +82,27 @@ impl Snapshot {
             return Ok(None);
         }
         Ok(self.file_at(path)?.ok())
+    }
+
+    /// With the version of each file if the client takes that, so that it refuses a stale edit.
+    pub(crate) fn workspace_edit<'f>(
+        &self,
+        changes: impl Iterator<Item = (&'f File, Vec<TextEdit>)>,
+    ) -> WorkspaceEdit {
+        if !self.client.takes_versioned_edits {
+            return WorkspaceEdit::new(
+                changes.map(|(file, edits)| (file.uri.clone(), edits)).collect(),
+            );
+        }
+        let versioned = changes.map(|(File { uri, version, .. }, edits)| TextDocumentEdit {
+            text_document: OptionalVersionedTextDocumentIdentifier {
+                uri: uri.clone(),
+                version: *version,
+            },
+            edits: edits.into_iter().map(OneOf::Left).collect(),
+        });
+        let document_changes = Some(DocumentChanges::Edits(versioned.collect()));
+        WorkspaceEdit { document_changes, ..WorkspaceEdit::default() }
     }
 
     pub(crate) fn workspace(&self) -> Workspace {

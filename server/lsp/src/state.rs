@@ -8,10 +8,12 @@ use lazuli_ide::{AnalysisHost, Counters};
 use lazuli_store::{Address, Cache, Driver};
 use serde_json::Value;
 use tower_lsp::lsp_types::notification::{PublishDiagnostics, ShowMessage};
+use tower_lsp::lsp_types::request::ShowDocument;
 use tower_lsp::lsp_types::request::{RegisterCapability, WorkspaceConfiguration};
 use tower_lsp::lsp_types::{
-    ConfigurationItem, ConfigurationParams, DidChangeTextDocumentParams, FileEvent, MessageType,
-    PublishDiagnosticsParams, RegistrationParams, ShowMessageParams, TextDocumentItem, Url,
+    ConfigurationItem, ConfigurationParams, DidChangeTextDocumentParams, FileEvent, Location,
+    MessageType, PublishDiagnosticsParams, RegistrationParams, ShowDocumentParams,
+    ShowMessageParams, TextDocumentItem, Url,
 };
 
 use crate::background::{self, PassId, Passes};
@@ -305,6 +307,27 @@ impl GlobalState {
         }
     }
 
+    /// Has the editor select a range of an open document.
+    pub(crate) fn select(&mut self, Location { uri, range }: Location) {
+        if self.client.shows_documents && self.document(&uri).is_ok() {
+            let shown = ShowDocumentParams {
+                uri,
+                external: None,
+                take_focus: Some(true),
+                selection: Some(range),
+            };
+            self.outbox.request::<ShowDocument>(shown, drop);
+        }
+    }
+
+    /// After an answer that a refresh asked for, asks for one more. If Neovim redraws before that
+    /// answer, it takes the old hints for the new ones, and only another refresh corrects it.
+    pub(crate) fn confirm_hints(&mut self, uri: &Url) {
+        if self.document(uri).is_ok_and(|it| std::mem::take(&mut it.has_unconfirmed_hints)) {
+            self.outbox.refresh_hints();
+        }
+    }
+
     /// Acts on all that has changed, once no more messages are waiting.
     pub(crate) fn settle(&mut self) {
         for document in &mut self.documents {
@@ -313,6 +336,7 @@ impl GlobalState {
                 self.outbox.notify::<PublishDiagnostics>(diagnostics);
             }
             if news.has_stale_hints && self.client.refreshes_hints {
+                document.has_unconfirmed_hints = true;
                 self.outbox.refresh_hints();
             }
         }

@@ -1,12 +1,14 @@
 //! The formatter. It changes only the blanks between tokens, and keeps the author's line breaks.
 //!
 //! Each item becomes a flat `sheet` of tokens. `spacing` decides what goes between two of them,
-//! `tables` keeps what the author lined up, and `indent` gives each line its column.
+//! `tables` keeps what the author lined up, and `indent` gives each line its column. If a
+//! line is then too long, `wrap` breaks it, and the text is formatted again.
 
 mod indent;
 mod sheet;
 mod spacing;
 mod tables;
+mod wrap;
 
 use rowan::{TextRange, TextSize};
 
@@ -16,6 +18,10 @@ use sheet::Sheet;
 
 /// Nothing is moved further right, since deep nesting would make the text grow with its square.
 const LAST_COLUMN: u32 = 1000;
+
+/// Each round breaks every long line once. A file that needs more is not wrapped at all, so that
+/// formatting it twice gives the same.
+const MOST_ROUNDS: usize = 40;
 
 /// What the formatter makes of one item.
 #[derive(Debug)]
@@ -42,6 +48,44 @@ pub enum Obstacle {
 
 /// Formats every item of a file, which has these operators. Offsets are relative to the file.
 pub fn items(text: &str, kind: FileKind, operators: &Operators) -> Vec<Item> {
+    let (mut items, mut is_too_wide) = unwrapped(text, kind, operators);
+    let mut current = if is_too_wide { apply(text, &items) } else { return items };
+    for _ in 0..MOST_ROUNDS {
+        let broken = if is_too_wide { wrap::with_breaks(&current, kind, operators) } else { None };
+        let Some(broken) = broken else {
+            let mut rest = current.as_str();
+            for item in &mut items {
+                let changes = blank_changes(text, item.range, &mut rest);
+                item.changes = item.changes.as_ref().map(|_| changes).map_err(|it| *it);
+            }
+            break;
+        };
+        let formatted;
+        (formatted, is_too_wide) = unwrapped(&broken, kind, operators);
+        current = apply(&broken, &formatted);
+    }
+    items
+}
+
+/// The changes that make the item at `range` the start of `new`, which differs only in its blanks.
+/// It leaves `new` at the next item.
+fn blank_changes(text: &str, range: TextRange, new: &mut &str) -> Vec<Change> {
+    let (mut old, mut changes) = (&text[range], Vec::new());
+    loop {
+        let start = range.end() - TextSize::of(old);
+        let (old_gap, new_gap);
+        (old_gap, old) = old.split_at(old.len() - old.trim_start_matches(is_blank).len());
+        (new_gap, *new) = new.split_at(new.len() - new.trim_start_matches(is_blank).len());
+        if old_gap != new_gap {
+            changes.push(narrowed(TextRange::at(start, TextSize::of(old_gap)), old_gap, new_gap));
+        }
+        let Some(next) = old.chars().next() else { return changes };
+        (old, *new) = (&old[next.len_utf8()..], &new[next.len_utf8()..]);
+    }
+}
+
+/// Also says whether a line of code is too wide.
+fn unwrapped(text: &str, kind: FileKind, operators: &Operators) -> (Vec<Item>, bool) {
     let ranges = split(text);
     let read = |text: &str| parse_item(text, kind, operators);
     let parses: Vec<_> = ranges.iter().map(|&range| read(&text[range])).collect();
@@ -60,6 +104,7 @@ pub fn items(text: &str, kind: FileKind, operators: &Operators) -> Vec<Item> {
     }
     tables::align_comments(sheets.iter_mut().flatten());
 
+    let is_too_wide = sheets.iter().flatten().flat_map(|it| &it.pieces).any(wrap::overflows);
     let usual_ending = first_line_ending(text).unwrap_or("\n");
     let item = |((range, parse), sheet): ((TextRange, &Parse), Result<Sheet, Obstacle>)| {
         let changes = sheet.map(|sheet| changes(text, &sheet, usual_ending)).and_then(|changes| {
@@ -75,7 +120,7 @@ pub fn items(text: &str, kind: FileKind, operators: &Operators) -> Vec<Item> {
         });
         Item { range, changes }
     };
-    ranges.into_iter().zip(&parses).zip(sheets).map(item).collect()
+    (ranges.into_iter().zip(&parses).zip(sheets).map(item).collect(), is_too_wide)
 }
 
 /// The text after all the changes of its `items`.

@@ -283,3 +283,38 @@ p=calc a
         "#]],
     );
 }
+
+#[test]
+fn a_line_past_the_margin_is_broken_at_its_loosest_construct() {
+    let numbers: Vec<String> = (1000..1030).map(|it| it.to_string()).collect();
+    let text = format!(
+        r#"table = [{}]
+describe (n : Int) : String = match compare n 0 with | less => "below nothing" | same => "nothing at all" | more => "something"
+sign (n : Int) : String = if n < 0 then "a number that lies below zero on the line" else "a number that lies at zero or above it"
+composition : (first : Alpha → Beta) → (second : Beta → Gamma) → (third : Gamma → Delta) → Alpha → Delta
+main = do
+  printLine ("the first part of a rather long line, " ++ show (1 + 2) ++ ", and then its second part, " ++ show 3)
+short = 1 -- A comment is never the reason for a break, however far it runs past the hundredth column.
+text = "a string cannot be broken, and so it stays on the line that it is given, however long that line becomes"
+"#,
+        numbers.join(", ")
+    );
+    check(&text, expect![[r#"
+        table =
+          [1000, 1001, 1002, 1003, 1004, 1005, 1006, 1007, 1008, 1009, 1010, 1011, 1012, 1013, 1014, 1015,
+           1016, 1017, 1018, 1019, 1020, 1021, 1022, 1023, 1024, 1025, 1026, 1027, 1028, 1029]
+        describe (n : Int) : String =
+          match compare n 0 with | less => "below nothing" | same => "nothing at all" | more => "something"
+        sign (n : Int) : String =
+          if n < 0 then "a number that lies below zero on the line"
+          else "a number that lies at zero or above it"
+        composition : (first : Alpha → Beta) → (second : Beta → Gamma) → (third : Gamma → Delta) → Alpha →
+          Delta
+        main = do
+          printLine
+            ("the first part of a rather long line, " ++ show (1 + 2) ++ ", and then its second part, "
+              ++ show 3)
+        short = 1 -- A comment is never the reason for a break, however far it runs past the hundredth column.
+        text = "a string cannot be broken, and so it stays on the line that it is given, however long that line becomes"
+    "#]]);
+}

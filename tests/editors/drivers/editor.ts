@@ -45,6 +45,10 @@ export interface Editor {
   hover: () => Promise<string>;
   /** Reads the goals, opening them if need be. */
   goals: () => Promise<string>;
+  /** Has the goals go on to their next form, or turn an option on or off. */
+  changeGoals: (option: "form" | "implicits" | "pin") => Promise<void>;
+  /** Picks what the menu at the cursor offers first. */
+  acceptBestAction: (title: RegExp) => Promise<void>;
   /** Follows a hole's link in the goals. */
   followGoal: (hole: string) => Promise<void>;
   /** Reads a view; empty while it is closed. */

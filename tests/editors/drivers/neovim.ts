@@ -135,6 +135,14 @@ export class Neovim implements Editor {
       () => this.press("\\g"),
     );
 
+  changeGoals = (option: string): Promise<void> => this.press(`<Esc>:Lazuli goals-${option}<CR>`);
+
+  acceptBestAction = async (title: RegExp): Promise<void> => {
+    await this.press("gra");
+    await sees(this.everything, "Type number", new RegExp(`^1: ${title.source}`, "m"));
+    await this.press("1<CR>");
+  };
+
   followGoal = (hole: string): Promise<void> => this.press(`<C-w>lG0/${hole}<CR><CR>`);
 
   view = async (view: View | "goals"): Promise<string> =>

@@ -167,6 +167,20 @@ export class VsCode implements Editor {
     await choice.click();
   };
 
+  acceptBestAction = async (title: RegExp): Promise<void> => {
+    await this.findCodeAction(title);
+    await sees(() => this.read(".action-widget .monaco-list-row.focused"), title);
+    await this.press("Enter");
+  };
+
+  changeGoals = async (option: string): Promise<void> => {
+    const forms = ["Simplified", "Normal", "Written"];
+    const current = await this.panel.locator('nav [aria-pressed="true"]').first().innerText();
+    const next = forms[(forms.indexOf(current) + 1) % forms.length];
+    const name = option === "form" ? next : option === "pin" ? "Pin" : "{…}";
+    await this.panel.getByRole("button", { name, exact: true }).click();
+  };
+
   rename = async (name: string): Promise<void> => {
     await this.press("F2");
     await this.page.locator(".rename-box input:focus").fill(name);

@@ -40,6 +40,12 @@ for _, action in ipairs(actions) do
   end
 end
 
+for _, option in ipairs({ 'form', 'implicits', 'pin' }) do
+  subcommands['goals-' .. option] = function()
+    require('lazuli.goals.window').change(option)
+  end
+end
+
 ---@param prefix string
 ---@return string[]
 function M.complete(prefix)

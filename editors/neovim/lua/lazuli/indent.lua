@@ -1,34 +1,23 @@
---- Indentation. It carries meaning, so only a new line or an arm in column 0 is ever moved.
+--- Indentation of a new line or a new arm. The rules are the server's.
+---
+--- Neovim needs the column at once, while the server has yet to hear of the new line. So this runs
+--- `lazuli indent`, which takes a few milliseconds.
+local server = require('lazuli.server')
+
 local M = {}
 
-local opens_block =
-  vim.regex([[\v(^data>|^record>|<calc>|(<(with|do|then|else|let|letrec|in|where)|[-=]\>|[=→.:(\[{])\s*$)]])
-
----@param number integer
----@return string
-local function code_of(number)
-  return (vim.fn.getline(number):gsub('%-%-.*', ''))
-end
+--- No item that is being typed is longer.
+local most_lines = 500
 
 ---@param number integer
 ---@return integer columns Or -1 to leave the line as it is.
 function M.of_line(number)
-  local previous = vim.fn.prevnonblank(number - 1)
-  local line, above = vim.fn.getline(number), code_of(previous)
-  local is_arm = line:match('^%s*|') ~= nil
-  if line:match('%S') and not (is_arm and vim.fn.indent(number) == 0) then
+  local executable = server.executable()
+  if not vim.fn.getline(number):match('^%s*|?$') or not executable or vim.fn.executable(executable) == 0 then
     return -1
   end
-  if previous == 0 or previous < number - 1 then
-    return 0
-  end
-  -- The definitions of a `where` line up with the first.
-  local keyword = above:match('^( +where +)%S')
-  local indent = keyword and #keyword or vim.fn.indent(previous)
-  if opens_block:match_str(above) or (is_arm and indent == 0) then
-    return indent + vim.fn.shiftwidth()
-  end
-  return indent
+  local lines = vim.api.nvim_buf_get_lines(0, math.max(number - most_lines, 0), number, true)
+  return tonumber(vim.fn.system({ executable, 'indent' }, table.concat(lines, '\n'))) or -1
 end
 
 return M

@@ -65,6 +65,20 @@ function M.was_overtaken(failure)
   return failure.code == vim.lsp.protocol.ErrorCodes.ContentModified
 end
 
+--- Neovim 0.12 keeps a JSON `null` as `vim.NIL`, where 0.11 leaves it out.
+---@param value any
+---@return any
+local function without_nulls(value)
+  if value == vim.NIL then
+    return nil
+  elseif type(value) == 'table' then
+    for key, part in pairs(value) do
+      value[key] = without_nulls(part)
+    end
+  end
+  return value
+end
+
 --- Runs one of the server's commands for the current buffer.
 ---@param client vim.lsp.Client
 ---@param command string
@@ -76,7 +90,7 @@ function M.execute(client, command, argument, on_answer, on_failure)
   client:request('workspace/executeCommand', params, function(failure, answer)
     if not failure then
       if on_answer then
-        on_answer(answer)
+        on_answer(without_nulls(answer))
       end
     elseif on_failure then
       on_failure(failure)
@@ -84,6 +98,46 @@ function M.execute(client, command, argument, on_answer, on_failure)
       vim.notify('Lazuli: ' .. failure.message, vim.log.levels.WARN)
     end
   end, vim.api.nvim_get_current_buf())
+end
+
+--- Neovim gives every unnamed buffer the same address, under which it cannot find them again.
+function M.name_if_unnamed()
+  if vim.api.nvim_buf_get_name(0) ~= '' or vim.bo.buftype ~= '' then
+    return
+  end
+  local number, name = 0, nil
+  repeat
+    number = number + 1
+    name = ('Untitled%d.lzl'):format(number)
+  until vim.fn.bufexists(name) == 0 and not vim.uv.fs_stat(name)
+  vim.api.nvim_buf_set_name(0, name)
+end
+
+local most_crashes, crash_window_seconds = 4, 180
+
+--- When the server has crashed lately.
+---@type integer[]
+local crashes = {}
+
+--- Starts the server again if it ended unasked, unless it keeps doing so.
+---@param client_id integer
+function M.on_exit(_, _, client_id)
+  local client = vim.lsp.get_client_by_id(client_id) --[[@as table?]]
+  if not client or client._is_stopping or not client.initialized then
+    return
+  end
+  crashes = vim.tbl_filter(function(time)
+    return os.time() - time < crash_window_seconds
+  end, crashes)
+  table.insert(crashes, os.time())
+  -- Neovim first has to forget the old client.
+  vim.defer_fn(function()
+    if #crashes > most_crashes then
+      vim.notify('Lazuli: the server keeps stopping. Start it with :Lazuli restart.', vim.log.levels.WARN)
+    elseif vim.v.exiting == vim.NIL then
+      vim.lsp.enable('lazuli')
+    end
+  end, 100)
 end
 
 function M.restart()

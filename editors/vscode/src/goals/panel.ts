@@ -1,15 +1,22 @@
 import * as path from "node:path";
 import * as vscode from "vscode";
-import { cursorOf, fromRange, isLazuli } from "../documents";
+import { fromRange, isLazuli, placeOf } from "../documents";
 import { selectHole } from "../holes";
+import { columnForPanel, shareWindow } from "../layout";
 import { reasonOf } from "../messages";
+import type { GoalForm, GoalOptions } from "../protocol";
 import type { Server } from "../server";
 import { setting } from "../settings";
 import { loadPage } from "../webview";
-import type { FromPage, ToPage } from "./messages";
+import type { Change, FromPage, ToPage } from "./messages";
 
 const viewType = "lazuli.goalsPanel";
 const settleMilliseconds = 60;
+const nextForm: Record<GoalForm, GoalForm> = {
+  simplified: "normal",
+  normal: "written",
+  written: "simplified",
+};
 
 /** The panel beside the editor, which follows the cursor of the last active Lazuli file. */
 export class GoalsPanel implements vscode.Disposable {
@@ -20,6 +27,11 @@ export class GoalsPanel implements vscode.Disposable {
   private turn = 0;
   private hasOpened = false;
   private width?: number;
+  /** A panel that this extension has just opened has yet to be given its share of the window. */
+  private isNew = false;
+  private readonly options: GoalOptions = { form: "simplified", implicits: false };
+  /** The place that it shows, wherever the cursor goes. */
+  private pin?: { document: vscode.TextDocument; offset: number };
   private readonly subscriptions: vscode.Disposable[];
 
   constructor(
@@ -31,6 +43,7 @@ export class GoalsPanel implements vscode.Disposable {
       vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
         if (textEditor === this.editor) this.refreshSoon();
       }),
+      vscode.workspace.onDidChangeTextDocument((event) => this.movePin(event)),
       server.onDidChangeProgram(() => this.refreshSoon()),
       // Choosing a language closes and opens the document in the same editor.
       vscode.workspace.onDidOpenTextDocument(() => this.follow(vscode.window.activeTextEditor)),
@@ -53,8 +66,23 @@ export class GoalsPanel implements vscode.Disposable {
 
   toggle(): void {
     if (this.panel?.visible) this.panel.dispose();
-    else if (this.panel) this.panel.reveal(vscode.ViewColumn.Beside, true);
+    else if (this.panel) this.panel.reveal(undefined, true);
     else this.open();
+  }
+
+  change(change: Change): void {
+    const { options, editor } = this;
+    if (change === "implicits") options.implicits = !options.implicits;
+    else if (change === "form") options.form = nextForm[options.form];
+    else if (change !== "pin") options.form = change;
+    else if (this.pin || !editor) this.pin = undefined;
+    else
+      this.pin = {
+        document: editor.document,
+        offset: editor.document.offsetAt(editor.selection.active),
+      };
+    if (!this.panel?.visible) this.toggle();
+    this.refreshSoon();
   }
 
   dispose(): void {
@@ -70,8 +98,18 @@ export class GoalsPanel implements vscode.Disposable {
     this.refreshSoon();
   }
 
+  private movePin({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
+    const { pin } = this;
+    if (pin?.document !== document) return;
+    for (const { rangeOffset, rangeLength, text } of contentChanges) {
+      if (rangeOffset + rangeLength <= pin.offset) pin.offset += text.length - rangeLength;
+      else pin.offset = Math.min(pin.offset, rangeOffset);
+    }
+  }
+
   private open(): void {
-    const placement = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+    this.isNew = vscode.window.tabGroups.all.length === 1;
+    const placement = { viewColumn: columnForPanel(), preserveFocus: true };
     this.adopt(vscode.window.createWebviewPanel(viewType, "Goals", placement));
   }
 
@@ -90,7 +128,11 @@ export class GoalsPanel implements vscode.Disposable {
 
   private async receive(message: FromPage): Promise<void> {
     if (message.kind === "ready") {
+      if (this.isNew) void shareWindow(() => 1 / 3);
+      this.isNew = false;
       this.refreshSoon();
+    } else if (message.kind === "change") {
+      this.change(message.change);
     } else if (message.kind === "resized") {
       this.width = message.columns;
       this.refreshSoon();
@@ -118,15 +160,25 @@ export class GoalsPanel implements vscode.Disposable {
 
   /** Gives nothing if a change overtook the request. */
   private async ask(): Promise<ToPage | undefined> {
-    const { editor } = this;
-    if (!editor || editor.document.isClosed) {
+    if (this.pin?.document.isClosed) this.pin = undefined;
+    const { editor, pin, options, width } = this;
+    const document = pin?.document ?? editor?.document;
+    const position = pin?.document.positionAt(pin.offset) ?? editor?.selection.active;
+    if (!document || !position || document.isClosed) {
       return { kind: "notice", text: "Open a Lazuli file to see its goals." };
     }
-    const cursor = cursorOf(editor);
-    const place = `${path.basename(editor.document.fileName)}:${cursor.position.line + 1}`;
+    const cursor = placeOf(document, position);
+    const place = `${path.basename(document.fileName)}:${position.line + 1}`;
     try {
-      const goals = await this.server.execute("lazuli.goals", { ...cursor, width: this.width });
-      return { kind: "goals", goals, uri: cursor.uri, place };
+      const goals = await this.server.execute("lazuli.goals", { ...cursor, ...options, width });
+      return {
+        kind: "goals",
+        goals,
+        uri: cursor.uri,
+        place,
+        isPinned: pin !== undefined,
+        ...options,
+      };
     } catch (failure) {
       if (failure instanceof vscode.CancellationError) return undefined;
       return { kind: "notice", text: reasonOf(failure) };

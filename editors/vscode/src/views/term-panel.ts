@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import { toRange } from "../documents";
+import { columnForPanel, shareWindow } from "../layout";
 import { inform, reasonOf, showingProgress } from "../messages";
 import type { Found, Subject } from "../protocol";
 import type { Server } from "../server";
@@ -118,16 +119,15 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
     const { name, title } = this.page;
     const setOpen = (isOpen: boolean) =>
       void vscode.commands.executeCommand("setContext", `lazuli.${name}.isOpen`, isOpen);
-    this.panel = vscode.window.createWebviewPanel(
-      `lazuli.${name}Panel`,
-      title,
-      vscode.ViewColumn.Beside,
-    );
+    this.panel = vscode.window.createWebviewPanel(`lazuli.${name}Panel`, title, columnForPanel());
+    // A term needs more room than a goal.
+    const share = shareWindow((old) => Math.max(old, 1 / 2));
     this.panel.webview.onDidReceiveMessage((message: FromPage<Action>) => this.receive(message));
     this.panel.onDidDispose(() => {
       this.panel = undefined;
       this.close();
       setOpen(false);
+      void share.then((old) => (old === undefined ? undefined : shareWindow(() => old)));
     });
     loadPage(this.panel, this.extension, name);
     setOpen(true);

@@ -120,7 +120,7 @@ impl Checker<'_> {
     fn finish(&mut self, open_types: OpenTypes) {
         self.settle();
         self.report_unsolved(open_types);
-        self.check_guesses();
+        self.unnoted(Self::check_guesses);
     }
 
     fn record_own_name(&mut self, node: NodeId, head: &Term, ty: &Term) {

@@ -3,6 +3,7 @@ pub(crate) mod compare;
 pub(crate) mod completions;
 pub(crate) mod eval;
 pub(crate) mod fmt;
+pub(crate) mod indent;
 mod inline;
 pub(crate) mod lsp;
 pub(crate) mod repl;

@@ -30,14 +30,18 @@ impl Analysis {
 }
 
 fn goals_of(site: Site<'_>) -> impl Iterator<Item = Goal> {
-    site.checked().holes.iter().map(move |hole| goal(hole, site.range(hole.node), None))
+    site.checked()
+        .holes
+        .iter()
+        .map(move |hole| goal(hole, site.range(hole.node), Options::default()))
 }
 
-pub(crate) fn goal(hole: &HoleInfo, range: TextRange, width: Option<usize>) -> Goal {
+/// Of `options`, only the width and whether to show implicit arguments count.
+pub(crate) fn goal(hole: &HoleInfo, range: TextRange, options: Options) -> Goal {
     let mut cases: Vec<Case> = Vec::new();
     for case in &hole.cases {
         let case = Case {
-            known: case.known.iter().map(|it| variable(it, None)).collect(),
+            known: case.known.iter().map(|it| variable(it, Options::default())).collect(),
             ty: case.ty.as_ref().map(type_text),
         };
         cases.extend((!cases.contains(&case)).then_some(case));
@@ -45,25 +49,25 @@ pub(crate) fn goal(hole: &HoleInfo, range: TextRange, width: Option<usize>) -> G
     Goal {
         name: format!("?{}", hole.name),
         range,
-        ty: hole.ty.as_ref().map(|ty| broken_type(ty, width)),
-        scope: hole.scope.iter().map(|it| variable(it, width)).collect(),
+        ty: hole.ty.as_ref().map(|ty| broken_type(ty, options)),
+        scope: hole.scope.iter().map(|it| variable(it, options)).collect(),
         forced: hole.forced.as_ref().map(type_text),
         cases,
     }
 }
 
 pub(crate) fn type_text(ty: &Shown) -> String {
-    broken_type(ty, None)
+    broken_type(ty, Options::default())
 }
 
-pub(crate) fn broken_type(ty: &Shown, width: Option<usize>) -> String {
-    ty.print(Options { width, ..Options::cut_at(TYPE_WIDTH) })
+pub(crate) fn broken_type(ty: &Shown, Options { width, implicits, .. }: Options) -> String {
+    ty.print(Options { width, implicits, ..Options::cut_at(TYPE_WIDTH) })
 }
 
-pub(crate) fn variable(variable: &lazuli_check::Variable, width: Option<usize>) -> Variable {
+pub(crate) fn variable(variable: &lazuli_check::Variable, options: Options) -> Variable {
     Variable {
         name: variable.name.to_string(),
-        ty: variable.ty.as_ref().map(|ty| broken_type(ty, width)),
+        ty: variable.ty.as_ref().map(|ty| broken_type(ty, options)),
         value: variable.value.as_ref().map(|value| value.print(Options::cut_at(VALUE_WIDTH))),
     }
 }

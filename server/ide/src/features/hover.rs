@@ -7,10 +7,10 @@ use lazuli_syntax::surface::{Clause, Definition, Expr, Node, NodeId, Passing};
 use lazuli_term::{Kind, Term};
 
 use crate::Analysis;
-use crate::answers::{Budget, Cancellable, Goals, Hover, Inspected, Outcome, Position, Status};
+use crate::answers::{Budget, Cancellable, Hover, Inspected, Outcome, Position, Status};
 use crate::evaluation::evaluate::Reached;
 use crate::evaluation::memo::Evaluator;
-use crate::features::holes::{broken_type, goal, variable};
+use crate::features::holes::{broken_type, goal};
 use crate::source::documentation::documentation;
 use crate::source::site::{Site, excerpt};
 
@@ -22,7 +22,7 @@ impl Analysis {
             let range = site.range(node);
             if let Some(hole) = site.checked().holes.iter().find(|it| site.range(it.node) == range)
             {
-                let goal = Some(goal(hole, range, budget.width));
+                let goal = Some(goal(hole, range, budget.options()));
                 let (terms, docs, source, totality) = Default::default();
                 return Some(Hover { range, goal, terms, docs, source, totality });
             }
@@ -37,30 +37,6 @@ impl Analysis {
                 _ => None,
             };
             Some(Hover { range: terms.first()?.range, goal: None, terms, docs, source, totality })
-        })
-    }
-
-    /// The goal is that of the hole at the cursor, or else of the nearest one in the same declaration.
-    pub fn goals(&self, position: Position<'_>, budget: Budget) -> Cancellable<Goals> {
-        let holes = self.holes(position.path)?;
-        self.ask(|db| {
-            let (file, offset) = (file_at(db, position.path), position.offset);
-            let mut goals = Goals { goal: None, scope: Vec::new(), term: None, holes };
-            let Some((site, ..)) = Site::at(db, file, offset) else { return goals };
-            self.prepare([site.global()]);
-            let nearest =
-                site.checked().holes.iter().min_by_key(|it| site.distance(it.node, offset));
-            goals.goal = nearest.map(|hole| goal(hole, site.range(hole.node), budget.width));
-            let Some((_, node)) = Site::node_at(db, file, offset) else { return goals };
-            let (info_table, nodes) = site.terms_at(node);
-            if let Some(node) = nodes.last() {
-                let node_info = &info_table.by_node[node];
-                goals.scope = node_info.scope.iter().map(|it| variable(it, budget.width)).collect();
-                let is_hole =
-                    goals.goal.as_ref().is_some_and(|goal| goal.range == site.range(*node));
-                goals.term = (!is_hole).then(|| site.inspect(self, *node, &info_table, budget));
-            }
-            goals
         })
     }
 }
@@ -122,7 +98,7 @@ impl<'db> Site<'db> {
         Site::of(self.db, item).filter(|it| it.item != self.item)?.quoted_type()
     }
 
-    fn inspect(
+    pub(crate) fn inspect(
         self,
         analysis: &Analysis,
         node: NodeId,
@@ -165,7 +141,7 @@ impl<'db> Site<'db> {
         Inspected {
             text: excerpt(self.text(node)),
             range: self.range(node),
-            ty: node_info.ty.as_ref().map(|ty| broken_type(ty, budget.width)),
+            ty: node_info.ty.as_ref().map(|ty| broken_type(ty, budget.options())),
             value: value.filter(|it| it.status != Status::Value || says_more(&it.value)),
             whole,
         }
@@ -271,10 +247,10 @@ mod tests {
             expect![[r#"
             A : Type
             m : Nat
-            ys : Vec A m
-            n : Nat
             x : A
+            n : Nat
             xs : Vec A n
+            ys : Vec A m
             ⊢ Vec A (suc (n + m)) None
         "#]],
         );

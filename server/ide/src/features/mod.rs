@@ -7,6 +7,7 @@ pub(crate) mod diagnostics;
 pub(crate) mod enclosing;
 pub(crate) mod folding;
 pub(crate) mod formatting;
+pub(crate) mod goals;
 pub(crate) mod highlighting;
 pub(crate) mod holes;
 pub(crate) mod hover;

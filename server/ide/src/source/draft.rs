@@ -3,7 +3,7 @@
 use lazuli_check::totality::{self, Findings};
 use lazuli_check::{CheckedDraft, Focus, Reference, Severity};
 use lazuli_db::{Lowered, Program, Surroundings, operators};
-use lazuli_syntax::surface::{Declaration, NodeId};
+use lazuli_syntax::surface::{Declaration, Node, NodeId};
 use lazuli_syntax::{Outline, Parse, TextRange, TextSize};
 
 use crate::Analysis;
@@ -100,26 +100,48 @@ impl<'db> Draft<'db> {
         lazuli_check::check_draft(&around, around.subject(), focus)
     }
 
-    /// What its totality would depend on.
-    pub(crate) fn findings(&self, analysis: &Analysis) -> Findings {
-        let Site { db, item, .. } = self.site;
+    pub(crate) fn surrounded<T>(
+        &self,
+        analysis: &Analysis,
+        work: impl FnOnce(&Surroundings<'_>) -> T,
+    ) -> T {
         let resolutions = self.site.viewpoint().resolutions(&self.lowered.meaning.mentions);
         analysis.prepare(&resolutions.uses);
-        let around = Surroundings::of(db, item).edited(self.declaration(), &resolutions);
-        let checked = lazuli_check::check(&around, around.subject());
-        totality::findings(&around, &Program(db), around.subject(), &checked)
+        work(
+            &Surroundings::of(self.site.db, self.site.item)
+                .edited(self.declaration(), &resolutions),
+        )
+    }
+
+    /// What its totality would depend on.
+    pub(crate) fn findings(&self, analysis: &Analysis) -> Findings {
+        self.surrounded(analysis, |around| {
+            let checked = lazuli_check::check(around, around.subject());
+            totality::findings(around, &Program(self.site.db), around.subject(), &checked)
+        })
+    }
+
+    /// The whole term that the first edit wrote.
+    pub(crate) fn new_term(&self) -> Option<NodeId> {
+        let item = self.items.iter().rposition(|item| item.0.start() <= self.edited.start())?;
+        let nodes = (0..self.declaration().nodes.len() as u32).map(NodeId);
+        let is_new = |it: &NodeId| {
+            matches!(self.lowered.node(*it), Node::Expr(_))
+                && self.lowered.map.location(*it).item == item
+                && self.edited.contains_range(self.range(*it))
+        };
+        nodes.filter(is_new).max_by_key(|it| self.range(*it).len())
     }
 
     /// Those of syntax, and those of types.
     pub(crate) fn errors(&self, checked: &CheckedDraft) -> Errors {
+        let count =
+            |severity| checked.problems.iter().filter(|it| it.kind.severity() == severity).count();
         Errors {
             syntax: self.items.iter().map(|item| item.1.errors().len()).sum(),
-            types: checked.problems.iter().filter(|it| it.kind.is_error()).count(),
-            hole_marks: checked
-                .problems
-                .iter()
-                .filter(|it| it.kind.severity() == Severity::Hole)
-                .count(),
+            types: count(Severity::Error),
+            warnings: count(Severity::Warning),
+            hole_marks: count(Severity::Hole),
         }
     }
 }
@@ -128,13 +150,16 @@ impl<'db> Draft<'db> {
 pub(crate) struct Errors {
     syntax: usize,
     types: usize,
+    warnings: usize,
     /// Places that pass only because of a hole.
     hole_marks: usize,
 }
 
 impl Errors {
     pub(crate) fn are_within(self, before: Self) -> bool {
-        self.syntax <= before.syntax && self.types <= before.types
+        self.syntax <= before.syntax
+            && self.types <= before.types
+            && self.warnings <= before.warnings
     }
 
     /// For an edit without holes of its own, which must not seem finished thanks to another.

@@ -24,7 +24,8 @@ mod sizes;
 mod verdict;
 
 use lazuli_engine::{Halt, Limits, Machine};
-use lazuli_term::{Global, Kind, Term};
+use lazuli_term::{Global, Kind, ModuleId, Term};
+use rustc_hash::FxHashSet;
 
 pub use self::findings::{
     Call, Callee, Change, Descent, Findings, Obstacle, Place, Places, Position, Use,
@@ -61,11 +62,29 @@ pub fn examine(examined: &Examined<'_>, limits: Limits) -> Findings {
     let mut findings = kernel.observer.take().map(|it| it.finish()).unwrap_or_default();
     if let Some(refusal) = refusal {
         let obstacle = match refusal.fault {
-            _ if refusal.is_unfinished => Obstacle::Hole,
+            _ if refusal.is_unfinished => Obstacle::IllFormed,
             Fault::Halted(Halt::OutOfSteps | Halt::OutOfMemory) => Obstacle::OverBudget,
             _ => Obstacle::Refused(refusal.to_string()),
         };
         findings.obstacles.push((obstacle, None));
+        // The check stopped short, and the cause may lie in a use that it did not reach.
+        if let Declaration::Definition { ty, body } = declaration {
+            let mut seen: FxHashSet<Global> =
+                findings.uses.iter().map(|it| it.global.clone()).collect();
+            for term in body.into_iter().chain([ty]) {
+                term.any(|kind| {
+                    if let Kind::Global(global) = kind
+                        && global.module != ModuleId::PRELUDE
+                        && global.module != ModuleId::BUILTIN
+                        && seen.insert(global.clone())
+                    {
+                        let (global, comparable) = (global.clone(), Vec::new());
+                        findings.uses.push(Use { global, place: None, is_call: false, comparable });
+                    }
+                    false
+                });
+            }
+        }
     }
     if let Declaration::Family { .. } = declaration {
         findings.obstacles.extend(positivity::negative_occurrence(examined));

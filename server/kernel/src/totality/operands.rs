@@ -2,12 +2,13 @@
 //!
 //! Running out of memory, or past the size of a number or a string, does not count as failing.
 
-use lazuli_engine::{Env, Halt, Value, View};
-use lazuli_term::{Arm, Kind, Literal, Pattern, Plicity, Prim, Term, builtin};
+use lazuli_engine::{Env, Halt, Neutral, NeutralHead, Value, View};
+use lazuli_term::{Arm, Kind, Literal, Pattern, Plicity, Prim, Term, builtin, with_stack};
 
 use super::findings::Obstacle;
 use super::observer::has_hole;
 use crate::context::{Context, Kernel};
+use crate::facts::{Fact, Facts};
 use crate::typing::{Arguments, Shape};
 
 /// For one question about one operand. Past this, the operand is not known to be safe.
@@ -134,7 +135,7 @@ impl Kernel<'_, '_> {
     }
 
     /// Whether an `Int` or a `Nat` is known not to be `forbidden`: by its value, or because an
-    /// enclosing `if` or guard has compared it with 0 or 1.
+    /// enclosing `if` or guard has compared it with a constant.
     fn avoids(&mut self, context: &Context, operand: Option<&Term>, forbidden: Forbidden) -> bool {
         let Some(operand) = operand else { return false };
         if has_hole(operand) {
@@ -153,41 +154,108 @@ impl Kernel<'_, '_> {
         }
     }
 
-    fn is_guarded(&mut self, context: &Context, value: Value, forbidden: Forbidden) -> bool {
-        // A comparison with 0 or 1 cannot tell one negative number from another.
-        let example: i32 = match forbidden {
-            Forbidden::Zero => 0,
-            Forbidden::Negative => -1,
-        };
-        let example = self.machine.suspend(&Term::int(example), Env::EMPTY);
-        for bound in [0, 1] {
-            let as_integer = self.machine.suspend(&Term::int(bound), Env::EMPTY);
-            let as_natural = self.machine.suspend(&builtin::natural(&bound.into()), Env::EMPTY);
-            for prim in Prim::ALL.iter().filter(|it| it.is_comparison()) {
-                let tests = [as_integer, as_natural].into_iter().flat_map(|bound| {
-                    [
-                        ([value, bound], [example, as_integer]),
-                        ([bound, value], [as_integer, example]),
-                    ]
-                });
-                for (actual, if_forbidden) in tests {
-                    if let Some(outcome) = self.outcome(context, *prim, actual)
-                        && self.outcome(context, *prim, if_forbidden) == Some(!outcome)
-                    {
-                        return true;
-                    }
-                }
+    fn is_guarded(&mut self, context: &Context, operand: Value, forbidden: Forbidden) -> bool {
+        let tests = context.facts.newest_first().filter_map(|(fact, _)| match *fact {
+            Fact::Unsolved([test, outcome]) | Fact::Rewrite([test, outcome]) => {
+                Some((test, outcome))
             }
-        }
-        false
+            Fact::Clash(_) => None,
+        });
+        tests.into_iter().any(|(test, outcome)| {
+            let search = |this: &mut Self| match this.truth(outcome)? {
+                Some(outcome) => this.rules_out(test, outcome, operand, forbidden),
+                None => Ok(false),
+            };
+            self.within(MOST_STEPS, search) == Some(true)
+        })
     }
 
-    fn outcome(&mut self, context: &Context, prim: Prim, operands: [Value; 2]) -> Option<bool> {
-        let test = self.comparison(prim, operands);
-        match self.known(context, test)? {
-            View::Data { constructor, .. } => Some(constructor.same(&builtin::TRUE)),
-            _ => None,
+    /// Whether `test` could not have had this `outcome` if `operand` were `forbidden`.
+    fn rules_out(
+        &mut self,
+        test: Value,
+        outcome: bool,
+        operand: Value,
+        forbidden: Forbidden,
+    ) -> Result<bool, Halt> {
+        self.machine.spend(1)?;
+        let test = self.machine.force(test)?;
+        let View::Neutral(Neutral { head, arguments, .. }) = self.machine.view(test) else {
+            return Ok(false);
+        };
+        match (&head, &arguments[..]) {
+            (NeutralHead::Leaf(leaf), &[(left, _), (right, _)])
+                if let Kind::Prim(prim, _) = leaf.kind()
+                    && prim.is_comparison() =>
+            {
+                for (side, sides) in [[left, right], [right, left]].into_iter().enumerate() {
+                    if self.are_equal(sides[0], operand, &Facts::default())? {
+                        return self.excludes(*prim, side, sides[1], outcome, forbidden);
+                    }
+                }
+                Ok(false)
+            }
+            // As with `&&`, `||` and `not`: if one arm gives the other outcome, the other arm was taken.
+            (NeutralHead::Match { stuck, scrutinee, cases }, []) if cases.style.is_choice() => {
+                let arms = [0, 1].map(|arm| self.machine.open_arm(*stuck, arm, &[]));
+                for (taken, other, condition) in
+                    [(arms[0], arms[1], true), (arms[1], arms[0], false)]
+                {
+                    if self.truth(other)? == Some(!outcome) {
+                        return with_stack(|| {
+                            Ok(self.rules_out(*scrutinee, condition, operand, forbidden)?
+                                || self.rules_out(taken, outcome, operand, forbidden)?)
+                        });
+                    }
+                }
+                Ok(false)
+            }
+            _ => match self.machine.stuck_body(test) {
+                Some(body) => with_stack(|| self.rules_out(body, outcome, operand, forbidden)),
+                None => Ok(false),
+            },
         }
+    }
+
+    /// Whether no `forbidden` number on this `side` of a comparison with `bound` gives `outcome`.
+    fn excludes(
+        &mut self,
+        prim: Prim,
+        side: usize,
+        bound: Value,
+        outcome: bool,
+        forbidden: Forbidden,
+    ) -> Result<bool, Halt> {
+        let bound = self.machine.force(bound)?;
+        let examples = match (self.machine.view(bound), forbidden) {
+            (View::Data { .. }, _) => vec![Term::data(&builtin::ZERO)],
+            (View::Literal(Literal::Int(_)), Forbidden::Zero) => vec![Term::int(0)],
+            // Every negative number compares with the bound as one of these does.
+            (View::Literal(Literal::Int(bound)), Forbidden::Negative) => {
+                let nearest = bound.min((-1).into());
+                vec![Term::int(-1), Term::int(&nearest - 1), Term::int(nearest)]
+            }
+            _ => return Ok(false),
+        };
+        for example in examples {
+            let mut operands = [bound; 2];
+            operands[side] = self.machine.suspend(&example, Env::EMPTY);
+            let test = self.comparison(prim, operands);
+            if self.truth(test)? != Some(!outcome) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn truth(&mut self, value: Value) -> Result<Option<bool>, Halt> {
+        let value = self.machine.force(value)?;
+        Ok(match self.machine.view(value) {
+            View::Data { constructor, .. } if constructor.family == builtin::TRUE.family => {
+                Some(constructor.same(&builtin::TRUE))
+            }
+            _ => None,
+        })
     }
 
     fn comparison(&mut self, prim: Prim, operands: [Value; 2]) -> Value {

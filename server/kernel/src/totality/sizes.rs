@@ -16,6 +16,12 @@ use crate::typing::Shape;
 /// For one argument and one parameter. Past this, the argument is not known to be smaller.
 const MOST_STEPS: u64 = 20_000;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Depth {
+    Outermost,
+    Field,
+}
+
 type Found<T> = Result<Option<T>, Halt>;
 
 impl Kernel<'_, '_> {
@@ -106,7 +112,8 @@ impl Kernel<'_, '_> {
     }
 
     /// The type of a variable with projections and arguments, unless an argument can hold a type.
-    /// With `f : {A : Type} → A → A`, the value `f (wrap f)` may be `wrap f` itself.
+    /// With `f : {A : Type} → A → A`, the value `f (wrap f)` may be `wrap f` itself. A variable may
+    /// stand for `Type`, so `f : (i : I) → El i → El i` is ruled out too, by its result.
     fn predicative_type(&mut self, context: &Context, value: Value) -> Found<Value> {
         let value = self.machine.force(value)?;
         let View::Neutral(Neutral { head, arguments, .. }) = self.machine.view(value) else {
@@ -124,14 +131,52 @@ impl Kernel<'_, '_> {
             _ => None,
         };
         let Some(mut ty) = ty else { return Ok(None) };
-        for (argument, _) in arguments {
+        for (argument, _) in &arguments {
             let Shape::Pi(pi) = self.shape(ty, &context.facts)? else { return Ok(None) };
             if self.holds_types(context, pi.domain, &mut FxHashSet::default())? {
                 return Ok(None);
             }
-            ty = self.apply(pi.value, argument);
+            ty = self.apply(pi.value, *argument);
         }
-        Ok(Some(ty))
+        let is_plain = arguments.is_empty()
+            || self.is_plain_data(ty, Depth::Outermost, &mut FxHashSet::default())?;
+        Ok(is_plain.then_some(ty))
+    }
+
+    /// Whether it is a data type, or a function to one, that holds no value of a computed type such
+    /// as `El i`. The facts are not used, since they could say that `El i` is data.
+    fn is_plain_data(
+        &mut self,
+        ty: Value,
+        depth: Depth,
+        seen: &mut FxHashSet<lazuli_term::Global>,
+    ) -> Result<bool, Halt> {
+        let empty = Context::default();
+        let (name, arguments) = match self.shape(ty, &empty.facts)? {
+            Shape::Pi(pi) => {
+                let result = self.opened(pi.value)?;
+                return with_stack(|| self.is_plain_data(result, depth, seen));
+            }
+            Shape::Family(name, arguments) => (name, arguments),
+            Shape::Universe => return Ok(depth == Depth::Field),
+            Shape::Other => {
+                return Ok(depth == Depth::Field && self.machine.force(ty)?.as_variable().is_some());
+            }
+        };
+        let (Some(family), true) = (self.declarations.family(&name), seen.insert(name)) else {
+            return Ok(true);
+        };
+        for member in &family.members {
+            let Some(fields) = self.field_types(&empty, &family, member, &arguments)? else {
+                return Ok(false);
+            };
+            for field in fields {
+                if !with_stack(|| self.is_plain_data(field, Depth::Field, seen))? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
     }
 
     /// Whether a value of this type can be a type, or contain or return one.

@@ -158,8 +158,7 @@ impl<'a> Judge<'a> {
             }
             for (place, (obstacle, _)) in findings.obstacles.iter().enumerate() {
                 if !comes_last(obstacle) {
-                    let is_unfinished = matches!(obstacle, Obstacle::Hole | Obstacle::IllFormed);
-                    verdict.blame(Reason::Obstacle(place), is_unfinished);
+                    verdict.blame(Reason::Obstacle(place), *obstacle == Obstacle::Hole);
                 }
             }
             for (place, (parameter, _)) in findings.compared.iter().enumerate() {
@@ -175,7 +174,7 @@ impl<'a> Judge<'a> {
                 // The kernel may refuse a declaration for the sake of an error in another.
                 if *obstacle == Obstacle::Fails || (comes_last(obstacle) && verdict.cause.is_none())
                 {
-                    verdict.blame(Reason::Obstacle(place), false);
+                    verdict.blame(Reason::Obstacle(place), *obstacle == Obstacle::IllFormed);
                 }
             }
         }
@@ -194,7 +193,9 @@ impl<'a> Judge<'a> {
                     if let Some(cause) = other.cause {
                         has_changed |= verdict.blame(Reason::Use(place), cause.is_unfinished);
                     }
-                    for parameter in other.compared.keys() {
+                    // A use that is no call is one that the kernel did not reach, or a data type.
+                    let compared = if used.is_call { &other.compared } else { &BTreeMap::new() };
+                    for parameter in compared.keys() {
                         match used.comparable.iter().find(|it| it.0 == *parameter) {
                             Some((_, own)) => own.iter().for_each(|own| {
                                 verdict.compared.entry(*own).or_insert(Reason::UseAtType(place));
@@ -214,7 +215,7 @@ impl<'a> Judge<'a> {
 /// Whether a use that is not total makes a better explanation. A call of `head`, for one, passes it
 /// an `error` that nobody wrote.
 fn comes_last(obstacle: &Obstacle) -> bool {
-    matches!(obstacle, Obstacle::Fails | Obstacle::Refused(_))
+    matches!(obstacle, Obstacle::Fails | Obstacle::Refused(_) | Obstacle::IllFormed)
 }
 
 /// If the calls within a group may not terminate, the member to blame and why.

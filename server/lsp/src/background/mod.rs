@@ -123,10 +123,9 @@ fn check(
         Some(earlier) => earlier.diagnostics.clone(),
         None => {
             let found = snapshot.analysis.diagnostics(&file.path)?;
-            found
-                .iter()
-                .map(|it| diagnostics::convert(snapshot, file, it))
-                .collect::<Result<_, _>>()?
+            let found = found.iter().map(|it| diagnostics::convert(snapshot, file, it));
+            let unused = diagnostics::unused_definitions(snapshot, file)?;
+            found.chain(unused.into_iter().map(Ok)).collect::<Result<_, _>>()?
         }
     };
 

@@ -20,10 +20,13 @@ const WATCH: &str = "lazuli.watch";
 const UNWATCH: &str = "lazuli.unwatch";
 const DEMAND: &str = "lazuli.demand";
 pub(super) const COMPARE: &str = "lazuli.compare";
+pub(super) const SELECT: &str = "lazuli.select";
+const INDENT: &str = "lazuli.indent";
 const STATS: &str = "lazuli.stats";
 
 pub(crate) const ALL: &[&str] = &[
-    EVALUATE, CONTINUE, CANCEL, CLEAR, GOALS, STEP, UNFOLD, WATCH, UNWATCH, DEMAND, COMPARE, STATS,
+    EVALUATE, CONTINUE, CANCEL, CLEAR, GOALS, STEP, UNFOLD, WATCH, UNWATCH, DEMAND, COMPARE,
+    SELECT, INDENT, STATS,
 ];
 
 #[derive(Deserialize, Serialize)]
@@ -32,16 +35,18 @@ pub(super) struct Place {
     pub(super) position: Position,
 }
 
+#[derive(Deserialize)]
+struct Text {
+    text: String,
+}
+
 pub(crate) async fn execute(server: &Server, params: ExecuteCommandParams) -> Result<Value> {
     Ok(match params.command.as_str() {
         EVALUATE => json!(evaluation::evaluate(server, argument(&params)?).await?),
         CONTINUE => json!(evaluation::go_on(server, argument(&params)?).await?),
         CANCEL => json!(evaluation::cancel(server).await?),
         CLEAR => json!(evaluation::clear(server, argument(&params)?).await?),
-        GOALS => {
-            let request: goals::GoalsRequest = argument(&params)?;
-            server.read(&request.uri.clone(), request, goals::goals).await?
-        }
+        GOALS => goals::goals(server, argument(&params)?).await?,
         STEP => {
             let request: stepper::StepParams = argument(&params)?;
             server.read(&request.target.uri.clone(), request, stepper::step).await?
@@ -60,6 +65,12 @@ pub(crate) async fn execute(server: &Server, params: ExecuteCommandParams) -> Re
             server.read(&uri, (), watching::demand).await?
         }
         COMPARE => comparison::compare(server, argument(&params)?).await?,
+        SELECT => {
+            let place = argument(&params)?;
+            server.tell(move |state| state.select(place));
+            Value::Null
+        }
+        INDENT => json!(lazuli_ide::indentation(&argument::<Text>(&params)?.text)),
         STATS => {
             let counters = server.ask(|state| Ok(state.counters())).await?;
             json!({ "checked": counters.checked, "evaluated": counters.evaluated })

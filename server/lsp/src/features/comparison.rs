@@ -1,6 +1,6 @@
 //! "Compare strategies": one term on every machine.
 
-use lazuli_ide::{Comparison, Form, Selection};
+use lazuli_ide::{Comparison, Form, Selection, Strategy};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
@@ -54,7 +54,22 @@ pub(super) async fn compare(server: &Server, request: Request) -> Result<Value> 
         "heading": COMPARISON_HEADING,
         "rows": rows.collect::<Value>(),
         "table": lines,
+        "legend": legend().collect::<Value>(),
     }))
+}
+
+/// What each column and each machine is.
+fn legend() -> impl Iterator<Item = Value> {
+    let columns = [
+        ("β", "how often a function got an argument; fewer means more sharing"),
+        ("steps", "moves of that machine, which are not the same size on another"),
+        ("⏸", "it ran out of the budget"),
+    ];
+    let machines = Strategy::all().map(|it| (it.name(), it.summary()));
+    columns
+        .into_iter()
+        .chain(machines)
+        .map(|(term, meaning)| json!({ "term": term, "meaning": meaning }))
 }
 
 fn run(

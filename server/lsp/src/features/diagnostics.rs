@@ -1,7 +1,9 @@
 //! Errors, warnings and holes as the editor underlines them.
 
 use lazuli_ide::{Cancellable, Severity};
-use tower_lsp::lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity};
+use tower_lsp::lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag,
+};
 
 use crate::labels;
 use crate::snapshot::{File, Snapshot};
@@ -31,4 +33,18 @@ pub(crate) fn convert(
         related_information: (!related.is_empty()).then_some(related),
         ..Diagnostic::default()
     })
+}
+
+/// Hints that an editor shows by dimming the name.
+pub(crate) fn unused_definitions(snapshot: &Snapshot, file: &File) -> Cancellable<Vec<Diagnostic>> {
+    if !snapshot.client.dims_unused_code {
+        return Ok(Vec::new());
+    }
+    let dimmed = |(range, name)| Diagnostic {
+        severity: Some(DiagnosticSeverity::HINT),
+        source: Some("lazuli".to_owned()),
+        tags: Some(vec![DiagnosticTag::UNNECESSARY]),
+        ..Diagnostic::new_simple(file.lines.range(range), format!("`{name}` is not used"))
+    };
+    Ok(snapshot.analysis.unused_definitions(&file.path)?.into_iter().map(dimmed).collect())
 }

@@ -63,8 +63,25 @@ pub(super) async fn evaluate(server: &Server, argument: Evaluate) -> Result<Eval
     };
     let form = mode.form();
     let document = uri.clone();
+    let mut request = Unanswered { server, selection: Some((uri.clone(), selection)) };
     server.ask(move |state| replan(state, &document, |it| it.select(selection, form))).await?;
-    outcome(server, &uri, Subject::Selection(selection, form)).await
+    let evaluated = outcome(server, &uri, Subject::Selection(selection, form)).await;
+    request.selection = None;
+    evaluated
+}
+
+/// Stops evaluating a selection if the client cancels the request for it.
+struct Unanswered<'s> {
+    server: &'s Server,
+    selection: Option<(Url, Selection)>,
+}
+
+impl Drop for Unanswered<'_> {
+    fn drop(&mut self) {
+        if let Some((uri, selection)) = self.selection.take() {
+            self.server.tell(move |state| drop(replan(state, &uri, |it| it.deselect(selection))));
+        }
+    }
 }
 
 pub(super) fn select(snapshot: &Snapshot, file: &File, range: Range) -> Answer<Option<Selection>> {

@@ -135,7 +135,9 @@ fn results(
         is_enabled && holds(range, row.anchor)
     };
     let rows = rows.iter().filter(is_wanted);
-    Ok(Some(rows.map(|row| result(uri, row, settings.hint_width(), format)).collect()))
+    let hints = rows.map(|row| result(uri, row, settings.hint_width(), format)).collect();
+    state.confirm_hints(uri);
+    Ok(Some(hints))
 }
 
 fn result(uri: &Url, row: &Row, width: usize, format: Format) -> InlayHint {

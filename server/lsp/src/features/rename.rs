@@ -6,8 +6,7 @@ use lazuli_ide::{Refusal, Renaming};
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{
-    DocumentChanges, OneOf, OptionalVersionedTextDocumentIdentifier, Position,
-    PrepareRenameResponse, RenameParams, TextDocumentEdit, TextDocumentPositionParams, TextEdit,
+    Position, PrepareRenameResponse, RenameParams, TextDocumentPositionParams, TextEdit,
     WorkspaceEdit,
 };
 
@@ -63,20 +62,7 @@ fn propose(
         changes.push(edits.collect::<Vec<_>>());
         files.push(file);
     }
-    let changes = files.iter().zip(changes);
-    let edit = if snapshot.client.takes_versioned_edits {
-        let versioned = changes.map(|(File { uri, version, .. }, edits)| TextDocumentEdit {
-            text_document: OptionalVersionedTextDocumentIdentifier {
-                uri: uri.clone(),
-                version: *version,
-            },
-            edits: edits.into_iter().map(OneOf::Left).collect(),
-        });
-        let document_changes = Some(DocumentChanges::Edits(versioned.collect()));
-        WorkspaceEdit { document_changes, ..WorkspaceEdit::default() }
-    } else {
-        WorkspaceEdit::new(changes.map(|(file, edits)| (file.uri.clone(), edits)).collect())
-    };
+    let edit = snapshot.workspace_edit(files.iter().zip(changes));
     Ok(Proposal { renaming, edit, files })
 }
 

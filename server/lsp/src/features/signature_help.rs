@@ -8,7 +8,7 @@ use tower_lsp::lsp_types::{
 
 use crate::failure::Answer;
 use crate::markup::{Format, Markup};
-use crate::positions::Lines;
+use crate::positions::{Encoding, Lines};
 use crate::snapshot::{File, Snapshot};
 
 pub(crate) fn signature_help(
@@ -18,7 +18,8 @@ pub(crate) fn signature_help(
 ) -> Answer<Option<SignatureHelp>> {
     let Some(help) = snapshot.analysis.signature_help(file.at(position))? else { return Ok(None) };
     let client = snapshot.client;
-    let label = Lines::new(&help.label, snapshot.client.encoding);
+    let encoding = if client.counts_labels_in_bytes { Encoding::Utf8 } else { Encoding::Utf16 };
+    let label = Lines::new(&help.label, encoding);
     let column = |offset: TextSize| label.position(offset).character;
     let parameter = |range: &TextRange| ParameterInformation {
         label: match client.takes_label_offsets {

@@ -32,6 +32,8 @@ const MOST_ABSENCES: u32 = 3;
 const KEPT_PROGRAMS: usize = 8;
 /// How often a result is offered to a server that is restarting.
 const MOST_ATTEMPTS: u32 = 5;
+/// For all attempts together, since the task keeps its place among the jobs meanwhile.
+const LONGEST_DELIVERY: Duration = Duration::from_secs(30);
 
 pub struct Worker {
     pub address: Address,
@@ -234,16 +236,26 @@ impl Service {
         let Some((steps, answer)) = tokio::task::spawn_blocking(work).await?? else {
             return Ok(None);
         };
+        let delivery = self.deliver(connection, hash, &answer);
+        tokio::time::timeout(LONGEST_DELIVERY, delivery).await?.map(|()| Some(steps))
+    }
+
+    async fn deliver(
+        &self,
+        connection: &Connection,
+        task: blake3::Hash,
+        answer: &[u8],
+    ) -> Result<(), Failure> {
         for _ in 1..MOST_ATTEMPTS {
             // Another worker's answer may be being read.
-            if self.is_answered(connection, hash).await
-                || connection.put(&result_name(&hash), &answer).await.is_ok()
+            if self.is_answered(connection, task).await
+                || connection.put(&result_name(&task), answer).await.is_ok()
             {
-                return Ok(Some(steps));
+                return Ok(());
             }
             tokio::time::sleep(HEARTBEAT).await;
         }
-        connection.put(&result_name(&hash), &answer).await.map(|()| Some(steps))
+        connection.put(&result_name(&task), answer).await
     }
 
     async fn program(

@@ -23,6 +23,9 @@ local M = {}
 
 ---@class lazuli.Goals
 ---@field goal? lazuli.Goal
+---@field expected? string
+---@field problems { severity: 'error'|'warning', message: string }[]
+---@field result? { status: 'value'|'paused'|'error', value: string }
 ---@field scope lazuli.Binding[]
 ---@field term? lazuli.Term
 ---@field holes lazuli.Hole[]
@@ -73,6 +76,24 @@ function M.lay_out(goals)
     end
   end
 
+  for index, problem in ipairs(goals.problems) do
+    if index == 1 then
+      heading('Problems')
+    end
+    local highlight = problem.severity == 'error' and 'DiagnosticError' or 'DiagnosticWarn'
+    for part in vim.gsplit(problem.message, '\n') do
+      table.insert(lines, { text = '  ' .. part, highlight = highlight })
+    end
+  end
+  if goals.result then
+    heading('Result')
+    entry(status_marks[goals.result.status] .. ' ' .. goals.result.value:gsub('\n', '\n  '))
+  end
+  if goals.expected then
+    heading('Expected type')
+    entry(goals.expected)
+  end
+
   local goal, term = goals.goal, goals.term
   if goal then
     heading('Goal')
@@ -95,12 +116,14 @@ function M.lay_out(goals)
     end
   end
 
-  -- The goal is the item's nearest hole, so the cursor may be on something else.
+  -- The goal is the clause's nearest hole, so the cursor may be on something else.
   if goal and term then
     at_cursor(term)
   end
 
-  heading(#goals.holes == 0 and 'No holes' or ('Holes (%d)'):format(#goals.holes))
+  if #goals.holes > 0 or #goals.problems == 0 then
+    heading(#goals.holes == 0 and 'No holes' or ('Holes (%d)'):format(#goals.holes))
+  end
   for _, hole in ipairs(goals.holes) do
     entry(judgement(hole.name, hole.type), hole)
   end

@@ -5,6 +5,7 @@ local M = {}
 
 ---@class lazuli.Comparison
 ---@field rows { status: 'value'|'paused'|'error' }[]
+---@field legend { term: string, meaning: string }[]
 ---@field table string[] A title, an empty line, the heading, and a line for each row.
 
 local highlights = { value = 'LazuliProse', paused = 'DiagnosticWarn', error = 'DiagnosticError' }
@@ -20,6 +21,11 @@ local function refresh(view)
   for index, text in ipairs(answer.table) do
     local row = answer.rows[index - (#answer.table - #answer.rows)]
     table.insert(lines, { text = text, highlight = row and highlights[row.status] or 'Comment' })
+  end
+  table.insert(lines, { text = '' })
+  for _, entry in ipairs(answer.legend) do
+    local padding = (' '):rep(10 - vim.fn.strdisplaywidth(entry.term))
+    table.insert(lines, { text = entry.term .. padding .. entry.meaning, highlight = 'Comment' })
   end
   view:draw(lines)
 end

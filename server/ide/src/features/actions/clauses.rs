@@ -1,6 +1,7 @@
 //! Completing a definition: its clauses from its signature, its signature, or its missing cases.
 
 use lazuli_check::{Focus, Split};
+use lazuli_db::qualified;
 use lazuli_syntax::surface::{DeclarationKind, Definition, Expr, Node, NodeId};
 use lazuli_syntax::{TextRange, TextSize};
 use lazuli_term::print::{Options, prefix_name, print};
@@ -74,7 +75,7 @@ impl Offers<'_> {
         let start = self.site.first_range().start();
         let ways = [false, true].map(|implicits| {
             let ty = print(
-                signature.ty.term(),
+                &qualified(self.site.db, self.site.global(), signature.ty.term()),
                 &[],
                 Options { implicits, ..Options::cut_at(SIGNATURE_WIDTH) },
             );
@@ -91,7 +92,9 @@ impl Offers<'_> {
         let taken = self.names_in_use(scope.as_ref());
         let cases = rows.iter().map(|row| {
             let mut taken = taken.clone();
-            let row: Vec<Term> = row.iter().map(|pattern| named(pattern, &mut taken)).collect();
+            let spelt =
+                |pattern| qualified(self.site.db, self.site.global(), &named(pattern, &mut taken));
+            let row: Vec<Term> = row.iter().map(spelt).collect();
             crate::features::diagnostics::case_text(function, &row, Variables::Named)
         });
         let (site, lowered) = (self.site, self.site.lowered());

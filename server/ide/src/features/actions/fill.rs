@@ -1,6 +1,7 @@
 //! One step into a hole: a λ for its parameters, or a function or constructor with new holes.
 
 use lazuli_check::{Candidate, Fit, Focus, Reference, Refinements};
+use lazuli_db::is_proof;
 use lazuli_syntax::surface::NodeId;
 use lazuli_term::{ModuleId, Name};
 
@@ -95,6 +96,10 @@ impl<'a> Offers<'a> {
             let is_noise = is_from_prelude(&fit) && from_prelude > MOST_FROM_PRELUDE;
             if room > 0 && !found.contains(&phrase) && !is_noise {
                 let ways = self.site.replacements(hole, &phrase);
+                // A proof that is not total gets a warning.
+                if is_proof(self.site.db, self.site.item) && !self.keeps_totality(ways[1].clone()) {
+                    continue;
+                }
                 room -= usize::from(self.offer(title, ActionKind::Rewrite, ways));
             }
         }

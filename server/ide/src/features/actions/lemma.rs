@@ -26,12 +26,13 @@ impl Offers<'_> {
             return;
         }
         let mut taken = self.names_in_use(Some(refinements));
-        let hint = match &self.site.text(hole)[1..] {
-            "" => "lemma",
-            name => name,
+        let hint = match (&self.site.text(hole)[1..], &self.site.global().name) {
+            ("", own) if lazuli_syntax::is_name(own) => format!("{own}Step"),
+            ("", _) => "step".to_owned(),
+            (name, _) => name.to_owned(),
         };
         let viewpoint = self.site.viewpoint();
-        let name = std::iter::repeat_with(|| taken.fresh(hint)).take(100).find(|name| {
+        let name = std::iter::repeat_with(|| taken.fresh(&hint)).take(100).find(|name| {
             matches!(viewpoint.resolve(name), Resolution::Unknown | Resolution::Unavailable)
         });
         let Some(name) = name else { return };

@@ -3,6 +3,7 @@
 //! Each is written as text, and offered only if its declaration then has no more errors than now.
 
 mod clauses;
+mod equations;
 mod fill;
 mod lemma;
 mod names;
@@ -16,12 +17,13 @@ use std::cell::OnceCell;
 use std::path::Path;
 
 use lazuli_check::{Problem, ProblemKind};
-use lazuli_db::file_at;
-use lazuli_syntax::TextRange;
+use lazuli_db::{file_at, is_proof};
 use lazuli_syntax::surface::NodeId;
+use lazuli_syntax::{TextRange, TextSize};
 
 use crate::Analysis;
 use crate::answers::{Budget, Cancellable, Edit};
+use crate::features::holes::type_text;
 use crate::source::draft::{Draft, Errors};
 use crate::source::site::Site;
 
@@ -36,21 +38,47 @@ pub struct Action {
     pub edits: Vec<Edit>,
 }
 
+impl Action {
+    /// The first hole that the edits write, in the text after them.
+    pub fn first_hole(&self) -> Option<TextRange> {
+        let (mut added, mut removed) = (TextSize::new(0), TextSize::new(0));
+        self.edits.iter().find_map(|edit| {
+            let start = edit.range.start() + added - removed;
+            (added, removed) = (added + TextSize::of(&edit.text), removed + edit.range.len());
+            Some(lazuli_syntax::first_hole(&edit.text)? + start)
+        })
+    }
+}
+
+/// How long to look for terms that fill a hole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Search {
+    /// Briefly enough for a menu. If there is more to try, an [`ActionKind::SearchFurther`] says so.
+    Brief,
+    Whole,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ActionKind {
     /// It mends the error with this range.
     Fix(TextRange),
+    /// It fills a hole with a finished term.
+    Fill,
+    /// It has no edits. Asking again with [`Search::Whole`] may give more of [`Self::Fill`].
+    SearchFurther,
     Rewrite,
     Extract,
     Inline,
 }
 
 impl Analysis {
+    /// The best is first.
     pub fn actions(
         &self,
         path: &Path,
         range: TextRange,
         budget: Budget,
+        search: Search,
     ) -> Cancellable<Vec<Action>> {
         self.ask(|db| {
             let file = file_at(db, path);
@@ -59,9 +87,10 @@ impl Analysis {
             let mut offers =
                 Offers { analysis: self, site, errors: OnceCell::new(), actions: Vec::new() };
             offers.fixes(range);
+            offers.remove_unused_import();
             offers.on_header(range);
             match offers.hole_at(range) {
-                Some(hole) => offers.on_hole(hole),
+                Some(hole) => offers.on_hole(hole, search),
                 None => {
                     offers.replace_by_value(range, budget);
                     offers.specialise(range, budget);
@@ -130,15 +159,31 @@ impl Offers<'_> {
         (site.item == self.site.item).then_some(node)
     }
 
-    fn on_hole(&mut self, hole: NodeId) {
+    fn on_hole(&mut self, hole: NodeId, search: Search) {
         let globals = self.candidates();
-        let Some(refinements) = self.refinements(hole, &globals) else { return };
-        let taken = self.names_in_use(Some(&refinements));
+        let Some(mut refinements) = self.refinements(hole, &globals) else { return };
+        let (taken, first) = (self.names_in_use(Some(&refinements)), self.actions.len());
         self.introduce(hole, &refinements, &taken);
+        // A proof goes on by cases on the variable that its goal is stuck on, which tends to come first.
+        let goal = refinements
+            .node_info
+            .as_ref()
+            .and_then(|it| it.ty.as_ref())
+            .map(type_text)
+            .unwrap_or_default();
+        let place = |name: &str| {
+            goal.split(|it| !lazuli_syntax::continues_name(it)).position(|it| it == name)
+        };
+        refinements.splits.sort_by_key(|it| place(&it.name).unwrap_or(usize::MAX));
         refinements.splits.iter().for_each(|split| self.split(hole, split, &taken));
-        let found = self.search(hole, &globals, &taken);
+        let found = self.search(hole, &globals, &taken, search);
+        self.on_equation(hole, &refinements, &globals);
         self.refine(hole, &refinements, &globals, &found);
         self.extract_lemma(hole, &refinements);
+        // Any proof will do, but a program that merely has the right type seldom does.
+        if is_proof(self.site.db, self.site.item) {
+            self.actions[first..].sort_by_key(|it| it.kind != ActionKind::Fill);
+        }
     }
 
     /// For the nearest errors on the lines of `range`.
@@ -169,5 +214,7 @@ impl Offers<'_> {
     }
 }
 
+#[cfg(test)]
+mod properties;
 #[cfg(test)]
 mod tests;

@@ -2,13 +2,15 @@
 
 use lazuli_check::ProblemKind;
 use lazuli_db::{File, importable, imports, names, reached};
-use lazuli_syntax::surface::NodeId;
+use lazuli_syntax::surface::{DeclarationKind, NodeId};
+use lazuli_syntax::{TextRange, TextSize};
 use lazuli_term::Name;
 
 use super::writing::insertion;
 use super::{ActionKind, Offers};
 use crate::answers::Edit;
 use crate::features::diagnostics::suggestions::{closest, for_name};
+use crate::features::diagnostics::unused_imports;
 use crate::source::site::Site;
 
 pub(super) fn can_mend(problem: &ProblemKind) -> bool {
@@ -46,6 +48,21 @@ impl Offers<'_> {
             {
                 self.accept(format!("Change to {spelling}"), ActionKind::Fix(range), vec![edit]);
             }
+        }
+    }
+
+    pub(super) fn remove_unused_import(&mut self) {
+        let site = self.site;
+        let is_import = matches!(site.declaration().kind, DeclarationKind::Import { .. });
+        if is_import && unused_imports(site.db, site.file).any(|it| it.0.item == site.item) {
+            let (range, text) = (site.first_range(), site.file.text(site.db));
+            let line = site.line(range.start());
+            // The whole line goes, unless it has a comment.
+            let next = (line.end() + TextSize::of(site.line_ending())).min(TextSize::of(text));
+            let is_alone = text[line].trim() == &text[range] && text.is_char_boundary(next.into());
+            let removed = if is_alone { TextRange::new(line.start(), next) } else { range };
+            let edit = Edit { range: removed, text: String::new() };
+            self.accept("Remove the unused import".to_owned(), ActionKind::Fix(range), vec![edit]);
         }
     }
 

@@ -15,12 +15,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fill::{Globals, lambda};
 use super::writing::{Phrase, Reach, Taken, room};
-use super::{ActionKind, Offers};
+use super::{ActionKind, Offers, Search};
 use crate::answers::Edit;
 use crate::source::draft::Draft;
 use crate::source::site::{excerpt, item_of};
 
 const MOST_ATTEMPTS: usize = 600;
+/// A [`Search::Brief`] has this share of the attempts and the steps.
+const BRIEF_SHARE: usize = 20;
 /// Each attempt checks the whole declaration, which may be a slow one. This is a second or two.
 const MOST_STEPS: u64 = 40_000_000;
 /// Checking a node takes about as long as so many steps.
@@ -38,9 +40,21 @@ struct Attempt<'db> {
     cost: usize,
 }
 
+struct Answers<'db> {
+    answers: Vec<Attempt<'db>>,
+    /// The search stopped for lack of attempts or steps.
+    has_more: bool,
+}
+
 impl<'a> Offers<'a> {
     /// Gives the terms that it offered.
-    pub(super) fn search(&mut self, hole: NodeId, all: &Globals, taken: &Taken<'a>) -> Vec<Phrase> {
+    pub(super) fn search(
+        &mut self,
+        hole: NodeId,
+        all: &Globals,
+        taken: &Taken<'a>,
+        search: Search,
+    ) -> Vec<Phrase> {
         if !self.site.file.is_typed(self.site.db) {
             return Vec::new();
         }
@@ -52,7 +66,8 @@ impl<'a> Offers<'a> {
                 .partition(|it| item_of(it.1).module == ModuleId::PRELUDE);
         let useful = own.into_iter().take(MOST_GLOBALS).chain(prelude);
         let (names, references) = useful.map(|it| (it.0.clone(), it.1.clone())).unzip();
-        let mut answers = self.answers(hole, &Globals { names, references }, taken);
+        let Answers { mut answers, has_more } =
+            self.answers(hole, &Globals { names, references }, taken, search);
 
         let mut seen = FxHashSet::default();
         answers.retain_mut(|answer| {
@@ -89,14 +104,21 @@ impl<'a> Offers<'a> {
         let answers: Vec<_> = shown.map(|it| it.1).take(MOST_ANSWERS).collect();
         for answer in &answers {
             let title = format!("Fill with {}", excerpt(&answer.phrase.text));
-            self.accept(title, ActionKind::Rewrite, vec![self.filling(hole, &answer.phrase)]);
+            self.accept(title, ActionKind::Fill, vec![self.filling(hole, &answer.phrase)]);
+        }
+        if has_more && search == Search::Brief {
+            self.accept(
+                "Fill by a longer search".to_owned(),
+                ActionKind::SearchFurther,
+                Vec::new(),
+            );
         }
         answers.into_iter().map(|answer| answer.phrase).collect()
     }
 
     /// Whether the edit adds nothing that keeps the declaration from being total, such as a call
     /// that may not terminate.
-    fn keeps_totality(&self, edit: Edit) -> bool {
+    pub(super) fn keeps_totality(&self, edit: Edit) -> bool {
         let (db, own) = (self.site.db, self.site.global());
         let Some(draft) = Draft::new(self.site, &[edit]) else { return false };
         let mut new = draft.findings(self.analysis);
@@ -116,14 +138,21 @@ impl<'a> Offers<'a> {
         Edit { range: self.site.range(hole), text: phrase.within(self.site.room_at(hole)) }
     }
 
-    fn answers(&self, hole: NodeId, globals: &Globals, taken: &Taken<'a>) -> Vec<Attempt<'a>> {
+    fn answers(
+        &self,
+        hole: NodeId,
+        globals: &Globals,
+        taken: &Taken<'a>,
+        search: Search,
+    ) -> Answers<'a> {
         let smaller = self.smaller_variables(hole);
         let first =
             Attempt { phrase: Phrase::new("?", Reach::Atom), taken: taken.clone(), cost: 0 };
         let mut queue = BTreeMap::from([((0, 0), first)]);
         let (mut answers, mut queued, mut steps) = (Vec::new(), 0, 0);
-        for _ in 0..MOST_ATTEMPTS {
-            if answers.len() >= ENOUGH || steps >= MOST_STEPS {
+        let share = if search == Search::Brief { BRIEF_SHARE } else { 1 };
+        for _ in 0..MOST_ATTEMPTS / share {
+            if answers.len() >= ENOUGH || steps >= MOST_STEPS / share as u64 {
                 break;
             }
             let Some((_, attempt)) = queue.pop_first() else { break };
@@ -160,7 +189,7 @@ impl<'a> Offers<'a> {
                     .insert((cost + holes, queued), Attempt { phrase, taken: taken.clone(), cost });
             }
         }
-        answers
+        Answers { has_more: !queue.is_empty() && answers.len() < ENOUGH, answers }
     }
 
     /// What can replace a hole, and the cost of each.

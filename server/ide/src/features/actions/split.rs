@@ -1,32 +1,54 @@
 //! Splitting on a variable: one case for each constructor that can have built it.
 
-use lazuli_check::Split;
+use lazuli_check::{ProblemKind, Split};
 use lazuli_syntax::surface::{Clause, DeclarationKind, Expr, Node, NodeId};
 use lazuli_syntax::{TextRange, TextSize};
+use lazuli_term::{Constructor, Name};
 
 use super::writing::{Phrase, Reach, Taken};
 use super::{ActionKind, Offers};
 use crate::answers::Edit;
+use crate::source::draft::Draft;
 
 impl<'a> Offers<'a> {
     pub(super) fn split(&mut self, hole: NodeId, split: &Split, taken: &Taken<'_>) {
-        let cases = |taken: &Taken<'_>| -> Vec<(Phrase, String)> {
-            let cases = (1..).zip(&split.cases).map(|(number, (constructor, hints))| {
-                let names = taken.clone().all_fresh(hints);
-                let hole = match self.site.text(hole) {
-                    named if named != "?" && split.cases.len() > 1 => format!("{named}{number}"),
-                    same => same.to_owned(),
-                };
-                (Phrase::built(taken.viewpoint, constructor, &names), hole)
-            });
-            cases.collect()
-        };
+        let cases =
+            |taken: &Taken<'_>, wanted: &[&(Constructor, Vec<Name>)]| -> Vec<(Phrase, String)> {
+                let cases = (1..).zip(wanted).map(|(number, (constructor, hints))| {
+                    let names = taken.clone().all_fresh(hints);
+                    let hole = match self.site.text(hole) {
+                        named if named != "?" && wanted.len() > 1 => format!("{named}{number}"),
+                        same => same.to_owned(),
+                    };
+                    (Phrase::built(taken.viewpoint, constructor, &names), hole)
+                });
+                cases.collect()
+            };
         // An in-place split removes the variable, so a field can reuse its name.
         let mut without = taken.clone();
         without.names.remove(&split.name);
-        let in_place = self.copies_of_clause(hole, split.node, &cases(&without));
-        let ways = in_place.into_iter().chain(self.matches(hole, split, &cases(taken)));
-        self.offer(format!("Split on {}", split.name), ActionKind::Rewrite, ways);
+        let in_place =
+            |wanted: &[_]| self.copies_of_clause(hole, split.node, &cases(&without, wanted));
+        let (title, mut wanted) =
+            (format!("Split on {}", split.name), Vec::from_iter(&split.cases));
+        let (whole, matches) =
+            (in_place(&wanted), self.matches(hole, split, &cases(taken, &wanted)));
+        if whole.as_ref().is_some_and(|it| self.is_sound(std::slice::from_ref(it))) {
+            return self.accept(title, ActionKind::Rewrite, Vec::from_iter(whole));
+        }
+        // The clauses above a catch-all have dealt with some cases already.
+        wanted.retain(|case| in_place(&[case]).is_some_and(|edit| !self.is_unreachable(edit)));
+        let ways = in_place(&wanted).into_iter().chain(matches);
+        self.offer(title, ActionKind::Rewrite, ways);
+    }
+
+    /// Whether the clause that the edit writes would never be used.
+    fn is_unreachable(&self, edit: Edit) -> bool {
+        Draft::new(self.site, &[edit]).is_some_and(|draft| {
+            let problems = draft.check_draft(self.analysis, None).problems;
+            let mut unreachable = problems.iter().filter(|it| it.kind == ProblemKind::Unreachable);
+            unreachable.any(|it| draft.edited.contains(draft.range(it.node).start()))
+        })
     }
 
     /// Copies the clause or arm for each case, if the hole is its whole body and its patterns bind

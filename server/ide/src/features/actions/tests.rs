@@ -8,16 +8,25 @@ fn errors(fixture: &Fixture) -> usize {
     diagnostics.iter().filter(|it| it.severity == Severity::Error).count()
 }
 
+pub(super) fn applied(text: &str, action: &Action) -> String {
+    let mut text = text.to_owned();
+    for edit in action.edits.iter().rev() {
+        text.replace_range(std::ops::Range::<usize>::from(edit.range), &edit.text);
+    }
+    text
+}
+
 /// Each action with the text after it, which has no more errors than before, and after a fix fewer.
 fn results(source: &str) -> Vec<(String, String)> {
     let mut fixture = Fixture::new(source);
     let before = errors(&fixture);
-    let actions = fixture.host.analysis().actions(&fixture.path, fixture.range, BUDGET).unwrap();
+    let actions = fixture
+        .host
+        .analysis()
+        .actions(&fixture.path, fixture.range, BUDGET, crate::Search::Whole)
+        .unwrap();
     let apply = |action: Action| {
-        let mut text = fixture.text.clone();
-        for edit in action.edits.iter().rev() {
-            text.replace_range(std::ops::Range::<usize>::from(edit.range), &edit.text);
-        }
+        let text = applied(&fixture.text, &action);
         fixture.host.set_text(&fixture.path, &text);
         let mended = usize::from(matches!(action.kind, ActionKind::Fix(_)));
         assert!(errors(&fixture) <= before.saturating_sub(mended), "{}:\n{text}", action.title);
@@ -202,23 +211,23 @@ fn a_lemma_takes_the_variables_in_scope() {
         &format!("-- | Joins.\n{APPEND}app vnil ys = ys\napp (vcons x xs) ys = vcons x $0?rest"),
         "Extract",
         expect![[r#"
-        rest : {A : Type} {m : Nat} (ys : Vec A m) {n : Nat} (x : A) (xs : Vec A n) → Vec A (n + m)
-        rest ys x xs = ?
+            rest : {A : Type} {m : Nat} (x : A) {n : Nat} (xs : Vec A n) (ys : Vec A m) → Vec A (n + m)
+            rest x xs ys = ?
 
-        -- | Joins.
-        app : {A n m} → Vec A n → Vec A m → Vec A (n + m)
-        app vnil ys = ys
-        app (vcons x xs) ys = vcons x (rest ys x xs)
-    "#]],
+            -- | Joins.
+            app : {A n m} → Vec A n → Vec A m → Vec A (n + m)
+            app vnil ys = ys
+            app (vcons x xs) ys = vcons x (rest x xs ys)
+        "#]],
     );
     check(
         "--- Main.lam\nf x y = x $0?",
         "Extract",
         expect![[r#"
-        lemma x y = ?
+            fStep x y = ?
 
-        f x y = x (lemma x y)
-    "#]],
+            f x y = x (fStep x y)
+        "#]],
     );
 }
 
@@ -478,9 +487,9 @@ weave xs ys = $0xs ++ ys$1";
 fn actions_in_a_catch_all_clause_suit_the_cases_that_reach_it() {
     let source = "p : (a b : Bool) → Eq (a && false) false\np true _ = refl\np a b = $0?";
     check_titles(source, "Fill with ", expect!["refl"]);
-    check_titles(source, "Split on ", expect!["b"]);
+    check_titles(source, "Split on ", expect!["b ; a"]);
     let lemma = results(source).into_iter().find(|it| it.0.starts_with("Extract")).unwrap().1;
-    assert!(lemma.starts_with("lemma : (b : Bool) → Eq false false\n"), "{lemma}");
+    assert!(lemma.starts_with("pStep : (b : Bool) → Eq false false\n"), "{lemma}");
 }
 
 #[test]
@@ -554,13 +563,13 @@ fn a_step_of_a_chain_is_filled_or_made_a_lemma() {
         source,
         "Extract",
         expect![[r#"
-        lemma : {m : Nat} {n : Nat} (p : m ≡ n) → suc m ≡ suc n
-        lemma p = ?
+            fStep : {m : Nat} {n : Nat} (p : m ≡ n) → suc m ≡ suc n
+            fStep p = ?
 
-        f (m n : Nat) (p : m ≡ n) : suc m ≡ suc n =
-          calc suc m
-            ≡ suc n by lemma p
-    "#]],
+            f (m n : Nat) (p : m ≡ n) : suc m ≡ suc n =
+              calc suc m
+                ≡ suc n by fStep p
+        "#]],
     );
 }
 
@@ -568,4 +577,208 @@ fn a_step_of_a_chain_is_filled_or_made_a_lemma() {
 fn the_name_of_a_whole_pattern_is_no_part_to_recur_on() {
     let source = "data T | t\nf : List Int → T → Empty\nf [] _ = ?\nf all@(_ :: rest) x = $0?\n";
     check_titles(source, "Fill with ", expect!["f rest x ; f rest t"]);
+}
+
+#[test]
+fn a_value_is_written_so_that_it_keeps_its_type_and_its_variables() {
+    check(
+        "#eval show ($0toNat 3$1 - 5)",
+        "Replace",
+        expect![[r#"
+        #eval show ((3 : Nat) - 5)
+    "#]],
+    );
+    check(
+        "f (x : Int) = let y = x + 0 * 1 in λ (z : Int). $0y$1",
+        "Replace",
+        expect![[r#"
+        f (x : Int) = let y = x + 0 * 1 in λ (z : Int). x + 0
+    "#]],
+    );
+    check_titles("f (x : Int) = let y = x in λ (x : Int). $0y$1", "Replace", expect![[""]]);
+}
+
+#[test]
+fn a_lemma_is_extracted_after_a_refinement() {
+    let source = "look : {A} {n} → Fin n → Vec A n → A\nlook fzero v = $0?\nlook _ _ = ?k";
+    check(
+        source,
+        "Extract",
+        expect![[r#"
+        lookStep : {A : Type} {n : Nat} (v : Vec A (suc n)) → A
+        lookStep v = ?
+
+        look : {A} {n} → Fin n → Vec A n → A
+        look fzero v = lookStep v
+        look _ _ = ?k
+    "#]],
+    );
+}
+
+#[test]
+fn missing_cases_are_written_as_patterns_of_this_file() {
+    let record =
+        "record Cell | on : Bool | size : Nat\n$0f : Cell → Int\nf (record { on = true }) = 1";
+    check(
+        record,
+        "Add the missing",
+        expect![[r#"
+        record Cell | on : Bool | size : Nat
+        f : Cell → Int
+        f (record { on = true }) = 1
+        f (record { on = false, size = size }) = ?
+    "#]],
+    );
+    let hidden = "data Side | left | right\n$0f : Either Int Int → Int\nf (Prelude.left k) = k";
+    check(
+        hidden,
+        "Add the missing",
+        expect![[r#"
+        data Side | left | right
+        f : Either Int Int → Int
+        f (Prelude.left k) = k
+        f (Prelude.right y) = ?
+    "#]],
+    );
+}
+
+#[test]
+fn splitting_a_catch_all_leaves_out_the_cases_above() {
+    let hues = "data Hue | red | green | blue\nrank : Hue → Int\nrank red = 0\nrank c = $0?h";
+    check(
+        hues,
+        "Split on c",
+        expect![[r#"
+        data Hue | red | green | blue
+        rank : Hue → Int
+        rank red = 0
+        rank green = ?h1
+        rank blue = ?h2
+    "#]],
+    );
+    let weave =
+        "weave : List Int → List Int → List Int\nweave (a :: r) (b :: s) = r\nweave xs ys = $0?h";
+    check(
+        weave,
+        "Split on xs",
+        expect![[r#"
+        weave : List Int → List Int → List Int
+        weave (a :: r) (b :: s) = r
+        weave [] ys = ?h1
+        weave (x :: xs) ys = ?h2
+    "#]],
+    );
+    check(
+        "f : List Int → Int\nf [] = 0\nf xs = $0?h",
+        "Split on xs",
+        expect![[r#"
+        f : List Int → Int
+        f [] = 0
+        f (x :: xs) = ?h
+    "#]],
+    );
+}
+
+#[test]
+fn nothing_is_written_inside_a_block_comment() {
+    let library = "\n--- Lib.lzl\ny = 2\n--- Other.lzl\nz = 3";
+    check(
+        &format!("{{- Notes\n  on this\n--}}\nx = $0y{library}"),
+        "Import",
+        expect![[r#"
+        {- Notes
+          on this
+        --}
+        import Lib
+
+        x = y
+    "#]],
+    );
+    check(
+        &format!("import Other {{- for\n  z -}}\nx = z + $0y{library}"),
+        "Import",
+        expect![[r#"
+            import Other {- for
+              z -}
+            import Lib
+            x = z + y
+        "#]],
+    );
+}
+
+#[test]
+fn an_unused_import_is_removed() {
+    let source = "import Lib\n$0import Other\nx = y\n--- Lib.lzl\ny = 2\n--- Other.lzl\nz = 3";
+    expect![[r#"
+        Warning at `import Other`: nothing from `Other` is used
+    "#]]
+    .assert_eq(&Fixture::new(source).report());
+    check(
+        source,
+        "Remove",
+        expect![[r#"
+        import Lib
+        x = y
+    "#]],
+    );
+}
+
+const COMMUTES: &str = "comm : (m n : Nat) → m + n ≡ n + m\ncomm zero n = sym (plusZero n)\n";
+
+#[test]
+fn an_equation_is_rewritten_with_what_applies() {
+    let step = format!("{COMMUTES}comm (suc m) n = $0?step");
+    check_titles(
+        &step,
+        "Rewrite with ",
+        expect!["comm m n ; plusComm m n ; plusComm n (suc m) ; plusSuc n m"],
+    );
+    check(
+        &step,
+        "Rewrite with plusSuc",
+        expect![[r#"
+        comm : (m n : Nat) → m + n ≡ n + m
+        comm zero n = sym (plusZero n)
+        comm (suc m) n = rewrite plusSuc n m in ?step
+    "#]],
+    );
+    check(
+        &step,
+        "Start a calc",
+        expect![[r#"
+        comm : (m n : Nat) → m + n ≡ n + m
+        comm zero n = sym (plusZero n)
+        comm (suc m) n = calc suc (m + n)
+                           ≡ n + suc m by ?step
+    "#]],
+    );
+    let assumed = "f (xs : List Int) (p : reverse xs ≡ xs) : length (reverse xs) ≡ length xs = $0?";
+    check_titles(assumed, "Rewrite with ", expect!["p"]);
+}
+
+#[test]
+fn the_best_action_is_first() {
+    let first = |source: &str| results(source).remove(0).0;
+    let firsts = [
+        first("comm : (m n : Nat) → m + n ≡ n + m\ncomm m n = $0?"),
+        first(&format!("{COMMUTES}comm (suc m) n = rewrite plusSuc n m in $0?")),
+        first("data Shape | dot | line Float\narea : Shape → Float\narea shape = $0?"),
+        first("f : Int → Int = $0?"),
+    ];
+    expect!["Split on m ; Fill with cong suc (comm m n) ; Split on shape ; Introduce n"]
+        .assert_eq(&firsts.join(" ; "));
+}
+
+#[test]
+fn an_action_knows_its_first_new_hole() {
+    let fixture = Fixture::new("f (b : Bool) : String = \"?\" ++ $0?text");
+    let actions =
+        fixture.host.analysis().actions(&fixture.path, fixture.range, BUDGET, Search::Brief);
+    for action in
+        actions.unwrap().iter().filter(|it| it.edits.iter().any(|it| it.text.contains('?')))
+    {
+        let text = applied(&fixture.text, action);
+        let hole = action.first_hole().unwrap();
+        assert_eq!(Some(hole), lazuli_syntax::first_hole(&text), "{}", action.title);
+    }
 }

@@ -1,17 +1,19 @@
 //! Replacing a selected term by its normal form.
 
-use lazuli_check::{Resolution, Variable};
+use lazuli_check::{NodeInfo, Resolution, Shown, Variable, info_table};
 use lazuli_engine::Form;
 use lazuli_syntax::surface::Operator;
 use lazuli_syntax::{TextRange, continues_name, is_operator};
-use lazuli_term::{Ctor, Free, Global, Kind, Term, builtin};
+use lazuli_term::print::Options;
+use lazuli_term::{Ctor, Free, Global, Hole, Kind, Term, builtin, with_stack};
 use rustc_hash::FxHashSet;
 
 use super::writing::{Phrase, Reach};
 use super::{ActionKind, Offers};
-use crate::answers::{Budget, Outcome, Status};
+use crate::answers::{Budget, Edit, Outcome, Status};
 use crate::evaluation::evaluate::Reached;
 use crate::evaluation::memo::Evaluator;
+use crate::source::draft::Draft;
 use crate::source::site::{excerpt, item_of};
 
 /// A longer value is not wanted in a source file.
@@ -58,11 +60,32 @@ impl Offers<'_> {
                 .into_iter()
                 .chain(annotated)
                 .flat_map(|it| site.replacements(node, &it))
+                .filter(|edit| self.keeps_meaning(edit, &node_info, &reached, budget))
                 .collect();
             if self.offer(format!("Replace by {}", excerpt(&value)), ActionKind::Inline, ways) {
                 return;
             }
         }
+    }
+
+    /// Whether the new text is elaborated to a term with the type of `old` and the value `reached`.
+    /// A numeral may get another type there, and a name another binder.
+    fn keeps_meaning(&self, edit: &Edit, old: &NodeInfo, reached: &Term, budget: Budget) -> bool {
+        let Some(draft) = Draft::new(self.site, std::slice::from_ref(edit)) else { return false };
+        let Some(node) = draft.new_term() else { return false };
+        let mut table =
+            draft.surrounded(self.analysis, |around| info_table(around, around.subject(), &[node]));
+        let Some(NodeInfo { term: Some(term), ty, .. }) = table.by_node.remove(&node) else {
+            return false;
+        };
+        let spelt_out = |ty: Option<&Shown>| {
+            ty.map(|it| it.print(Options { implicits: true, ..Options::default() }))
+        };
+        let again = Evaluator::new(self.analysis, self.site.global())
+            .evaluate(&term, Form::Normal, budget)
+            .term;
+        spelt_out(ty.as_ref()) == spelt_out(old.ty.as_ref())
+            && again.is_some_and(|it| without_places(&it).alpha_eq(&without_places(reached)))
     }
 
     /// The normal form of `term`, if it has one whose text would mean the same here, under `scope`.
@@ -105,6 +128,17 @@ impl Offers<'_> {
             Resolution::Unknown => item.is_none_or(|it| *it == builtin::TRUE.family),
             Resolution::Ambiguous(_) | Resolution::Unavailable => false,
         }
+    }
+}
+
+/// A hole or a primitive remembers where it was written.
+fn without_places(term: &Term) -> Term {
+    match term.kind() {
+        Kind::Ctor(Ctor::Hole(hole)) => {
+            Term::ctor(Ctor::Hole(Hole { origin: None, ..hole.clone() }))
+        }
+        Kind::Prim(prim, _) => Term::prim(*prim),
+        _ => with_stack(|| term.map_parts(|part, _| without_places(part))),
     }
 }
 

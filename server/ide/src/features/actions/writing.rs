@@ -1,9 +1,9 @@
 //! Putting new text into a file: brackets, indentation, fresh names and constructors' notation.
 
 use lazuli_check::Reference;
-use lazuli_db::{Lowered, Viewpoint};
+use lazuli_db::{Lowered, Viewpoint, layout};
 use lazuli_syntax::surface::{Expr, Node, NodeId, Passing, Pattern};
-use lazuli_syntax::{TextRange, TextSize};
+use lazuli_syntax::{SyntaxKind, TextRange, TextSize};
 use lazuli_term::print::{is_operator, prefix_name};
 use lazuli_term::{Constructor, Name, builtin};
 use rustc_hash::FxHashSet;
@@ -228,7 +228,12 @@ impl<'db> Site<'db> {
             && text.is_char_boundary(above.into())
             && text[self.line(above)].starts_with("--")
         {
-            top = self.line(above).start();
+            let start = self.line(above).start();
+            // The last line of a block comment may look like a comment of its own.
+            if self.block_comment_around(start).is_some() {
+                break;
+            }
+            top = start;
         }
         top
     }
@@ -237,6 +242,23 @@ impl<'db> Site<'db> {
     pub(super) fn bottom(self) -> TextSize {
         let (number, range) =
             self.chunks().map(|it| it.range).enumerate().last().expect("it has an item");
-        self.line(range.start() + self.lowered().map.extent(number).end()).end()
+        let mut end = self.line(range.start() + self.lowered().map.extent(number).end()).end();
+        while let Some(comment) = self.block_comment_around(end) {
+            end = self.line(comment.end()).end();
+        }
+        end
+    }
+
+    fn block_comment_around(self, offset: TextSize) -> Option<TextRange> {
+        let chunks = &layout(self.db, self.file).chunks;
+        let placed =
+            &chunks[chunks.partition_point(|it| it.range.start() <= offset).checked_sub(1)?];
+        let (root, inner) = (placed.chunk.parse().syntax(), offset - placed.range.start());
+        let token = root
+            .text_range()
+            .contains(inner)
+            .then(|| root.token_at_offset(inner).right_biased())??;
+        let range = token.text_range() + placed.range.start();
+        (token.kind() == SyntaxKind::BlockComment && range.start() < offset).then_some(range)
     }
 }

@@ -7,6 +7,7 @@ mod modules;
 mod problems;
 mod repeats;
 pub(crate) mod suggestions;
+mod unused;
 
 use std::path::Path;
 
@@ -19,6 +20,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use self::hints::Searches;
 pub(crate) use self::problems::{Variables, case_text};
+pub(crate) use self::unused::unused_imports;
 use crate::Analysis;
 use crate::answers::{Cancellable, Diagnostic, Goal, Location, Severity};
 use crate::source::site::{Site, declared_at};
@@ -65,6 +67,17 @@ impl Analysis {
             let is_directive =
                 |site: &Site<'_>| matches!(layout.outline(site.entry), Outline::Directive(_));
             all.extend(Site::all(db, file).filter(is_directive).filter_map(Site::unknown_machine));
+            // A name that is misspelt or ambiguous may have been meant to come from it.
+            if all.iter().all(|it| it.severity != Severity::Error) {
+                all.extend(unused_imports(db, file).map(|(site, name)| {
+                    Diagnostic::new(
+                        site.first_range(),
+                        Severity::Warning,
+                        format!("nothing from `{name}` is used"),
+                    )
+                    .help("remove this import")
+                }));
+            }
             all.sort_by_key(|it| (it.range.start(), it.severity));
             all
         })
@@ -110,7 +123,11 @@ pub(crate) struct Text<'a> {
 impl Text<'_> {
     pub(crate) fn diagnostics(&self, checked: &Checked, clauses: Clauses) -> Vec<Diagnostic> {
         let holes = checked.holes.iter().map(|hole| {
-            hole_diagnostic(crate::features::holes::goal(hole, (self.range)(hole.node), None))
+            hole_diagnostic(crate::features::holes::goal(
+                hole,
+                (self.range)(hole.node),
+                Default::default(),
+            ))
         });
         let problems = self.distinct(&checked.problems).into_iter();
         let problems = problems.filter(|it| {

@@ -4,7 +4,7 @@ use lazuli_check::{Problem, ProblemKind, Resolution, Unknown};
 use lazuli_engine::Halt;
 use lazuli_syntax::surface::{DeclarationKind, Operator};
 use lazuli_term::print::{is_operator, prefix_name};
-use lazuli_term::{Kind, Name, Term, with_stack};
+use lazuli_term::{Ctor, Kind, Name, Term, builtin, with_stack};
 
 use super::Text;
 use super::suggestions::{closest, for_name, listed};
@@ -177,7 +177,7 @@ let origin = if hole.name != "_" { hole.origin.as_ref() } else { None };
             KernelRefuses(reason) => plain("the kernel refuses this, though the checker accepted it")
                 .note(reason)
                 .help("this is a bug in Lazuli, not in your program; please report it"),
-            NotADefinition => plain("`#total` takes the names of definitions and data types"),
+            NotADefinition => plain("`#total` takes the names of definitions and data types").note("an operator that is built in, such as `+`, is none: ask about a definition that uses it"),
             KernelGivesUp => plain("the kernel could not check this within the budget")
                 .help("raise `--check-fuel` or `--check-memory`; if no budget is enough, please report it"),
             InternalName { name } => say(format!("`{name}` is internal to the prelude"))
@@ -388,8 +388,31 @@ pub(crate) fn case_text(function: Option<&Name>, row: &[Term], variables: Variab
             _ => with_stack(|| term.map_parts(|part, _| blank(part))),
         }
     }
+    /// A record is printed with its name, which a pattern does not have.
+    fn with_record_patterns(term: &Term) -> Term {
+        let term = with_stack(|| term.map_parts(|part, _| with_record_patterns(part)));
+        let (head, parts) = term.spine();
+        match head.kind() {
+            Kind::Ctor(Ctor::Data(it))
+                if it.is_record
+                    && parts.len() == it.fields.len()
+                    && !it.same(&builtin::PAIR)
+                    && !it.same(&builtin::UNIT) =>
+            {
+                let fields = it.fields.iter().zip(&parts).map(|(field, part)| {
+                    format!("{} = {}", crate::prefix_name(&field.name), part.0)
+                });
+                Term::free(format!("(record {{ {} }})", fields.collect::<Vec<_>>().join(", ")))
+            }
+            _ => term.clone(),
+        }
+    }
     let mut patterns = row.iter().map(|pattern| {
-        if variables == Variables::Wildcards { blank(pattern) } else { pattern.clone() }
+        with_record_patterns(&if variables == Variables::Wildcards {
+            blank(pattern)
+        } else {
+            pattern.clone()
+        })
     });
     let head = function.map(|name| Term::free(name.clone()));
     head.or_else(|| patterns.next())

@@ -6,7 +6,7 @@ use lazuli_check::totality::{
 use lazuli_db::{Db, findings, located_findings};
 use lazuli_syntax::TextRange;
 use lazuli_syntax::surface::{Expr, Node, NodeId, Passing};
-use lazuli_term::{Global, ModuleId, builtin};
+use lazuli_term::{Global, ModuleId, Prim, builtin};
 
 use crate::answers::{Diagnostic, Location, Severity};
 use crate::source::site::{Site, excerpt};
@@ -71,10 +71,14 @@ impl Explanation {
             },
             _ => wording.label.clone(),
         };
-        let places = chain.iter().filter_map(|link| {
-            let site = Site::of(db, &link.global)?;
-            Some((site.location(node_of(site, link.reason).or(site.main_node())?), label(link)))
-        });
+        // A line of the prelude would show its helpers.
+        let places = chain
+            .iter()
+            .filter(|link| link.global.module != ModuleId::PRELUDE)
+            .filter_map(|link| {
+                let site = Site::of(db, &link.global)?;
+                Some((site.location(node_of(site, link.reason).or(site.main_node())?), label(link)))
+            });
         Some(Self {
             subject: quoted(global),
             predicate: uses.concat() + &wording.predicate,
@@ -154,10 +158,10 @@ fn wording(db: &dyn Db, Link { global, reason }: &Link) -> Wording {
         },
         Reason::UseAtType(place) => say(
             format!(
-                "uses {}, which compares values, at a type that may hold a function",
+                "uses {}, which compares values, at a type that may hold a function or a type",
                 quoted(&findings.uses[place].global)
             ),
-            "a comparison of functions fails",
+            "such a comparison fails",
         ),
         Reason::Compared(place) => {
             let name = site
@@ -166,8 +170,8 @@ fn wording(db: &dyn Db, Link { global, reason }: &Link) -> Wording {
             Wording {
                 notes: vec!["a use of it at a type that holds no function is total".to_owned()],
                 ..say(
-                    format!("compares values of {name}, which may hold a function"),
-                    "a comparison of functions fails",
+                    format!("compares values of {name}, which may hold a function or a type"),
+                    "such a comparison fails",
                 )
             }
         }
@@ -190,20 +194,34 @@ fn obstacle(global: &Global, obstacle: &Obstacle) -> Wording {
         Obstacle::Untyped => say("is in an untyped file", "declared here"),
         Obstacle::Fails if global.is_prelude("error") => say("fails", "declared here"),
         Obstacle::Fails => say("may reach `error`", "this fails"),
-        Obstacle::Partial => say("is partial", "it fails on some arguments"),
+        Obstacle::Partial => {
+            say("is partial", "it can fail, and takes the place of its call to report that")
+        }
         Obstacle::Coerces => say("rests on an unchecked coercion", "declared here"),
         Obstacle::MayDivideByZero => help(
             say("may divide by zero", "the divisor is not known to differ from 0"),
             "test the divisor first, as in `if n == 0 then … else m / n`",
         ),
         Obstacle::MayCompareFunctions => {
-            say("compares values that may hold a function", "a comparison of functions fails")
+            say("compares values that may hold a function or a type", "such a comparison fails")
+        }
+        Obstacle::MayFail(Prim::CanMutate) => {
+            say("rests on unchecked coercions and mutation", "here")
         }
         Obstacle::MayFail(prim)
             if global.is_prelude(prim.name())
                 || builtin::is_internal(ModuleId::PRELUDE, prim.name()) =>
         {
             say("is partial", "it fails on some arguments")
+        }
+        Obstacle::MayFail(Prim::Power) => {
+            say("may raise to a negative power", "the exponent is not known to be 0 or more")
+        }
+        Obstacle::MayFail(Prim::ShiftLeft | Prim::ShiftRight) => {
+            say("may shift by a negative count", "the count is not known to be 0 or more")
+        }
+        Obstacle::MayFail(Prim::ShowFixed) => {
+            say("uses `showFixed` with digits that are no constant from 0 to 255", "this may fail")
         }
         Obstacle::MayFail(prim) => say(
             &format!("uses `{}`, which is partial", prim.name()),
@@ -252,6 +270,15 @@ fn obstacle(global: &Global, obstacle: &Obstacle) -> Wording {
 /// Says what was found of each argument of a call that is part of an endless cycle.
 fn call(call: &Call, source: Option<(Site<'_>, NodeId)>) -> Wording {
     let name = match &call.callee {
+        Callee::Item(global) if [builtin::FROM_TO, builtin::FROM_THEN_TO].contains(global) => {
+            let notes = vec!["a range counts with an `Int`, which has no smaller parts".to_owned()];
+            return Wording {
+                predicate: "may not terminate".to_owned(),
+                label: "here".to_owned(),
+                notes,
+                help: None,
+            };
+        }
         Callee::Local(_, name) => name,
         Callee::Item(global) => &global.name,
     };

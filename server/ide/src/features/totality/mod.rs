@@ -9,7 +9,8 @@ mod tests;
 use std::path::Path;
 
 use lazuli_check::totality::{Judge, Verdict};
-use lazuli_db::{Db, file_at, file_of, is_proof, judge};
+use lazuli_check::{Reference, Resolution};
+use lazuli_db::{Db, file_at, file_of, is_proof, judge, qualified};
 use lazuli_syntax::surface::{DeclarationKind, Directive, Expr};
 use lazuli_term::{Global, Kind, Mark};
 
@@ -85,7 +86,7 @@ impl Analysis {
                 .is_total()
                 .then(|| all.assumptions.extend(verdict.assumptions.iter().cloned()))?;
         }
-        Some(format!("total{}", assuming(&all, "")))
+        Some(format!("total{}", assuming(site, &all, "")))
     }
 
     /// `None` unless it is a `#total`.
@@ -98,7 +99,15 @@ impl Analysis {
         let covers_file = matches!(site.declaration().expr(term), Expr::List(names) if names.is_empty())
             && !site.declaration().has_syntax_errors;
         let items: Vec<_> = if covers_file {
-            let all = Site::all(site.db, site.file).filter(|it| it.is_declared());
+            // In a REPL, each earlier input is a file of its own around this one.
+            let files = std::iter::successors(Some(site.file), |it| it.outer(site.db));
+            let all = files.flat_map(|it| Site::all(site.db, it)).filter(|it| it.is_declared());
+            let is_visible = |it: &Site<'_>| {
+                it.file == site.file
+                    || site.viewpoint().resolve(&it.global().name)
+                        == Resolution::Found(Reference::Item(it.global().clone()))
+            };
+            let all = all.filter(is_visible);
             all.map(|it| (site.first_range(), it.global().clone())).collect()
         } else {
             site.checked()
@@ -147,12 +156,15 @@ pub(crate) fn summary(db: &dyn Db, global: &Global) -> Option<String> {
         _ => format!(" where {} hold no function", names.join(" and ")),
     };
     let is_type = matches!(signature.head.kind(), Kind::Ctor(_));
-    (!is_type).then(|| format!("Total{condition}{}.", assuming(&verdict, "`")))
+    (!is_type).then(|| format!("Total{condition}{}.", assuming(site, &verdict, "`")))
 }
 
-fn assuming(verdict: &Verdict, quote: &str) -> String {
-    let mut names: Vec<String> =
-        verdict.assumptions.iter().map(|it| format!("{quote}{}{quote}", it.name)).collect();
+fn assuming(site: Site<'_>, verdict: &Verdict, quote: &str) -> String {
+    let name = |global: &Global| {
+        let spelt = qualified(site.db, site.global(), &lazuli_term::Term::global(global.clone()));
+        format!("{quote}{spelt}{quote}")
+    };
+    let mut names: Vec<String> = verdict.assumptions.iter().map(name).collect();
     names.sort();
     if names.len() > MOST_LISTED {
         let more = names.split_off(MOST_LISTED).len();

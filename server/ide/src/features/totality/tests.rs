@@ -128,6 +128,18 @@ fn what_is_no_definition_is_an_error() {
 }
 
 #[test]
+fn an_error_in_what_is_used_is_named() {
+    check(
+        "u (n : Nat) = missing n\nv (n : Nat) = u n\n#total v",
+        expect![[r#"
+        Error at `missing`: unknown name `missing`
+        Error at `v`: `v` is not total: it uses `u`, which has an error, or checks only because of an error or a hole elsewhere
+        Error: `v` is not total: it uses `u`, which has an error, or checks only because of an error or a hole elsewhere
+    "#]],
+    );
+}
+
+#[test]
 fn a_verdict_follows_an_edit_in_another_file() {
     let mut fixture =
         Fixture::new("import Lib\nmine : Eq 1 1 = sym lemma\n--- Lib.lzl\nlemma : Eq 1 1 = refl");
@@ -164,7 +176,7 @@ fn a_hover_has_the_verdict() {
         error: Not total: it fails.
         floor: Not total: it is partial.
         sqrt: Total.
-        runST: Not total: it is partial.
+        runST: Not total: it rests on unchecked coercions and mutation.
     "#]]
     .assert_eq(&names.map(verdict).concat());
 }
@@ -204,8 +216,11 @@ fn a_long_chain_of_uses_is_cut_in_the_middle() {
 fn fill_with_writes_no_call_that_fails_the_check() {
     let offered = |source: &str| {
         let fixture = Fixture::new(source);
-        let actions =
-            fixture.host.analysis().actions(&fixture.path, fixture.range, BUDGET).unwrap();
+        let actions = fixture
+            .host
+            .analysis()
+            .actions(&fixture.path, fixture.range, BUDGET, crate::Search::Whole)
+            .unwrap();
         let titles = actions
             .into_iter()
             .filter_map(|it| Some(it.title.strip_prefix("Fill with ")?.to_owned()));

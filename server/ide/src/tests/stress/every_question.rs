@@ -102,7 +102,7 @@ fn ask_about_place(
     let at = Position { path, offset: range.end() };
     let workspace = Workspace { folders: vec![], files: vec![path.to_owned()] };
     analysis.hover(at, BUDGET)?;
-    analysis.goals(at, BUDGET)?;
+    analysis.goals(at, BUDGET, crate::Calls::Normalised)?;
     analysis.completions(at)?;
     analysis.signature_help(at)?;
     analysis.definitions(at)?;
@@ -113,7 +113,7 @@ fn ask_about_place(
     analysis.tokens(path, range)?;
     analysis.inferred(path, range)?;
     analysis.format(path, Some(range))?;
-    analysis.actions(path, range, BUDGET)?;
+    analysis.actions(path, range, BUDGET, crate::Search::Whole)?;
     if analysis.prepare_rename(at)?.is_ok() {
         let name = ["renamed", "x", "map", "+++"][random.usize(..4)];
         // Verifying reads the prelude anew, which takes longer than all the other questions.

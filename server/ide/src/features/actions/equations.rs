@@ -1,0 +1,147 @@
+//! On a hole whose goal is an equation: rewriting with another equation, and starting a `calc`.
+
+use lazuli_check::{Declarations, Reference, Refinements, Shown};
+use lazuli_db::Program;
+use lazuli_syntax::surface::NodeId;
+use lazuli_term::print::{Options, print};
+use lazuli_term::{Ctor, Kind, Mark, Plicity, Term, builtin, with_stack};
+
+use super::fill::Globals;
+use super::writing::{Phrase, Reach};
+use super::{ActionKind, Offers};
+use crate::source::site::excerpt;
+
+const MOST_OFFERED: usize = 8;
+/// Each is checked, which takes as long as the whole declaration does.
+const MOST_TRIED: usize = 16;
+
+/// The sides of `Eq a b` or `a ≡ b`.
+fn sides(ty: &Term) -> Option<[&Term; 2]> {
+    let (head, arguments) = ty.spine();
+    let is_equality = match head.kind() {
+        Kind::Ctor(Ctor::Type(it)) => it.is_prelude("Eq"),
+        Kind::Global(it) => *it == builtin::infix_equality(),
+        _ => false,
+    };
+    match arguments[..] {
+        [_, (left, _), (right, _)] if is_equality => Some([left, right]),
+        _ => None,
+    }
+}
+
+impl Offers<'_> {
+    pub(super) fn on_equation(
+        &mut self,
+        hole: NodeId,
+        refinements: &Refinements,
+        globals: &Globals,
+    ) {
+        let Some(node_info) = &refinements.node_info else { return };
+        let Some((goal, [left, right])) =
+            node_info.ty.as_ref().and_then(|it| Some((it, sides(&it.term)?)))
+        else {
+            return;
+        };
+        let program = Program(self.site.db);
+        let hypotheses = node_info.scope.iter().rev().filter(|it| !it.name.contains('✝'));
+        let hypotheses =
+            hypotheses.filter_map(|it| Some((it.name.as_str(), it.ty.as_ref()?.term.clone())));
+        let lemmas =
+            globals.names.iter().zip(&globals.references).filter_map(|(name, reference)| {
+                let Reference::Item(global) = reference else { return None };
+                let is_internal = builtin::is_internal(global.module, &global.name);
+                (!is_internal)
+                    .then(|| Some((name.as_str(), program.signature(global)?.ty.term().clone())))?
+            });
+        let mut proofs: Vec<String> = Vec::new();
+        for (name, ty) in hypotheses.chain(lemmas) {
+            // The termination check excuses a recursive call with a hole, but nothing suggests it.
+            let is_recursive = self.site.global().name == name;
+            let instances = instances(name, &ty, goal, [left, right]).into_iter();
+            for proof in instances.filter(|it| !(is_recursive && it.contains('?'))) {
+                proofs.extend((!proofs.contains(&proof)).then_some(proof));
+            }
+        }
+        let (rest, mut room) = (self.site.text(hole), MOST_OFFERED);
+        for proof in proofs.into_iter().take(MOST_TRIED) {
+            let ways = self.site.replacements(
+                hole,
+                &Phrase::new(format!("rewrite {proof} in {rest}"), Reach::Open),
+            );
+            if room > 0 && self.keeps_totality(ways[1].clone()) {
+                room -= usize::from(self.offer(
+                    format!("Rewrite with {}", excerpt(&proof)),
+                    ActionKind::Rewrite,
+                    ways,
+                ));
+            }
+        }
+
+        let [left, right] = [left, right].map(|it| print(it, &goal.names, Options::default()));
+        let (site, range) = (self.site, self.site.range(hole));
+        let under = format!("{}  ", site.break_to(range.start()));
+        let chains = [
+            format!("calc {left}{under}≡ {right} by {rest}"),
+            format!("calc ({left}){under}≡ ({right}) by {rest}"),
+            format!("calc ({left}) ≡ ({right}) by {rest}"),
+        ];
+        let ways =
+            chains.iter().flat_map(|it| site.replacements(hole, &Phrase::new(it, Reach::Open)));
+        self.offer("Start a calc chain".to_owned(), ActionKind::Rewrite, ways);
+    }
+}
+
+/// `name` applied so that its left side is a part of the goal, for each way in which it can be.
+/// `ty` is in the scope of the goal.
+fn instances(name: &str, mut ty: &Term, goal: &Shown, goal_sides: [&Term; 2]) -> Vec<String> {
+    let mut plicities = Vec::new();
+    while let Kind::Bind(Mark::Pi, binder, codomain) = ty.kind() {
+        plicities.push(binder.plicity);
+        ty = codomain;
+    }
+    let Some([left, right]) = sides(ty) else { return Vec::new() };
+    // A left side that is only a parameter would fit anything.
+    let is_parameter =
+        matches!(left.spine().0.kind(), Kind::Var(it) if (it.0 as usize) < plicities.len());
+    if is_parameter || left.alpha_eq(right) {
+        return Vec::new();
+    }
+    let (mut found, mut parts) = (Vec::new(), vec![goal_sides[1], goal_sides[0]]);
+    while let Some(part) = parts.pop() {
+        parts.extend(
+            part.spine().1.iter().rev().filter(|it| it.1 == Plicity::Explicit).map(|it| it.0),
+        );
+        let mut values = vec![None; plicities.len()];
+        if !matches(left, part, &mut values) {
+            continue;
+        }
+        let explicit = values.iter().rev().zip(&plicities).filter(|it| *it.1 == Plicity::Explicit);
+        let arguments: Vec<String> = explicit
+            .map(|it| it.0.as_ref().map_or("?".to_owned(), |it| as_argument(it, goal)))
+            .collect();
+        found.push(Phrase::application(name, &arguments).text);
+    }
+    found
+}
+
+/// First-order matching. The innermost variables of `pattern` are solved for, one for each of `values`.
+fn matches(pattern: &Term, term: &Term, values: &mut [Option<Term>]) -> bool {
+    let count = values.len() as u32;
+    match (pattern.kind(), term.kind()) {
+        (Kind::Var(index), _) if index.0 < count => {
+            values[index.0 as usize].get_or_insert_with(|| term.clone()).alpha_eq(term)
+        }
+        (Kind::App(function, argument, _), Kind::App(other_function, other, _)) => {
+            with_stack(|| {
+                matches(function, other_function, values) && matches(argument, other, values)
+            })
+        }
+        (Kind::Prim(prim, _), Kind::Prim(other, _)) => prim == other,
+        _ => pattern.alpha_eq(&term.shift(count)),
+    }
+}
+
+fn as_argument(term: &Term, goal: &Shown) -> String {
+    let call = print(&Term::free("f").apply([term.clone()]), &goal.names, Options::default());
+    call.split_once(' ').map_or(call.clone(), |it| it.1.to_owned())
+}
