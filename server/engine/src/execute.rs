@@ -345,7 +345,8 @@ impl Registers<'_> {
 
     #[inline(always)]
     fn can_begin(&self, entry: Entry) -> bool {
-        self.fuel > 0 && self.base + (entry.frame as usize) < self.stack.len()
+        // The frame of a unit that is not compiled would overflow a 32-bit sum.
+        self.fuel > 0 && self.base as u64 + u64::from(entry.frame) < self.stack.len() as u64
     }
 
     /// Starts the code of a function or thunk, after any arguments.

@@ -24,7 +24,7 @@ mod inspect;
 mod link;
 mod machine;
 mod mode;
-#[cfg_attr(not(target_arch = "x86_64"), path = "portable.rs")]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), path = "portable.rs")]
 mod native;
 mod naturals;
 mod normalise;
@@ -53,6 +53,7 @@ pub use inspect::{Annotations, Arguments, Neutral, NeutralHead, View};
 pub use machine::{
     Collection, Jit, Machine, Optimisation, allow_machine_code, allows_machine_code,
 };
+pub use native::can_run_machine_code;
 pub use state::Suspension;
 pub use stuck::{AtomId, Blocker, FailureId};
 pub use value::{Level, Value};

@@ -6,6 +6,10 @@ use crate::machine::Machine;
 #[derive(Default)]
 pub(crate) struct Native;
 
+pub fn can_run_machine_code() -> bool {
+    false
+}
+
 impl Machine<'_> {
     pub(crate) fn consider_translating(&mut self) {
         let _ = (&self.native, self.jit);

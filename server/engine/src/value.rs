@@ -157,7 +157,7 @@ impl Tag {
     /// Only during a collection: the rest of the header is the new address.
     pub(crate) const MOVED: Self = Self(21);
 
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     pub(crate) fn code(self) -> i32 {
         self.0.into()
     }

@@ -4,7 +4,8 @@
 //!
 //! A message passes through `transport` to its line in `routes`, which hands it to the
 //! `main_loop`. That loop alone owns the `state`. It gives a `snapshot` to a worker thread for
-//! each request in `features`, and to a `background` pass after each change.
+//! each request in `features`, and to a `background` pass after each change. In a browser, the
+//! `platform` does that work on the one thread that there is.
 //!
 //! Invariants:
 //! - Messages reach the main loop in the order in which the client sent them.
@@ -27,6 +28,7 @@ mod markup;
 mod offer;
 mod outbox;
 mod paths;
+mod platform;
 mod positions;
 mod progress;
 mod results;
@@ -37,7 +39,9 @@ mod state;
 mod transport;
 
 pub use disk::Disk;
-use lazuli_ide::STACK_BYTES;
 pub use positions::{Encoding, Lines};
 pub use settings::{Settings, default_checking};
-pub use transport::{Ending, serve};
+#[cfg(target_family = "wasm")]
+pub use transport::calls::Session;
+#[cfg(not(target_family = "wasm"))]
+pub use transport::stdio::{Ending, serve};

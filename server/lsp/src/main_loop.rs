@@ -1,49 +1,37 @@
 //! The one thread that owns the state, and the ways to get an answer out of it.
 
 use std::sync::mpsc;
-use std::thread;
-use std::time::Duration;
 
 use lazuli_ide::Interrupt;
-use tokio::runtime;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::Url;
 
-use crate::STACK_BYTES;
 use crate::document::Document;
 use crate::failure::{Answer, Failure, bug_report, contain};
 use crate::outbox::Outbox;
+use crate::platform::Workers;
 use crate::snapshot::{File, Snapshot};
 use crate::state::GlobalState;
 
 /// How often a request starts again while other files keep changing.
 const MOST_ATTEMPTS: usize = 50;
 
-/// After so long without a task, the server is at rest.
-const IDLE: Duration = Duration::from_millis(500);
-
 /// Returns whether it is done. Until then it is run again whenever the state may have changed.
-type Task = Box<dyn FnMut(&mut GlobalState) -> bool + Send>;
+pub(crate) type Task = Box<dyn FnMut(&mut GlobalState) -> bool + Send>;
 
 /// The way in to the main loop. Tasks run in the order in which they were handed in.
 #[derive(Clone)]
 pub(crate) struct Server {
     tasks: mpsc::Sender<Task>,
-    runtime: runtime::Handle,
+    workers: Workers,
 }
 
 impl Server {
-    pub(crate) fn start(outbox: Outbox, when_idle: fn()) -> Self {
+    /// With the tasks that will be handed in, for a [`MainLoop`].
+    pub(crate) fn new() -> (Self, mpsc::Receiver<Task>) {
         let (tasks, inbox) = mpsc::channel();
-        let server = Self { tasks, runtime: runtime::Handle::current() };
-        let own = server.clone();
-        thread::Builder::new()
-            .name("main loop".to_owned())
-            .stack_size(STACK_BYTES)
-            .spawn(move || run(GlobalState::new(own, outbox), &inbox, when_idle))
-            .expect("the system lets the server start a thread");
-        server
+        (Self { tasks, workers: Workers::current() }, inbox)
     }
 
     pub(crate) fn tell(&self, change: impl FnOnce(&mut GlobalState) + Send + 'static) {
@@ -138,9 +126,8 @@ impl Server {
         Err(Error::content_modified())
     }
 
-    /// The pool grows on demand, so work never queues behind other work.
     pub(crate) fn spawn(&self, work: impl FnOnce() + Send + 'static) {
-        self.runtime.spawn_blocking(work);
+        self.workers.run(work);
     }
 
     fn send(&self, task: impl FnMut(&mut GlobalState) -> bool + Send + 'static) {
@@ -159,24 +146,39 @@ impl Drop for PauseOnDrop {
     }
 }
 
-fn run(mut state: GlobalState, inbox: &mpsc::Receiver<Task>, when_idle: fn()) {
-    let mut waiting: Vec<Task> = Vec::new();
-    let rest = |_| {
-        when_idle();
-        inbox.recv()
-    };
-    while let Ok(first) = inbox.recv_timeout(IDLE).or_else(rest) {
-        // Taking all that has arrived makes one change of a burst of edits.
-        for mut task in std::iter::once(first).chain(inbox.try_iter()) {
-            if !attempt(&mut state, &mut task) {
+pub(crate) struct MainLoop {
+    state: GlobalState,
+    waiting: Vec<Task>,
+}
+
+impl MainLoop {
+    pub(crate) fn new(server: Server, outbox: Outbox) -> Self {
+        Self { state: GlobalState::new(server, outbox), waiting: Vec::new() }
+    }
+
+    /// Give it all that has arrived, which makes one change of a burst of edits.
+    pub(crate) fn handle(&mut self, tasks: impl Iterator<Item = Task>) {
+        let Self { state, waiting } = self;
+        for mut task in tasks {
+            if !attempt(state, &mut task) {
                 waiting.push(task);
             }
         }
-        waiting.retain_mut(|task| !attempt(&mut state, task));
-        attempt(&mut state, |state| {
-            state.settle();
+        waiting.retain_mut(|task| !attempt(state, task));
+        attempt(state, |state| {
+            state.publish();
             true
         });
+    }
+
+    /// Says whether the background pass had work to do.
+    pub(crate) fn advance_pass(&mut self) -> bool {
+        let has_work = self.state.passes.has_work();
+        attempt(&mut self.state, |state| {
+            state.advance_pass();
+            true
+        });
+        has_work
     }
 }
 
@@ -197,8 +199,8 @@ mod tests {
 
     #[test]
     fn a_panic_fails_one_request() {
-        runtime::Builder::new_current_thread().build().unwrap().block_on(async {
-            let server = Server::start(Outbox::unconnected(), || ());
+        tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(async {
+            let server = crate::transport::stdio::start_main_loop(Outbox::unconnected(), || ());
             let uri = Url::parse("untitled:one").unwrap();
             let item = TextDocumentItem::new(uri.clone(), String::new(), 1, "x = 1".to_owned());
             server.tell(|state| state.open(item));

@@ -11,6 +11,7 @@ use tower_lsp::lsp_types::ProgressToken;
 use tower_lsp::lsp_types::notification::Notification;
 use tower_lsp::lsp_types::request::{InlayHintRefreshRequest, Request, SemanticTokensRefresh};
 
+use crate::platform;
 use crate::progress::Progress;
 
 /// Results that arrive within this time of each other share one request to refresh the hints.
@@ -31,7 +32,7 @@ impl Outbox {
         let (letters, mut queue) = mpsc::unbounded_channel::<Letter>();
         let stale_hints = refresher::<InlayHintRefreshRequest>(client.clone(), HINTS_WINDOW);
         let stale_tokens = refresher::<SemanticTokensRefresh>(client.clone(), TOKENS_WINDOW);
-        tokio::spawn(async move {
+        platform::spawn(async move {
             while let Some(letter) = queue.recv().await {
                 letter(client.clone()).await;
             }
@@ -66,7 +67,7 @@ impl Outbox {
     {
         self.post(|client| {
             let exchange = async move { drop(client.send_request::<R>(params).await.map(then)) };
-            async { drop(tokio::spawn(exchange)) }.boxed()
+            async { platform::spawn(exchange) }.boxed()
         });
     }
 
@@ -80,7 +81,7 @@ impl Outbox {
 
     pub(crate) fn progress(&self, token: ProgressToken) -> Progress {
         let (progress, reporter) = Progress::new(token);
-        self.post(|client| async { drop(tokio::spawn(reporter.run(client))) }.boxed());
+        self.post(|client| async { platform::spawn(reporter.run(client)) }.boxed());
         progress
     }
 
@@ -94,14 +95,14 @@ impl Outbox {
 fn refresher<R: Request<Params = ()> + 'static>(client: Client, window: Duration) -> Arc<Notify> {
     let notices = Arc::new(Notify::new());
     let stale = notices.clone();
-    tokio::spawn(async move {
+    platform::spawn(async move {
         loop {
             stale.notified().await;
-            tokio::time::sleep(window).await;
+            platform::sleep(window).await;
             // The request below covers whatever became stale in the meantime.
             stale.notified().now_or_never();
             let client = client.clone();
-            tokio::spawn(async move { drop(client.send_request::<R>(()).await) });
+            platform::spawn(async move { drop(client.send_request::<R>(()).await) });
         }
     });
     notices

@@ -1,18 +1,20 @@
 //! The paths by which the analysis knows the client's documents and the prelude.
 
 use std::hash::{BuildHasher, Hash};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::{env, fs, io, process};
 
 use lazuli_ide::PRELUDE;
 use rustc_hash::FxBuildHasher;
 use tower_lsp::lsp_types::Url;
 
+use crate::platform;
+
 /// A document that is not a file gets a folder of its own that does not exist.
 pub(crate) fn path_of(uri: &Url) -> PathBuf {
     // `to_file_path` alone would take a `git:` document for the file that it is a version of.
-    let file = (uri.scheme() == "file").then(|| uri.to_file_path().ok()).flatten();
+    let file = (uri.scheme() == "file").then(|| platform::file_path(uri)).flatten();
     file.unwrap_or_else(|| {
         let root = if cfg!(windows) { r"C:\" } else { "/" };
         // The name is kept for its file extension, which decides the kind of file.
@@ -23,25 +25,14 @@ pub(crate) fn path_of(uri: &Url) -> PathBuf {
 
 /// Named after its text, so that different builds never share a file.
 pub(crate) fn prelude_path() -> PathBuf {
-    let cache = dirs::cache_dir().unwrap_or_else(env::temp_dir);
-    cache.join("lazuli").join(digest(PRELUDE)).join("Prelude.lzl")
+    platform::cache_folder().join("lazuli").join(digest(PRELUDE)).join("Prelude.lzl")
 }
 
 /// Makes sure that the client will find the prelude at `path`.
 pub(crate) fn write_prelude(path: &Path) -> io::Result<()> {
     static WRITING: Mutex<()> = Mutex::new(());
     let _alone = WRITING.lock();
-    if path.exists() {
-        return Ok(());
-    }
-    fs::create_dir_all(path.parent().unwrap_or(path))?;
-    // Renamed into place, so that another server never finds half of it.
-    let draft = path.with_extension(process::id().to_string());
-    fs::write(&draft, PRELUDE)?;
-    let mut permissions = fs::metadata(&draft)?.permissions();
-    permissions.set_readonly(true);
-    fs::set_permissions(&draft, permissions)?;
-    fs::rename(&draft, path)
+    if path.exists() { Ok(()) } else { platform::write_read_only(path, PRELUDE) }
 }
 
 fn digest(value: impl Hash) -> String {

@@ -11,6 +11,8 @@ use tower_lsp::lsp_types::{
     WorkDoneProgressCreateParams, WorkDoneProgressEnd, WorkDoneProgressReport, notification,
 };
 
+use crate::platform;
+
 /// A pass that ends sooner is never shown.
 const DELAY: Duration = Duration::from_millis(500);
 /// The least time between two reports.
@@ -53,7 +55,7 @@ impl Progress {
 
 impl Reporter {
     pub(crate) async fn run(mut self, client: Client) {
-        tokio::time::sleep(DELAY).await;
+        platform::sleep(DELAY).await;
         let has_ended = self.stages.has_changed().is_err();
         let create = WorkDoneProgressCreateParams { token: self.token.clone() };
         if has_ended || client.send_request::<WorkDoneProgressCreate>(create).await.is_err() {
@@ -66,7 +68,7 @@ impl Reporter {
             let message = self.message();
             let report = WorkDoneProgressReport { cancellable, message, percentage: None };
             self.send(&client, WorkDoneProgress::Report(report)).await;
-            tokio::time::sleep(INTERVAL).await;
+            platform::sleep(INTERVAL).await;
         }
         self.send(&client, WorkDoneProgress::End(WorkDoneProgressEnd::default())).await;
     }

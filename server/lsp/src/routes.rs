@@ -7,7 +7,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde_json::Value;
-use tokio::sync::mpsc;
 use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
@@ -19,12 +18,12 @@ use crate::features::{
 };
 use crate::main_loop::Server;
 use crate::state::GlobalState;
-use crate::transport::editor_process;
 
 pub(crate) struct Routes {
     pub(crate) server: Server,
     pub(crate) was_shut_down: Arc<AtomicBool>,
-    pub(crate) editor_deaths: mpsc::UnboundedSender<()>,
+    /// Is told the id of the editor's process.
+    pub(crate) watch_editor: Box<dyn Fn(u32) + Send + Sync>,
 }
 
 impl Routes {
@@ -41,9 +40,7 @@ impl LanguageServer for Routes {
         let client = Capabilities::new(&params.capabilities.experimental.unwrap_or_default(), name);
         let folders: Vec<Url> =
             params.workspace_folders.into_iter().flatten().map(|it| it.uri).collect();
-        if let Some(id) = params.process_id {
-            editor_process::watch(id, self.editor_deaths.clone());
-        }
+        params.process_id.into_iter().for_each(&self.watch_editor);
         self.server.tell(move |state| state.change_folders(&folders, &[]));
         self.server.tell(move |state| state.initialize(client, params.initialization_options));
         let version = Some(env!("CARGO_PKG_VERSION").to_owned());

@@ -13,9 +13,9 @@ use crate::capabilities::Capabilities;
 use crate::disk;
 use crate::failure::{Answer, Failure};
 use crate::features::watching::Watched;
-use crate::paths;
 use crate::positions::Lines;
 use crate::settings::Settings;
+use crate::{paths, platform};
 
 pub(crate) struct Snapshot {
     pub(crate) analysis: Analysis,
@@ -115,7 +115,7 @@ impl Snapshot {
             return Ok(file.check_size().map(|()| file.clone()));
         }
         Ok(self.analysis.text(path)?.and_then(|text| {
-            let uri = Url::from_file_path(path).map_err(|()| ReadError::Missing)?;
+            let uri = platform::file_uri(path).ok_or(ReadError::Missing)?;
             let lines = Lines::new(&text, self.client.encoding);
             Ok(File { path: path.to_owned(), uri, version: None, lines })
         }))

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use lazuli_ide::{AnalysisHost, Counters};
-use lazuli_store::{Address, Cache, Driver};
 use serde_json::Value;
 use tower_lsp::lsp_types::notification::{PublishDiagnostics, ShowMessage};
 use tower_lsp::lsp_types::request::ShowDocument;
@@ -25,8 +24,9 @@ use crate::features::watching::Watched;
 use crate::main_loop::Server;
 use crate::outbox::Outbox;
 use crate::paths;
+use crate::platform::{self, Store};
 use crate::progress::Progress;
-use crate::settings::{Configuration, Processors, SECTION};
+use crate::settings::{Configuration, SECTION};
 use crate::snapshot::Snapshot;
 
 /// With at most this many files read, the disk is polled before every answer. With more, it is
@@ -39,9 +39,8 @@ pub(crate) struct GlobalState {
     outbox: Outbox,
     host: AnalysisHost,
     disk: Arc<StampedDisk>,
-    looked_at_disk: Instant,
-    /// With the settings that it was made for.
-    driver: Option<(Processors, Driver)>,
+    looked_at_disk: Duration,
+    store: Store,
     prelude: Arc<PathBuf>,
     folders: Vec<PathBuf>,
     /// Whether a change may have recoloured a document that the client has no cause to ask about.
@@ -67,11 +66,11 @@ impl GlobalState {
             outbox,
             host: AnalysisHost::new(disk.clone(), prelude.clone()),
             disk,
-            looked_at_disk: Instant::now(),
+            looked_at_disk: platform::now(),
             prelude: Arc::new(prelude),
             folders: Vec::new(),
             has_stale_tokens: false,
-            driver: None,
+            store: Store::default(),
             documents: Vec::new(),
             client: Capabilities::default(),
             configuration: Configuration::default(),
@@ -139,7 +138,7 @@ impl GlobalState {
 
     pub(crate) fn look_at_disk(&mut self) {
         self.read_again(self.disk.take_suspects());
-        self.looked_at_disk = Instant::now();
+        self.looked_at_disk = platform::now();
     }
 
     fn read_again(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
@@ -255,11 +254,17 @@ impl GlobalState {
                 self.host.set_text(&document.file.path, &text);
             }
         }
-        if self.disk.files_read() <= FEW_FILES || self.looked_at_disk.elapsed() >= DISK_INTERVAL {
+        if self.disk.files_read() <= FEW_FILES
+            || platform::now() >= self.looked_at_disk + DISK_INTERVAL
+        {
             self.look_at_disk();
         }
         Snapshot {
-            analysis: self.host.analysis().with_driver(Arc::new(self.driver())),
+            analysis: self.store.attach(
+                self.host.analysis(),
+                &self.configuration.processors,
+                &self.server,
+            ),
             revision: self.revision,
             client: self.client,
             settings: self.configuration.settings,
@@ -270,41 +275,24 @@ impl GlobalState {
         }
     }
 
-    fn driver(&mut self) -> Driver {
-        let wanted = &self.configuration.processors;
-        if let Some((_, driver)) = self.driver.as_ref().filter(|it| it.0 == *wanted) {
-            return driver.clone();
+    /// Starts the pass that a change has called for, or the next part of the current one.
+    pub(crate) fn advance_pass(&mut self) {
+        if !self.passes.has_work() {
+            return;
         }
-        let (mut driver, server) = (Driver::default(), self.server.clone());
-        driver.cache = Cache::from_environment()
-            .inspect_err(|why| self.warn((*why).to_owned()))
-            .ok()
-            .flatten();
-        driver.notice = Some(Arc::new(move |message| {
-            let message = format!("Lazuli: {message}.");
-            server.tell(|state| state.warn(message));
-        }));
-        let driver = match wanted.server.as_str() {
-            "" => driver.with_threads(wanted.jobs),
-            url => driver.with_server(Address::new(url.to_owned())),
+        // First, since looking at the disk may restart the pass.
+        let (snapshot, server) = (self.snapshot(), self.server.clone());
+        if let Some(rest) = self.passes.take_rest() {
+            return self.server.spawn(move || background::resume(&server, snapshot, rest));
+        }
+        let pass = self.passes.begin();
+        let plans = self.documents.iter().map(|document| document.results.plan()).collect();
+        let progress = if self.client.shows_progress {
+            self.outbox.progress(pass.token())
+        } else {
+            Progress::unseen()
         };
-        self.driver.insert((wanted.clone(), driver)).1.clone()
-    }
-
-    /// Starts a pass if a change has called for one.
-    fn start_due_pass(&mut self) {
-        if self.passes.is_due() {
-            let snapshot = self.snapshot();
-            let pass = self.passes.begin();
-            let plans = self.documents.iter().map(|document| document.results.plan()).collect();
-            let server = self.server.clone();
-            let progress = if self.client.shows_progress {
-                self.outbox.progress(pass.token())
-            } else {
-                Progress::unseen()
-            };
-            self.server.spawn(move || background::run(&server, pass, snapshot, plans, &progress));
-        }
+        self.server.spawn(move || background::begin(&server, pass, snapshot, plans, progress));
     }
 
     /// Has the editor select a range of an open document.
@@ -328,8 +316,8 @@ impl GlobalState {
         }
     }
 
-    /// Acts on all that has changed, once no more messages are waiting.
-    pub(crate) fn settle(&mut self) {
+    /// Tells the client of all that has changed, once no more messages are waiting.
+    pub(crate) fn publish(&mut self) {
         for document in &mut self.documents {
             let news = document.take_news();
             if let Some(diagnostics) = news.diagnostics {
@@ -343,6 +331,5 @@ impl GlobalState {
         if std::mem::take(&mut self.has_stale_tokens) && self.client.refreshes_tokens {
             self.outbox.refresh_tokens();
         }
-        self.start_due_pass();
     }
 }

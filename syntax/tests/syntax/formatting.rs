@@ -299,7 +299,9 @@ text = "a string cannot be broken, and so it stays on the line that it is given,
 "#,
         numbers.join(", ")
     );
-    check(&text, expect![[r#"
+    check(
+        &text,
+        expect![[r#"
         table =
           [1000, 1001, 1002, 1003, 1004, 1005, 1006, 1007, 1008, 1009, 1010, 1011, 1012, 1013, 1014, 1015,
            1016, 1017, 1018, 1019, 1020, 1021, 1022, 1023, 1024, 1025, 1026, 1027, 1028, 1029]
@@ -316,5 +318,6 @@ text = "a string cannot be broken, and so it stays on the line that it is given,
               ++ show 3)
         short = 1 -- A comment is never the reason for a break, however far it runs past the hundredth column.
         text = "a string cannot be broken, and so it stays on the line that it is given, however long that line becomes"
-    "#]]);
+    "#]],
+    );
 }

@@ -105,7 +105,8 @@ function M.name_if_unnamed()
   if vim.api.nvim_buf_get_name(0) ~= '' or vim.bo.buftype ~= '' then
     return
   end
-  local number, name = 0, nil
+  local number = 0
+  local name ---@type string
   repeat
     number = number + 1
     name = ('Untitled%d.lzl'):format(number)

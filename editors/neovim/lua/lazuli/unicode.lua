@@ -25,10 +25,11 @@ local function ends_inside_string(line_start)
   return quotes % 2 == 1
 end
 
+--- Vim takes a word of one character for an abbreviation only after a space.
 ---@param name string
 ---@return boolean
 local function is_word(name)
-  return name:match('^[%w_]+$') ~= nil
+  return name:match('^[%w_][%w_]+$') ~= nil
 end
 
 ---@param name string

@@ -1,6 +1,68 @@
-//! What the JIT compiler needs of a processor: its registers, addresses and conditions.
+//! What the JIT compiler needs of a processor: its registers, addresses, conditions and labels.
+
+use dynasmrt::{DynasmLabelApi, VecAssembler};
+
+use super::processor::Relocation;
 
 pub(super) type Label = dynasmrt::DynamicLabel;
+
+/// Code that works at any address. Its operations are in the processor's own module.
+pub(super) struct Assembler {
+    pub(super) code: VecAssembler<Relocation>,
+    #[cfg_attr(target_arch = "x86_64", expect(dead_code, reason = "its jumps all reach far"))]
+    pub(super) reach: Reach,
+}
+
+/// How far a conditional jump must be able to go. A near one may be shorter and quicker.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    Near,
+    Far,
+}
+
+impl Assembler {
+    pub(super) fn new(reach: Reach) -> Self {
+        Self { code: VecAssembler::new(0), reach }
+    }
+
+    /// `None` if a jump does not reach its label.
+    pub(super) fn finish(self) -> Option<Vec<u8>> {
+        self.code.finalize().ok()
+    }
+
+    pub(super) fn label(&mut self) -> Label {
+        self.code.new_dynamic_label()
+    }
+
+    pub(super) fn labels<const N: usize>(&mut self) -> [Label; N] {
+        [(); N].map(|()| self.label())
+    }
+
+    pub(super) fn place(&mut self, label: Label) {
+        self.code.dynamic_label(label);
+    }
+
+    pub(super) fn here(&mut self) -> Label {
+        let label = self.label();
+        self.place(label);
+        label
+    }
+
+    pub(super) fn offset_of(&self, label: Label) -> usize {
+        self.code.labels().resolve_dynamic(label).map_or(0, |it| it.0)
+    }
+
+    pub(super) fn jump_if(
+        &mut self,
+        left: Register,
+        condition: Condition,
+        right: impl Into<Source>,
+        to: Label,
+    ) {
+        self.compare(left, right);
+        self.jump_when(condition, to);
+    }
+}
 
 /// `A` to `E` are scratch registers, and values are passed in `A`. The others have fixed roles.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -3,9 +3,9 @@
 use super::apply::MOST_UNROLLED;
 use super::assembly::Condition::*;
 use super::assembly::Register::*;
-use super::assembly::{Address, Label, Register};
+use super::assembly::{Address, Assembler, Label, Reach, Register};
+use super::memory;
 use super::run::{Code, Reason, UnitCode};
-use super::x64::Assembler;
 use crate::code::{Entry, Op, Operand, Program, Slot};
 use crate::machine::{Continuation, Machine};
 use crate::value::{Header, Tag, Value};
@@ -64,8 +64,20 @@ pub(super) fn field(object: Register, field: u32) -> Address {
     header(object).plus(words(field + 1))
 }
 
+/// `None` if the system refuses the memory, or the code is too large for any jump.
 pub(super) fn translate(machine: &Machine<'_>) -> Option<Code> {
-    let (program, mut out) = (&machine.program, Assembler::new()?);
+    let (bytes, mut places) =
+        lay_out(machine, Reach::Near).or_else(|| lay_out(machine, Reach::Far))?;
+    let buffer = memory::executable(&bytes)?;
+    let units = places.units.iter_mut().map(|it| &mut it.address);
+    let all = places.instructions.iter_mut().chain(&mut places.returns).chain(units);
+    all.chain([&mut places.entrance]).for_each(|it| *it += buffer.as_ptr() as usize);
+    Some(Code { _buffer: buffer, ..places })
+}
+
+/// The code, and its places as if it began at address 0.
+fn lay_out(machine: &Machine<'_>, reach: Reach) -> Option<(Vec<u8>, Code)> {
+    let (program, mut out) = (&machine.program, Assembler::new(reach));
     let mut labels = || program.ops.iter().map(|_| out.label()).collect();
     let (starts, asides) = (labels(), labels());
     let is_compiled = |entry: &Entry| entry.frame != Entry::UNCOMPILED;
@@ -97,22 +109,14 @@ pub(super) fn translate(machine: &Machine<'_>) -> Option<Code> {
         returns.into_iter().map(|it| out.offset_of(it.unwrap_or(leave))).collect();
     let units = units.into_iter().zip(&program.entries).map(|(label, entry)| {
         let uncompiled = if entry.arity == 0 { enter } else { function };
-        (out.offset_of(label.unwrap_or(uncompiled)), entry.arity as usize)
+        UnitCode {
+            address: out.offset_of(label.unwrap_or(uncompiled)),
+            arity: entry.arity as usize,
+        }
     });
     let (units, entrance): (Vec<_>, _) = (units.collect(), out.offset_of(entrance));
-
-    let buffer = out.finish()?;
-    let address = |place: usize| buffer.as_ptr() as usize + place;
-    Some(Code {
-        entrance: address(entrance),
-        instructions: instructions.into_iter().map(address).collect(),
-        returns: returns.into_iter().map(address).collect(),
-        units: units
-            .into_iter()
-            .map(|(place, arity)| UnitCode { address: address(place), arity })
-            .collect(),
-        _buffer: buffer,
-    })
+    let _buffer = Default::default();
+    Some((out.finish()?, Code { _buffer, entrance, instructions, returns, units }))
 }
 
 impl Emitter<'_, '_> {

@@ -2,7 +2,7 @@
 //!
 //! It works on the same heap, frames and continuations as `execute`, counts the same steps and
 //! leaves by the same exits. So nothing else in the engine can tell which of the two has run.
-//! Only `x64` knows the processor; the rest is written in the terms of `assembly`.
+//! Only `x64` and `aarch64` know the processor; the rest is written in the terms of `assembly`.
 
 /// The place of a field of [`run::Registers`].
 macro_rules! at {
@@ -18,10 +18,15 @@ mod assembly;
 mod calls;
 mod emitter;
 mod instructions;
+mod memory;
 mod primitives;
+#[cfg_attr(target_arch = "x86_64", path = "x64.rs")]
+#[cfg_attr(target_arch = "aarch64", path = "aarch64.rs")]
+mod processor;
 mod run;
+#[cfg(test)]
+mod tests;
 mod transitions;
-mod x64;
 
 use self::run::Code;
 use crate::execute::{Exit, Start};
@@ -47,6 +52,11 @@ struct Version {
     is_open: bool,
 }
 
+/// Whether the system lets this process run machine code that it makes, as far as is known.
+pub fn can_run_machine_code() -> bool {
+    !memory::is_refused()
+}
+
 impl Machine<'_> {
     fn version(&self) -> Version {
         let (instructions, units) = (self.program.ops.len(), self.program.entries.len());
@@ -67,10 +77,12 @@ impl Machine<'_> {
             crate::Jit::WhenHot => self.native.interpreted >= cost,
             crate::Jit::Always => true,
         };
-        if is_due && !self.is_translated() {
+        if is_due && !self.is_translated() && !memory::is_refused() {
             self.link_known_constructors();
-            // Where the system refuses executable memory, the loop goes on.
             let code = emitter::translate(self).map(|code| (self.version(), code));
+            if code.is_none() {
+                self.jit = crate::Jit::Never;
+            }
             self.native = Native { code, interpreted: 0 };
         }
     }

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use dynasmrt::ExecutableBuffer;
 use lazuli_term::Prim;
 
-use super::x64::{Entrance, foreign};
+use super::processor::{Entrance, foreign};
 use crate::code::{MOST_ARGUMENTS, Shape};
 use crate::execute::{Exit, Start};
 use crate::heap::{Heap, make_room};

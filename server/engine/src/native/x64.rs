@@ -1,10 +1,13 @@
-//! The operations of `assembly` on x86-64.
+//! The operations of an [`Assembler`] on x86-64, each with its contract.
 
 #![allow(clippy::useless_conversion, reason = "`dynasm!` converts every register that it is given")]
 
-use dynasmrt::{DynasmApi, DynasmLabelApi, ExecutableBuffer, dynasm};
+pub(super) use dynasmrt::x64::X64Relocation as Relocation;
+use dynasmrt::{DynasmApi, DynasmLabelApi, dynasm};
 
-use super::assembly::{Address, Condition, FloatRegister, Index, Label, Register, Source};
+use super::assembly::{
+    Address, Assembler, Condition, FloatRegister, Index, Label, Register, Source,
+};
 use crate::code::Arithmetic;
 
 /// The convention of the functions that enter the code and that it calls, on every system.
@@ -16,10 +19,8 @@ pub(super) use foreign;
 pub(super) type Entrance<Registers, Reason> =
     unsafe extern "sysv64" fn(*mut Registers, usize, u64) -> Reason;
 
-pub(super) struct Assembler(dynasmrt::x64::Assembler);
-
 macro_rules! emit {
-    ($this:ident; $($code:tt)*) => { dynasm!($this.0; .arch x64; $($code)*) };
+    ($this:ident; $($code:tt)*) => { dynasm!($this.code; .arch x64; $($code)*) };
 }
 
 /// One instruction, with `address` between the two groups of tokens.
@@ -72,44 +73,6 @@ fn number(register: Register) -> u8 {
         Top => 13,
         Base => 14,
         Waiting => 15,
-    }
-}
-
-/// Laying out code.
-impl Assembler {
-    /// `None` if the system refuses the memory.
-    pub(super) fn new() -> Option<Self> {
-        dynasmrt::x64::Assembler::new().ok().map(Self)
-    }
-
-    pub(super) fn finish(self) -> Option<ExecutableBuffer> {
-        self.0.finalize().ok()
-    }
-
-    pub(super) fn label(&mut self) -> Label {
-        self.0.new_dynamic_label()
-    }
-
-    pub(super) fn labels<const N: usize>(&mut self) -> [Label; N] {
-        [(); N].map(|()| self.label())
-    }
-
-    pub(super) fn place(&mut self, label: Label) {
-        emit!(self; =>label);
-    }
-
-    pub(super) fn here(&mut self) -> Label {
-        let label = self.label();
-        self.place(label);
-        label
-    }
-
-    pub(super) fn offset_of(&self, label: Label) -> usize {
-        self.0.labels().resolve_dynamic(label).map_or(0, |it| it.0)
-    }
-
-    pub(super) fn align(&mut self) {
-        emit!(self; .align 16);
     }
 }
 
@@ -204,6 +167,10 @@ impl Assembler {
 
 /// Control.
 impl Assembler {
+    pub(super) fn align(&mut self) {
+        emit!(self; .align 16);
+    }
+
     pub(super) fn jump(&mut self, to: Label) {
         emit!(self; jmp =>to);
     }
@@ -226,17 +193,6 @@ impl Assembler {
             Condition::Above => emit!(self; ja =>to),
             Condition::AboveEqual => emit!(self; jae =>to),
         }
-    }
-
-    pub(super) fn jump_if(
-        &mut self,
-        left: Register,
-        condition: Condition,
-        right: impl Into<Source>,
-        to: Label,
-    ) {
-        self.compare(left, right);
-        self.jump_when(condition, to);
     }
 
     /// If the register has one of these low bits.

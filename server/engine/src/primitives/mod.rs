@@ -95,7 +95,7 @@ impl Machine<'_> {
 
     /// Performs a primitive for JIT code, without touching any frame. `None` if the general case is
     /// needed, and then nothing observable has changed.
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     #[inline(always)]
     pub(crate) fn perform_directly(
         &mut self,

@@ -258,3 +258,32 @@ fn the_checker_gets_the_same_from_machine_code_and_under_any_collection() {
         found[0].0.iter().flatten().for_each(|text| agrees(text.to_string(), "the checker"));
     });
 }
+
+/// On ARM its code is larger than a conditional jump can cross.
+#[test]
+fn a_large_program_gives_the_same_as_machine_code() {
+    let count = 3000;
+    let link = |it| {
+        format!(
+            "f{it} (n : Int) : Int = if n % 3 == 0 then f{0} (n / 3 + {it}) else f{0} (n * 5 % 9973)\n",
+            it + 1
+        )
+    };
+    let links: String = (0..count).map(link).collect();
+    let fixture = Fixture::new(&format!(
+        "{links}f{count} (n : Int) : Int = n\nall = sum (map f0 [1 .. 1000])"
+    ));
+    let answers = fixture.host.analysis().ask(|db| {
+        let all = crate::source::site::Site::all(db, lazuli_db::file_at(db, &fixture.path)).last();
+        let (host, term) = (Program(db), Term::global(all.unwrap().global().clone()));
+        [Jit::Never, Jit::WhenHot].map(|jit| {
+            let mut evaluation =
+                Evaluation::new(&host, &term, Settings { jit, ..Settings::new(Form::Normal) });
+            evaluation.run(Limits { steps: 1 << 30, ..PLENTY }).unwrap();
+            evaluation.term().to_string()
+        })
+    });
+    let step = |n, it| if n % 3 == 0 { n / 3 + it } else { n * 5 % 9973 };
+    let expected: i64 = (1..=1000).map(|n| (0..count).fold(n, step)).sum();
+    assert_eq!(answers.unwrap(), [expected.to_string(), expected.to_string()]);
+}

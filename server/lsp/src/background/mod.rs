@@ -3,13 +3,17 @@
 //! All evaluations get a few steps before any gets ten times as many, so an endless one holds up
 //! no other for long. The analysis remembers the outcome for each budget, which makes a pass cheap
 //! where nothing has changed.
+//!
+//! A pass comes back to the main loop between its parts, and holds no snapshot there. That lets a
+//! server with one thread answer the client meanwhile.
 
 mod job;
 mod passes;
 
-use std::time::{Duration, Instant};
+use std::collections::VecDeque;
+use std::time::Duration;
 
-use lazuli_ide::{Cancellable, Cancelled, Interrupt};
+use lazuli_ide::{Cancellable, Cancelled};
 use tower_lsp::lsp_types::{Diagnostic, DiagnosticSeverity, Range};
 
 use self::job::Job;
@@ -17,6 +21,7 @@ pub(crate) use self::passes::{Pass, PassId, Passes};
 use crate::failure::{Answer, Failure, bug_report, contain};
 use crate::features::diagnostics;
 use crate::main_loop::Server;
+use crate::platform;
 use crate::progress::{Progress, Stage};
 use crate::results::{Plan, Report, Results, Row, Subject};
 use crate::snapshot::{File, Snapshot};
@@ -26,32 +31,53 @@ const FIRST_STEPS: u64 = 10_000;
 /// In a file with very many directives, the diagnostics wait no longer than this for those steps.
 const FIRST_STEPS_TIME: Duration = Duration::from_millis(15);
 
+/// A part of a pass starts no further evaluation after this long.
+const PART_TIME: Duration = Duration::from_millis(30);
+
+/// What a pass has left to do once every document is checked.
+pub(crate) struct Rest {
+    pass: Pass,
+    progress: Progress,
+    /// The unfinished evaluations, each with the steps of its next attempt.
+    jobs: VecDeque<(Job, u64)>,
+}
+
 /// `plans` has an entry for each open file of the snapshot.
-pub(crate) fn run(
+pub(crate) fn begin(
     server: &Server,
     pass: Pass,
     snapshot: Snapshot,
     plans: Vec<Plan>,
-    progress: &Progress,
+    progress: Progress,
 ) {
     let id = pass.id;
-    if check_and_evaluate(server, pass, snapshot, &plans, progress).is_err() {
-        // Not only edits cancel: so does a panic on a thread whose work this one was waiting for.
-        server.tell(move |state| {
-            if state.passes.is_current(id) {
-                state.passes.restart();
-            }
-        });
-    }
+    let unfinished = check_all(server, &pass, snapshot, &plans, &progress);
+    let jobs = unfinished.map(|all| all.into_iter().map(|job| (job, FIRST_STEPS)).collect());
+    hand_back(server, id, jobs.map(|jobs| Rest { pass, progress, jobs }));
 }
 
-fn check_and_evaluate(
+pub(crate) fn resume(server: &Server, snapshot: Snapshot, mut rest: Rest) {
+    let id = rest.pass.id;
+    hand_back(server, id, evaluate(server, snapshot, &mut rest).map(|()| rest));
+}
+
+fn hand_back(server: &Server, id: PassId, rest: Cancellable<Rest>) {
+    server.tell(move |state| match rest {
+        Ok(rest) if !rest.jobs.is_empty() => state.passes.suspend(rest),
+        // Not only edits cancel: so does a panic on a thread whose work this one was waiting for.
+        Err(Cancelled) if state.passes.is_current(id) => state.passes.restart(),
+        _ => {}
+    });
+}
+
+/// Gives the evaluations that need more steps.
+fn check_all(
     server: &Server,
-    pass: Pass,
+    pass: &Pass,
     snapshot: Snapshot,
     plans: &[Plan],
     progress: &Progress,
-) -> Cancellable<()> {
+) -> Cancellable<Vec<Job>> {
     let _span = tracing::debug_span!("pass").entered();
     let snapshot = snapshot.with_cancellation(pass.cancellation.clone());
     let mut unfinished = Vec::new();
@@ -70,22 +96,26 @@ fn check_and_evaluate(
         };
         report(server, pass.id, document, |results| results.checked(found));
     }
+    Ok(unfinished)
+}
 
-    // From here on, cancelling pauses each evaluation at the term that it has reached.
-    let snapshot = snapshot.with_cancellation(Interrupt::default()).with_interrupt(pass.interrupt);
-    let mut steps = FIRST_STEPS;
-    while !unfinished.is_empty() {
-        for job in &mut unfinished {
-            let path = snapshot.open[job.document].path.clone();
-            progress.reach(Stage::Evaluating { path, line: job.row.range.start.line });
-            job.advance(&snapshot, steps)?;
-            if !job.is_unfinished() {
-                let (index, row) = (job.index, job.row.clone());
-                report(server, pass.id, job.document, move |results| results.evaluated(index, row));
-            }
+/// Cancelling the pass now pauses each evaluation at the term that it has reached.
+fn evaluate(server: &Server, snapshot: Snapshot, rest: &mut Rest) -> Cancellable<()> {
+    let snapshot = snapshot.with_interrupt(rest.pass.interrupt.clone());
+    let deadline = platform::now() + PART_TIME;
+    while let Some((mut job, steps)) = rest.jobs.pop_front() {
+        let path = snapshot.open[job.document].path.clone();
+        rest.progress.reach(Stage::Evaluating { path, line: job.row.range.start.line });
+        job.advance(&snapshot, steps)?;
+        if job.is_unfinished() {
+            rest.jobs.push_back((job, steps.saturating_mul(10)));
+        } else {
+            let Job { document, index, row, .. } = job;
+            report(server, rest.pass.id, document, move |results| results.evaluated(index, row));
         }
-        unfinished.retain(Job::is_unfinished);
-        steps = steps.saturating_mul(10);
+        if platform::now() >= deadline {
+            break;
+        }
     }
     Ok(())
 }
@@ -140,7 +170,7 @@ fn check(
         }
     }
 
-    let deadline = Instant::now() + FIRST_STEPS_TIME;
+    let deadline = platform::now() + FIRST_STEPS_TIME;
     let mut jobs = Vec::new();
     for (index, (subject, range, anchor, site)) in subjects.into_iter().enumerate() {
         let (range, anchor) = (file.lines.range(range), file.lines.position(anchor));
@@ -152,7 +182,7 @@ fn check(
         let mut job = Job { document, index, row, site, budget, furthest: None };
         match earlier.and_then(|it| it.outcomes.get(&subject)) {
             Some(outcome) => job.finish(snapshot, outcome.clone())?,
-            None if Instant::now() < deadline => job.advance(snapshot, FIRST_STEPS)?,
+            None if platform::now() < deadline => job.advance(snapshot, FIRST_STEPS)?,
             None => {}
         }
         jobs.push(job);

@@ -3,6 +3,8 @@
 use lazuli_ide::Interrupt;
 use tower_lsp::lsp_types::ProgressToken;
 
+use super::Rest;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct PassId(u64);
 
@@ -26,13 +28,15 @@ impl Pass {
 pub(crate) struct Passes {
     current: Pass,
     is_due: bool,
+    /// What the current pass has left to do, while no worker has it.
+    rest: Option<Rest>,
 }
 
 impl Passes {
     pub(crate) fn restart(&mut self) {
         self.pause();
         self.current = Pass { id: PassId(self.current.id.0 + 1), ..Pass::default() };
-        self.is_due = true;
+        (self.is_due, self.rest) = (true, None);
     }
 
     /// Evaluations that are running or waiting end as paused.
@@ -52,8 +56,18 @@ impl Passes {
         self.current.id == pass
     }
 
-    pub(crate) fn is_due(&self) -> bool {
-        self.is_due
+    pub(crate) fn has_work(&self) -> bool {
+        self.is_due || self.rest.is_some()
+    }
+
+    pub(super) fn suspend(&mut self, rest: Rest) {
+        if self.is_current(rest.pass.id) {
+            self.rest = Some(rest);
+        }
+    }
+
+    pub(crate) fn take_rest(&mut self) -> Option<Rest> {
+        self.rest.take()
     }
 
     pub(crate) fn begin(&mut self) -> Pass {

@@ -4,7 +4,7 @@ mod decode;
 mod stamps;
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use lazuli_ide::{FileKind, Loader, ReadError};
@@ -33,7 +33,8 @@ impl Disk {
             File::open(path).and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes));
         let cause = match read {
             Ok(size) => return check_size(size).map(|()| bytes),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            // A browser has no files at all.
+            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::Unsupported) => {
                 return Err(ReadError::Missing);
             }
             Err(_) if path.is_dir() => "it is a folder".to_owned(),

@@ -15,6 +15,7 @@ use crate::failure::{Answer, Failure};
 use crate::labels::{self, PAUSED, PENDING};
 use crate::main_loop::Server;
 use crate::markup::{Format, Markup};
+use crate::platform;
 use crate::results::{Row, Subject};
 use crate::snapshot::{File, Snapshot};
 use crate::state::GlobalState;
@@ -43,7 +44,7 @@ pub(crate) async fn inlay_hints(
             rows.all(|row| row.outcome.is_some()).then_some(())
         });
         // Whatever is still running after this is shown as pending.
-        let _ = tokio::time::timeout(seen.patience, is_evaluated).await;
+        platform::wait_at_most(seen.patience, is_evaluated).await;
         server.until(&uri, |document| document.results.rows().map(drop)).await?;
         let uri = uri.clone();
         if let Some(results) = server.ask(move |state| results(state, &uri, range, seen)).await? {

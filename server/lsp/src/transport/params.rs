@@ -4,6 +4,8 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Request;
 use tower_lsp::lsp_types::Url;
 
+use crate::platform;
+
 const OPEN: &str = "textDocument/didOpen";
 const CHANGE: &str = "textDocument/didChange";
 
@@ -29,12 +31,13 @@ fn introduction(params: &Value) -> Value {
     let folders = params["workspaceFolders"].as_array().into_iter().flatten();
     let mut folders: Vec<Url> = folders.filter_map(|folder| uri(&folder["uri"])).collect();
     if folders.is_empty() {
-        let root_path = || Url::from_file_path(params["rootPath"].as_str()?).ok();
+        let root_path = || platform::file_uri(params["rootPath"].as_str()?.as_ref());
         folders.extend(uri(&params["rootUri"]).or_else(root_path));
     }
     json!({
         "processId": params["processId"].as_u64().and_then(|id| u32::try_from(id).ok()),
         "workspaceFolders": Value::from_iter(folders.iter().map(|it| json!({ "uri": it, "name": "" }))),
+        "clientInfo": { "name": params["clientInfo"]["name"].as_str().unwrap_or_default() },
         "capabilities": { "experimental": params["capabilities"] },
         "initializationOptions": params["initializationOptions"],
     })

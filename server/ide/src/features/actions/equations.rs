@@ -29,6 +29,19 @@ fn sides(ty: &Term) -> Option<[&Term; 2]> {
     }
 }
 
+/// For the goal `f a ≡ f b`, the start of its usual proof, which a blind search reaches late.
+pub(super) fn congruence(refinements: &Refinements) -> Option<Phrase> {
+    let goal = refinements.node_info.as_ref()?.ty.as_ref()?;
+    match sides(&goal.term)?.map(Term::kind) {
+        [Kind::App(function, left, Plicity::Explicit), Kind::App(other, right, _)]
+            if function.alpha_eq(other) && !left.alpha_eq(right) =>
+        {
+            Some(Phrase::application("cong", &[as_argument(function, goal).as_str(), "?"]))
+        }
+        _ => None,
+    }
+}
+
 impl Offers<'_> {
     pub(super) fn on_equation(
         &mut self,

@@ -176,7 +176,8 @@ impl Offers<'_> {
         };
         refinements.splits.sort_by_key(|it| place(&it.name).unwrap_or(usize::MAX));
         refinements.splits.iter().for_each(|split| self.split(hole, split, &taken));
-        let found = self.search(hole, &globals, &taken, search);
+        let found =
+            self.search(hole, &globals, &taken, equations::congruence(&refinements), search);
         self.on_equation(hole, &refinements, &globals);
         self.refine(hole, &refinements, &globals, &found);
         self.extract_lemma(hole, &refinements);

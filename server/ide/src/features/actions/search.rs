@@ -22,7 +22,7 @@ use crate::source::site::{excerpt, item_of};
 
 const MOST_ATTEMPTS: usize = 600;
 /// A [`Search::Brief`] has this share of the attempts and the steps.
-const BRIEF_SHARE: usize = 20;
+const BRIEF_SHARE: usize = 15;
 /// Each attempt checks the whole declaration, which may be a slow one. This is a second or two.
 const MOST_STEPS: u64 = 40_000_000;
 /// Checking a node takes about as long as so many steps.
@@ -47,12 +47,13 @@ struct Answers<'db> {
 }
 
 impl<'a> Offers<'a> {
-    /// Gives the terms that it offered.
+    /// Gives the terms that it offered. `likely` is a start to try before the others.
     pub(super) fn search(
         &mut self,
         hole: NodeId,
         all: &Globals,
         taken: &Taken<'a>,
+        likely: Option<Phrase>,
         search: Search,
     ) -> Vec<Phrase> {
         if !self.site.file.is_typed(self.site.db) {
@@ -67,13 +68,13 @@ impl<'a> Offers<'a> {
         let useful = own.into_iter().take(MOST_GLOBALS).chain(prelude);
         let (names, references) = useful.map(|it| (it.0.clone(), it.1.clone())).unzip();
         let Answers { mut answers, has_more } =
-            self.answers(hole, &Globals { names, references }, taken, search);
+            self.answers(hole, &Globals { names, references }, taken, likely, search);
 
         let mut seen = FxHashSet::default();
         answers.retain_mut(|answer| {
             let shorter = eta_reduced(&answer.phrase);
             if shorter != answer.phrase && self.is_sound(&[self.filling(hole, &shorter)]) {
-                (answer.phrase, answer.cost) = (shorter, answer.cost - 2);
+                (answer.phrase, answer.cost) = (shorter, answer.cost.saturating_sub(2));
             }
             seen.insert(answer.phrase.text.clone())
         });
@@ -143,13 +144,15 @@ impl<'a> Offers<'a> {
         hole: NodeId,
         globals: &Globals,
         taken: &Taken<'a>,
+        likely: Option<Phrase>,
         search: Search,
     ) -> Answers<'a> {
         let smaller = self.smaller_variables(hole);
-        let first =
-            Attempt { phrase: Phrase::new("?", Reach::Atom), taken: taken.clone(), cost: 0 };
-        let mut queue = BTreeMap::from([((0, 0), first)]);
-        let (mut answers, mut queued, mut steps) = (Vec::new(), 0, 0);
+        let starts = [Phrase::new("?", Reach::Atom)].into_iter().chain(likely).enumerate();
+        let start =
+            |(place, phrase)| ((0, place), Attempt { phrase, taken: taken.clone(), cost: 0 });
+        let mut queue: BTreeMap<_, _> = starts.map(start).collect();
+        let (mut answers, mut queued, mut steps) = (Vec::new(), queue.len(), 0);
         let share = if search == Search::Brief { BRIEF_SHARE } else { 1 };
         for _ in 0..MOST_ATTEMPTS / share {
             if answers.len() >= ENOUGH || steps >= MOST_STEPS / share as u64 {

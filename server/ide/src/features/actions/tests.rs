@@ -782,3 +782,24 @@ fn an_action_knows_its_first_new_hole() {
         assert_eq!(Some(hole), lazuli_syntax::first_hole(&text), "{}", action.title);
     }
 }
+
+#[test]
+fn the_brief_search_finds_the_step_of_an_induction() {
+    let best = |source: &str| {
+        let fixture = Fixture::new(source);
+        let analysis = fixture.host.analysis();
+        analysis
+            .actions(&fixture.path, fixture.range, BUDGET, Search::Brief)
+            .unwrap()
+            .remove(0)
+            .title
+    };
+    let firsts = [
+        best("p : (n : Nat) → n + 0 ≡ n\np zero = refl\np (suc n) = $0?"),
+        best("p : (xs : List a) → xs ++ [] ≡ xs\np [] = refl\np (x :: xs) = $0?"),
+        best(
+            "p : (a b c : Nat) → (a + b) + c ≡ a + (b + c)\np zero b c = refl\np (suc a) b c = $0?",
+        ),
+    ];
+    expect!["Fill with cong suc (p n) ; Fill with cong ((::) x) (p xs) ; Fill with cong suc (p a b c)"].assert_eq(&firsts.join(" ; "));
+}

@@ -5,10 +5,9 @@ use std::io;
 
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, BufReader};
-use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp::jsonrpc::{Error, Id, Request};
 
-/// Stands in for a malformed message. Its parameter is the error to answer with.
-const MALFORMED: &str = "$/lazuli/malformed";
+use crate::transport::MALFORMED;
 
 /// Passes on messages that tower-lsp can decode. The last is always `exit`, so that the end of the
 /// input also ends the requests that are still waiting.
@@ -29,18 +28,6 @@ pub(super) async fn relay(input: impl AsyncRead + Unpin, mut output: impl AsyncW
     let exit = Request::build("exit").finish().to_string();
     let _ = write_message(&mut output, &exit).await;
     let _ = output.shutdown().await;
-}
-
-/// The answer to a request that stands in for a malformed message, and to any other that
-/// begins with `$/`, which tower-lsp would leave waiting for ever.
-pub(super) fn refusal(request: &Request) -> Option<Response> {
-    if !request.method().starts_with("$/") {
-        return None;
-    }
-    let id = request.id()?;
-    let error = if request.method() == MALFORMED { request.params() } else { None };
-    let error = error.and_then(|error| serde_json::from_value(error.clone()).ok());
-    Some(Response::from_error(id.clone(), error.unwrap_or_else(Error::method_not_found)))
 }
 
 fn stand_in(body: &str) -> Request {

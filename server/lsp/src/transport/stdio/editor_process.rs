@@ -8,7 +8,7 @@ use tokio::sync::mpsc;
 const INTERVAL: Duration = Duration::from_secs(3);
 
 /// Called at `initialize`. A process that cannot be seen then is outside the server's container.
-pub(crate) fn watch(id: u32, deaths: mpsc::UnboundedSender<()>) {
+pub(super) fn watch(id: u32, deaths: mpsc::UnboundedSender<()>) {
     if is_running(id) {
         tokio::spawn(async move {
             while is_running(id) {
