@@ -19,17 +19,18 @@ have() { command -v "$1" >/dev/null; }
 
 need() { have "$1" || fail "$1 was not found. Install $2, then run this again."; }
 
-# need_system COMMAND PACKAGE: installs the Debian package if that takes no password.
+# need_system COMMAND PACKAGE…: installs the Debian packages if that takes no password.
 need_system() {
-  have "$1" && return
-  local as_root=(env DEBIAN_FRONTEND=noninteractive)
+  local command=$1 as_root=(env DEBIAN_FRONTEND=noninteractive)
+  shift
+  have "$command" && return
   [ "$(id -u)" = 0 ] || as_root=(sudo -n "${as_root[@]}")
   if have apt-get && "${as_root[@]}" true 2>/dev/null; then
-    say "Installing $2"
+    say "Installing $*"
     "${as_root[@]}" apt-get update -qq >&2
-    "${as_root[@]}" apt-get install -qq -y --no-install-recommends "$2" >&2
+    "${as_root[@]}" apt-get install -qq -y --no-install-recommends "$@" >&2
   fi
-  need "$1" "it (on Debian: sudo apt-get install $2)"
+  need "$command" "it (on Debian: sudo apt-get install $*)"
 }
 
 # install_once NAME VERSION COMMAND…: runs COMMAND in an empty $tools/NAME, unless VERSION is there.
@@ -90,11 +91,31 @@ use_server() {
   export LAZULI
 }
 
+# cargo_for TARGET COMMAND ARGUMENT…: runs cargo for another platform, with its files in target/cross.
+# Where rustup cannot get the target, Debian's Rust builds the standard library from source.
+cargo_for() {
+  local target=$1 command=$2 library=std
+  shift 2
+  local options=(--locked --manifest-path "$root/Cargo.toml" --target "$target" --target-dir "$root/target/cross")
+  need cargo Rust
+  if [ -d "$(rustc --print target-libdir --target "$target")" ] || rustup target add "$target" &>/dev/null; then
+    cargo "$command" "${options[@]}" "$@"
+    return
+  fi
+  need_system /usr/bin/cargo-clippy rustc-web cargo-web rust-web-src rust-web-clippy
+  if [ "$target" = wasm32-unknown-unknown ]; then
+    need_system wasm-ld-22 lld-22
+    library=std,panic_abort
+  fi
+  PATH=/usr/bin:$PATH CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22 RUSTC_BOOTSTRAP=1 \
+    /usr/bin/cargo "$command" "-Zbuild-std=$library" "${options[@]}" "$@"
+}
+
 host_target() { rustc -vV | sed -n 's/^host: //p'; }
 
 # write_notices FILE [NPM_FOLDER]: the licences of what the server links, and of what is bundled.
 write_notices() {
   need cargo Rust
   use_python
-  "$python" "$root/packages/notices.py" "$(host_target)" "$@"
+  "$python" "$root/packages/notices.py" lazuli "$(host_target)" "$@"
 }

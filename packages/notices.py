@@ -1,6 +1,6 @@
-"""Writes the notice for the third-party code in a package: `notices.py TARGET OUT [NPM_FOLDER]`.
+"""Writes the notice for the third-party code in a package: `notices.py CRATE TARGET OUT [NPM]`.
 
-It covers the crates that the server links on TARGET, and the npm packages that NPM_FOLDER bundles.
+It covers the crates that CRATE links on TARGET, and the npm packages that the folder NPM bundles.
 """
 
 from __future__ import annotations
@@ -41,12 +41,12 @@ class Library:
                 yield file.read_text(encoding="utf-8", errors="replace").strip()
 
 
-def crates(target: str) -> Iterator[Library]:
+def crates(root: str, target: str) -> Iterator[Library]:
     command = ["cargo", "metadata", "--format-version=1", "--locked", "--filter-platform", target]
     metadata = json.loads(subprocess.check_output(command, cwd=ROOT))
     packages = {package["id"]: package for package in metadata["packages"]}
     dependencies = {node["id"]: node["deps"] for node in metadata["resolve"]["nodes"]}
-    waiting = [it for it in metadata["workspace_members"] if packages[it]["name"] == "lazuli"]
+    waiting = [it for it in metadata["workspace_members"] if packages[it]["name"] == root]
     seen = set(waiting)
     while waiting:
         package = packages[waiting.pop()]
@@ -91,8 +91,8 @@ def notice(libraries: list[Library]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def main(target: str, out: str, npm_folder: str | None = None) -> None:
-    libraries = [*crates(target), *(npm_packages(Path(npm_folder)) if npm_folder else [])]
+def main(crate: str, target: str, out: str, npm_folder: str | None = None) -> None:
+    libraries = [*crates(crate, target), *(npm_packages(Path(npm_folder)) if npm_folder else [])]
     Path(out).write_bytes(notice(libraries).encode())
 
 

@@ -10,6 +10,11 @@ export interface Range {
   end: Position;
 }
 
+export interface Location {
+  uri: string;
+  range: Range;
+}
+
 export type Mode = "nf" | "whnf";
 
 /** Terms of untyped files have no type. */
@@ -110,7 +115,7 @@ export interface Step extends Found {
   next: string | null;
   redex: string | null;
   /** The clause that the next step uses. */
-  clause: { uri: string; range: Range } | null;
+  clause: Location | null;
   /** The latest steps, ending with this one. */
   trace: TraceLine[];
   exported: string | null;
@@ -193,6 +198,7 @@ export interface Commands {
   "lazuli.unfold": { argument: Subject & { path: number[] }; answer: Unfolded | null };
   "lazuli.compare": { argument: Subject; answer: Comparison | null };
   "lazuli.watch": { argument: Place; answer: { source: string } };
+  "lazuli.stats": { argument: Record<string, never>; answer: unknown };
   "lazuli.unwatch": { argument: Record<string, never>; answer: unknown };
   "lazuli.demand": { argument: { uri: string }; answer: Demand | null };
 }

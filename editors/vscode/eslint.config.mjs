@@ -1,4 +1,4 @@
-// Also lints tests/editors.
+// Also lints the other TypeScript under editors and tests.
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import typescript from "typescript-eslint";

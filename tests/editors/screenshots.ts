@@ -1,4 +1,4 @@
-// Photographs the tour in both editors, and the stepper.
+// Photographs the tour in both editors, the stepper, and the playground.
 
 import * as path from "node:path";
 import { launchChromium } from "./drivers/chromium";
@@ -6,11 +6,25 @@ import { type Editor, repository } from "./drivers/editor";
 import { Neovim, plugin } from "./drivers/neovim";
 import type { Screen } from "./drivers/neovim-screen";
 import { VsCode } from "./drivers/vscode";
+import { Playground } from "./drivers/web";
 import { tour } from "./steps";
 import { sees } from "./until";
 
 const images = path.join(repository, "docs/images");
 const userSettings = { "editor.fontFamily": "DejaVu Sans Mono", "breadcrumbs.enabled": false };
+
+const sorting = `insert : Int → List Int → List Int
+insert x [] = [x]
+insert x (y :: ys)
+  | x <= y = x :: y :: ys
+  | otherwise = y :: insert x ys
+
+isort : List Int → List Int
+isort [] = []
+isort (x :: xs) = insert x (isort xs)
+
+#eval head (isort [3, 1])
+`;
 
 async function pose(editor: Editor): Promise<void> {
   await sees(editor.code, "= 2432902008176640000", "= ?more + 24");
@@ -85,18 +99,7 @@ try {
 
 const stepping = await VsCode.start({
   file: "sorting.lzl",
-  text: `insert : Int → List Int → List Int
-insert x [] = [x]
-insert x (y :: ys)
-  | x <= y = x :: y :: ys
-  | otherwise = y :: insert x ys
-
-isort : List Int → List Int
-isort [] = []
-isort (x :: xs) = insert x (isort xs)
-
-#eval head (isort [3, 1])
-`,
+  text: sorting,
   viewport: { width: 1140, height: 760 },
   userSettings,
 });
@@ -111,4 +114,23 @@ try {
   await stepping.page.screenshot({ path: path.join(images, "stepper-vscode.png") });
 } finally {
   await stepping.close();
+}
+
+const playground = await Playground.start({ viewport: { width: 1140, height: 450 } });
+try {
+  await playground.click("New");
+  await playground.page.locator("dialog input").fill("sorting.lzl");
+  await playground.press("Enter");
+  await playground.show(`${sorting}#eval sum (isort [5, 2, 4]) + ?more`);
+  await sees(playground.code, "= 1");
+  await playground.moveTo("#eval");
+  await playground.act("step");
+  await sees(() => playground.view("stepper"), /Step 0/i);
+  await playground.pressInView("fff");
+  await sees(() => playground.view("stepper"), /Step 3/i);
+  await playground.moveTo("(isort [5");
+  await sees(playground.hover, "List Int");
+  await playground.page.screenshot({ path: path.join(images, "playground.png") });
+} finally {
+  await playground.close();
 }

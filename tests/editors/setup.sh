@@ -25,6 +25,18 @@ set_up_neovim() {
   export LAZULI_TEST_NVIM=${tools:?}/nvim/bin/nvim
 }
 
+use_chromium() {
+  [ -n "${CHROMIUM:-}" ] || need_system chromium chromium
+  export CHROMIUM=${CHROMIUM:-$(command -v chromium)}
+}
+
+set_up_web() {
+  use_node_modules tests/editors
+  use_chromium
+  LAZULI_TEST_SITE=$("${root:?}/editors/web/build")
+  export LAZULI_TEST_SITE
+}
+
 set_up_vscode() {
   # The last release that runs on Node.js 20. It holds VS Code 1.100.
   local release=code-server@4.100.3
@@ -32,9 +44,8 @@ set_up_vscode() {
   use_node_modules tests/editors
   need_system make make
   need_system g++ g++
-  [ -n "${CHROMIUM:-}" ] || need_system chromium chromium
+  use_chromium
   install_once code-server "$release on $(node --version)" build_code_server "$release"
-  export CHROMIUM=${CHROMIUM:-$(command -v chromium)}
   export LAZULI_TEST_CODE_SERVER=${tools:?}/code-server/node_modules/code-server/out/node/entry.js
   LAZULI_TEST_VSIX=$("${root:?}/editors/vscode/build")
   export LAZULI_TEST_VSIX

@@ -1,4 +1,4 @@
-// What a user does in either editor. A step added here runs in both.
+// What a user does in any of the editors. A step added here runs in all of them.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
@@ -216,8 +216,7 @@ comm m n = ?`);
   },
 
   "a longer search is run when it is chosen": async (editor) => {
-    const swap = "twist {A B C : Type} (p : A × B × C) (f : B → A) : (C × A) × (A × B) × C = ?";
-    await editor.show(swap);
+    await editor.show("all {A B C : Type} (a : A) (f : A → B) (g : A → B → C) : C × B × C = ?");
     await sees(editor.goals, /Holes \(1\)/i);
     await editor.moveTo("?");
     await editor.chooseCodeAction(/longer search/);

@@ -1,4 +1,4 @@
-// Stepping, watching and unfolding. A step added here runs in both editors.
+// Stepping, watching and unfolding. A step added here runs in all the editors.
 
 import type { Action, Editor, View } from "./drivers/editor";
 import { sees, seesNoMore } from "./until";

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
+import { mkdirSync, readdirSync, renameSync, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
+import * as path from "node:path";
 import { after, before, describe, it } from "node:test";
 import { VsCode } from "./drivers/vscode";
 import { cancelAnEndlessEvaluation, hostileString, steps } from "./steps";
@@ -126,6 +128,19 @@ describe("VS Code with settings", () => {
     test.after(editor.close);
     await sees(editor.goals, "The server is not running.");
     await sees(editor.notifications, "absent", "lazuli.server.path", "Open Settings");
+  });
+
+  it("takes the server on the PATH if its own does not start", async (test) => {
+    const editor = await VsCode.start();
+    test.after(editor.close);
+    const extensions = path.join(editor.home, "extensions");
+    const own = readdirSync(extensions).find((name) => name.includes("lazuli")) ?? "";
+    const bundled = path.join(extensions, own, "server/lazuli");
+    mkdirSync(path.join(editor.home, "bin"));
+    renameSync(bundled, path.join(editor.home, "bin/lazuli"));
+    writeFileSync(bundled, "#!/bin/sh\nexit 1\n", { mode: 0o755 });
+    await steps["a restarted server takes the file up again"]?.(editor);
+    await sees(editor.code, "= 14");
   });
 
   it("makes no link of a setting that the server quotes", async (test) => {

@@ -1,14 +1,14 @@
 // The page inside the comparison of strategies.
 
-import type { Comparison } from "../src/protocol";
-import type { FromPage, ToPage } from "../src/views/messages";
+import type { Comparison } from "../protocol";
+import type { FromPage, ToPage } from "../views/messages";
 import { element, onKeys } from "./elements";
+import { onMessage, post } from "./frame";
 
-const host = acquireVsCodeApi();
 const main = element("main", "");
 
 function send(message: FromPage<never>): void {
-  host.postMessage(message);
+  post(message);
 }
 
 function content({ title, heading, rows, legend }: Comparison): HTMLElement[] {
@@ -26,7 +26,7 @@ function content({ title, heading, rows, legend }: Comparison): HTMLElement[] {
   ];
 }
 
-window.addEventListener("message", ({ data }: MessageEvent<ToPage<Comparison>>) => {
+onMessage((data: ToPage<Comparison>) => {
   if (data.kind === "notice") main.replaceChildren(element("p", "quiet", data.text));
   else main.replaceChildren(...content(data.content));
 });

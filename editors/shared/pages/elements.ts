@@ -17,7 +17,7 @@ export function section(title: string, rows: HTMLElement[]): HTMLElement {
   return element("section", "", element("h2", "", title), ...rows);
 }
 
-/** Runs the action of a key that is pressed alone. Other keys are left to VS Code. */
+/** Runs the action of a key that is pressed alone. Other keys are left to the editor. */
 export function onKeys(actions: Record<string, () => void>): void {
   window.addEventListener("keydown", (event) => {
     const action = actions[event.key];

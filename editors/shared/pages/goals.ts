@@ -1,13 +1,12 @@
 // The page inside the goals panel.
 
-import type { Change, FromPage, ToPage } from "../src/goals/messages";
-import type { Binding, Goals, Hole } from "../src/protocol";
+import type { Change, FromPage, ToPage } from "../views/goals";
+import type { Binding, Goals, Hole } from "../protocol";
 import { element, onColumns, section, statusMarks } from "./elements";
-
-const host = acquireVsCodeApi();
+import { onMessage, post } from "./frame";
 
 function send(message: FromPage): void {
-  host.postMessage(message);
+  post(message);
 }
 
 function judgement(subject: Node | string, { type, value }: Partial<Binding>): HTMLElement {
@@ -90,7 +89,7 @@ function* sections(goals: Goals, uri: string): Iterable<HTMLElement> {
 
 let shown = "";
 
-window.addEventListener("message", ({ data }: MessageEvent<ToPage>) => {
+onMessage((data: ToPage) => {
   // Clicking in the panel causes a refresh, and redrawing then would lose the click.
   const incoming = JSON.stringify(data);
   if (incoming === shown) return;

@@ -1,6 +1,6 @@
 // Draws the stacks of a step: a box for each, with its end pointers as arrows on the right.
 
-import type { Binder, Stack, SubStack } from "../src/protocol";
+import type { Binder, Stack, SubStack } from "../protocol";
 
 const rowHeight = 22;
 const padding = 5;

@@ -1,11 +1,11 @@
 // The page inside the stepper.
 
-import type { TraceLine } from "../src/protocol";
-import type { FromPage, StepperAction, StepperContent, ToPage } from "../src/views/messages";
+import type { TraceLine } from "../protocol";
+import type { FromPage, StepperAction, StepperContent, ToPage } from "../views/messages";
 import { element, onColumns, onKeys, section } from "./elements";
+import { onMessage, post } from "./frame";
 import { drawStacks } from "./stacks";
 
-const host = acquireVsCodeApi();
 const main = element("main", "");
 const statusNotes = { running: "", value: " · done", paused: " · paused", error: " · failed" };
 const modeNames = { nf: "normal form", whnf: "weak head normal form" };
@@ -26,7 +26,7 @@ const controls: [action: StepperAction, label: string, key: string, explanation:
 ];
 
 function send(message: FromPage<StepperAction>): void {
-  host.postMessage(message);
+  post(message);
 }
 
 const acting = (action: StepperAction) => () => send({ kind: "act", action });
@@ -130,7 +130,7 @@ function draw(): void {
   if (term && mark) term.scrollTop = mark.offsetTop - term.clientHeight / 2;
 }
 
-window.addEventListener("message", ({ data }: MessageEvent<ToPage<StepperContent>>) => {
+onMessage((data: ToPage<StepperContent>) => {
   latest = data;
   draw();
 });

@@ -1,9 +1,9 @@
 // The page that shows a value as a tree.
 
-import type { FromPage, Row, ToPage, UnfoldContent } from "../src/views/messages";
+import type { FromPage, Row, ToPage, UnfoldContent } from "../views/messages";
 import { element, onKeys, statusMarks } from "./elements";
+import { onMessage, post } from "./frame";
 
-const host = acquireVsCodeApi();
 const main = element("main", "");
 const twisties = { leaf: "", closed: "▸", open: "▾" };
 
@@ -11,7 +11,7 @@ let rows: Row[] = [];
 let selected = 0;
 
 function send(message: FromPage<number>): void {
-  host.postMessage(message);
+  post(message);
 }
 
 function select(index: number): void {
@@ -55,7 +55,7 @@ function growingEnd(index: number): number {
   return rows[end]?.depth === depth && rows[end].state === "closed" ? end : index;
 }
 
-window.addEventListener("message", ({ data }: MessageEvent<ToPage<UnfoldContent>>) => {
+onMessage((data: ToPage<UnfoldContent>) => {
   if (data.kind === "notice") {
     main.replaceChildren(element("p", "quiet", data.text));
     return;

@@ -1,25 +1,24 @@
-import * as vscode from "vscode";
-import type { Server } from "../server";
+import type { CommandServer, Disposable } from "../host";
 
 const settleMilliseconds = 200;
 
 /** Calls `forget` as soon as the server's answers may be stale, and `refresh` once typing pauses. */
 export function followChanges(
-  server: Server,
+  server: CommandServer,
   forget: () => void,
   refresh: () => void,
-): vscode.Disposable {
-  let timer: NodeJS.Timeout | undefined;
+): Disposable {
+  let timer: ReturnType<typeof setTimeout> | undefined;
   const onChange = () => {
     forget();
     clearTimeout(timer);
     timer = setTimeout(refresh, settleMilliseconds);
   };
-  return vscode.Disposable.from(
-    server.onDidChangeProgram(onChange),
-    server.onDidChangeState(onChange),
-    {
-      dispose: () => clearTimeout(timer),
+  const subscriptions = [server.onDidChangeProgram(onChange), server.onDidChangeState(onChange)];
+  return {
+    dispose: () => {
+      clearTimeout(timer);
+      for (const subscription of subscriptions) subscription.dispose();
     },
-  );
+  };
 }

@@ -1,12 +1,11 @@
-import type * as vscode from "vscode";
+import type { Host } from "../host";
 import type { Comparison } from "../protocol";
-import type { Server } from "../server";
 import { type Ask, TermPanel } from "./term-panel";
 
 /** One term on every machine. */
 export class Comparer extends TermPanel<Comparison, never> {
-  constructor(extension: vscode.Uri, server: Server) {
-    super({ name: "compare", title: "Compare Strategies" }, extension, server);
+  constructor(host: Host) {
+    super({ name: "compare", title: "Compare Strategies" }, host);
   }
 
   act(): Promise<void> {
@@ -18,6 +17,6 @@ export class Comparer extends TermPanel<Comparison, never> {
   }
 
   protected refresh(ask: Ask): Promise<Comparison> {
-    return ask((subject) => this.server.execute("lazuli.compare", subject));
+    return ask((subject) => this.host.server.execute("lazuli.compare", subject));
   }
 }

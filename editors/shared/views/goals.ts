@@ -1,7 +1,7 @@
-// What the extension and the page inside the goals panel say to each other.
+// What an editor and the page inside the goals panel say to each other.
 
-import type { GoalOptions, Goals, Range } from "../protocol";
-import type { Resized } from "../views/messages";
+import type { GoalForm, GoalOptions, Goals, Range } from "../protocol";
+import type { Resized } from "./messages";
 
 /** A form is set, or else goes on to the next. The others turn on or off. */
 export type Change = GoalOptions["form"] | "form" | "implicits" | "pin";
@@ -15,3 +15,16 @@ export type FromPage =
   | { kind: "reveal"; uri: string; range: Range }
   | { kind: "change"; change: Change }
   | Resized;
+
+const nextForm: Record<GoalForm, GoalForm> = {
+  simplified: "normal",
+  normal: "written",
+  written: "simplified",
+};
+
+export const usualOptions: GoalOptions = { form: "simplified", implicits: false };
+
+export function changed(options: GoalOptions, change: Exclude<Change, "pin">): GoalOptions {
+  if (change === "implicits") return { ...options, implicits: !options.implicits };
+  return { ...options, form: change === "form" ? nextForm[options.form] : change };
+}

@@ -1,4 +1,4 @@
-// What the extension and the pages about one term say to each other.
+// What an editor and the pages about one term say to each other.
 
 import type { Status, Step } from "../protocol";
 

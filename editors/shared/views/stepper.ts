@@ -1,8 +1,5 @@
-import * as vscode from "vscode";
-import { fromRange } from "../documents";
-import { inform } from "../messages";
+import type { Host } from "../host";
 import type { Mode, Stepping, TraceFormat } from "../protocol";
-import type { Server } from "../server";
 import type { StepperAction, StepperContent } from "./messages";
 import { type Ask, TermPanel } from "./term-panel";
 
@@ -15,14 +12,9 @@ export class Stepper extends TermPanel<StepperContent, StepperAction> {
   private definitions: string[] = [];
   private fine = false;
   private skip: string[] = [];
-  private readonly clauseStyle = vscode.window.createTextEditorDecorationType({
-    backgroundColor: new vscode.ThemeColor("editor.stackFrameHighlightBackground"),
-    fontWeight: "bold",
-    overviewRulerColor: new vscode.ThemeColor("editorOverviewRuler.rangeHighlightForeground"),
-  });
 
-  constructor(extension: vscode.Uri, server: Server) {
-    super({ name: "stepper", title: "Stepper" }, extension, server);
+  constructor(host: Host) {
+    super({ name: "stepper", title: "Stepper" }, host);
   }
 
   async act(action: StepperAction): Promise<void> {
@@ -33,22 +25,8 @@ export class Stepper extends TermPanel<StepperContent, StepperAction> {
     else await this.enqueue((ask) => this.go(ask, this.changeFor(action)));
   }
 
-  override dispose(): void {
-    super.dispose();
-    this.clauseStyle.dispose();
-  }
-
   protected override onShow(content: StepperContent | undefined): void {
-    const clause = content?.clause;
-    const uri = clause && vscode.Uri.parse(clause.uri).toString();
-    for (const editor of vscode.window.visibleTextEditors) {
-      const ranges =
-        clause && editor.document.uri.toString() === uri ? [fromRange(clause.range)] : [];
-      editor.setDecorations(this.clauseStyle, ranges);
-      for (const range of ranges) {
-        editor.revealRange(range, vscode.TextEditorRevealType.InCenterIfOutsideViewport);
-      }
-    }
+    this.host.highlightClause(content?.clause ?? null);
   }
 
   protected reset(): void {
@@ -72,11 +50,10 @@ export class Stepper extends TermPanel<StepperContent, StepperAction> {
 
   private async goToCall(): Promise<void> {
     if (this.definitions.length === 0) {
-      inform("This term calls no definition.");
+      this.host.inform("This term calls no definition.");
       return;
     }
-    const placeHolder = "Go to the next call of";
-    const name = await vscode.window.showQuickPick(this.definitions, { placeHolder });
+    const name = await this.chooseName("Go to the next call of", this.definitions);
     if (name) await this.enqueue((ask) => this.go(ask, { move: "call", name }));
   }
 
@@ -85,8 +62,7 @@ export class Stepper extends TermPanel<StepperContent, StepperAction> {
       label,
       description: this.skip.includes(label) ? "skipped" : "",
     }));
-    const placeHolder = "Start again, skipping or no longer skipping";
-    const picked = await vscode.window.showQuickPick(items, { placeHolder });
+    const picked = await this.host.choose("Start again, skipping or no longer skipping", items);
     if (!picked) return;
     const others = this.skip.filter((name) => name !== picked.label);
     const skip = others.length < this.skip.length ? others : [...others, picked.label];
@@ -96,16 +72,20 @@ export class Stepper extends TermPanel<StepperContent, StepperAction> {
   private copy(format: TraceFormat): Promise<void> {
     return this.enqueue(async (ask) => {
       const { exported } = await this.go(ask, { export: format });
-      await vscode.env.clipboard.writeText(exported ?? "");
-      inform(`Copied the trace as ${format === "text" ? "text" : "Markdown"}.`);
+      await this.host.copy(exported ?? "");
+      this.host.inform(`Copied the trace as ${format === "text" ? "text" : "Markdown"}.`);
       return this.refresh(ask);
     });
   }
 
   private async chooseMachine(): Promise<void> {
-    const placeHolder = "Start again on the machine";
-    const machine = await vscode.window.showQuickPick(this.machines, { placeHolder });
+    const machine = await this.chooseName("Start again on the machine", this.machines);
     if (machine) await this.enqueue((ask) => this.go(ask, { machine, step: 0 }));
+  }
+
+  private async chooseName(prompt: string, names: string[]): Promise<string | undefined> {
+    const items = names.map((label) => ({ label }));
+    return (await this.host.choose(prompt, items))?.label;
   }
 
   private async go(ask: Ask, change: Partial<Stepping>): Promise<StepperContent> {
@@ -120,7 +100,7 @@ export class Stepper extends TermPanel<StepperContent, StepperAction> {
       ...change,
     };
     const answer = await ask((subject) =>
-      this.server.execute("lazuli.step", { ...subject, ...stepping }),
+      this.host.server.execute("lazuli.step", { ...subject, ...stepping }),
     );
     this.mode = answer.mode;
     this.machine = stepping.machine;

@@ -1,10 +1,5 @@
-import * as vscode from "vscode";
-import { toRange } from "../documents";
-import { columnForPanel, shareWindow } from "../layout";
-import { inform, reasonOf, showingProgress } from "../messages";
-import type { Found, Subject } from "../protocol";
-import type { Server } from "../server";
-import { loadPage } from "../webview";
+import { type Disposable, type Host, Overtaken, type Page, type PageName, reasonOf } from "../host";
+import type { Found, Location, Subject } from "../protocol";
 import { followChanges } from "./changes";
 import type { FromPage, ToPage } from "./messages";
 
@@ -14,25 +9,24 @@ export type Ask = <Answer extends Found>(
 ) => Promise<Answer>;
 
 /** A panel about one term, which is refreshed by edits elsewhere and closed by an edit to it. */
-export abstract class TermPanel<Content, Action> implements vscode.Disposable {
-  private panel?: vscode.WebviewPanel;
+export abstract class TermPanel<Content, Action> implements Disposable {
+  private panel?: Page;
   private subject?: Subject;
   private shown?: ToPage<Content>;
   /** Counts edits and subjects, so that a late answer is dropped. */
   private turn = 0;
   /** Each piece of work starts from the answer to the one before, so no quick key is lost. */
   private queue = Promise.resolve();
-  private readonly changes: vscode.Disposable;
+  private readonly changes: Disposable;
   /** The page's, in columns, once it has told. */
   protected width?: number;
 
   constructor(
-    private readonly page: { name: string; title: string },
-    private readonly extension: vscode.Uri,
-    protected readonly server: Server,
+    private readonly page: PageName,
+    protected readonly host: Host,
   ) {
     this.changes = followChanges(
-      server,
+      host.server,
       () => this.forget(),
       () => void this.enqueue((ask) => this.refresh(ask)),
     );
@@ -45,11 +39,11 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
   protected onShow?(content: Content | undefined): void;
 
   /** Takes the selection, or without one the directive at the cursor. */
-  async open({ document, selection }: vscode.TextEditor): Promise<void> {
+  async open(selection: Location): Promise<void> {
     this.subject = undefined;
     this.forget();
     this.reset();
-    this.subject = { uri: document.uri.toString(), range: toRange(selection) };
+    this.subject = selection;
     await this.enqueue(async (ask) => {
       const content = await this.refresh(ask);
       this.reveal();
@@ -66,16 +60,16 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
     const { turn } = this;
     const ask: Ask = async (request) => {
       const { subject } = this;
-      if (!subject) throw new vscode.CancellationError();
+      if (!subject) throw new Overtaken();
       const answer = await request(subject);
-      if (turn !== this.turn) throw new vscode.CancellationError();
+      if (turn !== this.turn) throw new Overtaken();
       if (!answer) {
         this.close(
           "target" in subject
             ? `The ${this.page.title} panel closed, because its term's declaration was edited.`
             : "There is no term here. Select one, or put the cursor in a directive.",
         );
-        throw new vscode.CancellationError();
+        throw new Overtaken();
       }
       this.subject = { uri: subject.uri, target: answer.target };
       return answer;
@@ -83,7 +77,7 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
     this.queue = this.queue.then(async () => {
       if (turn !== this.turn || !this.subject) return;
       try {
-        const content = await showingProgress(() => work(ask));
+        const content = await this.host.showingProgress(() => work(ask));
         if (turn === this.turn) this.show({ kind: "content", content });
       } catch (failure) {
         if (turn !== this.turn) return;
@@ -106,9 +100,9 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
   private close(reason?: string): void {
     this.turn++;
     this.subject = undefined;
-    this.panel?.dispose();
+    this.panel?.close();
     this.onShow?.(undefined);
-    if (reason) inform(reason);
+    if (reason) this.host.inform(reason);
   }
 
   private reveal(): void {
@@ -116,32 +110,22 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
       this.panel.reveal();
       return;
     }
-    const { name, title } = this.page;
-    const setOpen = (isOpen: boolean) =>
-      void vscode.commands.executeCommand("setContext", `lazuli.${name}.isOpen`, isOpen);
-    this.panel = vscode.window.createWebviewPanel(`lazuli.${name}Panel`, title, columnForPanel());
-    // A term needs more room than a goal.
-    const share = shareWindow((old) => Math.max(old, 1 / 2));
-    this.panel.webview.onDidReceiveMessage((message: FromPage<Action>) => this.receive(message));
-    this.panel.onDidDispose(() => {
-      this.panel = undefined;
-      this.close();
-      setOpen(false);
-      void share.then((old) => (old === undefined ? undefined : shareWindow(() => old)));
+    this.panel = this.host.openPage(this.page, {
+      receive: (message: FromPage<Action>) => this.receive(message),
+      closed: () => {
+        this.panel = undefined;
+        this.close();
+      },
     });
-    loadPage(this.panel, this.extension, name);
-    setOpen(true);
   }
 
   private async receive(message: FromPage<Action>): Promise<void> {
     if (message.kind === "act") {
       await this.act(message.action);
     } else if (message.kind === "close") {
-      const source = vscode.window.visibleTextEditors.find(
-        ({ document }) => document.uri.toString() === this.subject?.uri,
-      );
+      const uri = this.subject?.uri;
       this.close();
-      if (source) await vscode.window.showTextDocument(source.document, source.viewColumn);
+      if (uri) await this.host.focus(uri);
     } else if (message.kind === "resized") {
       this.width = message.columns;
       await this.enqueue((ask) => this.refresh(ask));
@@ -153,6 +137,6 @@ export abstract class TermPanel<Content, Action> implements vscode.Disposable {
   private show(message: ToPage<Content>): void {
     this.shown = message;
     this.onShow?.(message.kind === "content" ? message.content : undefined);
-    void this.panel?.webview.postMessage(message);
+    this.panel?.post(message);
   }
 }

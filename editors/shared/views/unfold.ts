@@ -1,6 +1,5 @@
-import type * as vscode from "vscode";
+import type { Host } from "../host";
 import type { Unfolded } from "../protocol";
-import type { Server } from "../server";
 import type { Row, UnfoldContent } from "./messages";
 import { type Ask, TermPanel } from "./term-panel";
 
@@ -18,8 +17,8 @@ export class Unfolder extends TermPanel<UnfoldContent, number> {
   /** By id; the first is the whole value. */
   private branches: Branch[] = [];
 
-  constructor(extension: vscode.Uri, server: Server) {
-    super({ name: "unfold", title: "Unfold" }, extension, server);
+  constructor(host: Host) {
+    super({ name: "unfold", title: "Unfold" }, host);
   }
 
   act(id: number): Promise<void> {
@@ -51,7 +50,7 @@ export class Unfolder extends TermPanel<UnfoldContent, number> {
       const { id, path } = branch;
       if (part.canOpen && (branch.isOpen || branch === root)) {
         branch.forced ??= await ask((subject) =>
-          this.server.execute("lazuli.unfold", { ...subject, path }),
+          this.host.server.execute("lazuli.unfold", { ...subject, path }),
         );
       }
       const { forced, isOpen } = branch;

@@ -1,7 +1,7 @@
 // Which documents the server is told of, and places in them as it spells them.
 
 import * as vscode from "vscode";
-import type { Place, Position, Range } from "./protocol";
+import type { Location, Place, Position, Range } from "../../shared/protocol";
 
 export const documentSelector = ["file", "untitled"].map((scheme) => ({
   scheme,
@@ -30,4 +30,8 @@ export function placeOf(document: vscode.TextDocument, position: vscode.Position
 
 export function cursorOf(editor: vscode.TextEditor): Place {
   return placeOf(editor.document, editor.selection.active);
+}
+
+export function selectionOf({ document, selection }: vscode.TextEditor): Location {
+  return { uri: document.uri.toString(), range: toRange(selection) };
 }

@@ -3,7 +3,7 @@
 import type * as vscode from "vscode";
 import { cursorOf, toRange } from "./documents";
 import { showingProgress, warn } from "./messages";
-import type { Mode } from "./protocol";
+import type { Mode } from "../../shared/protocol";
 import type { Server } from "./server";
 
 export async function evaluateSelections(

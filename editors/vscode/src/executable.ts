@@ -1,18 +1,16 @@
 import { execFile } from "node:child_process";
-import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import * as path from "node:path";
 import { promisify } from "node:util";
 import * as vscode from "vscode";
 import { setting } from "./settings";
 
-/** The server named in the settings, or else the bundled one, or else the one on the PATH. */
-export function chooseExecutable(extension: vscode.Uri): string {
+/** What to try in turn: the server named in the settings, or else the bundled one and the PATH's. */
+export function executablesToTry(extension: vscode.Uri): string[] {
   const configured = setting("server.path");
-  if (typeof configured === "string" && configured.trim()) return resolve(configured.trim());
+  if (typeof configured === "string" && configured.trim()) return [resolve(configured.trim())];
   const name = process.platform === "win32" ? "lazuli.exe" : "lazuli";
-  const bundled = vscode.Uri.joinPath(extension, "server", name).fsPath;
-  return existsSync(bundled) ? bundled : name;
+  return [vscode.Uri.joinPath(extension, "server", name).fsPath, name];
 }
 
 function resolve(configured: string): string {

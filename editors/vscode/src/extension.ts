@@ -1,15 +1,17 @@
 import * as vscode from "vscode";
-import { isLazuli } from "./documents";
+import { Overtaken, reasonOf } from "../../shared/host";
+import { Comparer } from "../../shared/views/compare";
+import { Stepper } from "../../shared/views/stepper";
+import { Unfolder } from "../../shared/views/unfold";
+import { isLazuli, selectionOf } from "./documents";
 import { cancel, clear, continueAtCursor, evaluateSelections } from "./evaluation";
-import { GoalsPanel } from "./goals/panel";
 import { jumpToHole } from "./holes";
 import { enableIndentation } from "./indent";
-import { reasonOf, warn } from "./messages";
+import { warn } from "./messages";
 import { Server } from "./server";
 import { enableUnicodeInput } from "./unicode";
-import { Comparer } from "./views/compare";
-import { Stepper } from "./views/stepper";
-import { Unfolder } from "./views/unfold";
+import { GoalsPanel } from "./views/goals";
+import { ViewHost } from "./views/host";
 import { Watch } from "./views/watch";
 
 let running: Server | undefined;
@@ -17,9 +19,10 @@ let running: Server | undefined;
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const server = new Server(context.extensionUri);
   const goals = new GoalsPanel(context.extensionUri, server);
-  const stepper = new Stepper(context.extensionUri, server);
-  const unfolder = new Unfolder(context.extensionUri, server);
-  const comparer = new Comparer(context.extensionUri, server);
+  const host = new ViewHost(context.extensionUri, server);
+  const stepper = new Stepper(host);
+  const unfolder = new Unfolder(host);
+  const comparer = new Comparer(host);
   const watch = new Watch(server);
   running = server;
 
@@ -40,7 +43,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     changeGoalForm: () => goals.change("form"),
     toggleImplicitArguments: () => goals.change("implicits"),
     pinGoals: () => goals.change("pin"),
-    openStepper: inEditor((editor) => stepper.open(editor)),
+    openStepper: inEditor((editor) => stepper.open(selectionOf(editor))),
     stepForward: () => stepper.act("forward"),
     stepBack: () => stepper.act("back"),
     stepOver: () => stepper.act("over"),
@@ -52,8 +55,8 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     stepSkipping: () => stepper.act("skip"),
     copyTraceAsText: () => stepper.act("text"),
     copyTraceAsMarkdown: () => stepper.act("markdown"),
-    compareStrategies: inEditor((editor) => comparer.open(editor)),
-    unfoldValue: inEditor((editor) => unfolder.open(editor)),
+    compareStrategies: inEditor((editor) => comparer.open(selectionOf(editor))),
+    unfoldValue: inEditor((editor) => unfolder.open(selectionOf(editor))),
     watchDirective: inEditor((editor) => watch.start(editor)),
     stopWatching: () => watch.stop(),
     restartServer: () => server.restart(),
@@ -65,6 +68,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     stepper,
     unfolder,
     comparer,
+    host,
     watch,
     enableUnicodeInput(),
     enableIndentation(server),
@@ -88,7 +92,7 @@ async function reportingFailure(run: () => unknown): Promise<void> {
   try {
     await run();
   } catch (failure) {
-    if (failure instanceof vscode.CancellationError) return;
+    if (failure instanceof Overtaken) return;
     warn(reasonOf(failure));
   }
 }

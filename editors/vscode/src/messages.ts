@@ -30,7 +30,3 @@ export function showingProgress<T>(work: () => Promise<T>): Thenable<T> {
   const options = { location: vscode.ProgressLocation.Window, title: "Evaluating" };
   return vscode.window.withProgress(options, work);
 }
-
-export function reasonOf(failure: unknown): string {
-  return failure instanceof Error ? failure.message : String(failure);
-}

@@ -5,13 +5,14 @@ import {
   LSPErrorCodes,
   ResponseError,
 } from "vscode-languageclient/node";
+import { type CommandServer, Overtaken, reasonOf } from "../../shared/host";
 import { createClient, sendSettings } from "./client";
-import { assertRuns, chooseExecutable } from "./executable";
-import { offerRemedies, reasonOf } from "./messages";
-import type { Commands } from "./protocol";
+import { assertRuns, executablesToTry } from "./executable";
+import { offerRemedies } from "./messages";
+import type { Commands } from "../../shared/protocol";
 
 /** The server process: starting it, stopping it and running its commands. */
-export class Server {
+export class Server implements CommandServer {
   private readonly log = vscode.window.createOutputChannel("Lazuli");
   private readonly stateChanges = new vscode.EventEmitter<void>();
   readonly onDidChangeState = this.stateChanges.event;
@@ -29,7 +30,6 @@ export class Server {
     this.stateChanges.fire();
   }
 
-  /** Throws a `CancellationError` if an edit or the user overtook the command. */
   async execute<Name extends keyof Commands>(
     command: Name,
     argument: Commands[Name]["argument"],
@@ -43,7 +43,7 @@ export class Server {
     } catch (failure) {
       const overtaken: number[] = [LSPErrorCodes.ContentModified, LSPErrorCodes.RequestCancelled];
       const wasOvertaken = failure instanceof ResponseError && overtaken.includes(failure.code);
-      throw wasOvertaken ? new vscode.CancellationError() : failure;
+      throw wasOvertaken ? new Overtaken() : failure;
     }
   }
 
@@ -64,25 +64,28 @@ export class Server {
   }
 
   private async start(): Promise<LanguageClient | undefined> {
-    const command = chooseExecutable(this.extension);
-    try {
-      await assertRuns(command);
-      this.log.appendLine(`Starting ${command}`);
-      const client = createClient(command, this.log, () => this.programChanges.fire());
-      client.onDidChangeState(() => this.stateChanges.fire());
-      await client.start();
-      return client;
-    } catch (failure) {
-      const problem = `Cannot start the server "${command}": ${reasonOf(failure)}.`;
-      const advice = 'Build one with "cargo build --release" and name it in lazuli.server.path.';
-      this.log.appendLine(problem);
-      void offerRemedies(`${problem} ${advice}`, {
-        "Open Settings": () =>
-          vscode.commands.executeCommand("workbench.action.openSettings", "lazuli.server.path"),
-        "Try Again": () => this.restart(),
-      });
-      return undefined;
+    const problems: string[] = [];
+    for (const command of executablesToTry(this.extension)) {
+      try {
+        await assertRuns(command);
+        this.log.appendLine(`Starting ${command}`);
+        const client = createClient(command, this.log, () => this.programChanges.fire());
+        client.onDidChangeState(() => this.stateChanges.fire());
+        await client.start();
+        return client;
+      } catch (failure) {
+        const problem = `Cannot start the server "${command}": ${reasonOf(failure)}.`;
+        this.log.appendLine(problem);
+        problems.push(problem);
+      }
     }
+    const advice = 'Build one with "cargo build --release" and name it in lazuli.server.path.';
+    void offerRemedies([...problems, advice].join(" "), {
+      "Open Settings": () =>
+        vscode.commands.executeCommand("workbench.action.openSettings", "lazuli.server.path"),
+      "Try Again": () => this.restart(),
+    });
+    return undefined;
   }
 
   private async stop(): Promise<void> {

@@ -1,21 +1,17 @@
 // Unicode input: `\to` becomes `→` once the word is finished.
 
 import * as vscode from "vscode";
-import abbreviations from "../../neovim/lua/lazuli/abbreviations.json";
+import {
+  abbreviationAtEnd,
+  beginsLambda,
+  expansionAtEnd,
+  isDoubtful,
+  mostDoubtful,
+  type Replacement,
+  symbols,
+  wordEnd,
+} from "../../shared/abbreviations";
 import { setting } from "./settings";
-
-const symbols = new Map(Object.entries(abbreviations));
-
-/** One key that ends a word. Not a dot, since `\alpha. e` is a function. */
-const wordEnd = /^(?:[^\p{L}\p{N}_'.]|\r?\n\s*| +|\(\)|\[\]|\{\})$/u;
-const parameters = String.raw`^(?: +(?:[\p{L}\p{N}_'′]+|\([^()]*\)|\{[^{}]*\}))* *`;
-
-/** The text `old` at `offset`, and what is to take its place. */
-interface Replacement {
-  offset: number;
-  old: string;
-  next: string;
-}
 
 export function enableUnicodeInput(): vscode.Disposable {
   let pending: Replacement[] = [];
@@ -50,23 +46,23 @@ export function enableUnicodeInput(): vscode.Disposable {
     const moved = (all: Replacement[]) => all.flatMap((each) => follow(each, contentChanges));
     const isMade = ({ offset, next }: Replacement) =>
       contentChanges.some((change) => change.rangeOffset === offset && change.text === next);
-    const made = pending.filter(isMade).filter(({ old }) => /^\\(?!lam|in$)\p{L}/u.test(old));
+    const made = pending.filter(isMade).filter(isDoubtful);
     const undoings = made.map(({ offset, old, next }) => ({
       offset: shifted(offset, contentChanges),
       old: next,
       next: old,
     }));
-    [pending, doubtful] = [moved(pending), [...moved(doubtful), ...undoings].slice(-8)];
+    [pending, doubtful] = [moved(pending), [...moved(doubtful), ...undoings].slice(-mostDoubtful)];
 
     const isUndoOrRedo = reason !== undefined;
     if (isUndoOrRedo || !setting("input.unicode")) return;
-    pending.push(...doubtful.filter((each) => beginsLambda(document, each)));
+    pending.push(...doubtful.filter((each) => isLambda(editor, each)));
     doubtful = doubtful.filter((each) => !pending.includes(each));
     for (const change of contentChanges) {
       // A key replaces one character at most: a closing bracket that it types over.
       if (!wordEnd.test(change.text) || change.rangeLength > 1) continue;
       const offset = shifted(change.rangeOffset, contentChanges);
-      pending.push(...abbreviationBefore(document, offset));
+      pending.push(...expansionAtEnd(lineStart(document, document.positionAt(offset)), offset));
     }
     if (!isReplacing) await replacePending();
   };
@@ -81,29 +77,20 @@ function provideCompletionItems(
   document: vscode.TextDocument,
   position: vscode.Position,
 ): vscode.CompletionItem[] {
-  const typed = abbreviationAt(document, position);
+  const typed = abbreviationAtEnd(lineStart(document, position));
   if (!typed || !setting("input.unicode")) return [];
   const range = new vscode.Range(position.translate(0, -typed.length), position);
-  return [...symbols].map(([name, symbol]) => ({
-    label: { label: `\\${name}`, description: symbol },
-    kind: vscode.CompletionItemKind.Text,
-    insertText: symbol,
-    range,
-  }));
+  return [...symbols].map(([name, symbol]) => {
+    const label = { label: `\\${name}`, description: symbol };
+    const item = new vscode.CompletionItem(label, vscode.CompletionItemKind.Text);
+    return Object.assign(item, { insertText: symbol, range });
+  });
 }
 
-/** Whether what was typed for this symbol begins a λ, as in `\nu x. nu x`. */
-function beginsLambda(document: vscode.TextDocument, { offset, old, next }: Replacement): boolean {
-  const { line, character } = document.positionAt(offset);
-  const text = document.getText(document.lineAt(line).rangeIncludingLineBreak);
-  const [before, after] = [text.slice(0, character), text.slice(character + old.length)];
-  if (/(?:λ|\\\w+)(?:(?!->|→)[^.])*$/u.test(before)) return false;
-  const isOperand = /^\p{L}/u.test(old) || /[=(,]\s*$/.test(before);
-  const isInType = /(?<!:):(?!:)[^=]*$/.test(before);
-  const isTypingHere = vscode.window.activeTextEditor?.selection.active.line === line;
-  const dot = String.raw`\.(?:${isTypingHere ? " " : String.raw`\s`}|${next.slice(1)}\b)`;
-  const ends = isOperand && !isInType ? `(?:${dot}|->)` : dot;
-  return new RegExp(parameters + ends, "u").test(after);
+function isLambda({ document, selection }: vscode.TextEditor, undoing: Replacement): boolean {
+  const { line, character } = document.positionAt(undoing.offset);
+  const ending = selection.active.line === line ? "" : "\n";
+  return beginsLambda(document.lineAt(line).text + ending, character, undoing);
 }
 
 type Change = vscode.TextDocumentContentChangeEvent;
@@ -125,16 +112,6 @@ function follow(replacement: Replacement, changes: readonly Change[]): Replaceme
   return isHit ? [] : [{ ...replacement, offset: shifted(offset, changes) }];
 }
 
-/** The backslash before `position`, with what has been typed since. */
-function abbreviationAt(document: vscode.TextDocument, position: vscode.Position): string {
-  const lineStart = document.lineAt(position).text.slice(0, position.character);
-  // `"\to"` holds a tab.
-  const isInString = lineStart.replace(/\\./g, "").split('"').length % 2 === 0;
-  return isInString ? "" : (/\\(?:\w*|[-<>=~]+)$/.exec(lineStart)?.[0] ?? "");
-}
-
-function abbreviationBefore(document: vscode.TextDocument, offset: number): Replacement[] {
-  const old = abbreviationAt(document, document.positionAt(offset));
-  const next = symbols.get(old.slice(1));
-  return next ? [{ offset: offset - old.length, old, next }] : [];
+function lineStart(document: vscode.TextDocument, position: vscode.Position): string {
+  return document.lineAt(position).text.slice(0, position.character);
 }

@@ -11,7 +11,10 @@ export interface CodeServer {
   stop: () => Promise<void>;
 }
 
-/** Installs the built extension into a profile under `home`, and serves VS Code from it. */
+/**
+ * Installs the built extension into a profile under `home`, and serves VS Code from it.
+ * Its `bin` is on the PATH.
+ */
 export async function startCodeServer(home: string, flags: string[]): Promise<CodeServer> {
   const command = [
     fromSetup("LAZULI_TEST_CODE_SERVER"),
@@ -21,7 +24,8 @@ export async function startCodeServer(home: string, flags: string[]): Promise<Co
   ];
   // A bare environment keeps it from any VS Code that runs these tests; an empty gallery keeps it
   // from looking for a marketplace.
-  const env = { PATH: process.env.PATH, HOME: home, EXTENSIONS_GALLERY: "{}" };
+  const PATH = [path.join(home, "bin"), process.env.PATH].join(path.delimiter);
+  const env = { PATH, HOME: home, EXTENSIONS_GALLERY: "{}" };
   const install = ["--install-extension", fromSetup("LAZULI_TEST_VSIX")];
   await promisify(execFile)(process.execPath, [...command, ...install], { env });
 

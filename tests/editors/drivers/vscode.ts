@@ -61,6 +61,7 @@ function withPlainSpaces(text: string): string {
 export class VsCode implements Editor {
   private constructor(
     readonly page: Page,
+    readonly home: string,
     private readonly browser: Browser,
     private readonly server: CodeServer,
     private text: string,
@@ -84,7 +85,7 @@ export class VsCode implements Editor {
       viewport: options.viewport ?? { width: 1800, height: 900 },
     });
     page.setDefaultTimeout(patienceMilliseconds);
-    const editor = new VsCode(page, browser, server, text);
+    const editor = new VsCode(page, home, browser, server, text);
     try {
       const uri = `vscode-remote://${new URL(server.url).host}${path.join(folder, file)}`;
       const payload = JSON.stringify([["openFile", uri]]);

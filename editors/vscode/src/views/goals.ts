@@ -1,22 +1,22 @@
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { Overtaken, reasonOf } from "../../../shared/host";
+import {
+  type Change,
+  changed,
+  type FromPage,
+  type ToPage,
+  usualOptions,
+} from "../../../shared/views/goals";
 import { fromRange, isLazuli, placeOf } from "../documents";
 import { selectHole } from "../holes";
 import { columnForPanel, shareWindow } from "../layout";
-import { reasonOf } from "../messages";
-import type { GoalForm, GoalOptions } from "../protocol";
 import type { Server } from "../server";
 import { setting } from "../settings";
 import { loadPage } from "../webview";
-import type { Change, FromPage, ToPage } from "./messages";
 
 const viewType = "lazuli.goalsPanel";
 const settleMilliseconds = 60;
-const nextForm: Record<GoalForm, GoalForm> = {
-  simplified: "normal",
-  normal: "written",
-  written: "simplified",
-};
 
 /** The panel beside the editor, which follows the cursor of the last active Lazuli file. */
 export class GoalsPanel implements vscode.Disposable {
@@ -29,7 +29,7 @@ export class GoalsPanel implements vscode.Disposable {
   private width?: number;
   /** A panel that this extension has just opened has yet to be given its share of the window. */
   private isNew = false;
-  private readonly options: GoalOptions = { form: "simplified", implicits: false };
+  private options = usualOptions;
   /** The place that it shows, wherever the cursor goes. */
   private pin?: { document: vscode.TextDocument; offset: number };
   private readonly subscriptions: vscode.Disposable[];
@@ -71,10 +71,8 @@ export class GoalsPanel implements vscode.Disposable {
   }
 
   change(change: Change): void {
-    const { options, editor } = this;
-    if (change === "implicits") options.implicits = !options.implicits;
-    else if (change === "form") options.form = nextForm[options.form];
-    else if (change !== "pin") options.form = change;
+    const { editor } = this;
+    if (change !== "pin") this.options = changed(this.options, change);
     else if (this.pin || !editor) this.pin = undefined;
     else
       this.pin = {
@@ -180,7 +178,7 @@ export class GoalsPanel implements vscode.Disposable {
         ...options,
       };
     } catch (failure) {
-      if (failure instanceof vscode.CancellationError) return undefined;
+      if (failure instanceof Overtaken) return undefined;
       return { kind: "notice", text: reasonOf(failure) };
     }
   }

@@ -1,9 +1,10 @@
 import * as vscode from "vscode";
+import { reasonOf } from "../../../shared/host";
 import { cursorOf, fromRange, isLazuli } from "../documents";
-import { inform, reasonOf } from "../messages";
-import type { Demand } from "../protocol";
+import { inform } from "../messages";
+import type { Demand } from "../../../shared/protocol";
 import type { Server } from "../server";
-import { followChanges } from "./changes";
+import { followChanges } from "../../../shared/views/changes";
 
 const statusNotes = { value: "", paused: " (paused)", error: " (failed)" };
 const sourceWidth = 40;
