@@ -4,9 +4,10 @@ import abbreviations from "../neovim/lua/lazuli/abbreviations.json";
 
 export const symbols = new Map(Object.entries(abbreviations));
 
-/** One key that ends a word. Not a dot, since `\alpha. e` is a function. */
-export const wordEnd = /^(?:[^\p{L}\p{N}_'.]|\r?\n\s*| +|\(\)|\[\]|\{\})$/u;
+/** One key that ends a word. */
+export const wordEnd = /^(?:[^\p{L}\p{N}_']|\r?\n\s*| +|\(\)|\[\]|\{\})$/u;
 const parameters = String.raw`^(?: +(?:[\p{L}\p{N}_'′]+|\([^()]*\)|\{[^{}]*\}))* *`;
+const amongParameters = /(?:λ|\\\w+)(?:(?![-=]>|→)[^.])*$/u;
 
 /** The text `old` at `offset`, and what is to take its place. */
 export interface Replacement {
@@ -25,16 +26,18 @@ export function abbreviationAtEnd(lineStart: string): string {
   return isInString ? "" : (/\\(?:\w*|[-<>=~]+)$/.exec(lineStart)?.[0] ?? "");
 }
 
-/** The expansion at the end of `lineStart`, which ends at `offset` in its file. */
-export function expansionAtEnd(lineStart: string, offset: number): Replacement[] {
+/** The expansion that `key` calls for after `lineStart`, which ends at `offset` in its file. */
+export function expansionAtEnd(lineStart: string, key: string, offset: number): Replacement[] {
   const old = abbreviationAtEnd(lineStart);
   const next = symbols.get(old.slice(1));
-  return next ? [{ offset: offset - old.length, old, next }] : [];
+  // `\alpha. e` is a function, but `λ \alpha. e` has the parameter `α`.
+  const endsLambda = key === "." && !amongParameters.test(lineStart.slice(0, -old.length));
+  return next && !endsLambda ? [{ offset: offset - old.length, old, next }] : [];
 }
 
 /** Whether what was typed could yet turn out to be the start of a λ. */
 export function isDoubtful({ old }: Replacement): boolean {
-  return /^\\(?!lam|in$)\p{L}/u.test(old);
+  return /^\\(?!lam|in$)[\p{L}_]/u.test(old);
 }
 
 /**
@@ -43,10 +46,12 @@ export function isDoubtful({ old }: Replacement): boolean {
  */
 export function beginsLambda(line: string, column: number, { old, next }: Replacement): boolean {
   const [before, after] = [line.slice(0, column), line.slice(column + old.length)];
-  if (/(?:λ|\\\w+)(?:(?!->|→)[^.])*$/u.test(before)) return false;
-  const isOperand = /^\p{L}/u.test(old) || /[=(,]\s*$/.test(before);
+  const isSubscript = next.startsWith("\\_");
+  if (amongParameters.test(before) || (isSubscript && /[^\s([,=]$/.test(before))) return false;
+  const isOperand = isSubscript || /^\p{L}/u.test(old) || /[=(,]\s*$/.test(before);
   const isInType = /(?<!:):(?!:)[^=]*$/.test(before);
-  const dot = String.raw`\.(?:\s|${next.slice(1)}\b)`;
-  const ends = isOperand && !isInType ? `(?:${dot}|->)` : dot;
-  return new RegExp(parameters + ends, "u").test(after);
+  const isInPattern = /\|[^=]*$/.test(before.replaceAll("||", ""));
+  const ends = [String.raw`\.(?:\s|${next.slice(1)}\b)`];
+  if (isOperand && !isInType) ends.push(isInPattern ? "->" : "[-=]>");
+  return new RegExp(`${parameters}(?:${ends.join("|")})`, "u").test(after);
 }

@@ -19,7 +19,8 @@ struct Token {
 struct Block {
     kind: BlockKind,
     column: u32,
-    /// The margin of the line that opened it.
+    /// The column of the token that opened it, and the margin of that token's line.
+    opener: u32,
     margin: u32,
 }
 
@@ -35,20 +36,21 @@ enum BlockKind {
     InlineBars,
 }
 
-/// The column for the last line of `text`, if that is blank or holds only a `|`. Indentation has
-/// meaning, so any other line stays where it is.
+/// The column for the last line of `text`, if that is blank or holds only `|`, `#`, `where`, or `in`
+/// and a space. Indentation has meaning, so any other line stays where it is.
 pub fn indentation(text: &str) -> Option<u32> {
     let start = text.rfind(is_line_end).map_or(0, |it| it + 1);
     let (above, line) = text.split_at(start);
-    let is_bar = line.trim() == "|";
-    if !is_bar && !line.trim().is_empty() {
+    let word = line.trim_start();
+    let is_bar = word == "|";
+    if !["", "|", "#", "where", "in "].contains(&word) {
         return None;
     }
     let previous = above.strip_suffix('\n').unwrap_or(above);
     let previous = previous.strip_suffix('\r').unwrap_or(previous).rsplit(is_line_end).next()?;
     // An empty line ends an item, and a comment at the margin comes before the next one.
     if !is_bar && (previous.trim().is_empty() || previous.starts_with("--")) {
-        return Some(0);
+        return matches!(word, "" | "#").then_some(0);
     }
     let tokens = tokens(last_item(above)?)?;
     let (blocks, margin) = open_blocks(&tokens);
@@ -59,8 +61,16 @@ pub fn indentation(text: &str) -> Option<u32> {
     let floor =
         floor.filter(|it| it.kind != BlockKind::Bracket).map_or(0, |it| it.column).max(margin);
 
+    let own = line[..line.len() - word.len()].chars().fold(0, column_after);
+    match word {
+        "#" => return Some(0),
+        "in " => return blocks.iter().rfind(|it| it.kind == BlockKind::Let).map(|it| it.opener),
+        // It belongs to the clause, so it leaves the statements or arms of the body.
+        "where" if tokens.iter().all(|it| it.kind != Where) => return Some(STEP),
+        "where" => return None,
+        _ => {}
+    }
     if is_bar {
-        let own = line.chars().take_while(|it| *it != '|').fold(0, column_after);
         let innermost = |wanted: &dyn Fn(&Block) -> bool| {
             let inside = blocks.iter().rev().take_while(|it| it.kind != BlockKind::Bracket);
             inside.filter(|it| wanted(it)).map(|it| it.column).next()
@@ -169,16 +179,18 @@ fn open_blocks(tokens: &[Token]) -> (Vec<Block>, u32) {
                 });
                 if is_first || !goes_on {
                     let kind = if starts_line { BlockKind::Bars } else { BlockKind::InlineBars };
-                    blocks.push(Block { kind, column, margin });
+                    blocks.push(Block { kind, column, opener: column, margin });
                 }
                 continue;
             }
             _ => continue,
         };
         match tokens.get(index + 1) {
-            Some(first) => blocks.push(Block { kind: opened, column: first.column, margin }),
+            Some(first) => {
+                blocks.push(Block { kind: opened, column: first.column, opener: column, margin })
+            }
             None if opened == BlockKind::Bracket => {
-                blocks.push(Block { kind: opened, column, margin })
+                blocks.push(Block { kind: opened, column, opener: column, margin })
             }
             None => {}
         }
@@ -234,13 +246,14 @@ fn awaits_more(kind: SyntaxKind) -> bool {
 mod tests {
     use super::indentation;
 
-    /// Types the text without its indentation, as an editor would that asks at each line and each bar.
+    /// Types the text without its indentation, as an editor would that asks whenever it may.
     fn typed(text: &str) -> String {
         let mut done = String::new();
         for line in text.lines().map(str::trim_start) {
             let mut column = indentation(&done).unwrap_or(0) as usize;
-            if line.starts_with('|') {
-                column = indentation(&format!("{done}{}|", " ".repeat(column))).unwrap() as usize;
+            if let Some(word) = ["|", "#", "where", "in "].iter().find(|it| line.starts_with(*it)) {
+                column =
+                    indentation(&format!("{done}{}{word}", " ".repeat(column))).unwrap() as usize;
             }
             done += format!("{}{line}", " ".repeat(column)).trim_end();
             done += "\n";
@@ -280,6 +293,15 @@ y =
   a + b
   where a = 1
         b = 2
+
+mean xs = t / c
+  where t = sum xs
+#eval mean [1]
+size t =
+  let a = 1
+      b = 2
+  in a + b
+#eval size 1
 
 long :
   Int →

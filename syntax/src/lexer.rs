@@ -42,6 +42,11 @@ pub fn first_hole(text: &str) -> Option<TextRange> {
     lexemes.iter().find(|it| it.kind == SyntaxKind::Hole).map(|it| it.range)
 }
 
+pub fn has_comment(text: &str) -> bool {
+    let lexemes = lex(text, &Operators::default()).lexemes;
+    lexemes.iter().any(|it| matches!(it.kind, SyntaxKind::LineComment | SyntaxKind::BlockComment))
+}
+
 pub(crate) fn lex(text: &str, operators: &Operators) -> Lexed {
     let mut lexed = Lexed::default();
     let (mut offset, mut line_has_error) = (0, false);

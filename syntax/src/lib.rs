@@ -42,7 +42,8 @@ pub use fixity::{Associativity, Fixity, Operators};
 pub use free_names::{Letter, LocalUse, free_letters, local_uses, unused_definitions};
 pub use indentation::indentation;
 pub use kind::{Lazuli, SyntaxElement, SyntaxKind, SyntaxNode, SyntaxToken};
-pub use lexer::first_hole;
+use lazuli_stack::with_stack;
+pub use lexer::{first_hole, has_comment};
 pub use lower::lower;
 pub use mentions::{MAX_PATH_SEGMENTS, Mentions, mentions};
 pub use name::{KEYWORDS, SOFT_KEYWORDS, continues_name, is_name, normalize_name};
@@ -55,11 +56,6 @@ pub use symbols::{is_operator, is_symbol};
 
 /// How deeply brackets, binders and right-associative operators may nest.
 pub const MAX_DEPTH: usize = 50_000;
-
-/// Runs one level of a recursion whose depth the input controls.
-fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, level)
-}
 
 fn text_range(range: std::ops::Range<usize>) -> TextRange {
     TextRange::new(TextSize::new(range.start as u32), TextSize::new(range.end as u32))

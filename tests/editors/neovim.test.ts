@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { symlinkSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import * as path from "node:path";
 import { after, before, describe, it } from "node:test";
 import { fromSetup, scratchFolder } from "./drivers/editor";
@@ -154,7 +155,7 @@ describe("Neovim when things go wrong", () => {
     await sees(editor.code, "= 42");
   });
 
-  it("checks a buffer that has no name", async (test) => {
+  it("checks a buffer that has no name, which takes that of its first file", async (test) => {
     const editor = await start();
     test.after(editor.close);
     await editor.press(":enew<CR>:setfiletype lazuli<CR>");
@@ -162,6 +163,12 @@ describe("Neovim when things go wrong", () => {
     await editor.show('wrong : Int = "text"');
     const messages = "return vim.inspect(vim.diagnostic.get(0))";
     await sees(async () => String(await editor.lua(messages)), "expected `Int`");
+    const file = path.join(scratchFolder(), "Saved.lzl");
+    await editor.press(`:silent write ${file}<CR>`);
+    await editor.show("#eval 40 + 2");
+    await editor.press(":silent write<CR>");
+    await sees(() => readFile(file, "utf8"), "#eval 40 + 2");
+    await sees(editor.code, "= 42");
   });
 });
 

@@ -178,11 +178,31 @@ size (xs : List Int) : Int = -- Another.
     await sees(editor.code, /#eval size \[\] += 3/);
   },
 
+  "`where`, `in` and a directive find their columns": async (editor) => {
+    const text = `six = two * 3
+  where two = 2
+
+seven =
+  let a = six
+      b = 1
+  in a + b
+#eval seven`;
+    await editor.show("");
+    await editor.type(text.replace(/^ +/gm, ""));
+    await sees(async () => (await editor.code()).replace(/ +$/gm, ""), text, /#eval seven += 7/);
+  },
+
   "a λ that begins like an abbreviation stays a λ": async (editor) => {
     const lambdas = String.raw`a = (\alpha -> alpha) (\nu x. nu x)`;
     await editor.show("");
     await editor.type(`${lambdas}\n${String.raw`b : \alpha -> \beta \-> \x\1 = \lam \mu y. y`}`);
     await sees(editor.code, lambdas, String.raw`b : α -> β → \x₁ = λ μ y. y`);
+    const more = String.raw`c = (\xi => xi) (\_1 -> 1)`;
+    await editor.show("");
+    await editor.type(
+      `${more}\n${String.raw`d = \lam \alpha. match x\_1 with | \mu => A\_1 -> B`}`,
+    );
+    await sees(editor.code, more, "d = λ α. match x₁ with | μ => A₁ -> B");
   },
 
   "a do block and a proof of commutativity are typed key by key": async (editor) => {
@@ -216,7 +236,7 @@ comm m n = ?`);
   },
 
   "a longer search is run when it is chosen": async (editor) => {
-    await editor.show("all {A B C : Type} (a : A) (f : A → B) (g : A → B → C) : C × B × C = ?");
+    await editor.show("chain {a b c d : Nat} (p : b ≡ a) (q : b ≡ c) (r : d ≡ c) : a ≡ d = ?");
     await sees(editor.goals, /Holes \(1\)/i);
     await editor.moveTo("?");
     await editor.chooseCodeAction(/longer search/);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import * as path from "node:path";
 import { after, afterEach, before, describe, it } from "node:test";
-import { deflateRawSync, gzipSync } from "node:zlib";
+import { deflateSync, gzipSync } from "node:zlib";
 import { fromSetup, repository } from "./drivers/editor";
 import { Playground } from "./drivers/web";
 import { hostileString, steps, tour } from "./steps";
@@ -10,7 +10,7 @@ import { eventually, sees, seesNoMore } from "./until";
 import { viewSteps } from "./view-steps";
 
 function fragment(name: string, text: string): string {
-  const code = deflateRawSync(text).toString("base64url");
+  const code = deflateSync(text).toString("base64url");
   return `#${new URLSearchParams({ name, code }).toString()}`;
 }
 
@@ -111,6 +111,7 @@ describe("The playground", () => {
     );
     for (const [bad, why] of [
       [fragment("a", "#eval 1").slice(0, -3), "damaged"],
+      [fragment("a", "#eval 1234567").replace(/.(.{9})$/, "A$1"), "damaged"],
       [fragment("a", " ".repeat(5e7)), "more than 1 MB"],
     ] as const) {
       await editor.page.goto(editor.url + bad);
@@ -160,16 +161,58 @@ describe("The playground", () => {
     await sees(editor.code, "-- x :", "= 42");
   });
 
+  it("takes deep terms, and ends an endless type with an error", async () => {
+    await editor.show(`s (n : Int) : Int = if n == 0 then 0 else n + s (n - 1)
+#eval s 3000
+#eval (exp 1, log 3)
+#total long
+wrong : [1 ..] ≡ [2 ..] = refl
+Spin (n : Int) : Type = Spin (n + 1)
+x : Spin 0 = 1
+long : List Int = [${"7, ".repeat(5000)}7]`);
+    await sees(editor.code, "= 4501500", "= (2.718281828459045, 1.0986122886681098)", "long total");
+    await editor.moveTo("refl");
+    await sees(editor.goals, "`refl` does not prove");
+    await editor.moveTo("x :");
+    await sees(editor.goals, "gave up computing a type");
+    await editor.moveTo("#eval s");
+    await editor.click("Compare");
+    await sees(() => editor.view("compare"), /name\s.*\n(.*\n)*complete\s.*4501500/);
+    await editor.pressInView("q");
+    assert.doesNotMatch(await editor.notices(), /stopped/);
+  });
+
   it("restarts after a stack overflow, and loses no text", async () => {
+    // As in a browser that cannot give WebAssembly more stack.
+    await editor.page.route("**/worker.js", async (route) => {
+      const body = `delete WebAssembly.promising; ${await (await route.fetch()).text()}`;
+      await route.fulfill({ body, contentType: "text/javascript" });
+    });
+    await editor.show("");
+    await editor.act("restart");
     const text = `deep = ${"1 + ".repeat(60_000)}1\n#eval deep`;
     await editor.show(text);
-    await sees(editor.notices, /The server stopped: .* too deeply .* your text is safe/);
-    assert.equal(
-      await editor.page.evaluate(() => localStorage.getItem("lazuli/file/tour.lzl")),
-      text,
-    );
+    await sees(editor.notices, /The checker stopped: .* too deeply .* your text is safe/);
+    const stored = await editor.page.evaluate(() => localStorage.getItem("lazuli/file/tour.lzl"));
+    assert.equal(stored, text);
     await editor.show("#eval 6 * 7");
     await sees(editor.code, "= 42");
+    await seesNoMore(editor.notices, "stopped");
+    await editor.page.unroute("**/worker.js");
+  });
+
+  it("can undo after a visit to another file, and says that there are no imports", async () => {
+    await editor.show("import Lists\nprecious = 1");
+    await editor.page.locator(".cm-lintRange-error").first().hover();
+    await sees(() => editor.read(".cm-diagnostic"), "no imports");
+    await editor.press("Control+a");
+    await editor.page.waitForTimeout(600);
+    await editor.press("Delete");
+    for (const name of ["self.lam", "tour.lzl"])
+      await editor.page.locator("#files").selectOption(`file/${name}`);
+    await editor.page.locator(".cm-content").focus();
+    await editor.press("Control+z");
+    await sees(editor.code, "precious = 1");
   });
 
   it("changes its theme, in the panels too", async () => {

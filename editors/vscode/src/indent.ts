@@ -3,12 +3,10 @@
 // VS Code's own on-type formatting drops its edit if another key comes first. This applies it anyway.
 
 import * as vscode from "vscode";
+import { lineStartAfter, mostLines } from "../../shared/indentation";
 import { isLazuli } from "./documents";
 import type { Server } from "./server";
 import { editDespiteTyping } from "./typing";
-
-/** No item that is being typed is longer. */
-const mostLines = 500;
 
 export function enableIndentation(server: Server): vscode.Disposable {
   // Each line's column depends on those above it.
@@ -18,12 +16,9 @@ export function enableIndentation(server: Server): vscode.Disposable {
     const [change, other] = contentChanges;
     if (editor?.document !== document || !isLazuli(document) || reason !== undefined) return;
     if (!change || other) return;
-    const isBreak = /^\r?\n[ \t]*$/.test(change.text);
-    const line = change.range.start.line + (isBreak ? 1 : 0);
-    const typed = isBreak || change.text === "|" ? document.lineAt(line).text.trim() : undefined;
-    const start = isBreak ? "" : "|";
-    // A closing bracket that VS Code has put in may follow the cursor.
-    if (typed?.replace(/[)\]}]+$/, "") !== start) return;
+    const line = change.range.start.line + (change.text.includes("\n") ? 1 : 0);
+    const start = lineStartAfter(change.text, document.lineAt(line).text);
+    if (start === undefined) return;
     // Without a server the line keeps the column of the one above.
     last = last.then(() => indent(server, editor, line, start)).catch(() => undefined);
   });

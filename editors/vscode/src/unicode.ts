@@ -62,7 +62,9 @@ export function enableUnicodeInput(): vscode.Disposable {
       // A key replaces one character at most: a closing bracket that it types over.
       if (!wordEnd.test(change.text) || change.rangeLength > 1) continue;
       const offset = shifted(change.rangeOffset, contentChanges);
-      pending.push(...expansionAtEnd(lineStart(document, document.positionAt(offset)), offset));
+      pending.push(
+        ...expansionAtEnd(lineStart(document, document.positionAt(offset)), change.text, offset),
+      );
     }
     if (!isReplacing) await replacePending();
   };

@@ -4,7 +4,7 @@ import { element } from "../../shared/pages/elements";
 import { askForText, choose } from "./dialogs";
 import { examples, firstExample } from "./examples";
 import { linkTo, mostBytes, type Program, programIn } from "./link";
-import { attempt, byId, inform } from "./notices";
+import { attempt, byId, clearNotice, inform } from "./notices";
 import { keysFrom, recall, remember } from "./storage";
 
 const keyOf = (name: string) => `file/${name}`;
@@ -12,7 +12,7 @@ const keyOf = (name: string) => `file/${name}`;
 /** The ending decides the kind of file. */
 function nameParts(name: string): [stem: string, ending: string] {
   const ending = /\.(lzl|lam|stt)$/.exec(name)?.[0];
-  const stem = name.slice(0, name.length - (ending?.length ?? 0)).replace(/[^\p{L}\p{N} _-]/gu, "");
+  const stem = name.replace(/\.\w+$/, "").replace(/[^\p{L}\p{N} _-]/gu, "");
   return [Array.from(stem).slice(0, 60).join("") || "Main", ending ?? ".lzl"];
 }
 
@@ -25,9 +25,16 @@ export class Files {
   constructor(private readonly show: (program: Program) => void) {
     this.menu.addEventListener("change", () => {
       const [kind, name = ""] = this.menu.value.split("/");
+      clearNotice();
       const example = examples.find((it) => kind === "example" && it.name === name);
       if (example) this.add(example);
       else this.switchTo(name);
+    });
+    // In a closed menu, each press would open a file.
+    this.menu.addEventListener("keydown", (event) => {
+      if (!["ArrowDown", "ArrowUp"].includes(event.key) || !("showPicker" in this.menu)) return;
+      event.preventDefault();
+      this.menu.showPicker();
     });
     addEventListener("hashchange", () => attempt(() => this.openLink()));
     // Another tab has changed something. Its edit would be lost to the next one here.
@@ -53,8 +60,11 @@ export class Files {
   save(text: string): void {
     const { name } = this.current;
     this.current = { name, text };
+    // Another tab may have deleted it, or opened another.
+    remember("current", name);
     if (remember(keyOf(name), text)) {
       this.unsaved.delete(name);
+      if (this.menu.value === "") this.drawMenu();
     } else {
       this.unsaved.set(name, text);
       inform("The browser cannot store this file. Download it before you leave the page.");
@@ -97,9 +107,22 @@ export class Files {
     const { name } = this.current;
     const [keep, remove] = [{ label: "Keep it" }, { label: "Delete it" }];
     if ((await choose(`Delete ${name}?`, [keep, remove])) !== remove) return;
+    this.forget(name);
+    this.switchTo(this.names()[0] ?? "");
+  }
+
+  async rename(): Promise<void> {
+    const { name: old, text } = this.current;
+    const name = await askForText("New name of the file", old);
+    if (name === undefined) return;
+    this.add({ name, text });
+    if (this.current.name !== old && !this.unsaved.has(this.current.name)) this.forget(old);
+    this.drawMenu();
+  }
+
+  private forget(name: string): void {
     remember(keyOf(name), undefined);
     this.unsaved.delete(name);
-    this.switchTo(this.names()[0] ?? "");
   }
 
   private async read(file: File | undefined): Promise<void> {
@@ -112,12 +135,14 @@ export class Files {
     } catch {
       throw new Error(`${file.name} is not UTF-8 text. Save it as UTF-8, and open it again.`);
     }
+    clearNotice();
     this.add({ name: file.name, text });
   }
 
   private async openLink(): Promise<void> {
     const program = await programIn(location.hash);
     if (!program) return;
+    clearNotice();
     this.add(program);
     // A reload should show the user's edits, not the link again.
     history.replaceState(null, "", location.pathname + location.search);

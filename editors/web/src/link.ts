@@ -1,5 +1,5 @@
-// A program in a link's fragment: `#name=Main.lzl&code=…`, deflated and in URL-safe base 64.
-// A browser never sends the fragment to a host.
+// A program in a link's fragment: `#name=Main.lzl&code=…`, in zlib's format and URL-safe base 64.
+// That format has a checksum. A browser never sends the fragment to a host.
 
 export interface Program {
   name: string;
@@ -10,7 +10,7 @@ export interface Program {
 export const mostBytes = 1 << 20;
 
 export async function linkTo({ name, text }: Program): Promise<string> {
-  const deflated = new Blob([text]).stream().pipeThrough(new CompressionStream("deflate-raw"));
+  const deflated = new Blob([text]).stream().pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(deflated).arrayBuffer());
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
   const code = base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
@@ -32,9 +32,7 @@ export async function programIn(fragment: string): Promise<Program | undefined> 
   try {
     const binary = atob(code.replaceAll("-", "+").replaceAll("_", "/"));
     const deflated = new Blob([Uint8Array.from(binary, (it) => it.charCodeAt(0))]).stream();
-    const inflated = deflated
-      .pipeThrough(new DecompressionStream("deflate-raw"))
-      .pipeThrough(limited);
+    const inflated = deflated.pipeThrough(new DecompressionStream("deflate")).pipeThrough(limited);
     return { name: fields.get("name") ?? "", text: await new Response(inflated).text() };
   } catch {
     const why = size > mostBytes ? "holds more than 1 MB" : "is damaged, or was cut short";

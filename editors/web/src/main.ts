@@ -19,7 +19,8 @@ import { select } from "./editing";
 import { Files } from "./files";
 import { Goals } from "./goals";
 import { highlighting } from "./highlighting";
-import { attempt, byId, inform } from "./notices";
+import { attempt, byId, clearNotice, finishLoading, inform } from "./notices";
+import { escaped } from "./panels";
 import { popups } from "./popups";
 import { toEdits } from "./positions";
 import { Server } from "./server";
@@ -49,9 +50,17 @@ const compiled = compileServer();
 const server = new Server(compiled);
 const view = new EditorView({ parent: byId("editor") });
 const goals = new Goals(view, server);
+/** With their undo history and cursor. */
+const states = new Map<string, EditorState>();
+let shownName = "";
 const files = new Files(({ name, text }) => {
+  states.set(shownName, view.state);
+  shownName = name;
+  const kept = states.get(name);
   goals.unpin();
-  view.setState(EditorState.create({ doc: text, extensions }));
+  view.setState(
+    kept?.doc.toString() === text ? kept : EditorState.create({ doc: text, extensions }),
+  );
   server.open(name, text);
 });
 
@@ -59,6 +68,7 @@ function onUpdate(update: ViewUpdate): void {
   goals.follow(update);
   if (!update.docChanged) return;
   const text = update.state.doc.toString();
+  clearNotice();
   files.save(text);
   server.edit(text, toEdits(update.startState.doc, update.changes));
 }
@@ -75,16 +85,12 @@ const extensions: Extension = [
 ];
 
 applyTheme();
+escaped.listen(() => view.focus());
 followServer(view, server);
 server.said.listen(inform);
 server.selected.listen((range) => select(view, range));
 
-const loading = byId("notice").textContent;
-compiled.then(
-  () => {
-    if (byId("notice").textContent === loading)
-      inform("F1 lists the commands. Your files stay in this browser.");
-  },
-  (failure: unknown) => inform(`The language server could not be loaded: ${reasonOf(failure)}.`),
+compiled.then(finishLoading, (failure: unknown) =>
+  inform(`The checker could not be loaded: ${reasonOf(failure)}.`),
 );
 attempt(() => files.start().finally(() => view.focus()));

@@ -8,8 +8,21 @@ export function byId(id: string): HTMLElement {
   return found;
 }
 
+/** What stands there while there is no news. */
+let usual = byId("notice").textContent;
+
 export function inform(text: string): void {
   byId("notice").textContent = text;
+}
+
+export function clearNotice(): void {
+  if (byId("notice").textContent !== usual) inform(usual);
+}
+
+export function finishLoading(): void {
+  const hasNews = byId("notice").textContent !== usual;
+  usual = "F1 lists the commands. Your files stay in this browser.";
+  if (!hasNews) clearNotice();
 }
 
 /** Runs what the user asked for, and says why if that fails. */

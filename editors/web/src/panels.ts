@@ -3,6 +3,7 @@
 import type { Page, PageEvents } from "../../shared/host";
 import { element } from "../../shared/pages/elements";
 import { attempt, byId } from "./notices";
+import { Signal } from "./signal";
 import { applyTheme } from "./theme";
 
 interface Panel {
@@ -10,6 +11,9 @@ interface Panel {
   tab: HTMLElement;
   events: PageEvents;
 }
+
+/** Escape was pressed in a panel. */
+export const escaped = new Signal();
 
 /** The last is the one that is shown. */
 let panels: Panel[] = [];
@@ -56,6 +60,9 @@ export function openPanel(
   cross.addEventListener("click", close);
   frame.addEventListener("load", () => {
     applyTheme();
+    frame.contentWindow?.addEventListener("keydown", ({ key }) => {
+      if (key === "Escape") escaped.fire();
+    });
     if (!isFirst) reveal();
   });
   panels.push(panel);

@@ -120,7 +120,7 @@ export class Server implements CommandServer {
     params: Params,
   ): Promise<Answer> {
     const { running, version } = this;
-    if (!running) throw new Error("The server has stopped. It starts again at the next edit.");
+    if (!running) throw new Error("The checker has stopped. It starts again at the next edit.");
     if (!running.isReady) await this.started;
     if (running !== this.running || version !== this.version) throw new Overtaken();
     try {
@@ -189,7 +189,7 @@ export class Server implements CommandServer {
       ? "something is nested too deeply for the browser's stack"
       : cause;
     const next = isAgain ? "It will restart at the next edit" : "It has been restarted";
-    this.said.fire(`The server stopped: ${why}. ${next}, and your text is safe.`);
+    this.said.fire(`The checker stopped: ${why}. ${next}, and your text is safe.`);
     if (!isAgain) {
       this.restart();
       return;

@@ -18,10 +18,8 @@ import {
   wordEnd,
 } from "../../shared/abbreviations";
 import { Overtaken } from "../../shared/host";
+import { lineStartAfter, mostLines } from "../../shared/indentation";
 import type { Server } from "./server";
-
-/** No item that is being typed is longer. */
-const mostLines = 500;
 
 /** The keys that an update holds, each with where it starts in the new text. */
 function typedKeys({ transactions, changes }: ViewUpdate): { key: string; offset: number }[] {
@@ -56,8 +54,8 @@ class UnicodeInput implements PluginValue {
     if (keys.length === 0) return;
     const expansions = keys
       .filter(({ key }) => wordEnd.test(key))
-      .flatMap(({ offset }) =>
-        expansionAtEnd(state.sliceDoc(state.doc.lineAt(offset).from, offset), offset),
+      .flatMap(({ key, offset }) =>
+        expansionAtEnd(state.sliceDoc(state.doc.lineAt(offset).from, offset), key, offset),
       );
     const undoings = this.doubtful.filter((each) => {
       const { from, to, text } = state.doc.lineAt(each.offset);
@@ -85,7 +83,7 @@ class UnicodeInput implements PluginValue {
   }
 }
 
-/** A line whose column has yet to be asked for, with the `|` that it starts with, if any. */
+/** A line whose column has yet to be asked for, with what it held at the time. */
 interface Unindented {
   offset: number;
   start: string;
@@ -103,9 +101,9 @@ class Indentation implements PluginValue {
   update(update: ViewUpdate): void {
     for (const each of this.waiting) each.offset = update.changes.mapPos(each.offset);
     for (const { key, offset } of typedKeys(update)) {
-      const start = key === "|" ? "|" : /^\n[ \t]*$/.test(key) ? "" : undefined;
       const { from, text } = update.state.doc.lineAt(offset + key.length);
-      if (text.trim() !== start) continue;
+      const start = lineStartAfter(key, text);
+      if (start === undefined) continue;
       if (this.waiting.push({ offset: from, start }) === 1) queueMicrotask(() => void this.work());
     }
   }

@@ -9,10 +9,17 @@ interface Exports {
   reserve: (length: number) => number;
   receive: () => number;
   work: () => number;
+  run_level: (level: number) => void;
 }
 
+/** JavaScript promise integration, which not every browser has. */
+const { promising } = WebAssembly as {
+  promising?: (exported: Exports["run_level"]) => (level: number) => Promise<void>;
+};
+
 let server: Exports | undefined;
-let panic: string | undefined;
+/** The first thing that went wrong. */
+let cause: string | undefined;
 let timer: number | undefined;
 
 function bytesAt({ memory }: Exports, start: number, length: number): Uint8Array {
@@ -26,9 +33,15 @@ function start(module: WebAssembly.Module): void {
   const host = {
     milliseconds: () => performance.now(),
     send: (start: number, length: number) => postMessage(JSON.parse(text(start, length))),
-    report_panic: (start: number, length: number) => (panic = text(start, length)),
+    report_panic: (start: number, length: number) => (cause ??= text(start, length)),
+    on_new_stack: (level: number) => {
+      // It runs to its end at once, on a stack of its own, since it never awaits anything.
+      if (runApart) runApart(level).catch((failure: unknown) => (cause ??= reasonOf(failure)));
+      else exports.run_level(level);
+    },
   };
   const exports = new WebAssembly.Instance(module, { host }).exports as unknown as Exports;
+  const runApart = promising?.(exports.run_level);
   exports.start();
   server = exports;
 }
@@ -55,8 +68,11 @@ function guarded(action: () => void): void {
     action();
   } catch (failure) {
     server = undefined;
-    const params = { cause: panic ?? reasonOf(failure) };
-    postMessage({ jsonrpc: "2.0", method: "lazuli/crashed", params });
+    // Later, since a trap on another stack arrives as a rejected promise.
+    setTimeout(() => {
+      const params = { cause: cause ?? reasonOf(failure) };
+      postMessage({ jsonrpc: "2.0", method: "lazuli/crashed", params });
+    });
   }
 }
 

@@ -49,8 +49,10 @@ pub(crate) const SMALLEST_ALLOWANCE: usize = 16384;
 /// touch them all again.
 pub(crate) fn make_room<T>(words: &mut Vec<T>, length: usize) {
     if length > words.capacity() && length > 1 << 16 {
+        // With 32 bits, it is addresses that run out.
+        let room = if usize::BITS > 32 { 64 * length } else { length + length / 2 };
         // If so much is refused, it grows in the usual way.
-        let _ = words.try_reserve_exact((64 * length).min(length + (1 << 29)) - words.len());
+        let _ = words.try_reserve_exact(room.min(length + (1 << 29)) - words.len());
     }
 }
 

@@ -289,6 +289,8 @@ impl<'h> Machine<'h> {
 
     pub(crate) fn reserve_stack(&mut self, slots: usize) {
         if self.base + slots > self.stack.len() {
+            // A short run may never be polled while its stack is deep.
+            self.peak_bytes = self.peak_bytes.max(self.bytes());
             let length = self.base + slots;
             let length = length + length / 8 + 64;
             make_room(&mut self.stack, length);

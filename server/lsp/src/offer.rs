@@ -47,7 +47,7 @@ impl Capabilities {
             inlay_hint_provider: Some(OneOf::Left(true)),
             document_on_type_formatting_provider: Some(DocumentOnTypeFormattingOptions {
                 first_trigger_character: "\n".to_owned(),
-                more_trigger_character: Some(vec!["|".to_owned()]),
+                more_trigger_character: Some(["|", "#"].map(str::to_owned).into()),
             }),
             code_action_provider: Some(match self.resolves_action_edits {
                 true => {

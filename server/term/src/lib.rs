@@ -31,6 +31,7 @@ pub use constant::{
     ModuleId, Name, Origin,
 };
 pub use invariants::Violation;
+pub use lazuli_stack::with_stack;
 pub use prim::Prim;
 pub use qualify::Named;
 pub use stack::{Binding, Dtor, Head, Pending, Rhs, Spine, Stack, Sub, Use, Uses};
@@ -39,9 +40,3 @@ pub use term::{
     Role, Term,
 };
 pub use wind::wind;
-
-/// Runs `recurse` on a fresh segment of native stack if the current one is nearly used up.
-/// Every function that recurses over a term that a user wrote goes through this.
-pub fn with_stack<T>(recurse: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, recurse)
-}

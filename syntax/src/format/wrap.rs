@@ -36,7 +36,15 @@ pub(super) fn with_breaks(text: &str, kind: FileKind, operators: &Operators) -> 
             let column = old_column.min(old_margin + 2 * WIDTH);
             Change { range: gap, text: format!("{ending}{}", " ".repeat(column as usize)) }
         };
-        let changes: Vec<Change> = breaks(&sheet).into_iter().map(change).collect();
+        let breaks = breaks(&sheet);
+        // A comment at the end of a broken line has no column left to line up with.
+        let comments = breaks.iter().filter_map(|index| {
+            let last = sheet.pieces[*index..].iter().take_while(|it| !it.starts_line).last()?;
+            last.is_comment().then(|| Change { range: last.gap, text: " ".to_owned() })
+        });
+        let mut changes: Vec<Change> = breaks.iter().copied().map(change).chain(comments).collect();
+        changes.sort_by_key(|it| it.range.start());
+        changes.dedup_by_key(|it| it.range);
         let new = changed(text, range, &changes);
         (!changes.is_empty()
             && is_faithful(old, &parse, &new, kind, operators)
@@ -138,6 +146,7 @@ fn seam(sheet: &Sheet, chains: &[(usize, u32)], index: usize) -> Option<Seam> {
         {
             Style::All
         }
+        _ if previous.kind == Semicolon => Style::All,
         (IfExpr, None) if piece.kind == Else => Style::All,
         (IfExpr, None) if piece.kind == Then => Style::Fill,
         (

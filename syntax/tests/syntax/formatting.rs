@@ -294,6 +294,9 @@ sign (n : Int) : String = if n < 0 then "a number that lies below zero on the li
 composition : (first : Alpha → Beta) → (second : Beta → Gamma) → (third : Gamma → Delta) → Alpha → Delta
 main = do
   printLine ("the first part of a rather long line, " ++ show (1 + 2) ++ ", and then its second part, " ++ show 3)
+#eval length (filter (λ candidate. candidate % 3 == 0 || candidate % 5 == 0) [1 .. 20]) + length [3, 5, 6, 9]   --> 13
+two = let long = foldr (λ element total. element + total) 0 (filter even (range 1 1000000000)); b = 2 in long + b
+three = a where a = foldr (λ element total. element + total) 0 (filter even (range 1 1000000000)); b = 2; c = 3
 short = 1 -- A comment is never the reason for a break, however far it runs past the hundredth column.
 text = "a string cannot be broken, and so it stays on the line that it is given, however long that line becomes"
 "#,
@@ -302,22 +305,31 @@ text = "a string cannot be broken, and so it stays on the line that it is given,
     check(
         &text,
         expect![[r#"
-        table =
-          [1000, 1001, 1002, 1003, 1004, 1005, 1006, 1007, 1008, 1009, 1010, 1011, 1012, 1013, 1014, 1015,
-           1016, 1017, 1018, 1019, 1020, 1021, 1022, 1023, 1024, 1025, 1026, 1027, 1028, 1029]
-        describe (n : Int) : String =
-          match compare n 0 with | less => "below nothing" | same => "nothing at all" | more => "something"
-        sign (n : Int) : String =
-          if n < 0 then "a number that lies below zero on the line"
-          else "a number that lies at zero or above it"
-        composition : (first : Alpha → Beta) → (second : Beta → Gamma) → (third : Gamma → Delta) → Alpha →
-          Delta
-        main = do
-          printLine
-            ("the first part of a rather long line, " ++ show (1 + 2) ++ ", and then its second part, "
-              ++ show 3)
-        short = 1 -- A comment is never the reason for a break, however far it runs past the hundredth column.
-        text = "a string cannot be broken, and so it stays on the line that it is given, however long that line becomes"
-    "#]],
+            table =
+              [1000, 1001, 1002, 1003, 1004, 1005, 1006, 1007, 1008, 1009, 1010, 1011, 1012, 1013, 1014, 1015,
+               1016, 1017, 1018, 1019, 1020, 1021, 1022, 1023, 1024, 1025, 1026, 1027, 1028, 1029]
+            describe (n : Int) : String =
+              match compare n 0 with | less => "below nothing" | same => "nothing at all" | more => "something"
+            sign (n : Int) : String =
+              if n < 0 then "a number that lies below zero on the line"
+              else "a number that lies at zero or above it"
+            composition : (first : Alpha → Beta) → (second : Beta → Gamma) → (third : Gamma → Delta) → Alpha →
+              Delta
+            main = do
+              printLine
+                ("the first part of a rather long line, " ++ show (1 + 2) ++ ", and then its second part, "
+                  ++ show 3)
+            #eval length (filter (λ candidate. candidate % 3 == 0 || candidate % 5 == 0) [1 .. 20])
+              + length [3, 5, 6, 9] --> 13
+            two = let long = foldr (λ element total. element + total) 0 (filter even (range 1 1000000000));
+                      b = 2 in
+              long + b
+            three = a
+              where a = foldr (λ element total. element + total) 0 (filter even (range 1 1000000000));
+                    b = 2;
+                    c = 3
+            short = 1 -- A comment is never the reason for a break, however far it runs past the hundredth column.
+            text = "a string cannot be broken, and so it stays on the line that it is given, however long that line becomes"
+        "#]],
     );
 }

@@ -112,6 +112,17 @@ function M.name_if_unnamed()
     name = ('Untitled%d.lzl'):format(number)
   until vim.fn.bufexists(name) == 0 and not vim.uv.fs_stat(name)
   vim.api.nvim_buf_set_name(0, name)
+  -- Like any buffer without a name, it takes that of the first file that it is written to.
+  vim.api.nvim_create_autocmd('BufWritePost', {
+    buffer = 0,
+    once = true,
+    nested = true,
+    callback = function(event)
+      if event.match ~= vim.api.nvim_buf_get_name(0) and vim.fn.expand('%:t') == name then
+        vim.cmd.saveas({ vim.fn.fnameescape(event.match), bang = true, mods = { silent = true } })
+      end
+    end,
+  })
 end
 
 local most_crashes, crash_window_seconds = 4, 180

@@ -18,6 +18,19 @@ local doubtful = {}
 
 local parameters = [[\v^%(\s+%(\k+|\([^()]*\)|\{[^{}]*\}))*\s*]]
 
+---@param text string
+---@param pattern string
+---@return boolean
+local function matches(text, pattern)
+  return vim.regex(pattern):match_str(text) ~= nil
+end
+
+---@param line_start string
+---@return boolean
+local function ends_among_parameters(line_start)
+  return matches(line_start, [[\v%(λ|\\\k+)%(%([-=]\>|→)@![^.])*$]])
+end
+
 ---@param line_start string
 ---@return boolean
 local function ends_inside_string(line_start)
@@ -39,11 +52,12 @@ local function expand(name)
   if not is_word(name) then
     return ends_inside_string(typed) and '\\' .. name:gsub('<', '<lt>') or symbols[name]
   end
-  -- `\alpha. e` is a function, and `"\to"` holds a tab.
-  if not vim.endswith(typed, '\\' .. name) or vim.v.char == '.' or ends_inside_string(typed) then
+  -- `\alpha. e` is a function, but `λ \alpha. e` has the parameter `α`. `"\to"` holds a tab.
+  local ends_lambda = vim.v.char == '.' and not ends_among_parameters(typed:sub(1, -#name - 2))
+  if not vim.endswith(typed, '\\' .. name) or ends_lambda or ends_inside_string(typed) then
     return name
   end
-  if name:match('^%a') and name ~= 'in' and symbols[name] ~= 'λ' then
+  if name ~= 'in' and symbols[name] ~= 'λ' then
     table.insert(doubtful, { row = vim.fn.line('.'), column = #typed - #name - 1, name = name })
   end
   return '<BS>' .. symbols[name]
@@ -55,19 +69,15 @@ end
 ---@param after string
 ---@return boolean
 local function begins_lambda(before, name, after)
-  ---@param text string
-  ---@param pattern string
-  ---@return boolean
-  local function matches(text, pattern)
-    return vim.regex(pattern):match_str(text) ~= nil
-  end
-  if matches(before, [[\v%(λ|\\\k+)%(%(-\>|→)@![^.])*$]]) then
+  local is_subscript = vim.startswith(name, '_')
+  if ends_among_parameters(before) or (is_subscript and before:match('[^%s([,=]$')) then
     return false
   end
-  local is_operand = matches(symbols[name], [[\v^\k]]) or matches(before, [[\v[=(,]\s*$]])
+  local is_operand = is_subscript or matches(symbols[name], [[\v^\k]]) or matches(before, [[\v[=(,]\s*$]])
   local is_in_type = matches(before, [[\v:@<!::@![^=]*$]])
+  local arrow = before:gsub('||', ''):match('|[^=]*$') and [[-\>]] or [=[[-=]\>]=]
   return matches(after, parameters .. [[\.%(\s|]] .. name .. '>)')
-    or (is_operand and not is_in_type and matches(after, parameters .. [[-\>]]))
+    or (is_operand and not is_in_type and matches(after, parameters .. arrow))
 end
 
 --- Takes back the expansions that have turned out to begin a λ. From the right, so columns hold.

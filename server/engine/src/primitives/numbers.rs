@@ -196,15 +196,25 @@ fn on_integers(prim: Prim, left: &BigInt, right: &BigInt) -> Outcome<BigInt> {
     Ok(result)
 }
 
+/// The system's function. WebAssembly has none, and Rust's stand-in rounds even `exp 1` wrongly.
+macro_rules! elementary {
+    ($system:ident or $rounded:ident($($operand:expr),*)) => {
+        cfg_select! {
+            target_family = "wasm" => pxfm::$rounded($($operand),*),
+            _ => f64::$system($($operand),*),
+        }
+    };
+}
+
 fn unary(prim: Prim, value: f64) -> Outcome<f64> {
     Ok(match prim {
         Prim::Negate => -value,
         Prim::Sqrt => value.sqrt(),
-        Prim::Exp => value.exp(),
-        Prim::Log => value.ln(),
-        Prim::Sin => value.sin(),
-        Prim::Cos => value.cos(),
-        Prim::Tan => value.tan(),
+        Prim::Exp => elementary!(exp or f_exp(value)),
+        Prim::Log => elementary!(ln or f_log(value)),
+        Prim::Sin => elementary!(sin or f_sin(value)),
+        Prim::Cos => elementary!(cos or f_cos(value)),
+        Prim::Tan => elementary!(tan or f_tan(value)),
         _ => return Err(Refusal::Operands),
     })
 }
@@ -216,8 +226,8 @@ fn binary(prim: Prim, left: f64, right: f64) -> Outcome<f64> {
         Prim::Multiply => left * right,
         Prim::Divide => left / right,
         Prim::Remainder => floored_remainder(left, right),
-        Prim::Atan2 => left.atan2(right),
-        Prim::FloatPower => left.powf(right),
+        Prim::Atan2 => elementary!(atan2 or f_atan2(left, right)),
+        Prim::FloatPower => elementary!(powf or f_pow(left, right)),
         _ => return Err(Refusal::Operands),
     })
 }

@@ -35,7 +35,12 @@ impl Analysis {
             goals.problems.sort_by_key(|it| it.range.start());
 
             let clauses = site.clauses_at(offset);
-            goals.goal = site.own_hole(&clauses, offset).map(|hole| {
+            let within = clauses
+                .first()
+                .map(|it| site.extent_of(it))
+                .into_iter()
+                .chain(site.case_at(offset));
+            goals.goal = site.own_hole(within.min_by_key(|it| it.len()), offset).map(|hole| {
                 let around = Surroundings::of(db, site.item);
                 let again = if calls == Calls::Reduced {
                     Vec::new()
@@ -113,34 +118,48 @@ impl<'db> Site<'db> {
         self.range(clause.node).cover(self.range(clause.body))
     }
 
-    /// The clauses and arms around the cursor, innermost first. One reaches to the ends of its lines,
-    /// unless the cursor is in another there.
+    /// Whether the cursor is in `extent`, or beside it on one of its lines with no code between.
+    fn reaches(self, extent: TextRange, offset: TextSize) -> bool {
+        let text = self.file.text(self.db);
+        if offset < extent.start() {
+            let before = &text[TextRange::new(offset, extent.start())];
+            return before.chars().all(|it| matches!(it, ' ' | '\t' | '|'));
+        }
+        let after = &text[TextRange::new(extent.end().min(offset), offset)];
+        !after.contains(['\n', '\r'])
+            && (after.trim().is_empty() || after.trim_start().starts_with("--"))
+    }
+
+    /// The extent of the innermost guard or step of a `calc` around the cursor.
+    fn case_at(self, offset: TextSize) -> Option<TextRange> {
+        let ends = self.declaration().nodes.iter().flat_map(|node| match node {
+            Node::Expr(Expr::Guarded(guards)) => {
+                guards.iter().map(|it| [it.test, it.value]).collect()
+            }
+            Node::Expr(Expr::Calc { steps, .. }) => {
+                steps.iter().map(|it| [it.relation, it.reason]).collect()
+            }
+            _ => Vec::new(),
+        });
+        let extents = ends.map(|[first, last]| self.range(first).cover(self.range(last)));
+        extents.filter(|it| self.reaches(*it, offset)).min_by_key(|it| it.len())
+    }
+
+    /// The clauses and arms around the cursor, innermost first.
     fn clauses_at(self, offset: TextSize) -> Vec<&'db Clause> {
         let arms = self.declaration().nodes.iter().flat_map(|node| match node {
             Node::Expr(Expr::Match { arms, .. }) => &arms[..],
             _ => &[],
         });
-        let text = self.file.text(self.db);
-        let is_filler =
-            |range: TextRange| text[range].chars().all(|it| matches!(it, ' ' | '\t' | '|'));
-        let is_around = |clause: &&Clause| match self.extent_of(clause) {
-            extent if offset < extent.start() => is_filler(TextRange::new(offset, extent.start())),
-            extent if offset > extent.end() => {
-                let after = &text[TextRange::new(extent.end(), offset)];
-                !after.contains(['\n', '\r'])
-                    && (after.trim().is_empty() || after.trim_start().starts_with("--"))
-            }
-            _ => true,
-        };
+        let is_around = |clause: &&Clause| self.reaches(self.extent_of(clause), offset);
         let mut clauses: Vec<&Clause> =
             self.definitions().flat_map(|it| &it.clauses).chain(arms).filter(is_around).collect();
         clauses.sort_by_key(|it| self.extent_of(it).len());
         clauses
     }
 
-    /// The nearest hole of the cursor's own clause or arm. Outside of all, the declaration's nearest.
-    fn own_hole(self, clauses: &[&Clause], offset: TextSize) -> Option<&'db HoleInfo> {
-        let within = clauses.first().map(|it| self.extent_of(it));
+    /// The nearest hole `within` the cursor's own clause or the like, or else in the declaration.
+    fn own_hole(self, within: Option<TextRange>, offset: TextSize) -> Option<&'db HoleInfo> {
         let holes = self.checked().holes.iter();
         let own =
             holes.filter(|it| within.is_none_or(|range| range.contains_range(self.range(it.node))));
@@ -192,6 +211,22 @@ mod tests {
                 n : Nat ⊢ expected n ≡ n + 0
                 someLongName : Int, m : Maybe Int = just someLongName ⊢ ?some : Int
                 n : Int, longParameter : Int ⊢ ?inner : Int
+            "#]],
+        );
+    }
+
+    #[test]
+    fn the_goal_is_that_of_the_cursors_guard_or_step() {
+        check(
+            &[
+                "f (n : Int) : Int\n  | n > 0 = ?a\n  | $0otherwise = ?b",
+                "f (n : Int) : Int\n  | n > 0 = ?a\n  | otherwise = $03",
+                "r (a b : Nat) : a + b + 0 ≡ b + a =\n  calc a + b + 0\n    ≡ a + b by ?x\n  $0  ≡ b + a by ?y",
+            ],
+            expect![[r#"
+                n : Int ⊢ ?b : Int
+                n : Int ⊢ expected Int
+                a : Nat, b : Nat ⊢ ?y : a + b ≡ b + a
             "#]],
         );
     }

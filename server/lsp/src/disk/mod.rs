@@ -33,10 +33,11 @@ impl Disk {
             File::open(path).and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes));
         let cause = match read {
             Ok(size) => return check_size(size).map(|()| bytes),
-            // A browser has no files at all.
-            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::Unsupported) => {
-                return Err(ReadError::Missing);
-            }
+            Err(error) if error.kind() == ErrorKind::NotFound => return Err(ReadError::Missing),
+            Err(_) if cfg!(target_family = "wasm") => match FileKind::from_path(path) {
+                Some(_) => "the playground has one file at a time, and no imports".to_owned(),
+                None => return Err(ReadError::Missing),
+            },
             Err(_) if path.is_dir() => "it is a folder".to_owned(),
             Err(error) => error.to_string(),
         };

@@ -3,8 +3,8 @@
 use std::sync::mpsc;
 use std::time::Duration;
 
+use futures::StreamExt;
 use futures::channel::mpsc::{UnboundedSender, unbounded};
-use futures::{StreamExt, future};
 use serde::Serialize;
 use tower_lsp::jsonrpc::{Request, Response};
 use tower_service::Service;
@@ -35,7 +35,7 @@ impl Session {
         });
         let main_loop = MainLoop::new(server, outbox.expect("the routes were made"));
         let ((requests, sink), (answers, answered)) = (socket.split(), unbounded());
-        platform::spawn(requests.for_each(move |it| future::ready(post(send, &it))));
+        platform::spawn(requests.for_each(move |it| async move { post(send, &it) }));
         platform::spawn(async { _ = answered.map(Ok).forward(sink).await });
         Self { service, main_loop, inbox, answers, send }
     }

@@ -43,17 +43,18 @@ pub(super) fn congruence(refinements: &Refinements) -> Option<Phrase> {
 }
 
 impl Offers<'_> {
+    /// Gives the titles of the rewrites that use a hypothesis or the induction hypothesis.
     pub(super) fn on_equation(
         &mut self,
         hole: NodeId,
         refinements: &Refinements,
         globals: &Globals,
-    ) {
-        let Some(node_info) = &refinements.node_info else { return };
+    ) -> Vec<String> {
+        let Some(node_info) = &refinements.node_info else { return Vec::new() };
         let Some((goal, [left, right])) =
             node_info.ty.as_ref().and_then(|it| Some((it, sides(&it.term)?)))
         else {
-            return;
+            return Vec::new();
         };
         let program = Program(self.site.db);
         let hypotheses = node_info.scope.iter().rev().filter(|it| !it.name.contains('✝'));
@@ -66,28 +67,40 @@ impl Offers<'_> {
                 (!is_internal)
                     .then(|| Some((name.as_str(), program.signature(global)?.ty.term().clone())))?
             });
-        let mut proofs: Vec<String> = Vec::new();
+        let (mut proofs, mut direct) = (Vec::<String>::new(), Vec::new());
+        let title = |proof: &str| format!("Rewrite with {}", excerpt(proof));
         for (name, ty) in hypotheses.chain(lemmas) {
             // The termination check excuses a recursive call with a hole, but nothing suggests it.
             let is_recursive = self.site.global().name == name;
+            let is_direct = is_recursive || node_info.scope.iter().any(|it| it.name == name);
             let instances = instances(name, &ty, goal, [left, right]).into_iter();
             for proof in instances.filter(|it| !(is_recursive && it.contains('?'))) {
+                direct.extend(is_direct.then(|| title(&proof)));
                 proofs.extend((!proofs.contains(&proof)).then_some(proof));
             }
         }
+        proofs.sort_by_key(|it| (!direct.contains(&title(it)), it.matches(' ').count()));
         let (rest, mut room) = (self.site.text(hole), MOST_OFFERED);
         for proof in proofs.into_iter().take(MOST_TRIED) {
-            let ways = self.site.replacements(
-                hole,
-                &Phrase::new(format!("rewrite {proof} in {rest}"), Reach::Open),
-            );
-            if room > 0 && self.keeps_totality(ways[1].clone()) {
-                room -= usize::from(self.offer(
-                    format!("Rewrite with {}", excerpt(&proof)),
-                    ActionKind::Rewrite,
-                    ways,
-                ));
+            let rewritten = Phrase::new(format!("rewrite {proof} in {rest}"), Reach::Open);
+            let ways = self.site.replacements(hole, &rewritten);
+            if room == 0 || !self.keeps_totality(ways[1].clone()) {
+                continue;
             }
+            // It may be the whole proof.
+            let filling = format!("Fill with {}", excerpt(&proof));
+            if !proof.contains('?') && self.actions.iter().all(|it| it.title != filling) {
+                let reach = if proof.contains(' ') { Reach::Application } else { Reach::Atom };
+                let [whole, _] = self.site.replacements(hole, &Phrase::new(&proof, reach));
+                // As a whole clause it would only restate the lemma, which is seldom what is meant.
+                let is_step = self.site.lowered().parent_node(hole).is_some();
+                self.offer(
+                    filling,
+                    if is_step { ActionKind::Fill } else { ActionKind::Rewrite },
+                    [whole],
+                );
+            }
+            room -= usize::from(self.offer(title(&proof), ActionKind::Rewrite, ways));
         }
 
         let [left, right] = [left, right].map(|it| print(it, &goal.names, Options::default()));
@@ -101,6 +114,7 @@ impl Offers<'_> {
         let ways =
             chains.iter().flat_map(|it| site.replacements(hole, &Phrase::new(it, Reach::Open)));
         self.offer("Start a calc chain".to_owned(), ActionKind::Rewrite, ways);
+        direct
     }
 }
 

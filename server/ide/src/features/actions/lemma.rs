@@ -19,10 +19,13 @@ impl Offers<'_> {
         let is_typed = self.site.file.is_typed(self.site.db);
         let node_info = refinements.node_info.as_ref().filter(|it| it.ty.is_some() || !is_typed);
         let Some(node_info) = node_info else { return };
-        if !matches!(
-            self.site.declaration().kind,
-            DeclarationKind::Definition(_) | DeclarationKind::Directive { .. }
-        ) {
+        // A hole in a signature excuses the body in ways that a call would not.
+        let holds_hole = |node| self.site.range(node).contains_range(self.site.range(hole));
+        let is_in_body = match &self.site.declaration().kind {
+            DeclarationKind::Definition(it) => it.clauses.iter().any(|it| holds_hole(it.body)),
+            kind => matches!(kind, DeclarationKind::Directive { .. }),
+        };
+        if !is_in_body {
             return;
         }
         let mut taken = self.names_in_use(Some(refinements));

@@ -174,16 +174,19 @@ impl Offers<'_> {
         let place = |name: &str| {
             goal.split(|it| !lazuli_syntax::continues_name(it)).position(|it| it == name)
         };
-        refinements.splits.sort_by_key(|it| place(&it.name).unwrap_or(usize::MAX));
+        refinements.splits.sort_by_key(|it| {
+            (place(&it.name).unwrap_or(usize::MAX), self.site.range(it.node).start())
+        });
         refinements.splits.iter().for_each(|split| self.split(hole, split, &taken));
         let found =
             self.search(hole, &globals, &taken, equations::congruence(&refinements), search);
-        self.on_equation(hole, &refinements, &globals);
+        let direct = self.on_equation(hole, &refinements, &globals);
         self.refine(hole, &refinements, &globals, &found);
         self.extract_lemma(hole, &refinements);
         // Any proof will do, but a program that merely has the right type seldom does.
         if is_proof(self.site.db, self.site.item) {
-            self.actions[first..].sort_by_key(|it| it.kind != ActionKind::Fill);
+            self.actions[first..]
+                .sort_by_key(|it| (it.kind != ActionKind::Fill, !direct.contains(&it.title)));
         }
     }
 

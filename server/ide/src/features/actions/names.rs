@@ -60,7 +60,12 @@ impl Offers<'_> {
             // The whole line goes, unless it has a comment.
             let next = (line.end() + TextSize::of(site.line_ending())).min(TextSize::of(text));
             let is_alone = text[line].trim() == &text[range] && text.is_char_boundary(next.into());
-            let removed = if is_alone { TextRange::new(line.start(), next) } else { range };
+            let after = &text[TextRange::new(range.end(), line.end().max(range.end()))];
+            let gap = TextSize::of(after) - TextSize::of(after.trim_start());
+            let removed = match is_alone {
+                true => TextRange::new(line.start(), next),
+                false => TextRange::new(range.start(), range.end() + gap),
+            };
             let edit = Edit { range: removed, text: String::new() };
             self.accept("Remove the unused import".to_owned(), ActionKind::Fix(range), vec![edit]);
         }

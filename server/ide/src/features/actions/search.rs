@@ -107,7 +107,7 @@ impl<'a> Offers<'a> {
             let title = format!("Fill with {}", excerpt(&answer.phrase.text));
             self.accept(title, ActionKind::Fill, vec![self.filling(hole, &answer.phrase)]);
         }
-        if has_more && search == Search::Brief {
+        if has_more && answers.is_empty() && search == Search::Brief {
             self.accept(
                 "Fill by a longer search".to_owned(),
                 ActionKind::SearchFurther,

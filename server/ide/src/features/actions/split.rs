@@ -1,7 +1,7 @@
 //! Splitting on a variable: one case for each constructor that can have built it.
 
-use lazuli_check::{ProblemKind, Split};
-use lazuli_syntax::surface::{Clause, DeclarationKind, Expr, Node, NodeId};
+use lazuli_check::{ProblemKind, Resolution, Split};
+use lazuli_syntax::surface::{Clause, DeclarationKind, Expr, Node, NodeId, Pattern};
 use lazuli_syntax::{TextRange, TextSize};
 use lazuli_term::{Constructor, Name};
 
@@ -15,7 +15,7 @@ impl<'a> Offers<'a> {
         let cases =
             |taken: &Taken<'_>, wanted: &[&(Constructor, Vec<Name>)]| -> Vec<(Phrase, String)> {
                 let cases = (1..).zip(wanted).map(|(number, (constructor, hints))| {
-                    let names = taken.clone().all_fresh(hints);
+                    let names = taken.clone().for_fields(constructor, hints);
                     let hole = match self.site.text(hole) {
                         named if named != "?" && wanted.len() > 1 => format!("{named}{number}"),
                         same => same.to_owned(),
@@ -60,16 +60,26 @@ impl<'a> Offers<'a> {
         cases: &[(Phrase, String)],
     ) -> Option<Edit> {
         let (site, text) = (self.site, self.site.file.text(self.site.db));
-        let gives_hole = |clauses: &'a [Clause]| clauses.iter().find(|clause| clause.body == hole);
-        let (clause, is_arm) = match (site.lowered().parent_node(hole), &site.declaration().kind) {
-            (Some(Node::Expr(Expr::Match { arms, .. })), _) => (gives_hole(arms)?, true),
-            (None, DeclarationKind::Definition(it)) => (gives_hole(&it.clauses)?, false),
-            (Some(Node::Expr(Expr::Where { .. } | Expr::LetRec { .. })), _) => {
-                (site.lowered().local_definitions().find_map(|it| gives_hole(&it.clauses))?, false)
-            }
-            _ => return None,
+        let gives_hole = |clauses: &'a [Clause]| {
+            clauses[clauses.iter().position(|clause| clause.body == hole)?..].split_first()
         };
+        let ((clause, later), is_arm) =
+            match (site.lowered().parent_node(hole), &site.declaration().kind) {
+                (Some(Node::Expr(Expr::Match { arms, .. })), _) => (gives_hole(arms)?, true),
+                (None, DeclarationKind::Definition(it)) => (gives_hole(&it.clauses)?, false),
+                (Some(Node::Expr(Expr::Where { .. } | Expr::LetRec { .. })), _) => (
+                    site.lowered().local_definitions().find_map(|it| gives_hole(&it.clauses))?,
+                    false,
+                ),
+                _ => return None,
+            };
         let (name, body) = (site.range(variable), site.range(hole));
+        // Patterns are matched from the left. An argument that fails a later one goes on to the next
+        // clause, and must not have the variable forced on its way.
+        let rest = TextRange::new(name.end(), body.start());
+        if !later.is_empty() && self.has_test_within(rest) {
+            return None;
+        }
         let whole = clause.patterns.iter().find(|it| site.range(it.node).contains_range(name))?;
         let pattern = site
             .lowered()
@@ -98,6 +108,21 @@ impl<'a> Offers<'a> {
         });
         let copies: Vec<String> = copies.collect();
         (!copies.is_empty()).then(|| Edit { range, text: copies.join(&separator) })
+    }
+
+    /// Whether a pattern there looks at its value.
+    fn has_test_within(&self, range: TextRange) -> bool {
+        let viewpoint = self.site.viewpoint();
+        let is_test = |pattern: &Pattern| match pattern {
+            Pattern::Wildcard | Pattern::Variable(_) => false,
+            Pattern::Name { head, .. } => {
+                viewpoint.resolve_constructor(&head.name) != Resolution::Unknown
+            }
+            _ => true,
+        };
+        (0..).map(NodeId).zip(&self.site.declaration().nodes).any(|(id, node)| {
+            matches!(node, Node::Pattern(it) if range.contains_range(self.site.range(id)) && is_test(it))
+        })
     }
 
     /// On several lines, and failing that on one.

@@ -115,12 +115,12 @@ fn splitting_elsewhere_writes_a_match() {
         "record P\n  | x : Int\n  | y : Int\nf (p : P) (x : Int) : Int = $0?",
         "Split on p",
         expect![[r#"
-        record P
-          | x : Int
-          | y : Int
-        f (p : P) (x : Int) : Int = match p with
-          | record { x = y, y = y1 } => ?
-    "#]],
+            record P
+              | x : Int
+              | y : Int
+            f (p : P) (x : Int) : Int = match p with
+              | record { x = x', y } => ?
+        "#]],
     );
     check(
         "main (p : Int × Bool) : IO Unit = do\n  $0?\n  print 1",
@@ -487,7 +487,7 @@ weave xs ys = $0xs ++ ys$1";
 fn actions_in_a_catch_all_clause_suit_the_cases_that_reach_it() {
     let source = "p : (a b : Bool) → Eq (a && false) false\np true _ = refl\np a b = $0?";
     check_titles(source, "Fill with ", expect!["refl"]);
-    check_titles(source, "Split on ", expect!["b ; a"]);
+    check_titles(source, "Split on ", expect!["a ; b"]);
     let lemma = results(source).into_iter().find(|it| it.0.starts_with("Extract")).unwrap().1;
     assert!(lemma.starts_with("pStep : (b : Bool) → Eq false false\n"), "{lemma}");
 }
@@ -801,5 +801,61 @@ fn the_brief_search_finds_the_step_of_an_induction() {
             "p : (a b c : Nat) → (a + b) + c ≡ a + (b + c)\np zero b c = refl\np (suc a) b c = $0?",
         ),
     ];
-    expect!["Fill with cong suc (p n) ; Fill with cong ((::) x) (p xs) ; Fill with cong suc (p a b c)"].assert_eq(&firsts.join(" ; "));
+    expect![
+        "Fill with cong suc (p n) ; Fill with cong ((::) x) (p xs) ; Fill with cong suc (p a b c)"
+    ]
+    .assert_eq(&firsts.join(" ; "));
+}
+
+#[test]
+fn a_split_forces_nothing_that_a_later_clause_left_alone() {
+    check(
+        "f : Bool → Bool → Int\nf a false = $0?\nf _ _ = 3\n",
+        "Split on a",
+        expect![[r#"
+        f : Bool → Bool → Int
+        f a false = match a with
+          | false => ?
+          | true => ?
+        f _ _ = 3
+    "#]],
+    );
+    check(
+        "f : Bool → Bool → Int\nf false b = $0?\nf _ _ = 3\n",
+        "Split on b",
+        expect![[r#"
+        f : Bool → Bool → Int
+        f false false = ?
+        f false true = ?
+        f _ _ = 3
+    "#]],
+    );
+    check(
+        "record P | x y : Int\nf (x : Int) (p : P) : Int = $0?\n",
+        "Split on p",
+        expect![[r#"
+        record P | x y : Int
+        f (x : Int) (p : P) : Int = match p with
+          | record { x = x', y } => ?
+    "#]],
+    );
+}
+
+#[test]
+fn an_action_that_would_lose_a_comment_or_an_excuse_is_not_offered() {
+    check_titles("x = $01 + -- one\n  2$1", "Replace", expect![""]);
+    let in_signature =
+        "f (k m : Nat) : m + k ≡ $0? + k = rewrite plusComm m k in rewrite plusComm m k in refl";
+    check_titles(in_signature, "Extract", expect![""]);
+}
+
+#[test]
+fn a_lemma_that_proves_the_goal_and_the_induction_hypothesis_come_first() {
+    let mirror = "data T | l | n T T\nm : T → T\nm l = l\nm (n a b) = n (m b) (m a)\nmm : (t : T) → m (m t) ≡ t\nmm l = refl\n";
+    let first = |source: &str| results(source).remove(0).0;
+    let firsts = [
+        first("pz (n : Nat) : n + 0 ≡ n = calc n + 0 ≡ n by $0?"),
+        first(&format!("{mirror}mm (n a b) = $0?")),
+    ];
+    expect!["Fill with plusZero n ; Rewrite with mm a"].assert_eq(&firsts.join(" ; "));
 }

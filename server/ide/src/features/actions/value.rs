@@ -33,6 +33,10 @@ impl Offers<'_> {
             return;
         }
         let Some(node) = self.term_at(range) else { return };
+        // The comment would be lost.
+        if lazuli_syntax::has_comment(site.text(node)) {
+            return;
+        }
         let Some(node_info) = site.node_info(node) else { return };
         let Some(term) = &node_info.term else { return };
         for implicits in [false, true] {

@@ -118,6 +118,16 @@ impl Taken<'_> {
         name
     }
 
+    /// A record's pattern spells out its fields, so no variable gets the name of another field.
+    pub(super) fn for_fields(&mut self, constructor: &Constructor, hints: &[Name]) -> Vec<Name> {
+        let is_spelt = constructor.is_record && !constructor.same(&builtin::PAIR);
+        let name = |hint: &Name| match is_spelt && self.names.contains(hint) {
+            true => self.fresh(&format!("{hint}'")),
+            false => self.fresh(hint),
+        };
+        hints.iter().map(name).collect()
+    }
+
     pub(super) fn all_fresh(&mut self, hints: &[Name]) -> Vec<Name> {
         hints.iter().map(|hint| self.fresh(hint)).collect()
     }
