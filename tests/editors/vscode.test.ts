@@ -131,8 +131,9 @@ describe("VS Code with settings", () => {
   });
 
   it("takes the server on the PATH if its own does not start", async (test) => {
-    const editor = await VsCode.start();
+    const editor = await VsCode.start({ text: "#eval 6 * 7" });
     test.after(editor.close);
+    await sees(editor.code, "= 42");
     const extensions = path.join(editor.home, "extensions");
     const own = readdirSync(extensions).find((name) => name.includes("lazuli")) ?? "";
     const bundled = path.join(extensions, own, "server/lazuli");

@@ -121,3 +121,14 @@ fn under_stack_a_layer_multiplies_the_cost_of_a_round() {
     let rounds = [0, 1, 2, 3].map(|height| tower("stack", height, |it| it.betas).1);
     assert!(rounds.windows(2).all(|pair| pair[1] > 20 * pair[0]), "{rounds:?}");
 }
+
+#[test]
+fn optimal_does_not_always_take_the_fewest_betas() {
+    let term = r"(\x. (\u v. (\w. w (x w a)) (v ((\y. a) a))) (\p q. q)) a (\y. (\z. a) a)";
+    let found = ["full", "complete", "optimal"].map(|machine| {
+        let (value, stats) =
+            Source::untyped("").evaluate(machine, term, lazuli_machines::Form::Normal);
+        (value == "a (a a a)").then_some(stats.betas)
+    });
+    assert_eq!(found, [Some(6), Some(6), Some(7)]);
+}

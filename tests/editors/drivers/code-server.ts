@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import * as path from "node:path";
 import { promisify } from "node:util";
 import { eventually } from "../until";
@@ -25,6 +26,8 @@ export async function startCodeServer(home: string, flags: string[]): Promise<Co
   // A bare environment keeps it from any VS Code that runs these tests; an empty gallery keeps it
   // from looking for a marketplace.
   const PATH = [path.join(home, "bin"), process.env.PATH].join(path.delimiter);
+  // VS Code takes its environment from a login shell, which may set the PATH anew.
+  writeFileSync(path.join(home, ".profile"), 'PATH="$HOME/bin:$PATH"\n');
   const env = { PATH, HOME: home, EXTENSIONS_GALLERY: "{}" };
   const install = ["--install-extension", fromSetup("LAZULI_TEST_VSIX")];
   await promisify(execFile)(process.execPath, [...command, ...install], { env });
