@@ -26,33 +26,37 @@ def measure(bench: Bench) -> None:
         binary = bench.folder / name / "main"
         binary.parent.mkdir(exist_ok=True)
         run(["ghc", "-O2", "-outputdir", binary.parent, "-o", binary, haskell])
-        ours, interpreted, start_up, compiled = bench.time(
-            name, bench.eval(program), ["runghc", haskell], ["runghc", idle], [binary]
+        lazuli = bench.eval(program), bench.eval(program, "--no-jit")
+        ours, without_jit, interpreted, start_up, compiled = bench.time(
+            name, *lazuli, ["runghc", haskell], ["runghc", idle], [binary]
         )
         value, peak = value_and_peak(run(bench.eval(program, "--json", "--stats")).output)
-        agree(name, ours.output, value, interpreted.output, compiled.output)
+        agree(name, ours.output, without_jit.output, value, interpreted.output, compiled.output)
         ghci = interpreted.seconds - start_up.seconds
-        times.append((ours.seconds, ghci, compiled.seconds))
+        times.append((ours.seconds, ghci, compiled.seconds, without_jit.seconds))
         least = LEAST_TIMES_FASTER.get(name, LEAST_TIMES_FASTER_THAN_GHCI)
         speeds.append(
             [name, duration(ours.seconds), duration(ghci)]
             + at_least(least, ghci, ours.seconds)
             + [duration(compiled.seconds), ratio(ours.seconds, compiled.seconds), ""]
+            + [duration(without_jit.seconds)]
         )
         limit = HEAP_LIMITS.get(name)
         target = verdict(f"≤ {size(limit)}", peak <= limit) if limit else ""
         heaps.append([name, value, size(peak), target])
-    our_mean, ghci_mean, compiled_mean = map(geometric_mean, zip(*times, strict=True))
+    our_mean, ghci_mean, compiled_mean, slow_mean = map(geometric_mean, zip(*times, strict=True))
     speeds.append(
         ["Geometric mean", duration(our_mean), duration(ghci_mean)]
         + at_least(MEAN_TIMES_FASTER_THAN_GHCI, ghci_mean, our_mean)
         + [duration(compiled_mean)]
         + at_most(MEAN_TIMES_SLOWER_THAN_COMPILED, our_mean, compiled_mean)
+        + [duration(slow_mean)]
     )
     table(
         "Evaluation",
         "GHCi is `runghc` less its time for an empty program. Lazuli's time includes its start-up.",
-        ["Program", "Lazuli", "GHCi", "Faster by", "Target", "ghc -O2", "Slower by", "Target"],
+        ["Program", "Lazuli", "GHCi", "Faster by", "Target", "ghc -O2", "Slower by", "Target"]
+        + ["Without the JIT"],
         speeds,
     )
     table(

@@ -53,12 +53,17 @@ class Bench:
         rounds = [[run(command) for command in commands] for _ in range(self.runs)]
         return [median(label, timings) for timings in zip(*rounds, strict=True)]
 
-    def time_afresh(self, label: str, path: Path, *options: str) -> Timing:
-        """Each run has other fuel, so that no worker finds that it has done a task already."""
+    def time_afresh(self, label: str, path: Path, *ways: Sequence[str]) -> list[Timing]:
+        """Puts the round's number for `ROUND`, so that no worker has done a task already."""
         say(label)
-        command: Command = [self.lazuli, "eval", *options, path, "--fuel"]
-        timings = [run([*command, str(FUEL + time.time_ns() % FUEL)]) for _ in range(self.runs)]
-        return median(label, timings)
+        rounds = [
+            [
+                run(self.eval(path, *(it.replace("ROUND", str(number)) for it in options)))
+                for options in ways
+            ]
+            for number in range(self.runs)
+        ]
+        return [median(label, timings) for timings in zip(*rounds, strict=True)]
 
 
 def median(label: str, timings: Sequence[Timing]) -> Timing:

@@ -12,8 +12,10 @@ TIMES_FASTER_WITH_TWO = 1.6
 TIMES_SLOWER_IF_SEQUENTIAL = 1.05
 SHORT_EVALUATIONS = 200
 
+# No two calls are alike. Workers answer a repeated task from their store, and would seem too fast.
 PROGRAM = """\
-fib (n : Int) : Int = if n < 2 then n else fib (n - 1) + fib (n - 2)
+tree (n path : Int) : Int =
+  if n < 2 then path % 3 else tree (n - 1) (2 * path) + tree (n - 2) (2 * path + 1)
 loop (n total : Int) : Int = if n == 0 then total else loop (n - 1) ((total * 3 + n) % 1000003)
 """
 
@@ -31,28 +33,35 @@ def serving(command: Command, ready: str) -> Iterator[str]:
             process.kill()
 
 
-def measure(bench: Bench) -> None:
-    program = bench.write("parallel.lzl", PROGRAM)
-    tree, chain = ["-e", "fib 43"], ["-e", "loop 300000000 0"]
-    one, two = bench.time("threads", *(bench.eval(program, *tree, "-j", n) for n in "12"))
-    alone, paired = bench.time("a loop", *(bench.eval(program, *chain, "-j", n) for n in "12"))
-
-    # Just long enough to be sent away, and all different, so that no result is there already.
-    terms = [part for n in range(SHORT_EVALUATIONS) for part in ("-e", f"loop 510000 {n}")]
-    data = bench.folder / "nats"
+@contextmanager
+def cluster(bench: Bench, workers: int) -> Iterator[list[str]]:
+    """Runs a server with workers, and gives the options that lead to it."""
+    data = bench.folder / f"nats-{workers}"
     with ExitStack() as running:
         server: Command = [NATS_SERVER, "-a", "127.0.0.1", "-p", "-1", "-js", "-sd", data]
         line = running.enter_context(serving(server, "client connections on"))
         remote = ["--server", "nats://" + line.split()[-1]]
-        worker: Command = [bench.lazuli, "worker", *remote]
-        workers = []
-        for count in (1, 2):
-            running.enter_context(serving(worker, "serving"))
-            workers.append(bench.time_afresh(f"{count} workers", program, *tree, *remote))
-            if count == 1:
-                sent = bench.time_afresh("a task", program, *terms, *remote)
-    [kept] = bench.time("the same here", bench.eval(program, *terms))
-    agree("fib 43", one.output, two.output, *(timing.output for timing in workers))
+        for _ in range(workers):
+            running.enter_context(serving([bench.lazuli, "worker", *remote], "serving"))
+        yield remote
+
+
+def measure(bench: Bench) -> None:
+    program = bench.write("parallel.lzl", PROGRAM)
+    tree, chain = ["-e", "tree 41 (3 * ROUND)"], ["-e", "loop 300000000 0"]
+    alone, paired = bench.time("a loop", *(bench.eval(program, *chain, "-j", n) for n in "12"))
+
+    # Just long enough to be sent away, and all different, so that no result is there already.
+    terms = [
+        part
+        for n in range(SHORT_EVALUATIONS)
+        for part in ("-e", f"loop 510000 ({n} + 1000003 * ROUND)")
+    ]
+    with cluster(bench, 1) as single, cluster(bench, 2) as double:
+        ways = (["-j", "1"], ["-j", "2"], single, double)
+        one, two, *workers = bench.time_afresh("a tree", program, *(tree + it for it in ways))
+        sent, kept = bench.time_afresh("a task", program, terms + single, terms)
+    agree("the tree", one.output, two.output, *(timing.output for timing in workers))
     agree("the loops", sent.output, kept.output)
 
     def row(name: str, first: float, second: float) -> list[str]:
@@ -61,7 +70,7 @@ def measure(bench: Bench) -> None:
 
     table(
         "Two against one",
-        "`fib 43`. The workers, their server and the command that waits all run on this machine.",
+        "A tree of calls. The workers, their server and the waiting command share this machine.",
         ["On", "One", "Two", "Faster by", "Target"],
         [row("threads", one.seconds, two.seconds), row("workers", *(it.seconds for it in workers))],
     )

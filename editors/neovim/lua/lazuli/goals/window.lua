@@ -40,9 +40,9 @@ local function status_of(shown)
   ---@param is_on any
   ---@return string
   local function mark(is_on)
-    return is_on and '+' or '-'
+    return is_on and '✓' or ''
   end
-  return ('Goals [f] %s [i]%s [p]in%s'):format(shown.form, mark(shown.implicits), mark(shown.pin))
+  return ('f %s  i implicits%s  p pin%s'):format(shown.form, mark(shown.implicits), mark(shown.pin))
 end
 
 --- Asks about the pinned place, or else the cursor of `window`, which need not still be current by then.
