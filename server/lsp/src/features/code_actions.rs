@@ -24,12 +24,12 @@ pub(crate) async fn code_actions(
     let mut actions = server.read(&uri, range, evaluations).await?;
     actions.extend(server.read(&uri, (range, params.context.diagnostics), edits).await?);
     actions.extend(server.read(&uri, range, comparison).await?);
+    actions.sort_by_key(|action| action.is_preferred.is_none());
     let document = uri.clone();
     let on_results =
         server.until(&uri, move |it| Some(from_results(&document, it.results.rows()?, range)));
     // A file that is not open has no results.
     actions.splice(..0, on_results.await.unwrap_or_default());
-    actions.sort_by_key(|action| action.is_preferred.is_none());
 
     actions.retain(|action| is_wanted(action, params.context.only.as_deref()));
     let takes_literals = server.ask(|state| Ok(state.client.takes_action_literals)).await?;
