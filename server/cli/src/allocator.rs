@@ -1,7 +1,49 @@
 //! The allocator, and keeping a server that runs for days small.
 
+use std::alloc::{GlobalAlloc, Layout};
+
+use libmimalloc_sys::{mi_malloc, mi_realloc};
+use mimalloc::MiMalloc;
+
+/// mimalloc, asked for an alignment only where a word's is not enough. Asked for any, it takes a
+/// slow path and pads the block.
+struct Allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Allocator = Allocator;
+
+fn is_word_aligned(layout: Layout) -> bool {
+    layout.align() <= align_of::<usize>()
+}
+
+// SAFETY: every block of mimalloc is aligned to a word at least, and any block may be resized or freed
+// by any of its functions.
+#[allow(unsafe_code)]
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if is_word_aligned(layout) {
+            unsafe { mi_malloc(layout.size()).cast() }
+        } else {
+            unsafe { MiMalloc.alloc(layout) }
+        }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        unsafe { MiMalloc.alloc_zeroed(layout) }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        if is_word_aligned(layout) {
+            unsafe { mi_realloc(block.cast(), size).cast() }
+        } else {
+            unsafe { MiMalloc.realloc(block, layout, size) }
+        }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { MiMalloc.dealloc(block, layout) }
+    }
+}
 
 /// Huge pages save a short command some time, but each is resident whole once a byte of it is used.
 pub(crate) fn use_small_pages() {

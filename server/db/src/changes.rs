@@ -33,7 +33,7 @@ pub fn version(db: &dyn Db, file: File) -> Version {
 }
 
 #[salsa::tracked(returns(copy))]
-fn version_of_imports(db: &dyn Db, file: File) -> Version {
+pub(crate) fn version_of_imports(db: &dyn Db, file: File) -> Version {
     checking(db);
     for other in imported(db, file).chain(file.outer(db)) {
         with_stack(|| version(db, other));

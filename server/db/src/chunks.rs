@@ -5,7 +5,7 @@
 
 use std::hash::{Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 
 use lazuli_syntax::{FileKind, Operators, Outline, Parse, TextRange};
 use lazuli_term::Name;
@@ -23,6 +23,8 @@ pub struct Chunk {
     /// Only the operators that occur in the text, so that a change to others causes no reparse.
     operators: Operators,
     summary: OnceLock<Summary>,
+    /// The tree that [`Self::parse_ahead`] made, until it is asked for.
+    ahead: Mutex<Option<Parse>>,
     /// A cache for [`Self::among`]: the same text with the operators that it was last given.
     with_operators: Mutex<Option<Arc<Chunk>>>,
     /// A cache for [`Source::of`]: the last source that started with this chunk.
@@ -40,15 +42,43 @@ pub struct Summary {
     pub(crate) fingerprint: u64,
 }
 
+impl Summary {
+    fn of(parse: &Parse) -> Self {
+        let mut hasher = FxHasher::default();
+        parse.for_each_token(|_, text, _| text.hash(&mut hasher));
+        Self {
+            outline: parse.outline(),
+            symbols: parse.symbols().into(),
+            has_errors: !parse.errors().is_empty(),
+            fingerprint: hasher.finish(),
+        }
+    }
+}
+
 impl Chunk {
     fn new(text: &str, kind: FileKind, operators: Operators) -> Arc<Self> {
-        let (summary, with_operators, source) = Default::default();
-        Arc::new(Self { text: text.into(), kind, operators, summary, with_operators, source })
+        let (summary, ahead, with_operators, source) = Default::default();
+        let text = text.into();
+        Arc::new(Self { text, kind, operators, summary, ahead, with_operators, source })
     }
 
     /// Trees are large and quick to make, so none is kept.
     pub fn parse(&self) -> Parse {
+        let ahead = self.ahead().take();
+        ahead.unwrap_or_else(|| self.parse_afresh())
+    }
+
+    fn parse_afresh(&self) -> Parse {
         lazuli_syntax::parse_item(&self.text, self.kind, &self.operators)
+    }
+
+    fn ahead(&self) -> MutexGuard<'_, Option<Parse>> {
+        self.ahead.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// For a chunk that is about to be lowered: one tree serves for that and for its summary.
+    pub(crate) fn parse_ahead(&self) {
+        self.summary.get_or_init(|| Summary::of(self.ahead().insert(self.parse_afresh())));
     }
 
     pub(crate) fn is_parsed(&self) -> bool {
@@ -56,16 +86,7 @@ impl Chunk {
     }
 
     pub fn summary(&self) -> &Summary {
-        self.summary.get_or_init(|| {
-            let (parse, mut hasher) = (self.parse(), FxHasher::default());
-            parse.for_each_token(|_, text, _| text.hash(&mut hasher));
-            Summary {
-                outline: parse.outline(),
-                symbols: parse.symbols().into(),
-                has_errors: !parse.errors().is_empty(),
-                fingerprint: hasher.finish(),
-            }
-        })
+        self.summary.get_or_init(|| Summary::of(&self.parse_afresh()))
     }
 
     /// This chunk as it parses in a file with these operators.
@@ -76,6 +97,8 @@ impl Chunk {
         if relevant.is_empty() {
             return self.clone();
         }
+        // It is the other tree that will be lowered.
+        self.ahead().take();
         let mut last = self.with_operators.lock().unwrap_or_else(PoisonError::into_inner);
         last.take_if(|it| it.operators != relevant);
         last.get_or_insert_with(|| Self::new(&self.text, self.kind, relevant)).clone()

@@ -11,7 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::{Database as _, Durability, Setter};
 
 use crate::files::{Files, file_with, known_file, register};
-use crate::graph::Digest;
+use crate::graph::{Digest, KnownUses};
+use crate::items::Declared;
 use crate::{File, Loader, ReadError, file_of};
 
 /// An edit, or [`Database::with_cancellation`], stopped the work.
@@ -71,6 +72,8 @@ pub struct Counters {
 pub(crate) struct Hints {
     /// The file's chunks when it was last split.
     pub(crate) chunks: Arc<[crate::Placed]>,
+    pub(crate) declared: Option<Arc<Declared>>,
+    pub(crate) uses: Option<Arc<KnownUses>>,
     /// What it imported when that was last asked.
     pub(crate) imports: Vec<File>,
     /// The items that had nothing to report, while its imports had this version.

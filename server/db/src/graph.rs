@@ -16,6 +16,7 @@ use petgraph::visit::DfsPostOrder;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use crate::changes::{Version, version_of_imports};
 use crate::chunks::Source;
 use crate::scopes::{Names, Namespace};
 use crate::{Db, Entry, File, Item, Layout, Viewpoint, layout, meaning};
@@ -139,12 +140,47 @@ impl<'db> UseFinder<'db> {
     }
 }
 
-type Uses = SmallVec<[Use; 6]>;
+type Uses = SmallVec<[Use; 4]>;
 
-struct Vertex<'db> {
-    entry: &'db Entry<'db>,
-    links: &'db Links,
+/// What each entry of a file uses. That holds while these names and imports do.
+pub(crate) struct KnownUses {
+    names: Arc<Names>,
+    imports: Version,
+    entries: Vec<EntryUses>,
+}
+
+struct EntryUses {
+    /// That of the entry's source.
+    serial: u64,
+    place: usize,
     uses: Uses,
+}
+
+impl KnownUses {
+    fn of(db: &dyn Db, file: File) -> Arc<Self> {
+        let (Layout { entries, names, .. }, imports) =
+            (layout(db, file), version_of_imports(db, file));
+        let mut old = db.shared().with_hints(file, |hints| hints.uses.clone());
+        old.take_if(|old| !Arc::ptr_eq(&old.names, names) || old.imports != imports);
+        let finder = UseFinder::new(db, file, names);
+        let entries = entries.iter().enumerate().map(|(index, entry)| {
+            let (serial, place) = (entry.source.serial, entry.place);
+            let uses = match old.as_ref().and_then(|old| old.entries.get(index)) {
+                Some(old) if (old.serial, old.place) == (serial, place) => old.uses.clone(),
+                _ => finder.uses(place, links(db, entry.item, &entry.source)),
+            };
+            EntryUses { serial, place, uses }
+        });
+        let new = Arc::new(Self { names: names.clone(), imports, entries: entries.collect() });
+        db.shared().with_hints(file, |hints| hints.uses = Some(new.clone()));
+        new
+    }
+}
+
+struct Vertex<'a> {
+    entry: &'a Entry<'a>,
+    links: &'a Links,
+    uses: &'a Uses,
 }
 
 /// The strongly connected components, each after those that it uses.
@@ -168,11 +204,11 @@ fn components(vertices: &[Vertex<'_>], named: &[usize]) -> Vec<SmallVec<[usize; 
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn graph(db: &dyn Db, file: File) -> Graph {
-    let Layout { entries, names, named, .. } = layout(db, file);
-    let finder = UseFinder::new(db, file, names);
-    let vertices = entries.iter().map(|entry| {
-        let links = links(db, entry.item, &entry.source);
-        Vertex { entry, links, uses: finder.uses(entry.place, links) }
+    let (Layout { entries, named, .. }, known) = (layout(db, file), KnownUses::of(db, file));
+    let vertices = entries.iter().zip(&known.entries).map(|(entry, known)| Vertex {
+        entry,
+        links: links(db, entry.item, &entry.source),
+        uses: &known.uses,
     });
     let vertices: Vec<Vertex<'_>> = vertices.collect();
     let (mut cycles, mut digests) = (FxHashMap::default(), vec![Digest::default(); vertices.len()]);

@@ -98,6 +98,47 @@ impl<'db> Layout<'db> {
     }
 }
 
+/// The items of a file that have a name, in order.
+pub(crate) struct Declared {
+    items: Vec<DeclaredItem>,
+    names: Arc<Names>,
+}
+
+struct DeclaredItem {
+    global: Global,
+    outline: Outline,
+}
+
+impl Declared {
+    /// The same as last time if the outlines are, as after most keys.
+    fn of<'o>(
+        db: &dyn Db,
+        file: File,
+        outlines: impl Iterator<Item = &'o Outline> + Clone,
+    ) -> Arc<Self> {
+        let (module, operators) = (file.module(db), operators(db, file));
+        let has_same_fixity =
+            |it: &DeclaredItem| it.global.fixity == core_fixity(operators, &it.global.name);
+        if let Some(old) = db.shared().with_hints(file, |hints| hints.declared.clone())
+            && old.items.iter().map(|it| &it.outline).eq(outlines.clone())
+            && old.items.iter().all(has_same_fixity)
+        {
+            return old;
+        }
+        let count = outlines.clone().count();
+        let (mut items, mut names) = (Vec::with_capacity(count), Names::with_capacity(count));
+        for (outline, name) in outlines.filter_map(|it| Some((it, it.name()?))) {
+            let (occurrence, fixity) = (names.occurrences(name), core_fixity(operators, name));
+            let global = Global { module, name: name.clone(), occurrence, fixity };
+            names.declare(&global, outline, items.len());
+            items.push(DeclaredItem { global, outline: outline.clone() });
+        }
+        let new = Arc::new(Self { items, names: Arc::new(names) });
+        db.shared().with_hints(file, |hints| hints.declared = Some(new.clone()));
+        new
+    }
+}
+
 #[salsa::tracked(no_eq)]
 pub fn layout<'db>(db: &'db dyn Db, file: File) -> Layout<'db> {
     let (module, operators) = (file.module(db), operators(db, file));
@@ -106,21 +147,20 @@ pub fn layout<'db>(db: &'db dyn Db, file: File) -> Layout<'db> {
     let summary = |chunk: usize| chunks[chunk].chunk.summary();
     let groups = lazuli_syntax::group(chunks.iter().map(|it| &it.chunk.summary().outline));
     let (mut entries, mut owners) = (Vec::with_capacity(groups.len()), vec![None; chunks.len()]);
-    let (mut names, mut named) = (Names::with_capacity(groups.len()), Vec::new());
+    let heads = groups.iter().map(|group| &summary(group[0]).outline);
+    let declared = Declared::of(db, file, heads.filter(|it| it.name().is_some()));
     let (mut unnamed, mut repeats) = (FxHashMap::default(), FxHashMap::<u64, u32>::default());
+    let mut named = Vec::with_capacity(groups.len());
     for (index, group) in groups.into_iter().enumerate() {
         let mut hasher = FxHasher::default();
         for &chunk in &group {
             summary(chunk).fingerprint.hash(&mut hasher);
             owners[chunk] = Some(index);
         }
-        let (outline, place) = (&summary(group[0]).outline, named.len());
-        let global = if let Some(name) = outline.name() {
-            let (occurrence, fixity) = (names.occurrences(name), core_fixity(operators, name));
-            let global = Global { module, name: name.clone(), occurrence, fixity };
-            names.declare(&global, outline, place);
+        let place = named.len();
+        let global = if summary(group[0]).outline.name().is_some() {
             named.push(index);
-            global
+            declared.items[place].global.clone()
         } else {
             // A directive has no name, so it is known by what it says.
             let name = Name::from(format!("#{:x}", hasher.finish()));
@@ -134,6 +174,6 @@ pub fn layout<'db>(db: &'db dyn Db, file: File) -> Layout<'db> {
         let (item, fingerprint) = (Item::new(db, global.clone(), source.clone()), hasher.finish());
         entries.push(Entry { item, global, fingerprint, chunks: group, source, place });
     }
-    let (names, by_fingerprint) = (Arc::new(names), ByFingerprint::default());
+    let (names, by_fingerprint) = (declared.names.clone(), ByFingerprint::default());
     Layout { chunks, entries, owners, names, named, unnamed, by_fingerprint }
 }

@@ -7,12 +7,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError};
 use std::{slice, thread};
 
-use lazuli_term::Global;
+use lazuli_term::{Global, ModuleId};
 use rustc_hash::FxHashSet;
 
 use crate::checking::standing;
 use crate::chunks::chunks;
-use crate::{Db, File, Item, file_of, layout, resolutions};
+use crate::graph::links;
+use crate::{Db, File, Item, file_of, layout, operators, resolutions};
 
 /// The stack of every thread that runs queries. Only the pages that are used take memory.
 pub const STACK_BYTES: usize = 256 << 20;
@@ -53,19 +54,32 @@ pub fn prepare<'g>(db: &dyn Db, roots: impl IntoIterator<Item = &'g Global>) {
     }
 }
 
-/// Parses and lowers what is new in a file on several threads, if there is much of it.
+/// Parses and lowers what is new in a file and in the prelude on several threads, if there is much
+/// of it.
 pub fn warm_up(db: &dyn Db, file: File) {
-    let unparsed: Vec<_> = chunks(db, file).iter().filter(|it| !it.chunk.is_parsed()).collect();
-    if unparsed.len() >= WORTH_WARMING {
-        share(db, unparsed.len(), |_, job, _| {
-            unparsed[job].chunk.summary();
-            Effort::Done
-        });
-        share(db, layout(db, file).entries.len(), |db, job, _| {
-            resolutions(db, layout(db, file).entries[job].item);
-            Effort::Done
-        });
+    if file.is_typed(db) && file.module(db) != ModuleId::PRELUDE {
+        warm_up(db, file_of(db, ModuleId::PRELUDE));
     }
+    let unparsed = chunks(db, file).iter().map(|it| &it.chunk).filter(|it| !it.is_parsed());
+    let unparsed: Vec<_> = unparsed.collect();
+    if unparsed.len() < WORTH_WARMING {
+        return;
+    }
+    for_each(db, unparsed.len(), |_, job| unparsed[job].parse_ahead());
+    let operators = operators(db, file);
+    for_each(db, unparsed.len(), |_, job| unparsed[job].among(operators).parse_ahead());
+    for_each(db, layout(db, file).entries.len(), |db, job| {
+        let entry = &layout(db, file).entries[job];
+        links(db, entry.item, &entry.source);
+    });
+}
+
+/// [`share`], for jobs that do not depend on each other.
+fn for_each(db: &dyn Db, jobs: usize, work: impl Fn(&dyn Db, usize) + Sync) {
+    share(db, jobs, |db, job, _| {
+        work(db, job);
+        Effort::Done
+    });
 }
 
 /// Does `work` on most of the jobs, which are numbered from 0. Neighbours tend to use each other,

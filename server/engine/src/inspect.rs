@@ -86,6 +86,12 @@ impl Machine<'_> {
 
     /// `value` must be evaluated.
     pub fn view(&self, value: Value) -> View {
+        if self.heap.tag(value) == Some(Tag::PI) {
+            let fields = self.heap.fields(value);
+            let parameter = self.unit_of(fields[1]).parameter(0);
+            let (name, plicity) = (parameter.name.clone(), parameter.plicity);
+            return View::Pi { name, plicity, domain: fields[0], is_dependent: parameter.is_used };
+        }
         if let Some(blocker) = self.blocker(value) {
             return View::Neutral(self.view_neutral(value, blocker));
         }
@@ -99,13 +105,7 @@ impl Machine<'_> {
         if let Some(literal) = self.heap.as_literal(value) {
             return View::Literal(literal);
         }
-        let fields = self.heap.fields(value);
-        if self.heap.tag(value) != Some(Tag::PI) {
-            return View::Array(fields.to_vec());
-        }
-        let parameter = self.unit_of(fields[1]).parameter(0);
-        let (name, plicity) = (parameter.name.clone(), parameter.plicity);
-        View::Pi { name, plicity, domain: fields[0], is_dependent: parameter.is_used }
+        View::Array(self.heap.fields(value).to_vec())
     }
 
     fn view_neutral(&self, value: Value, blocker: Blocker) -> Neutral {

@@ -287,15 +287,20 @@ impl<'h> Machine<'h> {
         self.continuations.last().map_or(Continuation::HALT, |top| top.pc)
     }
 
+    #[inline]
     pub(crate) fn reserve_stack(&mut self, slots: usize) {
         if self.base + slots > self.stack.len() {
-            // A short run may never be polled while its stack is deep.
-            self.peak_bytes = self.peak_bytes.max(self.bytes());
-            let length = self.base + slots;
-            let length = length + length / 8 + 64;
-            make_room(&mut self.stack, length);
-            self.stack.resize(length, Value::NONE);
+            self.grow_stack(self.base + slots);
         }
+    }
+
+    #[cold]
+    fn grow_stack(&mut self, length: usize) {
+        // A short run may never be polled while its stack is deep.
+        self.peak_bytes = self.peak_bytes.max(self.bytes());
+        let length = length + length / 8 + 64;
+        make_room(&mut self.stack, length);
+        self.stack.resize(length, Value::NONE);
     }
 
     pub(crate) fn push_frame(&mut self, pc: u32, site: u32, values: &[Value]) {

@@ -29,6 +29,10 @@ impl Unifier<'_, '_> {
         equation: Equation,
         folded: Equation,
     ) -> Result<bool, Conflict> {
+        let waits = |it| matches!(self.checker.machine.blocker(it), Some(Blocker::Meta(_)));
+        if !waits(equation.left) && !waits(equation.right) {
+            return Ok(false);
+        }
         let solvable = |this: &Self, value| {
             this.flexible(value).filter(|(meta, _)| this.checker.metas.is_solvable(*meta))
         };

@@ -94,11 +94,11 @@ impl Offers<'_> {
                 let [whole, _] = self.site.replacements(hole, &Phrase::new(&proof, reach));
                 // As a whole clause it would only restate the lemma, which is seldom what is meant.
                 let is_step = self.site.lowered().parent_node(hole).is_some();
-                self.offer(
-                    filling,
-                    if is_step { ActionKind::Fill } else { ActionKind::Rewrite },
-                    [whole],
-                );
+                let kind = if is_step { ActionKind::Fill } else { ActionKind::Rewrite };
+                // The check above saw nothing of the proof if the `rewrite` was ill typed.
+                if self.keeps_totality(whole.clone()) {
+                    self.offer(filling, kind, [whole]);
+                }
             }
             room -= usize::from(self.offer(title(&proof), ActionKind::Rewrite, ways));
         }

@@ -731,7 +731,7 @@ fn an_equation_is_rewritten_with_what_applies() {
     check_titles(
         &step,
         "Rewrite with ",
-        expect!["comm m n ; plusComm m n ; plusComm n (suc m) ; plusSuc n m"],
+        expect!["comm m n ; plusComm m n ; plusSuc n m ; plusComm n (suc m)"],
     );
     check(
         &step,

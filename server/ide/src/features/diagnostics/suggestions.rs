@@ -46,11 +46,14 @@ const HABITS: [(&str, &str); 34] = [
 /// The closest few, if any are close. Of equally close ones the earlier comes first.
 pub(crate) fn closest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n Name>) -> Vec<Name> {
     let (lower, length) = (wrong.to_lowercase(), wrong.chars().count());
-    let allowed = length / 3;
+    let (mut allowed, letters) = (length / 3, letters_of(wrong));
     let distance = |name: &'n Name| {
         let is_near =
             name.len().abs_diff(wrong.len()) <= 4 * allowed && name != wrong && length < 100;
+        // Each letter that the name lacks takes an edit, and counting those is far quicker.
+        let is_near = is_near && (letters & !letters_of(name)).count_ones() as usize <= allowed;
         let distance = is_near.then(|| strsim::osa_distance(&lower, &name.to_lowercase()))?;
+        allowed = allowed.min(distance);
         (distance <= allowed).then_some((distance, name))
     };
     let mut near: Vec<(usize, &Name)> = known.into_iter().filter_map(distance).collect();
@@ -58,6 +61,11 @@ pub(crate) fn closest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n Name>
     let mut seen = rustc_hash::FxHashSet::default();
     near.retain(|(distance, name)| Some(*distance) == best && seen.insert(*name));
     near.into_iter().take(MOST_SUGGESTED).map(|it| it.1.clone()).collect()
+}
+
+/// The ASCII characters of the name in lower case, as a set of bits.
+fn letters_of(name: &str) -> u128 {
+    name.bytes().filter(u8::is_ascii).fold(0, |set, it| set | 1 << it.to_ascii_lowercase())
 }
 
 pub(crate) fn for_name(viewpoint: &Viewpoint<'_>, wrong: &str, locals: &[Name]) -> Vec<Name> {
