@@ -45,7 +45,7 @@ unsafe impl GlobalAlloc for Allocator {
     }
 }
 
-/// Huge pages save a short command some time, but each is resident whole once a byte of it is used.
+/// Some systems give huge pages unasked, and each is resident whole once a byte of it is used.
 pub(crate) fn use_small_pages() {
     // Where it is refused, the server is only larger.
     #[cfg(target_os = "linux")]

@@ -87,7 +87,7 @@ fn for_each(db: &dyn Db, jobs: usize, work: impl Fn(&dyn Db, usize) + Sync) {
 fn share(db: &dyn Db, jobs: usize, work: impl Fn(&dyn Db, usize, Role) -> Effort + Sync) {
     let threads = thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
     let jobs: Vec<usize> = (0..jobs).collect();
-    let runs = Mutex::new(jobs.chunks(jobs.len().div_ceil(16 * threads).max(WORTH_SHARING)));
+    let runs = Mutex::new(jobs.chunks(jobs.len().div_ceil(32 * threads).max(WORTH_SHARING)));
     let runs = || runs.lock().unwrap_or_else(PoisonError::into_inner);
     let work = &|db: &dyn Db, job: usize, role| {
         db.unwind_if_cancelled();

@@ -43,6 +43,35 @@ impl Machine<'_> {
         value.is_atom() && self.blocker(value) != Some(Blocker::Rigid)
     }
 
+    /// Whether both are the same code with the same captured values, or function types made of such.
+    /// Then they are equal without being evaluated.
+    pub fn is_same_closure(&self, left: Value, right: Value) -> bool {
+        let heap = &self.heap;
+        let (left, right) = (heap.follow(left), heap.follow(right));
+        if heap.tag(left) != Some(Tag::PI) || heap.tag(right) != Some(Tag::PI) {
+            return self.has_same_code(left, right);
+        }
+        let mut parts = heap.fields(left).iter().zip(heap.fields(right));
+        parts.all(|(left, right)| {
+            self.is_one_value(*left, *right) || self.has_same_code(*left, *right)
+        })
+    }
+
+    fn has_same_code(&self, left: Value, right: Value) -> bool {
+        let heap = &self.heap;
+        matches!(heap.tag(left), Some(Tag::THUNK | Tag::FUNCTION))
+            && right.is_object()
+            && heap.header(left).0 == heap.header(right).0
+            && (heap.fields(left).iter().zip(heap.fields(right)))
+                .all(|(left, right)| self.is_one_value(*left, *right))
+            && !self.unit_of(left).stack.may_have_hole
+    }
+
+    fn is_one_value(&self, left: Value, right: Value) -> bool {
+        let left = self.heap.follow(left);
+        left == self.heap.follow(right) && !self.is_hole(left)
+    }
+
     /// `pairs` is a stack of values to compare, two by two. Unfolds the top pair, and replaces it by
     /// its parts if both sides are the same constructor or the same call of a variable.
     ///

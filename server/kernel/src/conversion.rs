@@ -180,11 +180,14 @@ impl Conversion<'_, '_, '_> {
     /// Replaces a pair by those that it depends on. `false` if the two differ.
     fn compare(&mut self, left: Value, right: Value) -> Result<bool, Halt> {
         let (kernel, [facts, of_right]) = (&mut *self.kernel, self.facts);
+        if kernel.machine.is_same_closure(left, right) {
+            return Ok(true);
+        }
         let (left, right) = (kernel.follow(left, facts)?, kernel.follow(right, of_right)?);
         if left != right || kernel.machine.is_hole(left) {
             [left, right].into_iter().for_each(|it| kernel.notice_hole(it));
         }
-        if left == right {
+        if left == right || kernel.machine.is_same_closure(left, right) {
             return Ok(true);
         }
         if kernel.machine.can_unfold(left) || kernel.machine.can_unfold(right) {

@@ -21,6 +21,8 @@ pub struct Spine {
     pub pending: Vec<Pending>,
     /// What evaluating it can need from outside.
     pub uses: Uses,
+    /// There may be a hole in it, whose filling could need more than `uses`.
+    pub may_have_hole: bool,
 }
 
 /// A stack inside another.
@@ -122,8 +124,8 @@ impl Use {
     }
 
     pub fn term(self) -> Term {
-        let kind = if self.is_annotation() { Kind::TypeOf } else { Kind::Var };
-        Term::new(kind(self.index()))
+        let index = self.index();
+        if self.is_annotation() { Term::new(Kind::TypeOf(index)) } else { Term::var(index.0) }
     }
 }
 

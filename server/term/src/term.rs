@@ -177,6 +177,9 @@ impl<T> Match<T> {
     }
 }
 
+/// Nearly half of all nodes are variables, so each thread makes those with a low index only once.
+pub(crate) const SHARED_VARIABLES: usize = 64;
+
 #[derive(Clone)]
 pub struct Term(Arc<Node>);
 
@@ -256,7 +259,12 @@ impl Term {
     }
 
     pub fn var(index: u32) -> Self {
-        Self::new(Kind::Var(Index(index)))
+        thread_local! {
+            static NEAR: [Term; SHARED_VARIABLES] =
+                std::array::from_fn(|index| Term::new(Kind::Var(Index(index as u32))));
+        }
+        let near = NEAR.with(|near| near.get(index as usize).cloned());
+        near.unwrap_or_else(|| Self::new(Kind::Var(Index(index))))
     }
 
     pub fn global(global: Global) -> Self {

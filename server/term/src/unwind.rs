@@ -74,7 +74,7 @@ impl Fold for Unwind {
 
     fn head(&self, head: &Head) -> Term {
         match head {
-            Head::Var(index) => Term::new(Kind::Var(*index)),
+            Head::Var(index) => Term::var(index.0),
             Head::VarT(index) => Term::new(Kind::TypeOf(*index)),
             Head::Top(leaf) | Head::Ctor(leaf) | Head::Prim(leaf) => leaf.clone(),
             Head::Dtor(dtor) => Term::new(Kind::Match(dtor.map(|part, _| self.sub(part)))),

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use crate::term::SHARED_VARIABLES;
 use crate::{
-    Binder, Binding, Head, Index, Kind, Mark, Pending, Rhs, Spine, Stack, Sub, Term, Use, Uses,
-    with_stack,
+    Binder, Binding, Ctor, Head, Index, Kind, Mark, Pending, Rhs, Spine, Stack, Sub, Term, Use,
+    Uses, with_stack,
 };
 
 /// Walks down the left of applications and into binders, pairing each λ with its argument.
@@ -54,8 +55,18 @@ pub fn wind(term: &Term) -> Stack {
 }
 
 fn sub(term: &Term, end: u32) -> Sub {
-    let is_leaf = term.size() == 1;
-    Sub { end, stack: if is_leaf { wind(term) } else { with_stack(|| wind(term)) } }
+    thread_local! {
+        static NEAR: [Stack; SHARED_VARIABLES] =
+            std::array::from_fn(|index| wind(&Term::var(index as u32)));
+    }
+    let stack = match term.kind() {
+        Kind::Var(Index(index)) if (*index as usize) < SHARED_VARIABLES => {
+            NEAR.with(|near| near[*index as usize].clone())
+        }
+        _ if term.size() == 1 => wind(term),
+        _ => with_stack(|| wind(term)),
+    };
+    Sub { end, stack }
 }
 
 fn binding(mark: Mark, binder: &Binder, end: u32, rhs: Rhs) -> Binding {
@@ -83,7 +94,12 @@ impl Stack {
                 dtor.arms.iter().for_each(|arm| seen.add_all(&arm.body, arm.names.len() as u32));
                 dtor.ty.iter().for_each(|ty| seen.add_all(ty, 0));
             }
-            Head::Top(_) | Head::Ctor(_) | Head::Prim(_) => {}
+            Head::Top(leaf) | Head::Ctor(leaf) | Head::Prim(leaf) => {
+                seen.may_have_hole = matches!(
+                    leaf.kind(),
+                    Kind::Ctor(Ctor::Hole(_) | Ctor::Error | Ctor::Elided) | Kind::Shared(_)
+                );
+            }
         }
         pending.iter().for_each(|it| seen.add_all(&it.argument, 0));
 
@@ -96,24 +112,30 @@ impl Stack {
             seen.pass(&mut context[first..place], first as i32);
             place = first;
         }
-        Self::new(Spine { context, head, pending, uses: seen.uses_at(0) })
+        let (uses, may_have_hole) = (seen.uses_at(0), seen.may_have_hole);
+        Self::new(Spine { context, head, pending, uses, may_have_hole })
     }
 }
 
-/// The uses met so far on the way outwards, as sorted pairs of a place in the context (negative
-/// outside it) and whether it is the value, not the annotation, that is used.
+/// What has been met so far on the way outwards.
 #[derive(Default)]
-struct Seen(SmallVec<[(i32, bool); 8]>);
+struct Seen {
+    /// Sorted pairs of a place in the context (negative outside it) and whether it is the value, not
+    /// the annotation, that is used.
+    uses: SmallVec<[(i32, bool); 8]>,
+    may_have_hole: bool,
+}
 
 impl Seen {
     fn add(&mut self, used: Use, end: u32) {
         let entry = (end as i32 - 1 - used.index().0 as i32, !used.is_annotation());
-        if let Err(place) = self.0.binary_search(&entry) {
-            self.0.insert(place, entry);
+        if let Err(place) = self.uses.binary_search(&entry) {
+            self.uses.insert(place, entry);
         }
     }
 
     fn add_all(&mut self, sub: &Sub, bound: u32) {
+        self.may_have_hole |= sub.stack.may_have_hole;
         for used in sub.stack.uses.iter().rev().filter(|used| used.index().0 >= bound) {
             self.add(used.outside(bound), sub.end);
         }
@@ -124,8 +146,8 @@ impl Seen {
         group.iter().filter_map(|it| it.rhs.value()).for_each(|value| self.add_all(value, 0));
         let kept_types = group.iter().filter(|it| it.is_type_used).flat_map(|it| &it.ty);
         kept_types.for_each(|ty| self.add_all(ty, 0));
-        while let Some(&(place, is_value)) = self.0.last().filter(|(place, _)| *place >= first) {
-            self.0.pop();
+        while let Some(&(place, is_value)) = self.uses.last().filter(|(place, _)| *place >= first) {
+            self.uses.pop();
             let binding = &mut group[(place - first) as usize];
             if is_value {
                 binding.is_used = true;
@@ -142,7 +164,7 @@ impl Seen {
     }
 
     fn uses_at(&self, place: i32) -> Uses {
-        let uses = self.0.iter().rev().map(|&(at, is_value)| {
+        let uses = self.uses.iter().rev().map(|&(at, is_value)| {
             let index = Index((place - 1 - at) as u32);
             if is_value { Use::value(index) } else { Use::annotation(index) }
         });

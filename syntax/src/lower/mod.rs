@@ -27,6 +27,9 @@ pub fn lower(items: &[&Parse], kind: FileKind) -> (Declaration, SourceMap) {
     let (nodes, orphans, map, rebound) = Default::default();
     let mut lowering = Lowering { file: kind, item: 0, nodes, orphans, map, rebound };
     items.iter().for_each(|item| lowering.note_tokens(item));
+    let tokens = lowering.map.tokens.iter().map(Vec::len).sum::<usize>();
+    lowering.nodes.reserve(2 * tokens);
+    lowering.map.entries.reserve(2 * tokens);
     let kind = lowering.declaration(items).unwrap_or(DeclarationKind::Unreadable);
     // They are kept for as long as the declaration is.
     lowering.nodes.shrink_to_fit();
@@ -53,7 +56,7 @@ struct Lowering {
 
 impl Lowering {
     fn note_tokens(&mut self, item: &Parse) {
-        let mut ranges = Vec::new();
+        let mut ranges = Vec::with_capacity(64);
         item.for_each_token(|kind, text, range| {
             ranges.push(range);
             if kind == SyntaxKind::Name && text.starts_with(|c: char| c.is_ascii_punctuation()) {

@@ -80,6 +80,8 @@ struct Parser<'a> {
     /// Finished children of the nodes still open. rowan's own builder is not used, because its
     /// cache hashes a subtree recursively.
     children: Vec<NodeOrToken<GreenNode, GreenToken>>,
+    /// A third of all tokens are one space, so they share this.
+    space: GreenToken,
     errors: Vec<SyntaxError>,
     /// Set from an error until a line that starts afresh, so that one mistake gives one error.
     recovering: bool,
@@ -120,7 +122,8 @@ impl<'a> Parser<'a> {
             tokens,
             position: 0,
             lexemes: lexemes.into_iter().peekable(),
-            children: Vec::new(),
+            children: Vec::with_capacity(32),
+            space: GreenToken::new(Whitespace.into(), " "),
             errors,
             recovering: false,
             depth: 0,
@@ -185,7 +188,9 @@ impl<'a> Parser<'a> {
     }
 
     fn push_token(&mut self, kind: SyntaxKind, text: &str) {
-        self.children.push(GreenToken::new(kind.into(), text).into());
+        let is_space = (kind, text) == (Whitespace, " ");
+        let token = if is_space { self.space.clone() } else { GreenToken::new(kind.into(), text) };
+        self.children.push(token.into());
     }
 
     /// Moves past the current token and returns its text, which the caller must put in the tree.

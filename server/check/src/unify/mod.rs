@@ -112,16 +112,18 @@ impl Checker<'_> {
         unifier.speculate(equation, |trial| trial.push(left, right, depth)) == Ok(true)
     }
 
-    /// Whether they are one value. A hole of another declaration is one value for all its uses,
-    /// though its filling may depend on the variables around it.
+    /// Whether they are equal at a glance. A hole of another declaration is one value for all its
+    /// uses, though its filling may depend on the variables around it.
     pub(crate) fn is_same(&self, left: Value, right: Value) -> bool {
         let is_foreign = |atom| {
             matches!(self.machine.atom(atom).kind(), Kind::Ctor(Ctor::Hole(hole))
             if hole.origin.as_ref().is_some_and(|it| it.item != *self.subject.global))
         };
-        left == right
-            && !(self.machine.is_hole(left)
-                && matches!(self.machine.blocker(left), Some(Blocker::Hole(atom)) if is_foreign(atom)))
+        if left != right {
+            return self.machine.is_same_closure(left, right);
+        }
+        !(self.machine.is_hole(left)
+            && matches!(self.machine.blocker(left), Some(Blocker::Hole(atom)) if is_foreign(atom)))
     }
 }
 
