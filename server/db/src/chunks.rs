@@ -7,13 +7,13 @@ use std::hash::{Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 
-use lazuli_syntax::{FileKind, Operators, Outline, Parse, TextRange};
+use lazuli_syntax::{DefinitionForm, FileKind, Operators, Outline, Parse, TextRange};
 use lazuli_term::Name;
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 
 use crate::graph::Links;
-use crate::{Db, File};
+use crate::{Db, File, Lowered, Meaning};
 
 /// The text from one line with code in column 0 to the next.
 #[derive(Debug)]
@@ -23,12 +23,21 @@ pub struct Chunk {
     /// Only the operators that occur in the text, so that a change to others causes no reparse.
     operators: Operators,
     summary: OnceLock<Summary>,
-    /// The tree that [`Self::parse_ahead`] made, until it is asked for.
-    ahead: Mutex<Option<Parse>>,
+    ahead: Mutex<Ahead>,
     /// A cache for [`Self::among`]: the same text with the operators that it was last given.
     with_operators: Mutex<Option<Arc<Chunk>>>,
     /// A cache for [`Source::of`]: the last source that started with this chunk.
     source: Mutex<Weak<Source>>,
+}
+
+/// What [`Chunk::parse_ahead`] made, until it is asked for.
+#[derive(Debug, Default)]
+enum Ahead {
+    #[default]
+    Nothing,
+    Tree(Parse),
+    /// For a chunk that is a whole item, which is lowered while its tree is in the processor's cache.
+    Meaning(Arc<Meaning>),
 }
 
 /// What is kept of a chunk's tree.
@@ -64,21 +73,49 @@ impl Chunk {
 
     /// Trees are large and quick to make, so none is kept.
     pub fn parse(&self) -> Parse {
-        let ahead = self.ahead().take();
-        ahead.unwrap_or_else(|| self.parse_afresh())
+        match self.take_ahead() {
+            Ahead::Tree(parse) => parse,
+            _ => self.parse_afresh(),
+        }
     }
 
     fn parse_afresh(&self) -> Parse {
         lazuli_syntax::parse_item(&self.text, self.kind, &self.operators)
     }
 
-    fn ahead(&self) -> MutexGuard<'_, Option<Parse>> {
+    fn ahead(&self) -> MutexGuard<'_, Ahead> {
         self.ahead.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn take_ahead(&self) -> Ahead {
+        std::mem::take(&mut self.ahead())
     }
 
     /// For a chunk that is about to be lowered: one tree serves for that and for its summary.
     pub(crate) fn parse_ahead(&self) {
-        self.summary.get_or_init(|| Summary::of(self.ahead().insert(self.parse_afresh())));
+        self.summary.get_or_init(|| {
+            let parse = self.parse_afresh();
+            let summary = Summary::of(&parse);
+            let ahead = match summary.outline {
+                Outline::Blank => Ahead::Nothing,
+                Outline::Definition { form, .. } if form != DefinitionForm::Complete => {
+                    Ahead::Tree(parse)
+                }
+                _ => Ahead::Meaning(Lowered::new(&[&parse], self.kind).meaning),
+            };
+            *self.ahead() = ahead;
+            summary
+        });
+    }
+
+    /// Its meaning as an item by itself.
+    pub(crate) fn meaning(&self) -> Arc<Meaning> {
+        let parse = match self.take_ahead() {
+            Ahead::Meaning(meaning) => return meaning,
+            Ahead::Tree(parse) => parse,
+            Ahead::Nothing => self.parse_afresh(),
+        };
+        Lowered::new(&[&parse], self.kind).meaning
     }
 
     pub(crate) fn is_parsed(&self) -> bool {
@@ -98,7 +135,7 @@ impl Chunk {
             return self.clone();
         }
         // It is the other tree that will be lowered.
-        self.ahead().take();
+        self.take_ahead();
         let mut last = self.with_operators.lock().unwrap_or_else(PoisonError::into_inner);
         last.take_if(|it| it.operators != relevant);
         last.get_or_insert_with(|| Self::new(&self.text, self.kind, relevant)).clone()

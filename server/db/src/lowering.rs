@@ -33,7 +33,10 @@ fn lower<'db>(db: &'db dyn Db, item: Item<'db>) -> (Declaration, SourceMap) {
 
 #[salsa::tracked(lru = 4096)]
 pub fn meaning<'db>(db: &'db dyn Db, item: Item<'db>) -> Arc<Meaning> {
-    Meaning::new(lower(db, item).0)
+    match &item.source(db).chunks[..] {
+        [only] => only.meaning(),
+        _ => Meaning::new(lower(db, item).0),
+    }
 }
 
 #[salsa::tracked(no_eq, lru = 4096)]
