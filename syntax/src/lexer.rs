@@ -48,7 +48,7 @@ pub fn has_comment(text: &str) -> bool {
 }
 
 pub(crate) fn lex(text: &str, operators: &Operators) -> Lexed {
-    let mut lexed = Lexed { lexemes: Vec::with_capacity(text.len() / 2), ..Lexed::default() };
+    let mut lexed = Lexed { lexemes: Vec::with_capacity(text.len() * 2 / 3), ..Lexed::default() };
     let (mut offset, mut line_has_error) = (0, false);
     while let Some((kind, length)) = lexed.next_token(text, offset, operators) {
         let spelling = &text[offset..offset + length];

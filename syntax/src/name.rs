@@ -39,7 +39,8 @@ pub fn normalize_name(text: &str) -> Name {
 
 /// The length in bytes of the run of name characters that starts the text.
 pub(crate) fn name_length(text: &str) -> usize {
-    text.find(|c| !continues_name(c)).unwrap_or(text.len())
+    let plain = text.bytes().take_while(u8::is_ascii_alphanumeric).count();
+    text[plain..].find(|c| !continues_name(c)).map_or(text.len(), |rest| plain + rest)
 }
 
 pub fn continues_name(c: char) -> bool {

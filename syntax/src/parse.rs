@@ -80,10 +80,12 @@ impl Parse {
     /// Visits the kind, the text and the range of each token that is no blank and no comment.
     pub fn for_each_token(&self, mut visit: impl FnMut(SyntaxKind, &str, TextRange)) {
         let mut range = TextRange::default();
-        let mut path: Vec<_> = self.0.green.iter().map(|green| green.children()).collect();
-        while let Some(children) = path.last_mut() {
+        let (mut children, mut outer) = (self.green().children(), Vec::with_capacity(32));
+        loop {
             match children.next() {
-                Some(NodeOrToken::Node(node)) => path.push(node.children()),
+                Some(NodeOrToken::Node(node)) => {
+                    outer.push(std::mem::replace(&mut children, node.children()));
+                }
                 Some(NodeOrToken::Token(token)) => {
                     range = TextRange::at(range.end(), token.text_len());
                     let kind = <crate::Lazuli as rowan::Language>::kind_from_raw(token.kind());
@@ -91,7 +93,8 @@ impl Parse {
                         visit(kind, token.text(), range);
                     }
                 }
-                None => drop(path.pop()),
+                None if let Some(rest) = outer.pop() => children = rest,
+                None => return,
             }
         }
     }
@@ -123,10 +126,14 @@ impl Parse {
 
 impl Drop for Tree {
     fn drop(&mut self) {
+        /// A node with no more text than this cannot be deep.
+        const SHALLOW_BYTES: u32 = 32;
         // A node whose children are held here too is freed without descending into them.
         let mut pending = Vec::from_iter(self.green.take());
         while let Some(node) = pending.pop() {
-            pending.extend(node.children().filter_map(|it| it.into_node()).map(ToOwned::to_owned));
+            let children = node.children().filter_map(|it| it.into_node());
+            let large = children.filter(|it| it.text_len() > TextSize::new(SHALLOW_BYTES));
+            pending.extend(large.map(ToOwned::to_owned));
         }
     }
 }

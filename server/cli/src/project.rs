@@ -2,7 +2,7 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use lazuli_ide::{Analysis, AnalysisHost, Checking, Loader, TextSize};
 use lazuli_lsp::{Disk, Encoding, Lines};
@@ -21,7 +21,7 @@ pub(crate) struct Source {
     pub(crate) name: String,
     pub(crate) path: PathBuf,
     pub(crate) text: Arc<str>,
-    pub(crate) lines: Lines,
+    lines: OnceLock<Lines>,
 }
 
 impl Project {
@@ -73,7 +73,11 @@ impl Project {
 
 impl Source {
     pub(crate) fn new(name: String, path: PathBuf, text: Arc<str>) -> Self {
-        Self { name, path, lines: Lines::new(&text, Encoding::Characters), text }
+        Self { name, path, lines: OnceLock::new(), text }
+    }
+
+    pub(crate) fn lines(&self) -> &Lines {
+        self.lines.get_or_init(|| Lines::new(&self.text, Encoding::Characters))
     }
 
     /// The source of a term that was given on the command line.
@@ -83,7 +87,7 @@ impl Source {
 
     /// Both count from 1, and columns count characters.
     pub(crate) fn line_and_column(&self, offset: TextSize) -> (u32, u32) {
-        let position = self.lines.position(offset);
+        let position = self.lines().position(offset);
         (position.line + 1, position.character + 1)
     }
 }

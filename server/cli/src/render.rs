@@ -103,13 +103,13 @@ fn snippet<'a>(
 ) -> Vec<Element<'a>> {
     let marked =
         marks.iter().map(|&(_, range, _)| range).reduce(TextRange::cover).unwrap_or_default();
-    let line_start = source.lines.line_start(marked.start());
+    let line_start = source.lines().line_start(marked.start());
     let before =
         source.text.floor_char_boundary(usize::from(marked.start()).saturating_sub(MARGIN));
     let after = source.text.floor_char_boundary(usize::from(marked.end()) + MARGIN);
     let shown = TextRange::new(
         line_start.max(TextSize::new(before as u32)),
-        source.lines.line_end(marked.end()).min(TextSize::new(after as u32)),
+        source.lines().line_end(marked.end()).min(TextSize::new(after as u32)),
     );
     let annotations = marks.iter().map(|&(kind, range, label)| {
         let within = |offset| usize::from(shown.end().min(offset) - shown.start());

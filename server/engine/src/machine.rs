@@ -303,6 +303,7 @@ impl<'h> Machine<'h> {
         self.stack.resize(length, Value::NONE);
     }
 
+    #[inline(always)]
     pub(crate) fn push_frame(&mut self, pc: u32, site: u32, values: &[Value]) {
         self.reserve_stack(values.len() + 1);
         self.stack[self.base..][..values.len()].copy_from_slice(values);

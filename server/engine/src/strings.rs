@@ -7,7 +7,7 @@ use std::sync::Arc;
 use lazuli_term::Literal;
 
 use crate::heap::Heap;
-use crate::value::{LONGEST_SHORT_TEXT, Tag, Value};
+use crate::value::{Header, LONGEST_SHORT_TEXT, Tag, Value};
 
 const MOST_WORDS: usize = 8;
 pub(crate) const LONGEST_PACKED: usize = MOST_WORDS * LONGEST_SHORT_TEXT;
@@ -51,15 +51,20 @@ impl Heap {
         if bytes.len() <= LONGEST_SHORT_TEXT {
             return Value::short_text(bytes);
         }
-        let (mut words, chunks) = ([Value::NONE; MOST_WORDS], bytes.chunks(LONGEST_SHORT_TEXT));
-        let count = chunks.len();
-        words.iter_mut().zip(chunks).for_each(|(word, chunk)| *word = Value::short_text(chunk));
-        self.allocate(Tag::TEXT, bytes.len() as u32, &[&words[..count]])
+        let chunks = bytes.chunks(LONGEST_SHORT_TEXT);
+        let (text, count) = (Value::object(self.top), chunks.len());
+        self.reserve(count + 1);
+        self.set_header(text, Header::new(Tag::TEXT, bytes.len() as u32, count));
+        for (word, chunk) in self.words[self.top + 1..].iter_mut().zip(chunks) {
+            *word = Value::short_text(chunk);
+        }
+        self.top += count + 1;
+        text
     }
 
     /// Those of a string that is no blob and no rope.
     #[inline]
-    fn words_of<'a>(&'a self, value: &'a Value) -> Option<&'a [Value]> {
+    pub(crate) fn words_of<'a>(&'a self, value: &'a Value) -> Option<&'a [Value]> {
         match self.tag(*value) {
             Some(tag) => (tag == Tag::TEXT).then(|| self.fields(*value)),
             None => value.is_short_text().then(|| std::slice::from_ref(value)),
@@ -103,9 +108,6 @@ impl Heap {
     /// `None` for a rope, and for anything but two strings.
     #[inline]
     pub(crate) fn compare_texts(&self, left: Value, right: Value) -> Option<Ordering> {
-        if let (Some(left), Some(right)) = (self.words_of(&left), self.words_of(&right)) {
-            return Some(left.iter().map(|it| it.0).cmp(right.iter().map(|it| it.0)));
-        }
         let [first, second] = &mut [TextBuffer::new(), TextBuffer::new()];
         Some(self.piece(left, first)?.cmp(self.piece(right, second)?))
     }
@@ -146,6 +148,9 @@ impl Heap {
     /// Two strings that have `length` bytes together.
     #[inline]
     pub(crate) fn append(&mut self, left: Value, right: Value, length: usize) -> Value {
+        if length <= LONGEST_SHORT_TEXT && left.is_short_text() && right.is_short_text() {
+            return left.followed_by(right);
+        }
         if let (..=LONGEST_PACKED, Some(left), Some(right)) =
             (length, self.words_of(&left), self.words_of(&right))
         {

@@ -44,10 +44,28 @@ impl Value {
 
     /// A string of at most [`LONGEST_SHORT_TEXT`] bytes. The bytes lie above the length, so
     /// comparing two such words compares their strings.
+    #[inline]
     pub(crate) fn short_text(bytes: &[u8]) -> Self {
-        let places = bytes.iter().zip((1..8).rev());
-        let word: u64 = places.map(|(byte, place)| u64::from(*byte) << (8 * place)).sum();
+        // Two loads that may overlap take no loop.
+        let word = match (bytes.first_chunk(), bytes.last_chunk(), bytes) {
+            (Some(first), Some(last), _) => {
+                u64::from(u32::from_be_bytes(*first)) << 32
+                    | u64::from(u32::from_be_bytes(*last)) << (64 - 8 * bytes.len())
+            }
+            (.., []) => 0,
+            _ => {
+                let byte = |place: usize| u64::from(bytes[place]) << (56 - 8 * place);
+                byte(0) | byte(bytes.len() / 2) | byte(bytes.len() - 1)
+            }
+        };
         Self(word | (bytes.len() as u64) << 4 | SHORT_TEXT)
+    }
+
+    /// Two short strings that are short together.
+    pub(crate) const fn followed_by(self, other: Self) -> Self {
+        let length = (self.short_length() + other.short_length()) as u64;
+        let bytes = self.0 | (other.0 & !0xff) >> (8 * self.short_length());
+        Self(bytes & !0xff | length << 4 | SHORT_TEXT)
     }
 
     pub(crate) const fn atom(id: u32) -> Self {

@@ -24,6 +24,7 @@ fn first_constructor(cases: &Match<Term>) -> Option<&ConstructorInfo> {
 
 impl Kind {
     /// Whether [`Term::public`] may have to change this node, or the call that it is the head of.
+    #[inline]
     pub(crate) fn is_internal(&self) -> bool {
         match self {
             Self::Global(global) => {

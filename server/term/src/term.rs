@@ -194,6 +194,7 @@ struct Node {
 }
 
 impl Term {
+    #[inline]
     pub fn new(kind: Kind) -> Self {
         let mut loose = match kind {
             Kind::Var(index) | Kind::TypeOf(index) => index.0 + 1,

@@ -136,7 +136,7 @@ impl Lowering {
     ) -> (Vec<Param>, NodeId) {
         let mut params = self.params(params);
         if params.is_empty() {
-            params.push(self.unnamed_param(operands.next(), range));
+            params = vec![self.unnamed_param(operands.next(), range)];
         }
         (params, self.required(operands.next(), range))
     }

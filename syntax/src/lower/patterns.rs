@@ -18,7 +18,9 @@ pub(super) enum Names {
 
 impl Lowering {
     pub(super) fn params(&mut self, params: AstChildren<ast::Param>) -> Vec<Param> {
-        params.map(|param| self.param(&param)).collect()
+        let mut params: Vec<_> = params.map(|param| self.param(&param)).collect();
+        params.shrink_to_fit();
+        params
     }
 
     pub(super) fn param(&mut self, param: &ast::Param) -> Param {

@@ -89,7 +89,7 @@ pub(super) fn prepare(
     file: FileKind,
     operators: &Operators,
 ) -> Vec<Token> {
-    let mut tokens = Vec::with_capacity(lexemes.len() / 2 + 2);
+    let mut tokens = Vec::with_capacity(lexemes.len() + 1);
     let (mut column, mut starts_line) = (0, true);
     for &lexeme in lexemes {
         if !lexeme.kind.is_trivia() {
@@ -100,7 +100,12 @@ pub(super) fn prepare(
             tokens.push(token);
             join_last(&mut tokens, text, operators);
         }
-        for c in text[lexeme.range].chars() {
+        let spelling = &text[lexeme.range];
+        if spelling.bytes().all(|it| matches!(it, b' '..=b'~')) {
+            column = column.saturating_add(spelling.len() as u32);
+            continue;
+        }
+        for c in spelling.chars() {
             starts_line |= is_line_end(c);
             column = column_after(column, c);
         }

@@ -256,7 +256,9 @@ impl<'c, 'a> Unifier<'c, 'a> {
         if self.checker.is_same(folded.left, folded.right) {
             return Ok(());
         }
-        if let Some(left) = self.flexible(folded.left)
+        let machine = &self.checker.machine;
+        if machine.blocker(folded.left) == machine.blocker(folded.right)
+            && let Some(left) = self.flexible(folded.left)
             && let Some(right) = self.flexible(folded.right)
             && (left.0, &left.1.arguments) == (right.0, &right.1.arguments)
         {

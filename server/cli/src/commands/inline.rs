@@ -25,7 +25,7 @@ pub(super) fn run(project: &Project, source: &Source) -> Finished {
         let run = project.analysis().run(&source.path, site.id, settings.inline_budget())?;
         let Some(outcome) = run else { continue };
         let label = labels::result(site.directive, &outcome, settings.hint_width());
-        hints.push((source.lines.line_end(site.range.end()), format!("  {label}")));
+        hints.push((source.lines().line_end(site.range.end()), format!("  {label}")));
         failures.extend(site.diagnostic(&outcome));
     }
     hints.sort_by_key(|&(offset, _)| offset);

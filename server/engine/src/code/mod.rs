@@ -312,6 +312,7 @@ impl Unit {
 }
 
 impl Program {
+    #[inline(always)]
     pub(crate) fn add_unit(&mut self, unit: Unit, arity: u32) -> u32 {
         self.entries.push(Entry { pc: 0, arity, frame: Entry::UNCOMPILED, is_named: false });
         self.units.push(unit);

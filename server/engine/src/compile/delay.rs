@@ -128,6 +128,9 @@ impl Compiler<'_, '_> {
 
     /// Tells the collector if the thunks of this unit only take a field, so that it can do that itself.
     pub(super) fn note_selector(&mut self, id: u32) {
+        if !self.machine.optimises() {
+            return;
+        }
         let stack = self.machine.program.units[id as usize].stack.clone();
         let variable =
             |sub: &Sub| match (&sub.stack.context[..], &sub.stack.head, &sub.stack.pending[..]) {
@@ -135,12 +138,7 @@ impl Compiler<'_, '_> {
                 _ => None,
             };
         let selector = match (&stack.head, &stack.pending[..]) {
-            _ if !self.machine.optimises()
-                || !stack.context.is_empty()
-                || stack.uses.len() != 1 =>
-            {
-                None
-            }
+            _ if !stack.context.is_empty() || stack.uses.len() != 1 => None,
             (Head::Dtor(dtor), [])
                 if let [arm] = &dtor.arms[..]
                     && let Pattern::Data(record) = &arm.pattern

@@ -278,6 +278,7 @@ impl Compiler<'_, '_> {
     }
 
     /// Registers a unit, and gives the header and fields of its function or thunk.
+    #[inline(always)]
     fn closure(&mut self, unit: Unit, arity: u32) -> (Header, Operands) {
         let mut fields = self.operands(unit.captures.iter().map(|it| Operand::slot(it.1.slot)));
         if arity == 0 && fields.count == 0 {

@@ -108,6 +108,23 @@ impl Machine<'_> {
         if left.is_short_text() && right.is_short_text() {
             return Outsides::Decide(left.0.cmp(&right.0));
         }
+        if left.is_object() && right.is_object() {
+            let (header, other) = (self.heap.header(left), self.heap.header(right));
+            if header.0 == other.0
+                && header.tag() == Tag::DATA
+                && self.program.shapes[header.info() as usize].is_plain
+            {
+                return Outsides::Agree;
+            }
+        }
+        if let (Some(left), Some(right)) = (self.heap.words_of(&left), self.heap.words_of(&right)) {
+            return Outsides::Decide(left.iter().map(|it| it.0).cmp(right.iter().map(|it| it.0)));
+        }
+        self.other_outsides(left, right, bytes)
+    }
+
+    #[inline(never)]
+    fn other_outsides(&self, left: Value, right: Value, bytes: &mut usize) -> Outsides {
         let (Some((a, fields)), Some((b, _))) = (self.heap.as_data(left), self.heap.as_data(right))
         else {
             let size = |value| self.heap.blob(value).map_or(0, crate::heap::blob_size);
@@ -117,7 +134,6 @@ impl Machine<'_> {
         let (first, second) = (self.program.shapes[a as usize], self.program.shapes[b as usize]);
         match () {
             () if a == b && fields.is_empty() => Outsides::Decide(Ordering::Equal),
-            () if a == b && first.is_plain => Outsides::Agree,
             () if a == b || first.family != second.family || a.max(b) == known::SUCCESSORS => {
                 Outsides::NeedMore
             }

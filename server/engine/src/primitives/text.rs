@@ -11,7 +11,7 @@ use super::{Outcome, Refusal};
 use crate::halt::Failure;
 use crate::link::known::boolean;
 use crate::machine::Machine;
-use crate::strings::TextBuffer;
+use crate::strings::{LONGEST_PACKED, TextBuffer};
 use crate::value::Value;
 
 pub(super) const MOST_BYTES: usize = 1 << 26;
@@ -198,6 +198,15 @@ impl Machine<'_> {
             Prim::CodePoints => {
                 let codes = text.chars().map(|it| Value::small(u32::from(it).into()));
                 self.list(&codes.collect::<SmallVec<[_; 16]>>())
+            }
+            Prim::ToUpper | Prim::ToLower if text.len() <= LONGEST_PACKED && text.is_ascii() => {
+                let mut bytes = SmallVec::<[u8; 64]>::from_slice(text.as_bytes());
+                if prim == Prim::ToUpper {
+                    bytes.make_ascii_uppercase();
+                } else {
+                    bytes.make_ascii_lowercase();
+                }
+                self.string(str::from_utf8(&bytes).map_err(|_| Refusal::Operands)?)
             }
             Prim::ToUpper => self.checked_string(&text.to_uppercase())?,
             Prim::ToLower => self.checked_string(&text.to_lowercase())?,
