@@ -32,7 +32,8 @@ impl Checker<'_> {
     }
 
     fn zonk_parts(&mut self, term: &Term) -> Term {
-        if term.size() == 1 && !term.has_meta() {
+        let may_have_notes = term.size() > 1 && self.instrumentation.is_some();
+        if !term.has_meta() && !term.has_let() && !may_have_notes {
             return term.clone();
         }
         let mut head = term;

@@ -94,11 +94,15 @@ fn main() {
     let CommandLine { command, no_jit } = CommandLine::parse();
     log::start();
     lazuli_ide::allow_machine_code(!no_jit);
-    let worker = thread::Builder::new().stack_size(lazuli_ide::STACK_BYTES).spawn(|| command.run());
-    let finished = match worker {
+    let worker = thread::Builder::new().stack_size(lazuli_ide::STACK_BYTES);
+    // The worker ends the process itself, since a thread that returns first tidies its memory.
+    match worker.spawn(|| end(command.run())) {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(error) => Err(error.into()),
-    };
+        Err(error) => end(Err(error.into())),
+    }
+}
+
+fn end(finished: Finished) -> ! {
     let exit: Exit = finished.unwrap_or_else(|stop| stop.report());
     process::exit(exit.0.into());
 }

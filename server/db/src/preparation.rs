@@ -67,7 +67,9 @@ pub fn warm_up(db: &dyn Db, file: File) {
     }
     for_each(db, unparsed.len(), |_, job| unparsed[job].parse_ahead());
     let operators = operators(db, file);
-    for_each(db, unparsed.len(), |_, job| unparsed[job].among(operators).parse_ahead());
+    let again = unparsed.iter().map(|it| it.among(operators)).filter(|it| !it.is_parsed());
+    let again: Vec<_> = again.collect();
+    for_each(db, again.len(), |_, job| again[job].parse_ahead());
     for_each(db, layout(db, file).entries.len(), |db, job| {
         let entry = &layout(db, file).entries[job];
         links(db, entry.item, &entry.source);
@@ -86,6 +88,7 @@ fn for_each(db: &dyn Db, jobs: usize, work: impl Fn(&dyn Db, usize) + Sync) {
 /// so each thread takes a run of them.
 fn share(db: &dyn Db, jobs: usize, work: impl Fn(&dyn Db, usize, Role) -> Effort + Sync) {
     let threads = thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
+    let threads = threads.min(jobs.div_ceil(WORTH_SHARING)).max(1);
     let jobs: Vec<usize> = (0..jobs).collect();
     let runs = Mutex::new(jobs.chunks(jobs.len().div_ceil(32 * threads).max(WORTH_SHARING)));
     let runs = || runs.lock().unwrap_or_else(PoisonError::into_inner);

@@ -47,6 +47,8 @@ impl<'h> Machine<'h> {
         machine.program.entries.reserve(256);
         machine.program.ops.reserve(512);
         machine.program.operands.reserve(1024);
+        machine.program.names.reserve(128);
+        machine.program.constants.reserve(64);
         machine.heap.words.reserve(4096);
         machine
     }
@@ -115,16 +117,25 @@ impl<'h> Machine<'h> {
 
     /// The application, which is not evaluated until it is needed.
     pub fn apply(&mut self, function: Value, arguments: &[(Value, Plicity)]) -> Value {
+        if let [(argument, plicity)] = *arguments {
+            return self.applied(function, &[argument], implicit_mask([plicity].into_iter()));
+        }
         arguments.chunks(MOST_ARGUMENTS).fold(function, |function, chunk| {
-            let implicit = implicit_mask(chunk.iter().map(|it| it.1));
-            let values: SmallVec<[Value; 8]> = chunk.iter().map(|it| it.0).collect();
-            match self.blocker(function) {
-                Some(blocker) => {
-                    self.neutral(Tag::STUCK_CALL, implicit, blocker, &[function], &values)
-                }
-                None => self.heap.allocate(Tag::APPLIED, implicit, &[&[function], &values]),
-            }
+            let values: SmallVec<[Value; 16]> = chunk.iter().map(|it| it.0).collect();
+            self.applied(function, &values, implicit_mask(chunk.iter().map(|it| it.1)))
         })
+    }
+
+    #[inline(always)]
+    fn applied(&mut self, function: Value, values: &[Value], implicit: u32) -> Value {
+        if self.heap.tag(function) == Some(Tag::PI) {
+            let codomain = self.heap.field(function, 1);
+            return self.heap.allocate(Tag::APPLIED, implicit, &[&[codomain], values]);
+        }
+        match self.blocker(function) {
+            Some(blocker) => self.neutral(Tag::STUCK_CALL, implicit, blocker, &[function], values),
+            None => self.heap.allocate(Tag::APPLIED, implicit, &[&[function], values]),
+        }
     }
 
     pub fn construct(&mut self, constructor: &Constructor, fields: &[Value]) -> Value {
@@ -149,6 +160,7 @@ impl<'h> Machine<'h> {
         self.links.metas[meta.0 as usize].1.as_ref()
     }
 
+    #[inline(never)]
     fn run_pinned(
         &mut self,
         run: impl FnOnce(&mut Self) -> Result<Value, Halt>,
@@ -173,6 +185,7 @@ impl<'h> Machine<'h> {
     }
 
     /// Weak head normal form, without unfolding a global or a meta at the head.
+    #[inline]
     pub fn evaluate(&mut self, value: Value) -> Result<Value, Halt> {
         let value = self.heap.follow(value);
         if self.heap.is_evaluated(value) {
@@ -183,6 +196,7 @@ impl<'h> Machine<'h> {
     }
 
     /// One step of unfolding an evaluated value, if it is folded or its meta has been solved.
+    #[inline]
     pub fn unfold(&mut self, value: Value) -> Result<Option<Value>, Halt> {
         if !self.can_unfold(value) {
             return Ok(None);

@@ -85,6 +85,7 @@ impl Machine<'_> {
     }
 
     /// `value` must be evaluated.
+    #[inline]
     pub fn view(&self, value: Value) -> View {
         if self.heap.tag(value) == Some(Tag::PI) {
             let fields = self.heap.fields(value);
@@ -145,6 +146,7 @@ impl Machine<'_> {
     }
 
     /// Whether it is stuck in a match or a primitive, and is no mere call of a variable or constant.
+    #[inline]
     pub fn is_computation(&self, mut value: Value) -> bool {
         while self.heap.tag(value) == Some(Tag::STUCK_CALL) {
             value = self.parts(value)[0];

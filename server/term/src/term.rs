@@ -188,6 +188,7 @@ struct Node {
     loose: u32,
     size: u32,
     has_meta: bool,
+    has_let: bool,
     has_type_of: bool,
     has_annotation: bool,
     has_internals: bool,
@@ -202,6 +203,7 @@ impl Term {
         };
         let mut size = 1u32;
         let mut has_meta = matches!(kind, Kind::Meta(_));
+        let mut has_let = matches!(kind, Kind::Let(..));
         let mut has_type_of = matches!(kind, Kind::TypeOf(_));
         let mut has_annotation = kind.is_annotated();
         let mut has_internals = kind.is_internal();
@@ -210,6 +212,7 @@ impl Term {
             loose = loose.max(part.0.loose.saturating_sub(bound));
             size = size.saturating_add(part.0.size);
             has_meta |= part.0.has_meta;
+            has_let |= part.0.has_let;
             has_type_of |= part.0.has_type_of;
             has_annotation |= part.0.has_annotation;
         });
@@ -218,6 +221,7 @@ impl Term {
             loose,
             size,
             has_meta,
+            has_let,
             has_type_of,
             has_annotation,
             has_internals,
@@ -240,6 +244,10 @@ impl Term {
 
     pub fn has_meta(&self) -> bool {
         self.0.has_meta
+    }
+
+    pub fn has_let(&self) -> bool {
+        self.0.has_let
     }
 
     pub fn has_type_of(&self) -> bool {

@@ -231,8 +231,9 @@ impl<'c, 'a> Unifier<'c, 'a> {
     fn resolve(&mut self, value: Value) -> Result<Value, Halt> {
         let mut value = self.checker.machine.resolve(value)?;
         while !self.checker.metas.trial.is_empty()
-            && let Some((meta, neutral)) = self.flexible(value)
+            && let Some(Blocker::Meta(meta)) = self.checker.machine.blocker(value)
             && let Some(solution) = self.checker.solution(meta).cloned()
+            && let Some((_, neutral)) = self.flexible(value)
         {
             let unfolding = self.checker.apply_solution(&solution, &neutral.arguments);
             value = self.checker.machine.resolve(unfolding)?;

@@ -88,7 +88,7 @@ impl Machine<'_> {
             machine: self,
             unit: id,
             captured,
-            locals: Vec::new(),
+            locals: Vec::with_capacity(arity as usize),
             free,
             frame: free,
             root: None,
