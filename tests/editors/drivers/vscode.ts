@@ -200,7 +200,8 @@ export class VsCode implements Editor {
 
   hover = (): Promise<string> =>
     readPopup(
-      async () => (await this.read(".monaco-hover")).trim(),
+      // A tab under the mouse has a tooltip of the same class.
+      async () => (await this.read(".monaco-editor .monaco-hover")).trim(),
       () => this.press("Control+k", "Control+i"),
     );
 
