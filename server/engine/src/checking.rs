@@ -4,7 +4,7 @@
 //! Each call collects only its own garbage, so values that the checker holds never move, except
 //! in [`Machine::collect_above`]. A halt leaves every value as good as it was.
 
-use lazuli_term::{Constructor, Index, Kind, Mark, MetaId, Plicity, Term};
+use lazuli_term::{Constructor, Index, Kind, MetaId, Plicity, Term};
 use smallvec::SmallVec;
 
 use crate::code::MOST_ARGUMENTS;
@@ -202,28 +202,10 @@ impl<'h> Machine<'h> {
             return Ok(None);
         }
         self.spend(1)?;
-        match self.known_unfolding(value).or_else(|| self.chosen_argument(value)) {
+        match self.known_unfolding(value) {
             Some(unfolding) => Ok(Some(unfolding)),
             None => self.run_pinned(|this| this.run_unfolding(value)).map(Some),
         }
-    }
-
-    /// The unfolding of `?m a b …`, if the solution only returns one of those and that is evaluated.
-    /// Most solutions are of this kind, and need no compiling.
-    fn chosen_argument(&self, call: Value) -> Option<Value> {
-        let Blocker::Meta(meta) = self.blocker(call)? else { return None };
-        let (head, arguments) = self.parts(call).split_first()?;
-        if self.heap.tag(call)? != Tag::STUCK_CALL || self.heap.tag(*head)? != Tag::NAMED {
-            return None;
-        }
-        let mut body = self.solution(meta)?;
-        for _ in arguments {
-            let Kind::Bind(Mark::Lambda, _, inner) = body.kind() else { return None };
-            body = inner;
-        }
-        let Kind::Var(Index(index)) = body.kind() else { return None };
-        let chosen = self.heap.follow(*arguments.iter().nth_back(*index as usize)?);
-        self.heap.is_evaluated(chosen).then_some(chosen)
     }
 
     /// Evaluates, and sees through solved metas but not through globals.

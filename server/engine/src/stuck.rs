@@ -1,6 +1,6 @@
 //! Evaluation that meets an unknown: building neutral values, and going on when one unblocks.
 
-use lazuli_term::{Ctor, Dtor, Index, Kind, Match, MetaId, Pattern, Stack, Term, Use, wind};
+use lazuli_term::{Dtor, Index, Kind, Match, MetaId, Pattern, Stack, Term, Use, wind};
 use smallvec::SmallVec;
 
 use crate::code::{Cases, Operand, Slot};
@@ -72,8 +72,7 @@ impl Machine<'_> {
     #[inline]
     pub fn blocker(&self, value: Value) -> Option<Blocker> {
         if value.is_atom() {
-            let leaf = self.program.atoms[value.index()].kind();
-            let is_hole = matches!(leaf, Kind::Ctor(Ctor::Hole(_) | Ctor::Error | Ctor::Elided));
+            let is_hole = self.program.atoms[value.index()].kind().acts_as_hole();
             let atom = AtomId(value.index() as u32);
             return Some(if is_hole { Blocker::Hole(atom) } else { Blocker::Rigid });
         }

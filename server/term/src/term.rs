@@ -177,7 +177,7 @@ impl<T> Match<T> {
     }
 }
 
-/// Nearly half of all nodes are variables, so each thread makes those with a low index only once.
+/// Variables are the commonest leaves, so each thread makes those with a low index only once.
 pub(crate) const SHARED_VARIABLES: usize = 64;
 
 #[derive(Clone)]
@@ -383,6 +383,11 @@ impl Term {
 }
 
 impl Kind {
+    /// Whether it could stand for anything: a hole, an error, or a part that was left out.
+    pub fn acts_as_hole(&self) -> bool {
+        matches!(self, Self::Ctor(Ctor::Hole(_) | Ctor::Error | Ctor::Elided))
+    }
+
     /// Visits each direct part with the number of variables that this node binds around it.
     /// The inside of a [`Kind::Shared`] is not a part.
     pub fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Term, u32)) {

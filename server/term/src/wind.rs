@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use crate::term::SHARED_VARIABLES;
 use crate::{
-    Binder, Binding, Ctor, Head, Index, Kind, Mark, Pending, Rhs, Spine, Stack, Sub, Term, Use,
-    Uses, with_stack,
+    Binder, Binding, Head, Index, Kind, Mark, Pending, Rhs, Spine, Stack, Sub, Term, Use, Uses,
+    with_stack,
 };
 
 /// Walks down the left of applications and into binders, pairing each λ with its argument.
@@ -95,10 +95,8 @@ impl Stack {
                 dtor.ty.iter().for_each(|ty| seen.add_all(ty, 0));
             }
             Head::Top(leaf) | Head::Ctor(leaf) | Head::Prim(leaf) => {
-                seen.may_have_hole = matches!(
-                    leaf.kind(),
-                    Kind::Ctor(Ctor::Hole(_) | Ctor::Error | Ctor::Elided) | Kind::Shared(_)
-                );
+                let leaf = leaf.kind();
+                seen.may_have_hole = leaf.acts_as_hole() || matches!(leaf, Kind::Shared(_));
             }
         }
         pending.iter().for_each(|it| seen.add_all(&it.argument, 0));

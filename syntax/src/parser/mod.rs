@@ -80,7 +80,7 @@ struct Parser<'a> {
     /// Finished children of the nodes still open. rowan's own builder is not used, because its
     /// cache hashes a subtree recursively.
     children: Vec<NodeOrToken<GreenNode, GreenToken>>,
-    /// A third of all tokens are one space, so they share this.
+    /// The commonest token is one space, so all of those share this.
     space: GreenToken,
     errors: Vec<SyntaxError>,
     /// Set from an error until a line that starts afresh, so that one mistake gives one error.
